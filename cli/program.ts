@@ -1,0 +1,61 @@
+import { readdirSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { formatRefusal } from '../lib/format-refusal.js';
+import { messageOf, Refused } from '../lib/refusal.js';
+import { printableLines } from '../lib/text.js';
+import { EXIT_REFUSED, EXIT_USAGE, Failure } from './failure.js';
+
+/** Each file of `commands/` is one command, named as the file is. */
+interface CommandModule {
+  define(command: Command): void;
+}
+
+const COMMANDS_FOLDER = new URL('./commands/', import.meta.url);
+
+export function commandNames(): string[] {
+  return readdirSync(COMMANDS_FOLDER)
+    .filter((file) => file.endsWith('.js'))
+    .map((file) => file.slice(0, -'.js'.length))
+    .sort();
+}
+
+export async function buildProgram(names: string[], version: string): Promise<Command> {
+  const program = new Command('dehub')
+    .description('A git server that rejects every commit it cannot verify, and the tools to make and check commits.')
+    .version(version, '--version')
+    .enablePositionalOptions()
+    .showHelpAfterError('(add --help for usage)')
+    .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
+    .exitOverride();
+  for (const name of names) {
+    const module = (await import(new URL(`${name}.js`, COMMANDS_FOLDER).href)) as CommandModule;
+    module.define(program.command(name));
+  }
+  return program;
+}
+
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_USAGE;
+  if (error instanceof Refused) process.stderr.write(formatRefusal(error.refusal));
+  else process.stderr.write(`dehub: ${printableLines(messageOf(error))}\n`);
+  return error instanceof Failure ? error.exitCode : EXIT_REFUSED;
+}
+
+export async function run(args: string[], version: string): Promise<void> {
+  // A reader that leaves early (`| head`) gets no stack trace, and unfinished work never looks like success.
+  process.stdout.on('error', () => process.exit(EXIT_REFUSED));
+  const names = commandNames();
+  const asked = names.filter((name) => name === args[0]);
+  // If the event loop ever runs dry before the command has answered, the status must not be 0.
+  const unanswered = (): void => {
+    process.exitCode = EXIT_REFUSED;
+  };
+  process.once('beforeExit', unanswered);
+  try {
+    const program = await buildProgram(asked.length > 0 ? asked : names, version);
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+  process.off('beforeExit', unanswered);
+}

@@ -1,0 +1,28 @@
+export type KeyKind = 'pgp' | 'ssh';
+
+export type SignatureCheck = { valid: true; warning?: string } | { valid: false; reason: string };
+
+/** A usable public key: a PGP primary key with the subkeys that may sign for it, or one SSH key. */
+export interface PublicKey {
+  kind: KeyKind;
+  /** As a credential's `pub_key_id` names it: 16 upper-case digits, or `SHA256:…`. */
+  id: string;
+  /** The full fingerprint of the primary key. */
+  fingerprint: string;
+  /** For people: `RSA 3072`, `Ed25519`. */
+  algorithm: string;
+  /** User ids, or an SSH key's comment. Nothing vouches for them. */
+  labels: string[];
+  /** Decides nothing: it is only ever shown as a warning. */
+  expires?: Date;
+  /** Whether `pubKeyId` names this key or one of its usable subkeys. */
+  answersTo(pubKeyId: string): boolean;
+  /** Never throws. `namespace` concerns SSH keys alone, and is `dehub` unless given. */
+  verify(data: Uint8Array, signature: Uint8Array, pubKeyId: string, namespace?: string): Promise<SignatureCheck>;
+}
+
+/** What one key text holds: its usable keys, and a sentence for each thing that was passed over. */
+export interface KeyText {
+  keys: PublicKey[];
+  problems: string[];
+}

@@ -1,0 +1,60 @@
+import type { PublicKey } from '../keys/types.js';
+import type { RuleReference } from '../refusal.js';
+
+export const CONFIG_PATH = '.dehub/config.yml';
+
+export type PayloadType = 'change' | 'comment' | 'credential';
+
+/** Gives the regular file at a path of the tree that holds the policy. A link or a folder is `missing`. */
+export type ReadPolicyFile = (path: string, maxBytes: number) => Promise<Buffer | 'missing' | 'too-large'>;
+
+export interface Account {
+  id: string;
+  line: number;
+  keys: PublicKey[];
+}
+
+/** A config that has passed every check, with its keys read. */
+export interface Policy {
+  accounts: ReadonlyMap<string, Account>;
+  /** The config and every file that it names. A commit that changes none of them keeps its parent's policy. */
+  paths: ReadonlySet<string>;
+  warnings: string[];
+}
+
+/**
+ * Someone whose signature has been checked, or the pusher of a rewrite.
+ * `key` is the fingerprint of the primary key; a pusher has none, and counts as one key.
+ */
+export type Signer =
+  { kind: 'account'; account: string; key?: string } | { kind: 'anonymous'; key: string } | { kind: 'operator' };
+
+/** The missing side of an added or deleted file has mode 0 and an id of zeros. */
+export interface ChangedFile {
+  /** Decoded as UTF-8; bytes that are not become U+FFFD. */
+  path: string;
+  oldMode: number;
+  oldId: string;
+  newMode: number;
+  newId: string;
+}
+
+/** What the access controls judge: a commit, a tag, or the rewriting or deleting of a branch. */
+export interface Act {
+  branch: string;
+  tag?: string;
+  payloadType?: PayloadType;
+  /** Can be gone through many times. It may yield a million files, so do not copy it into an array. */
+  files: Iterable<ChangedFile>;
+  nonFastForward: boolean;
+  /** May name one account or key twice. */
+  signers: readonly Signer[];
+}
+
+export interface Decision {
+  allowed: boolean;
+  /** The rule that decided. */
+  rule: RuleReference;
+  /** Built on demand, since nearly all decisions are never read. */
+  explain(): { cause: string; details: string[]; remedy: string };
+}

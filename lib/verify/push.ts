@@ -1,0 +1,24 @@
+import type { Refusal } from '../refusal.js';
+
+export type Pusher = { kind: 'operator' } | { kind: 'guest' } | { kind: 'account'; account: string };
+
+/** One line of a pre-receive hook's input. An id of zeros stands for "no such ref". */
+export interface RefUpdate {
+  ref: string;
+  oldId: string;
+  newId: string;
+}
+
+export interface Push {
+  updates: readonly RefUpdate[];
+  pusher: Pusher;
+  /** The remote is marked as a mirror. */
+  mirror?: boolean;
+}
+
+export interface AdmissionOptions {
+  /** Called now and then with the number of commits verified so far. */
+  onProgress?: (commits: number) => void;
+}
+
+export type Admission = { accepted: true; commits: number; warnings: string[] } | { accepted: false; refusal: Refusal };
