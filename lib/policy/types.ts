@@ -1,5 +1,6 @@
 import type { PublicKey } from '../keys/types.js';
 import type { RuleReference } from '../refusal.js';
+import type { Pattern } from './pattern.js';
 
 export const CONFIG_PATH = '.dehub/config.yml';
 
@@ -14,11 +15,48 @@ export interface Account {
   keys: PublicKey[];
 }
 
+export interface SignatureFilter {
+  type: 'signature';
+  /** Whose signatures count: these accounts, every account, or any key at all. */
+  set: readonly string[] | 'any_account' | 'any';
+  /** How many are needed, with a percentage already worked out. */
+  count: number;
+}
+
+export type Filter =
+  | SignatureFilter
+  | { type: 'branch' | 'tag'; patterns: readonly Pattern[] }
+  | { type: 'files_changed'; patterns: readonly Pattern[]; only: boolean }
+  | { type: 'payload_type'; payloadTypes: readonly PayloadType[] }
+  | { type: 'commit_attributes'; nonFastForward: boolean }
+  | { type: 'not'; filter: Filter };
+
+export interface Rule {
+  reference: RuleReference;
+  action: 'allow' | 'deny';
+  filters: readonly Filter[];
+}
+
+/** An entry of the two earliest formats: a path that matches needs these signatures, whatever else allows the change. */
+export interface PathCondition {
+  reference: RuleReference;
+  pattern: Pattern;
+  condition: SignatureFilter;
+}
+
+export interface EarlyRules {
+  onMain: readonly PathCondition[];
+  byBranch: readonly { branch: Pattern; conditions: readonly PathCondition[] }[];
+}
+
 /** A config that has passed every check, with its keys read. */
 export interface Policy {
   accounts: ReadonlyMap<string, Account>;
   /** The config and every file that it names. A commit that changes none of them keeps its parent's policy. */
   paths: ReadonlySet<string>;
+  /** The config's own rules, in order, without the defaults. */
+  rules: readonly Rule[];
+  earlyRules: EarlyRules;
   warnings: string[];
 }
 
@@ -51,10 +89,26 @@ export interface Act {
   signers: readonly Signer[];
 }
 
+export interface Explanation {
+  cause: string;
+  details: string[];
+  remedy: string;
+}
+
+/** How one rule fared, with what each of its filters wants and what it saw. */
+export interface RuleTrace {
+  rule: RuleReference;
+  action: 'allow' | 'deny';
+  matched: boolean;
+  filters: { matched: boolean; wants: string; saw: string }[];
+}
+
 export interface Decision {
   allowed: boolean;
   /** The rule that decided. */
   rule: RuleReference;
   /** Built on demand, since nearly all decisions are never read. */
-  explain(): { cause: string; details: string[]; remedy: string };
+  explain(): Explanation;
+  /** Every rule that was tried, in order. Also built on demand. */
+  trace(): RuleTrace[];
 }

@@ -1,0 +1,91 @@
+import type { RuleReference } from '../refusal.js';
+import { decide } from './decide.js';
+import { counted, type Scene } from './look.js';
+import { routesOf, type Shortfall } from './needs.js';
+import type { Act, Policy, Signer } from './types.js';
+import { listed } from './words.js';
+
+/** `missing` more signatures, from these accounts (which have not signed yet) or, with `anyKey`, from anybody. */
+export interface Need {
+  rule: RuleReference;
+  missing: number;
+  accounts: string[];
+  anyKey: boolean;
+}
+
+export interface Approvers {
+  /** The signatures at hand are enough already. */
+  allowed: boolean;
+  /** Meeting all the needs of any one way is enough. The shortest comes first; none means that no signature helps. */
+  ways: Need[][];
+  /** Everyone whose signature would bring the act closer. */
+  accounts: string[];
+  /** One sentence: "Needs 1 more signature from bob or carol." */
+  summary: string;
+}
+
+function needOf({ rule, filter, missing }: Shortfall, scene: Scene): Need {
+  const { accounts } = scene.policy;
+  const signed = counted({ ...filter, set: 'any_account' }, scene);
+  const members = typeof filter.set === 'string' ? [...accounts.keys()] : filter.set;
+  const able = members.filter((id) => !signed.has(id) && accounts.get(id)?.keys.length !== 0);
+  return { rule, missing, accounts: able, anyKey: filter.set === 'any' };
+}
+
+/** The fewest signers who meet the needs, to put the way to the test. */
+function signersFor(needs: Need[]): Signer[] {
+  const chosen = new Set<string>();
+  let strangers = 0;
+  for (const { missing, accounts, anyKey } of needs) {
+    if (anyKey) strangers = Math.max(strangers, Math.min(missing, 256));
+    else for (const account of accounts.slice(0, missing)) chosen.add(account);
+  }
+  return [
+    ...[...chosen].map((account): Signer => ({ kind: 'account', account, key: `key of ${account}` })),
+    ...Array.from({ length: strangers }, (_, index): Signer => ({ kind: 'anonymous', key: `stranger ${index}` })),
+  ];
+}
+
+/** Whoever meets `stronger` has met `weaker` too. */
+function implies(stronger: Need, weaker: Need): boolean {
+  if (stronger.missing < weaker.missing) return false;
+  return weaker.anyKey || (!stronger.anyKey && stronger.accounts.every((id) => weaker.accounts.includes(id)));
+}
+
+/** Drops each item that another makes redundant; of two equals the first stays. */
+function withoutRedundant<Item>(items: Item[], covers: (one: Item, other: Item) => boolean): Item[] {
+  return items.filter(
+    (item, at) =>
+      !items.some((other, otherAt) => otherAt !== at && covers(other, item) && (otherAt < at || !covers(item, other))),
+  );
+}
+
+function inWords({ missing, accounts, anyKey }: Need): string {
+  const count = `${missing} more ${missing === 1 ? 'signature' : 'signatures'}`;
+  if (anyKey) return `${count} from anybody`;
+  if (missing === accounts.length) return `${count} from ${listed(accounts, 'and')}`;
+  return missing === 1 ? `${count} from ${listed(accounts, 'or')}` : `${count} from among ${listed(accounts, 'and')}`;
+}
+
+/** Whose signatures, on top of the act's own, would be enough. Each way is tried out with `decide`. */
+export async function whoCouldApprove(policy: Policy, act: Act): Promise<Approvers> {
+  if ((await decide(policy, act)).allowed)
+    return { allowed: true, ways: [], accounts: [], summary: 'Has the signatures that it needs.' };
+  const scene: Scene = { policy, act };
+  const working: Need[][] = [];
+  for (const { shortfalls } of routesOf(scene)) {
+    const needs = shortfalls.map((shortfall) => needOf(shortfall, scene));
+    const { allowed } = await decide(policy, { ...act, signers: [...act.signers, ...signersFor(needs)] });
+    if (allowed) working.push(withoutRedundant(needs, implies));
+  }
+  const ways = withoutRedundant(working, (easier, harder) =>
+    easier.every((need) => harder.some((other) => implies(other, need))),
+  );
+  const summary = ways.map((needs) => needs.map(inWords).join(', and ')).join('; or ');
+  return {
+    allowed: false,
+    ways,
+    accounts: [...new Set(ways.flat().flatMap(({ accounts }) => accounts))],
+    summary: ways.length === 0 ? 'No signatures would be enough under these rules.' : `Needs ${summary}.`,
+  };
+}

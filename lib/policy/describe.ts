@@ -1,0 +1,82 @@
+// Rules in plain sentences. The text quotes the config, so escape it before showing it.
+import type { RuleReference } from '../refusal.js';
+import { quoted } from '../text.js';
+import { DEFAULT_RULES } from './defaults.js';
+import type { Pattern } from './pattern.js';
+import type { Filter, PathCondition, Policy, Rule, SignatureFilter } from './types.js';
+import { listed } from './words.js';
+
+const named = (patterns: readonly Pattern[]): string =>
+  listed(
+    patterns.map(({ source }) => quoted(source)),
+    'or',
+  );
+
+/** Who must sign: "2 of alice, bob and carol", "any account". */
+export function describeSigners({ set, count }: SignatureFilter): string {
+  if (count === 0) return 'nobody in particular';
+  if (set === 'any') return count === 1 ? 'any key' : `any ${count} keys`;
+  if (set === 'any_account') return count === 1 ? 'any account' : `any ${count} accounts`;
+  if (count === set.length) return listed(set, 'and');
+  return count === 1 ? listed(set, 'or') : `${count} of ${listed(set, 'and')}`;
+}
+
+/** A clause that is true when the filter matches: `the branch is "main"`. */
+export function describeFilter(filter: Filter, negated = false): string {
+  const is = negated ? 'is not' : 'is';
+  switch (filter.type) {
+    case 'signature':
+      return `it ${is} signed by ${describeSigners(filter)}`;
+    case 'branch':
+      return `the branch ${is} ${named(filter.patterns)}`;
+    case 'tag':
+      return `it ${is} a tag named ${named(filter.patterns)}`;
+    case 'files_changed':
+      if (filter.only) return `it ${negated ? 'does not change' : 'changes'} only ${named(filter.patterns)}`;
+      return `it changes ${negated ? 'no' : 'a'} file matching ${named(filter.patterns)}`;
+    case 'payload_type':
+      return `it ${is} a ${listed(filter.payloadTypes, 'or')}`;
+    case 'commit_attributes':
+      return `the branch ${filter.nonFastForward === negated ? 'is not' : 'is'} being rewritten or deleted`;
+    case 'not':
+      return describeFilter(filter.filter, !negated);
+  }
+}
+
+export function describeConditions({ filters }: Rule): string {
+  const clauses = filters.map((filter) => describeFilter(filter));
+  return clauses.length < 3 ? clauses.join(' and ') : `${clauses.slice(0, -1).join(', ')}, and ${clauses.at(-1)}`;
+}
+
+/** `Allow if the branch is "main" and it is signed by alice or bob.` */
+export function describeRule(rule: Rule): string {
+  const verb = rule.action === 'allow' ? 'Allow' : 'Deny';
+  return rule.filters.length === 0 ? `${verb} everything else.` : `${verb} if ${describeConditions(rule)}.`;
+}
+
+export interface RuleDescription {
+  rule: RuleReference;
+  /** `require` marks an entry of the earliest formats, which only tightens. */
+  action: 'allow' | 'deny' | 'require';
+  text: string;
+}
+
+function describePathCondition(branch: string, { reference, pattern, condition }: PathCondition): RuleDescription {
+  const files = `A change to ${quoted(pattern.source)} on ${quoted(branch)}`;
+  return { rule: reference, action: 'require', text: `${files} must also be signed by ${describeSigners(condition)}.` };
+}
+
+/** Every rule in the order in which it is tried: the config's, the defaults, then those of the earliest formats. */
+export function describePolicy({ rules, earlyRules }: Policy): RuleDescription[] {
+  return [
+    ...[...rules, ...DEFAULT_RULES].map((rule) => ({
+      rule: rule.reference,
+      action: rule.action,
+      text: describeRule(rule),
+    })),
+    ...earlyRules.onMain.map((entry) => describePathCondition('main', entry)),
+    ...earlyRules.byBranch.flatMap(({ branch, conditions }) =>
+      conditions.map((entry) => describePathCondition(branch.source, entry)),
+    ),
+  ];
+}

@@ -1,0 +1,115 @@
+// A judgement in words that a newcomer can act on.
+import { quoted, shellWord, shorten } from '../text.js';
+import { describeConditions, describeFilter, describeSigners } from './describe.js';
+import { isTagRule, type Judgement, type Trial, type UnmetCondition } from './judge.js';
+import { look, type Scene } from './look.js';
+import { type Route, routesOf } from './needs.js';
+import type { Act, Explanation, RuleTrace } from './types.js';
+import { capitalised, ruleName } from './words.js';
+
+const MOST_ROUTES = 3;
+
+function traceTrial({ rule, scene }: Trial): RuleTrace {
+  const filters = rule.filters.map((filter) => {
+    const { matched, saw } = look(filter, scene);
+    return { matched, wants: describeFilter(filter), saw: saw() };
+  });
+  return { rule: rule.reference, action: rule.action, matched: filters.every(({ matched }) => matched), filters };
+}
+
+function traceUnmet({ reference, pattern, condition, path }: UnmetCondition, scene: Scene): RuleTrace {
+  const filters = [
+    { matched: true, wants: `it changes a file matching ${quoted(pattern.source)}`, saw: `it changes ${quoted(path)}` },
+    { matched: true, wants: describeFilter(condition, true), saw: look(condition, scene).saw() },
+  ];
+  return { rule: reference, action: 'deny', matched: true, filters };
+}
+
+export function trace({ passedOver, deciding, unmet, scene }: Judgement): RuleTrace[] {
+  return [...[...passedOver, deciding].map(traceTrial), ...(unmet ? [traceUnmet(unmet, scene)] : [])];
+}
+
+/** One rule as lines: a heading, then each filter with what it saw. */
+export function traceLines({ rule, action, matched, filters }: RuleTrace): string[] {
+  const name = capitalised(ruleName(rule));
+  const verb = matched ? { allow: 'allows', deny: 'denies' }[action] : `would ${action}`;
+  if (filters.length === 0) return [`${name} ${verb} whatever no earlier rule has decided.`];
+  const lines = filters.map(
+    ({ matched, wants, saw }) => `  ${matched ? 'yes' : 'no '}  ${wants}${wants === saw ? '' : ` (${saw})`}`,
+  );
+  return [`${name} ${verb} it ${matched ? 'because' : 'if'}:`, ...lines];
+}
+
+function subjectOf({ tag, branch, nonFastForward, payloadType }: Act): string {
+  const name = shorten(branch, 120);
+  if (tag !== undefined) return `the tag ${shorten(tag, 120)}`;
+  if (nonFastForward) return `rewriting or deleting ${name}`;
+  return `this ${payloadType ?? 'commit'} on ${name}`;
+}
+
+function whatIsNeeded({ shortfalls, trial }: Route, act: Act): string {
+  const signers = [...new Set(shortfalls.map(({ filter }) => describeSigners(filter)))].join(', and also by ');
+  const saw = shortfalls[0] ? look(shortfalls[0].filter, trial.scene).saw() : '';
+  return `${subjectOf(act)} must be ${act.nonFastForward ? 'done' : 'signed'} by ${signers}, but ${saw}`;
+}
+
+function remedyFor(act: Act, route: Route | undefined): string {
+  const rules = '`dehub check` lists the rules.';
+  if (act.nonFastForward) {
+    if (route) return 'Ask someone whom the rule names to do it, or add new commits on top of the branch instead.';
+    return `Add new commits on top of the remote's ${shellWord(act.branch)} instead: \`git pull --rebase\`, then \`dehub sign\`.`;
+  }
+  if (act.tag !== undefined) {
+    if (route) return 'Have the tag signed by those who are missing before you push it: see `dehub tag --help`.';
+    return `Tag a commit of main under a name that the rules allow, or add a rule with a tag filter. ${rules}`;
+  }
+  if (!route) {
+    if (act.branch === 'main' && act.payloadType !== 'change')
+      return 'Comments and approvals belong on a thread (any branch but main); `dehub combine` brings its change to main.';
+    return `No signature would change that. Use another branch, or have the rules changed. ${rules}`;
+  }
+  const oneAccountWillDo = route.shortfalls.every(({ filter }) => filter.count === 1 && typeof filter.set === 'string');
+  if (oneAccountWillDo)
+    return 'Sign it as one of the accounts (`dehub sign`), or ask a member to add you (`dehub account add`).';
+  if (act.payloadType !== 'change') return `Have it signed as the rule asks, or use another branch. ${rules}`;
+  const onto = act.branch === 'main' ? '' : ` --onto ${shellWord(act.branch)}`;
+  return `Push it to a thread (another branch), have it approved (\`dehub approve\`), then land it (\`dehub combine${onto}\`).`;
+}
+
+/** The allow rule that missed by the fewest filters. One written for another branch, or for tags, is further off. */
+function nearestAllow({ passedOver }: Judgement): Trial | undefined {
+  const distance = ({ rule, scene }: Trial): number =>
+    rule.filters
+      .filter((filter) => !look(filter, scene).matched)
+      .reduce((sum, filter) => sum + ((filter.type === 'not' ? filter.filter : filter).type === 'branch' ? 3 : 1), 0);
+  return passedOver
+    .filter(({ rule, scene }) => rule.action === 'allow' && isTagRule(rule) === (scene.act.tag !== undefined))
+    .map((trial) => ({ trial, distance: distance(trial) }))
+    .sort((left, right) => left.distance - right.distance)[0]?.trial;
+}
+
+function whyDenied({ deciding, scene: { act } }: Judgement): string {
+  const { rule } = deciding;
+  if (rule.filters.length > 0) return describeConditions(rule);
+  if (act.tag !== undefined && act.branch !== 'main')
+    return 'only a rule with a tag filter can allow a tag that is not on main';
+  return `no rule allows ${subjectOf(act)}`;
+}
+
+export function explain(judgement: Judgement): Explanation {
+  const { deciding, unmet, scene } = judgement;
+  const decided = unmet ? traceUnmet(unmet, scene) : traceTrial(deciding);
+  const name = capitalised(ruleName(decided.rule));
+  if (decided.action === 'allow') return { cause: `${name} allows it.`, details: traceLines(decided), remedy: '' };
+
+  const routes = routesOf(scene).slice(0, MOST_ROUTES);
+  const [route] = routes;
+  const nearest = route ? routes.map(({ trial }) => trial) : [nearestAllow(judgement) ?? []].flat();
+  const shown = nearest.map(traceTrial).filter(({ matched }) => !matched);
+  if (decided.filters.length > 0) shown.push(decided);
+  const reason = route ? whatIsNeeded(route, scene.act) : whyDenied(judgement);
+  const details = shown.flatMap(traceLines);
+  if (scene.act.tag !== undefined && deciding.scene.act.tag === undefined)
+    details.unshift('No rule for tags matched, so it needs what a change on main needs.');
+  return { cause: `${name} denies it: ${reason}.`, details, remedy: remedyFor(scene.act, route) };
+}

@@ -1,0 +1,78 @@
+// Which rules are tried for an act, and which of them decides.
+import { DEFAULT_RULES, FINAL_DENY } from './defaults.js';
+import { look, type Scene } from './look.js';
+import type { Act, PathCondition, Policy, Rule } from './types.js';
+
+/** A rule, with the act as that rule sees it: a tag is judged once as a tag, and once as a change. */
+export interface Trial {
+  rule: Rule;
+  scene: Scene;
+}
+
+export interface UnmetCondition extends PathCondition {
+  path: string;
+}
+
+export interface Judgement {
+  scene: Scene;
+  /** The rules that were tried and did not match. */
+  passedOver: Trial[];
+  deciding: Trial;
+  /** Set when a rule allowed the act, and one of the earliest formats then stopped it. */
+  unmet?: UnmetCondition;
+}
+
+export const isTagRule = (rule: Rule): boolean => rule.filters.some(({ type }) => type === 'tag');
+
+/** Every rule that could decide, in order. The last one always matches. */
+export function* trialsOf({ policy, act }: Scene): Generator<Trial> {
+  let scene: Scene = { policy, act };
+  if (act.tag !== undefined) {
+    const { tag, branch, signers } = act;
+    const bare: Act = { branch, signers, files: [], nonFastForward: false };
+    scene = { policy, act: { ...bare, tag } };
+    for (const rule of policy.rules) if (isTagRule(rule)) yield { rule, scene };
+    if (branch !== 'main') return yield { rule: FINAL_DENY, scene };
+    scene = { policy, act: { ...bare, payloadType: 'change' } };
+  }
+  for (const rule of policy.rules) yield { rule, scene };
+  for (const rule of DEFAULT_RULES) yield { rule, scene };
+}
+
+/** The conditions of the earliest formats that the act's paths bring in and its signatures do not meet. */
+export function* unmetConditions(scene: Scene): Generator<UnmetCondition> {
+  const { act, policy } = scene;
+  if (act.payloadType !== 'change' || act.tag !== undefined) return;
+  const { onMain, byBranch } = policy.earlyRules;
+  const lists = [
+    act.branch === 'main' ? onMain : [],
+    byBranch.find(({ branch }) => branch.matches(act.branch))?.conditions ?? [],
+  ];
+  for (const conditions of lists) {
+    const unmet = new Set(conditions.filter(({ condition }) => !look(condition, scene).matched));
+    if (unmet.size === 0) continue;
+    for (const { path } of act.files) {
+      const entry = conditions.find(({ pattern }) => pattern.matches(path));
+      if (entry && unmet.delete(entry)) yield { ...entry, path };
+    }
+  }
+}
+
+/** Stops at the first filter that does not match. */
+async function ruleMatches({ rule, scene }: Trial): Promise<boolean> {
+  for (const filter of rule.filters) if (!look(filter, scene).matched) return false;
+  return true;
+}
+
+export async function judge(policy: Policy, act: Act): Promise<Judgement> {
+  const scene: Scene = { policy, act };
+  const passedOver: Trial[] = [];
+  for (const trial of trialsOf(scene)) {
+    if (await ruleMatches(trial)) {
+      const [unmet] = trial.rule.action === 'allow' ? unmetConditions(scene) : [];
+      return { scene, passedOver, deciding: trial, unmet };
+    }
+    passedOver.push(trial);
+  }
+  throw new Error('no rule decided');
+}

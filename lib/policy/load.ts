@@ -1,0 +1,87 @@
+import { createHash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import { readKeys } from '../keys/read-keys.js';
+import type { KeyText, PublicKey } from '../keys/types.js';
+import { LIMITS } from '../limits.js';
+import { refuse } from '../refusal.js';
+import { decodeSavedText, quoted, shellWord } from '../text.js';
+import { mistake, placeOf } from './mistake.js';
+import { type Config, readConfig, type Signifier } from './read-config.js';
+import { type Account, CONFIG_PATH, type Policy, type ReadPolicyFile } from './types.js';
+
+const configs = new LRUCache<string, Config>({ max: 256, maxSize: 8 * LIMITS.configBytes });
+
+export function decodeConfig(bytes: Uint8Array): string {
+  try {
+    return decodeSavedText(bytes);
+  } catch {
+    return mistake(undefined, 'the file is neither UTF-8 nor UTF-16 text.', 'Save it as UTF-8.');
+  }
+}
+
+async function loadConfig(read: ReadPolicyFile): Promise<Config> {
+  const bytes = await read(CONFIG_PATH, LIMITS.configBytes);
+  if (bytes === 'missing') {
+    const remedy = 'Restore it as a regular file. A project that never had one adopts dehub with `dehub init`.';
+    refuse('config-invalid', `There is no file ${CONFIG_PATH}.`, remedy);
+  }
+  if (bytes === 'too-large') mistake(undefined, 'the file is larger than 1 MiB.', 'Move keys into files of their own.');
+  const digest = createHash('sha256').update(bytes).digest('base64');
+  const config = configs.get(digest) ?? readConfig(decodeConfig(bytes));
+  configs.set(digest, config, { size: bytes.length });
+  return config;
+}
+
+const unusable = (problem: string): KeyText => ({ keys: [], problems: [problem] });
+
+async function keysOf(signifier: Signifier, read: ReadPolicyFile): Promise<KeyText> {
+  if (signifier.source === 'keybase') {
+    const command = `dehub account add ID --keybase ${shellWord(signifier.user)}`;
+    return unusable(`A keybase signifier cannot be checked offline. Store the key itself: \`${command}\`.`);
+  }
+  if (signifier.source === 'inline') return readKeys(signifier.kind, Buffer.from(signifier.body));
+  const bytes = await read(signifier.path, LIMITS.keyFileBytes);
+  if (bytes === 'too-large') return unusable(`${quoted(signifier.path)} is larger than 8 MiB.`);
+  if (bytes !== 'missing') return readKeys(signifier.kind, bytes);
+  const advice = 'Add the key file with `git add`, or correct the path, which starts at the root of the repository.';
+  mistake(signifier.line, `there is no regular file at ${quoted(signifier.path)}.`, advice);
+}
+
+/** Reads each key text once, however many signifiers name it. */
+function keyReader(read: ReadPolicyFile): (signifier: Signifier) => Promise<KeyText> {
+  const seen = new Map<string, Map<string, KeyText>>();
+  return async (signifier) => {
+    if (signifier.source !== 'file' && signifier.source !== 'inline') return keysOf(signifier, read);
+    const group = `${signifier.source} ${signifier.kind}`;
+    const name = signifier.source === 'file' ? signifier.path : signifier.body;
+    const texts = seen.get(group) ?? new Map<string, KeyText>();
+    const text = texts.get(name) ?? (await keysOf(signifier, read));
+    seen.set(group, texts.set(name, text));
+    return text;
+  };
+}
+
+/** Reads and checks the config and the files that it names. Refuses with `config-invalid`. */
+export async function loadPolicy(read: ReadPolicyFile): Promise<Policy> {
+  const { accounts: entries, rules, earlyRules } = await loadConfig(read);
+  const readSignifier = keyReader(read);
+  const accounts = new Map<string, Account>();
+  const paths = new Set([CONFIG_PATH]);
+  const warnings: string[] = [];
+  for (const { id, line, signifiers } of entries) {
+    const keys = new Set<PublicKey>();
+    for (const signifier of signifiers) {
+      if ('path' in signifier) paths.add(signifier.path);
+      const text = await readSignifier(signifier);
+      for (const key of text.keys) keys.add(key);
+      for (const problem of text.problems)
+        warnings.push(`${placeOf(signifier.line)}: account ${quoted(id)}: ${problem}`);
+    }
+    accounts.set(id, { id, line, keys: [...keys] });
+  }
+  if (![...accounts.values()].some(({ keys }) => keys.length > 0)) {
+    const cause = `${CONFIG_PATH}: no account has a usable key, so nobody could sign the next commit.`;
+    refuse('config-invalid', cause, 'Add one: `dehub account add ID --key KEY`.', { details: warnings.slice(0, 10) });
+  }
+  return { accounts, paths, rules, earlyRules, warnings };
+}

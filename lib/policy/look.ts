@@ -1,0 +1,90 @@
+// What one filter makes of one act.
+import { quoted } from '../text.js';
+import { matchesAny } from './pattern.js';
+import type { Act, Filter, Policy, SignatureFilter } from './types.js';
+import { listed } from './words.js';
+
+export interface Scene {
+  policy: Policy;
+  act: Act;
+}
+
+export interface Finding {
+  matched: boolean;
+  /** A clause that says what was there, such as "only alice signed". */
+  saw(): string;
+}
+
+/** The distinct accounts, or for `any` the distinct keys, that count for a signature filter. */
+export function counted({ set }: SignatureFilter, { policy, act }: Scene): Set<string | symbol> {
+  const found = new Set<string | symbol>();
+  for (const signer of act.signers) {
+    if (signer.kind === 'operator') {
+      if (typeof set === 'string') found.add(OPERATOR);
+    } else if (set === 'any') {
+      found.add(signer.key ?? PUSHER);
+    } else if (signer.kind === 'account') {
+      const belongs = set === 'any_account' ? policy.accounts.has(signer.account) : set.includes(signer.account);
+      if (belongs) found.add(signer.account);
+    }
+  }
+  return found;
+}
+
+// Symbols, so that no account id or key can be mistaken for them.
+const OPERATOR = Symbol('operator');
+const PUSHER = Symbol('pusher');
+
+function whoSigned({ signers, nonFastForward }: Act, enough: boolean): string {
+  const names = new Set(signers.flatMap((signer) => (signer.kind === 'account' ? [signer.account] : [])));
+  const strangers = new Set(signers.flatMap((signer) => (signer.kind === 'anonymous' ? [signer.key] : []))).size;
+  const all = [...names];
+  if (signers.some(({ kind }) => kind === 'operator')) all.push('an operator');
+  if (strangers > 0) all.push(strangers === 1 ? 'an anonymous key' : `${strangers} anonymous keys`);
+  if (nonFastForward) return all.length === 0 ? 'the pusher has no account' : `the pusher is ${listed(all, 'and')}`;
+  return all.length === 0 ? 'nobody signed' : `${enough ? '' : 'only '}${listed(all, 'and')} signed`;
+}
+
+function lookAtFiles({ patterns, only }: Extract<Filter, { type: 'files_changed' }>, act: Act): Finding {
+  let anyFile = false;
+  for (const { path } of act.files) {
+    anyFile = true;
+    // One path settles it: for `only` the first that misses, otherwise the first that matches.
+    if (matchesAny(patterns, path) !== only) return { matched: !only, saw: () => `it changes ${quoted(path)}` };
+  }
+  if (!anyFile) return { matched: false, saw: () => 'it changes no file' };
+  return { matched: only, saw: () => (only ? 'it changes no other file' : 'it changes no such file') };
+}
+
+export function look(filter: Filter, scene: Scene): Finding {
+  const { act } = scene;
+  switch (filter.type) {
+    case 'signature': {
+      const matched = counted(filter, scene).size >= filter.count;
+      return { matched, saw: () => whoSigned(act, matched) };
+    }
+    case 'branch':
+      return { matched: matchesAny(filter.patterns, act.branch), saw: () => `the branch is ${quoted(act.branch)}` };
+    case 'tag':
+      return {
+        matched: act.tag !== undefined && matchesAny(filter.patterns, act.tag),
+        saw: () => (act.tag === undefined ? 'it is not judged as a tag' : `the tag is ${quoted(act.tag)}`),
+      };
+    case 'files_changed':
+      return lookAtFiles(filter, act);
+    case 'payload_type':
+      return {
+        matched: act.payloadType !== undefined && filter.payloadTypes.includes(act.payloadType),
+        saw: () => (act.payloadType === undefined ? 'it is not a commit' : `it is a ${act.payloadType}`),
+      };
+    case 'commit_attributes':
+      return {
+        matched: act.nonFastForward === filter.nonFastForward,
+        saw: () => (act.nonFastForward ? 'the branch is being rewritten or deleted' : 'nothing is rewritten'),
+      };
+    case 'not': {
+      const { matched, saw } = look(filter.filter, scene);
+      return { matched: !matched, saw };
+    }
+  }
+}

@@ -1,0 +1,55 @@
+// Which further signatures would turn a denial into an allow.
+import type { RuleReference } from '../refusal.js';
+import { type Trial, trialsOf, unmetConditions } from './judge.js';
+import { counted, look, type Scene } from './look.js';
+import type { Filter, SignatureFilter } from './types.js';
+
+/** A signature filter that is not met yet. */
+export interface Shortfall {
+  rule: RuleReference;
+  filter: SignatureFilter;
+  missing: number;
+}
+
+/** An allow rule that wants nothing but signatures, with all that stands between it and the act. */
+export interface Route {
+  trial: Trial;
+  shortfalls: Shortfall[];
+}
+
+/** The signature filter under any number of `not`, and whether they turn it round. */
+function signatureIn(filter: Filter, negated = false): { filter: SignatureFilter; negated: boolean } | undefined {
+  if (filter.type === 'not') return signatureIn(filter.filter, !negated);
+  return filter.type === 'signature' ? { filter, negated } : undefined;
+}
+
+function shortfall(rule: RuleReference, filter: SignatureFilter, scene: Scene): Shortfall {
+  return { rule, filter, missing: filter.count - counted(filter, scene).size };
+}
+
+export const missingOn = ({ shortfalls }: Route): number => shortfalls.reduce((sum, { missing }) => sum + missing, 0);
+
+/** The routes for an act that is denied, shortest first. */
+export function routesOf(whole: Scene): Route[] {
+  const routes: Route[] = [];
+  const inTheWay = [...unmetConditions(whole)].map(({ reference, condition }) =>
+    shortfall(reference, condition, whole),
+  );
+  for (const trial of trialsOf(whole)) {
+    const { rule, scene } = trial;
+    const failed = rule.filters.filter((filter) => !look(filter, scene).matched).map((filter) => signatureIn(filter));
+    if (rule.action === 'allow') {
+      const wanted = failed.flatMap((found) =>
+        found && !found.negated ? [shortfall(rule.reference, found.filter, scene)] : [],
+      );
+      if (wanted.length === failed.length) routes.push({ trial, shortfalls: [...inTheWay, ...wanted] });
+      if (failed.length === 0) break;
+    } else if (failed.length === 0) {
+      // "Deny unless signed by …" can be got past; any other deny that matches is the end.
+      const unless = rule.filters.map((filter) => signatureIn(filter)).find((found) => found?.negated);
+      if (!unless) break;
+      inTheWay.push(shortfall(rule.reference, unless.filter, scene));
+    }
+  }
+  return routes.sort((left, right) => missingOn(left) - missingOn(right));
+}
