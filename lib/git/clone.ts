@@ -1,0 +1,110 @@
+import { resolve } from 'node:path';
+import { type GitOptions, type GitResult, outputOf, tryGit } from './process.js';
+import { BRANCHES, listRefs, MAIN, MAIN_REF } from './refs.js';
+import { Repository } from './repository.js';
+
+/** The git setting that pins the prime commit, or a later commit of main. */
+export const PIN_SETTING = 'dehub.prime';
+
+export interface CloneGitOptions extends Pick<GitOptions, 'input'> {
+  /** Added to the user's environment. */
+  env?: NodeJS.ProcessEnv;
+}
+
+/** A branch, local or remote-tracking. */
+export interface Branch {
+  ref: string;
+  id: string;
+  /** Without `refs/heads/` or `refs/remotes/REMOTE/`. */
+  name: string;
+  remote?: string;
+}
+
+/**
+ * The repository that a user is working in, bare or not. Its `git` is everyday git, with the user's own settings.
+ * Whatever a verdict depends on is read through `repository` instead.
+ */
+export class Clone {
+  readonly cwd: string;
+  readonly repository: Repository;
+  /** The top of the work tree; undefined in a bare repository. */
+  readonly workTree: string | undefined;
+
+  private constructor(cwd: string, gitDir: string, workTree: string | undefined) {
+    this.cwd = cwd;
+    this.repository = new Repository(gitDir);
+    this.workTree = workTree;
+  }
+
+  /** The repository around a folder. If there is none, git's own explanation. */
+  static async find(cwd: string): Promise<Clone | { reason: string }> {
+    const questions = ['--is-inside-work-tree', '--show-cdup', '--absolute-git-dir'];
+    const { status, stdout, stderr } = await tryGit(['rev-parse', ...questions], { cwd });
+    const answer = /^(?:true\n([./]*)\n|false\n(?:.*\n(?=.))??)(.+)\n$/.exec(stdout.toString());
+    if (status !== 0 || !answer) return { reason: stderr.replace(/^fatal: /, '') };
+    return new Clone(cwd, answer[2] as string, answer[1] === undefined ? undefined : resolve(cwd, answer[1]));
+  }
+
+  tryGit(args: readonly string[], { env, input }: CloneGitOptions = {}): Promise<GitResult> {
+    return tryGit(args, { cwd: this.cwd, env: { ...process.env, ...env }, input });
+  }
+
+  /** Runs git, which must succeed, and gives its output without the last line feed. */
+  async git(args: readonly string[], options?: CloneGitOptions): Promise<string> {
+    return outputOf(await this.tryGit(args, options), args)
+      .toString()
+      .replace(/\n$/, '');
+  }
+
+  async setting(name: string): Promise<string | undefined> {
+    const args = ['config', '--null', '--get', name];
+    const result = await this.tryGit(args);
+    return result.status === 1 ? undefined : outputOf(result, args).toString().slice(0, -1);
+  }
+
+  /** The commit that this clone has pinned. Only the repository's own config is asked. */
+  async pin(): Promise<string | undefined> {
+    const args = ['config', '--local', '--get', PIN_SETTING];
+    const result = await this.repository.tryGit(args);
+    return result.status === 1 ? undefined : outputOf(result, args).toString().trim();
+  }
+
+  /** The checked-out branch; undefined on a detached HEAD. */
+  async currentBranch(): Promise<string | undefined> {
+    const ref = (await this.repository.tryGit(['symbolic-ref', '--quiet', 'HEAD'])).stdout.toString().slice(0, -1);
+    return ref.startsWith(BRANCHES) ? ref.slice(BRANCHES.length) : undefined;
+  }
+
+  /** The full id of the commit that a revision names, if it names one. */
+  async resolveCommit(revision: string): Promise<string | undefined> {
+    const args = ['rev-parse', '--verify', '--quiet', '--end-of-options', `${revision}^{commit}`];
+    const id = (await this.repository.tryGit(args)).stdout.toString().trim();
+    return /^[0-9a-f]+$/.test(id) ? id : undefined;
+  }
+
+  /** Local branches, then remote-tracking ones. */
+  async branches(): Promise<Branch[]> {
+    const refs = (await listRefs(this.repository, [BRANCHES, 'refs/remotes/'])).filter(({ symbolic }) => !symbolic);
+    const tracking = refs.some(({ ref }) => !ref.startsWith(BRANCHES));
+    // A remote's name may hold slashes, so the longest one that fits is taken.
+    const remotes = tracking ? (await this.repository.git(['remote'])).toString().split('\n') : [];
+    remotes.sort((left, right) => right.length - left.length);
+    return refs.map(({ ref, id }) => {
+      if (ref.startsWith(BRANCHES)) return { ref, id, name: ref.slice(BRANCHES.length) };
+      const path = ref.slice('refs/remotes/'.length);
+      const remote =
+        remotes.find((name) => path.startsWith(`${name}/`)) ?? path.slice(0, path.indexOf('/') + 1).slice(0, -1);
+      return { ref, id, name: remote ? path.slice(remote.length + 1) : path, remote };
+    });
+  }
+
+  close(): Promise<void> {
+    return this.repository.close();
+  }
+}
+
+/** Every `main` among these branches: the local one, then origin's, then other remotes'. */
+export function mainsAmong(branches: readonly Branch[]): Branch[] {
+  const rank = ({ ref, remote }: Branch): number => (ref === MAIN_REF ? 0 : remote === 'origin' ? 1 : 2);
+  return branches.filter(({ name }) => name === MAIN).sort((left, right) => rank(left) - rank(right));
+}

@@ -1,0 +1,171 @@
+// The files that differ between two trees. Each pair of folders is compared once, however often it occurs,
+// so a tree that expands to millions of paths is counted, and refused, without being expanded.
+import { LIMITS } from '../limits.js';
+import type { ChangedFile } from '../policy/types.js';
+import { refuse } from '../refusal.js';
+import { quoted } from '../text.js';
+import { emptyTreeLike, zeroIdLike } from './ids.js';
+import type { Repository } from './repository.js';
+import { compareEntries, MODE, TREE_REMEDY, type Tree, type TreeEntry } from './tree.js';
+
+/** Paths and names here are bytes, one character each. */
+interface Level {
+  changes: (ChangedFile | { path: string; level: Level })[];
+  count: number;
+  longestPath: number;
+}
+
+function decodePath(bytes: string): string {
+  return /[\x80-\xff]/.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes;
+}
+
+/** Changed files in the byte order of their paths. It can be gone through many times. */
+export class Difference implements Iterable<ChangedFile> {
+  static readonly none = new Difference({ changes: [], count: 0, longestPath: 0 });
+  readonly #root: Level;
+
+  constructor(root: Level) {
+    this.#root = root;
+  }
+
+  get count(): number {
+    return this.#root.count;
+  }
+
+  [Symbol.iterator](): Iterator<ChangedFile> {
+    return this.#walk(decodePath);
+  }
+
+  /** The same files, with each path as its bytes: one character each, as `latin1` gives them. */
+  raw(): Iterable<ChangedFile> {
+    return this.#walk((path) => path);
+  }
+
+  *#walk(decode: (path: string) => string): Generator<ChangedFile> {
+    const stack = [{ prefix: '', level: this.#root, next: 0 }];
+    for (let top = stack[0]; top; top = stack[stack.length - 1]) {
+      const change = top.level.changes[top.next++];
+      if (!change) stack.pop();
+      else if ('level' in change) stack.push({ prefix: `${top.prefix}${change.path}/`, level: change.level, next: 0 });
+      else {
+        const { oldMode, oldId, newMode, newId } = change;
+        yield { path: decode(top.prefix + change.path), oldMode, oldId, newMode, newId };
+      }
+    }
+  }
+}
+
+function sameEntry(before: Tree, old: TreeEntry, after: Tree, fresh: TreeEntry): boolean {
+  if (old.mode !== fresh.mode) return false;
+  for (let at = 1; at <= after.idBytes; at++) {
+    if (before.bytes[old.nameEnd + at] !== after.bytes[fresh.nameEnd + at]) return false;
+  }
+  return true;
+}
+
+/** Goes through two folders side by side, and gives the entries that differ. */
+function* differingEntries(before: Tree, after: Tree, zeroId: string): Generator<ChangedFile> {
+  for (let oldAt = 0, newAt = 0; oldAt < before.entries.length || newAt < after.entries.length; ) {
+    let old = before.entries[oldAt];
+    let fresh = after.entries[newAt];
+    const order = old && fresh ? compareEntries(before.bytes, old, after.bytes, fresh) : 0;
+    if (order < 0) fresh = undefined;
+    if (order > 0) old = undefined;
+    if (old) oldAt++;
+    if (fresh) newAt++;
+    if (old && fresh && sameEntry(before, old, after, fresh)) continue;
+    yield {
+      path: fresh ? after.name(fresh) : before.name(old as TreeEntry),
+      oldMode: old?.mode ?? 0,
+      oldId: old ? before.id(old) : zeroId,
+      newMode: fresh?.mode ?? 0,
+      newId: fresh ? after.id(fresh) : zeroId,
+    };
+  }
+}
+
+function tooLong(what: string, limit: number, path: string): never {
+  const cause = `A changed ${what} is longer than ${limit} bytes: ${quoted(decodePath(path))}.`;
+  return refuse('limit-exceeded', cause, 'Give it a shorter name, and commit again.');
+}
+
+class Comparison {
+  readonly #repository: Repository;
+  readonly #levels = new Map<string, Level>();
+  #allowance: number;
+  #files = 0;
+
+  constructor(repository: Repository, allowance: number) {
+    this.#repository = repository;
+    this.#allowance = allowance;
+  }
+
+  async level(oldId: string, newId: string, prefix: string): Promise<Level> {
+    const known = this.#levels.get(oldId + newId);
+    if (known) {
+      this.#count(known.count);
+      if (prefix.length + known.longestPath > LIMITS.pathBytes) tooLong('path', LIMITS.pathBytes, prefix);
+      return known;
+    }
+    const maxBytes = Math.min(this.#allowance, LIMITS.treeBytes);
+    const [before, after] = await Promise.all([
+      this.#repository.tree(oldId, maxBytes),
+      this.#repository.tree(newId, maxBytes),
+    ]);
+    this.#spend(before.bytes.length + after.bytes.length);
+    if (after.fault) {
+      const folder = prefix ? `The folder ${quoted(decodePath(prefix))}` : 'The top folder';
+      refuse('tree-invalid', `${folder} is not well formed: ${after.fault}.`, TREE_REMEDY);
+    }
+    const level: Level = { changes: [], count: 0, longestPath: 0 };
+    const emptyTree = emptyTreeLike(newId);
+    for (const change of differingEntries(before, after, zeroIdLike(newId))) {
+      const { path, oldMode, newMode } = change;
+      if (path.length > LIMITS.nameBytes) tooLong('name', LIMITS.nameBytes, path);
+      if (prefix.length + path.length > LIMITS.pathBytes) tooLong('path', LIMITS.pathBytes, prefix + path);
+      if (oldMode === MODE.folder || newMode === MODE.folder) {
+        const sides = [oldMode ? change.oldId : emptyTree, newMode ? change.newId : emptyTree] as const;
+        const inner = await this.level(sides[0], sides[1], `${prefix}${path}/`);
+        if (inner.count === 0) continue;
+        level.changes.push({ path, level: inner });
+        level.count += inner.count;
+        level.longestPath = Math.max(level.longestPath, path.length + 1 + inner.longestPath);
+      } else {
+        this.#count(1);
+        level.changes.push(change);
+        level.count++;
+        level.longestPath = Math.max(level.longestPath, path.length);
+      }
+    }
+    this.#levels.set(oldId + newId, level);
+    return level;
+  }
+
+  #count(files: number): void {
+    this.#files += files;
+    if (this.#files > LIMITS.changedPaths) {
+      refuse('limit-exceeded', 'The commit changes more than 1,000,000 paths.', 'Split it into smaller commits.');
+    }
+    this.#spend(files * 256);
+  }
+
+  #spend(bytes: number): void {
+    this.#allowance -= bytes;
+    if (this.#allowance < 0) throw new Error('The difference is larger than its allowance.');
+  }
+}
+
+/**
+ * The difference that a change from `oldTree` (none for a root commit) to `newTree` signs. Trees that it introduces
+ * must be well formed. With an `allowance`, it throws once it has used about that many bytes of memory.
+ */
+export async function diffTrees(
+  repository: Repository,
+  oldTree: string | undefined,
+  newTree: string,
+  allowance: number = Number.POSITIVE_INFINITY,
+): Promise<Difference> {
+  if (oldTree === newTree) return Difference.none;
+  const comparison = new Comparison(repository, allowance);
+  return new Difference(await comparison.level(oldTree ?? emptyTreeLike(newTree), newTree, ''));
+}

@@ -1,0 +1,144 @@
+import type { ChildProcessWithoutNullStreams } from 'node:child_process';
+import { Refused } from '../refusal.js';
+import { isObjectId } from './ids.js';
+import { cannotStartGit } from './process.js';
+
+export interface GitObject {
+  type: string;
+  size: number;
+  /** Shorter than `size` if the object is larger than the reader allowed. */
+  content: Buffer;
+}
+
+interface Request {
+  id: string;
+  maxBytes: number;
+  resolve(object: GitObject | undefined): void;
+  reject(error: Error): void;
+  next?: Request;
+}
+
+interface Body {
+  type: string;
+  size: number;
+  /** Counts the line feed that follows the content. */
+  unread: number;
+  unkept: number;
+  parts: Buffer[];
+}
+
+const LINE_FEED = 10;
+const NOTHING = Buffer.alloc(0);
+
+/** Questions to one `git cat-file --batch` (or `--batch-check`). Any number may be open; answers come in order. */
+export class ObjectStream {
+  readonly #child: ChildProcessWithoutNullStreams;
+  readonly #hasContent: boolean;
+  readonly #closed: Promise<void>;
+  #first: Request | undefined;
+  #last: Request | undefined;
+  #unsent = '';
+  #header = '';
+  #body: Body | undefined;
+  #failure: Error | undefined;
+
+  constructor(child: ChildProcessWithoutNullStreams, hasContent: boolean) {
+    this.#child = child;
+    this.#hasContent = hasContent;
+    let complaints = '';
+    child.stdin.on('error', () => {});
+    child.stdout.on('data', (chunk: Buffer) => this.#receive(chunk));
+    child.stderr.on('data', (chunk: Buffer) => {
+      complaints = (complaints + chunk.toString()).slice(-1000);
+    });
+    this.#closed = new Promise((resolve) => {
+      child.on('error', (error) => resolve(this.#fail(cannotStartGit(error))));
+      child.on('close', () => resolve(this.#fail(stopped(complaints.trim()))));
+    });
+  }
+
+  get failed(): boolean {
+    return this.#failure !== undefined;
+  }
+
+  /** The object, or undefined if the repository lacks it. Bytes beyond `maxBytes` are never held. */
+  read(id: string, maxBytes: number): Promise<GitObject | undefined> {
+    return new Promise((resolve, reject) => {
+      if (this.#failure) throw this.#failure;
+      if (!isObjectId(id)) throw new Error('A full object id was expected.');
+      const request: Request = { id, maxBytes, resolve, reject, next: undefined };
+      if (this.#first && this.#last) this.#last.next = request;
+      else this.#first = request;
+      this.#last = request;
+      // Questions asked in one turn of the event loop travel in one write.
+      if (this.#unsent === '') process.nextTick(() => this.#send());
+      this.#unsent += `${id}\n`;
+    });
+  }
+
+  close(): Promise<void> {
+    this.#fail(new Error('The repository was closed.'));
+    this.#child.kill();
+    return this.#closed;
+  }
+
+  #send(): void {
+    if (!this.#failure) this.#child.stdin.write(this.#unsent, 'latin1');
+    this.#unsent = '';
+  }
+
+  #receive(chunk: Buffer): void {
+    let at = 0;
+    while (at < chunk.length && this.#first) {
+      at = this.#body ? this.#receiveBody(chunk, at, this.#body) : this.#receiveHeader(chunk, at, this.#first);
+    }
+  }
+
+  #receiveHeader(chunk: Buffer, at: number, request: Request): number {
+    const end = chunk.indexOf(LINE_FEED, at);
+    this.#header += chunk.toString('latin1', at, end === -1 ? chunk.length : end);
+    if (end === -1) return chunk.length;
+    const [id, type = '', sizeText] = this.#header.split(' ');
+    const size = Number(sizeText);
+    this.#header = '';
+    // In a SHA-256 repository git would take 40 digits for an abbreviation, or for a ref's name.
+    if (id !== request.id) this.#fail(new Error(`git answered with ${id} when asked for ${request.id}.`));
+    else if (sizeText === undefined) this.#answer(undefined);
+    else if (!this.#hasContent) this.#answer({ type, size, content: NOTHING });
+    else this.#body = { type, size, unread: size + 1, unkept: Math.min(size, request.maxBytes), parts: [] };
+    return end + 1;
+  }
+
+  #receiveBody(chunk: Buffer, at: number, body: Body): number {
+    const length = Math.min(body.unread, chunk.length - at);
+    const kept = Math.min(body.unkept, length);
+    if (kept > 0) body.parts.push(chunk.subarray(at, at + kept));
+    body.unkept -= kept;
+    body.unread -= length;
+    if (body.unread === 0) {
+      this.#body = undefined;
+      const content = body.parts.length > 1 ? Buffer.concat(body.parts) : (body.parts[0] ?? NOTHING);
+      this.#answer({ type: body.type, size: body.size, content });
+    }
+    return at + length;
+  }
+
+  #answer(object: GitObject | undefined): void {
+    this.#first?.resolve(object);
+    this.#first = this.#first?.next;
+  }
+
+  #fail(error: Error): void {
+    this.#failure ??= error;
+    for (; this.#first; this.#first = this.#first.next) this.#first.reject(this.#failure);
+  }
+}
+
+function stopped(complaints: string): Error {
+  if (!/promisor remote/.test(complaints)) return new Error(`git stopped while reading objects. ${complaints}`);
+  return new Refused({
+    code: 'history-incomplete',
+    cause: 'This is a partial clone, and it lacks an object that is needed. Verifying never uses the network.',
+    remedy: 'Fetch the rest (git fetch --refetch --no-filter), or clone again without --filter.',
+  });
+}

@@ -1,0 +1,48 @@
+// The YAML document of a message, as mappings, lists and text.
+import { isUtf8 } from 'node:buffer';
+import { binaryTag, FAILSAFE_SCHEMA, load, realMapTag, YAMLException } from 'js-yaml';
+import { refuse } from '../refusal.js';
+import { shorten } from '../text.js';
+
+export type Fields = Map<unknown, unknown>;
+
+const SCHEMA = FAILSAFE_SCHEMA.withTags(binaryTag, realMapTag);
+
+export function invalidPayload(cause: string): never {
+  return refuse(
+    'payload-invalid',
+    cause,
+    'Do not edit a payload by hand: make it again with `dehub commit` or `dehub sign`.',
+  );
+}
+
+function noPayload(): never {
+  return refuse(
+    'payload-invalid',
+    'The message has no dehub payload, so nothing in it is signed. This is what a plain `git commit` makes.',
+    'Sign your commits with `dehub sign`, then push again. Next time, commit with `dehub commit -m TEXT`.',
+  );
+}
+
+export function readDocument(message: Buffer): Fields {
+  const headEnd = message.indexOf(10);
+  const body = headEnd === -1 ? Buffer.alloc(0) : message.subarray(headEnd + 1);
+  const text = body.toString();
+  const hasFingerprint = (): boolean => /(fingerprint|_hash)["']?\s*:/.test(text);
+  let document: unknown;
+  try {
+    if (!isUtf8(body)) throw new YAMLException('it is not UTF-8');
+    document = load(text, { schema: SCHEMA, maxAliases: 0 });
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    if (!hasFingerprint()) noPayload();
+    const place = error.mark ? ` (line ${error.mark.line + 2} of the message)` : '';
+    invalidPayload(`The payload is not one YAML document without aliases: ${shorten(error.reason, 200)}${place}.`);
+  }
+  // An ordinary message can happen to be YAML: "Signed-off-by: Alice".
+  if (document instanceof Map && (document.has('type') || document.has('fingerprint') || document.has('change_hash'))) {
+    return document;
+  }
+  if (!hasFingerprint()) noPayload();
+  return document instanceof Map ? document : invalidPayload('The payload is not a YAML mapping.');
+}

@@ -1,0 +1,52 @@
+export const CREDENTIAL_TYPES = ['pgp_signature', 'ssh_signature'] as const;
+
+/** A signature of a payload's fingerprint. Reading one checks nothing but its shape. */
+export interface Credential {
+  type: (typeof CREDENTIAL_TYPES)[number];
+  pubKeyId: string;
+  /** The signature, in base64. */
+  body: string;
+  /** Without one, the credential is anonymous. */
+  account?: string;
+  /** An anonymous PGP credential's armored public key. */
+  pubKeyBody?: Buffer;
+}
+
+interface Signed {
+  /** 33 bytes. */
+  fingerprint: Buffer;
+  credentials: Credential[];
+}
+
+// Signed text is kept as bytes, since it need not be UTF-8.
+export interface ChangePayload extends Signed {
+  type: 'change';
+  description: Buffer;
+}
+
+export interface CommentPayload extends Signed {
+  type: 'comment';
+  comment: Buffer;
+}
+
+/** Approves some other fingerprint. Its `commits` and `changeDescription` are not signed. */
+export interface CredentialPayload extends Signed {
+  type: 'credential';
+  commits?: string[];
+  changeDescription?: Buffer;
+}
+
+export interface TagPayload extends Signed {
+  type: 'tag';
+  branch: string;
+  description: Buffer;
+}
+
+export type CommitPayload = ChangePayload | CommentPayload | CredentialPayload;
+export type Payload = CommitPayload | TagPayload;
+
+/** The text that a payload's fingerprint covers. */
+export function signedText(payload: Payload): Buffer | undefined {
+  if (payload.type === 'credential') return undefined;
+  return payload.type === 'comment' ? payload.comment : payload.description;
+}

@@ -1,0 +1,73 @@
+// Messages that keep their meaning through `git rebase` and `git cherry-pick`, whose clean-up drops
+// trailing spaces, repeated blank lines, and lines that start with "#".
+import { isUtf8 } from 'node:buffer';
+import { shorten } from '../text.js';
+import type { Credential, Payload } from './types.js';
+
+// What YAML forbids, or what one of its versions takes for a line break.
+const NEEDS_ESCAPE = /[\p{Cc}\u2028\u2029\ufeff\ufffe\uffff]/u;
+const PLAIN = /^(?!(?:null|true|false|yes|no|on|off|y|n)$)[a-z](?:[\w.,/+=-]|[ :](?=\w))*$/i;
+
+function doubleQuoted(text: string): string {
+  const unicodeEscape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(text).replace(new RegExp(NEEDS_ESCAPE, 'gu'), unicodeEscape);
+}
+
+function survivesAsBlock(text: string): boolean {
+  return (
+    text.includes('\n') && !NEEDS_ESCAPE.test(text.replace(/[\n\t]/g, '')) && !/^\s|[ \t](\n|$)|\n\n(\n|$)/.test(text)
+  );
+}
+
+function scalar(value: string | Buffer, indent: string): string {
+  if (typeof value !== 'string' && !isUtf8(value)) return `!!binary ${value.toString('base64')}`;
+  const text = value.toString();
+  if (text.length < 10_000 && PLAIN.test(text)) return text;
+  if (!survivesAsBlock(text)) return doubleQuoted(text);
+  const lines = text.replace(/\n$/, '').split('\n');
+  return [text.endsWith('\n') ? '|' : '|-', ...lines.map((line) => line && `${indent}  ${line}`)].join('\n');
+}
+
+function fieldLines(fields: Record<string, string | Buffer | undefined>, indent = ''): string {
+  return Object.entries(fields)
+    .map(([name, value]) => (value === undefined ? '' : `${indent}${name}: ${scalar(value, indent)}\n`))
+    .join('');
+}
+
+function credentialLines({ type, pubKeyId, body, account, pubKeyBody }: Credential): string {
+  return `-${fieldLines({ type, pub_key_id: pubKeyId, body, account, pub_key_body: pubKeyBody }, '  ').slice(1)}`;
+}
+
+function ownLines(payload: Payload): string {
+  switch (payload.type) {
+    case 'change':
+      return fieldLines({ description: payload.description });
+    case 'comment':
+      return fieldLines({ comment: payload.comment });
+    case 'tag':
+      return fieldLines({ branch: payload.branch, description: payload.description });
+    case 'credential': {
+      const commits = (payload.commits ?? []).map((id) => `- ${scalar(id, '')}\n`).join('');
+      return `${commits && `commits:\n${commits}`}${fieldLines({ change_description: payload.changeDescription })}`;
+    }
+  }
+}
+
+function headFor(payload: Payload): string {
+  if (payload.type === 'credential') return `Credential of ${payload.fingerprint.toString('base64')}`;
+  const text = (payload.type === 'comment' ? payload.comment : payload.description).toString().trimStart();
+  const line = (/^(?:[^\p{Cc}]|\t){0,1000}/u.exec(text)?.[0] ?? '').trimEnd() || `(${payload.type})`;
+  const head = payload.type === 'comment' ? shorten(line, 72) : line;
+  return head.startsWith('#') ? ` ${head}` : head;
+}
+
+/** The whole message of a commit or a tag. Commit it verbatim. */
+export function writeMessage(payload: Payload): string {
+  const credentials = payload.credentials.map(credentialLines).join('');
+  return [
+    `${headFor(payload)}\n\n---\ntype: ${payload.type}\n`,
+    ownLines(payload),
+    fieldLines({ fingerprint: payload.fingerprint.toString('base64') }),
+    credentials && `credentials:\n${credentials}`,
+  ].join('');
+}
