@@ -1,22 +1,12 @@
-import { readdirSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { formatRefusal } from '../lib/format-refusal.js';
 import { messageOf, Refused } from '../lib/refusal.js';
 import { printableLines } from '../lib/text.js';
+import { COMMANDS_FOLDER, commandNames, isBuiltIn } from './command-names.js';
 import { EXIT_REFUSED, EXIT_USAGE, Failure } from './failure.js';
 
-/** Each file of `commands/` is one command, named as the file is. */
 interface CommandModule {
   define(command: Command): void;
-}
-
-const COMMANDS_FOLDER = new URL('./commands/', import.meta.url);
-
-export function commandNames(): string[] {
-  return readdirSync(COMMANDS_FOLDER)
-    .filter((file) => file.endsWith('.js'))
-    .map((file) => file.slice(0, -'.js'.length))
-    .sort();
 }
 
 export async function buildProgram(names: string[], version: string): Promise<Command> {
@@ -52,8 +42,15 @@ export async function run(args: string[], version: string): Promise<void> {
   };
   process.once('beforeExit', unanswered);
   try {
-    const program = await buildProgram(asked.length > 0 ? asked : names, version);
-    await program.parseAsync(args, { from: 'user' });
+    const status = isBuiltIn(args[0] ?? 'help')
+      ? undefined
+      : await (await import('./command-plugins.js')).runCommandPlugin(args);
+    if (status === undefined) {
+      const program = await buildProgram(asked.length > 0 ? asked : names, version);
+      await program.parseAsync(args, { from: 'user' });
+    } else {
+      process.exitCode = status;
+    }
   } catch (error) {
     process.exitCode = report(error);
   }

@@ -1,0 +1,49 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { constants } from 'node:os';
+import {
+  COMMANDS_FOLDER,
+  findInRepository,
+  findOnPath,
+  isCommandName,
+  workingTreeRoot,
+} from '../lib/plugins/find-commands.js';
+import { trustOf } from '../lib/plugins/trusted-commands.js';
+import { messageOf } from '../lib/refusal.js';
+import { Failure } from './failure.js';
+
+const SIGNALLED = 128;
+
+function trustedCommand(name: string): { path: string; root: string } | undefined {
+  const root = workingTreeRoot();
+  const found = root === undefined ? undefined : findInRepository(root, name);
+  if (!found) return undefined;
+  const file = `${COMMANDS_FOLDER}/${name}`;
+  if ('problem' in found) throw new Failure(`${file} ${found.problem}.`);
+  const trust = trustOf(found);
+  if (trust === 'trusted') return found;
+  const why = trust === 'changed' ? 'has changed since you trusted it' : 'comes with this repository';
+  throw new Failure(`${file} ${why}, and would run with your rights. Read it, then run: dehub plugin trust ${name}`);
+}
+
+async function runProgram(path: string, args: string[], env: NodeJS.ProcessEnv): Promise<number> {
+  const child = spawn(path, args, { stdio: 'inherit', env });
+  // The terminal sends its own signals to the child as well, which decides what they mean.
+  for (const signal of ['SIGINT', 'SIGQUIT'] as const) process.on(signal, () => {});
+  for (const signal of ['SIGTERM', 'SIGHUP'] as const) process.on(signal, () => child.kill(signal));
+  try {
+    const [status, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals];
+    return status ?? SIGNALLED + constants.signals[signal];
+  } catch (error) {
+    throw new Failure(`${path} could not be started (${messageOf(error)}). Check the program on its #! line.`);
+  }
+}
+
+/** Runs the plugin for a name that no built-in command has. Gives its exit status, or nothing if there is none. */
+export async function runCommandPlugin([name = '', ...args]: string[]): Promise<number | undefined> {
+  if (!isCommandName(name)) return undefined;
+  const installed = findOnPath(name);
+  if (installed) return runProgram(installed, args, process.env);
+  const command = trustedCommand(name);
+  return command && runProgram(command.path, args, { ...process.env, DEHUB_ROOT: command.root });
+}
