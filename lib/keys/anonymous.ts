@@ -1,16 +1,12 @@
 import { messageOf } from '../refusal.js';
-import { ByteReader } from './byte-reader.js';
 import { noKeys, readKeys } from './read-keys.js';
+import { sshKeyLine } from './ssh-key.js';
 import { parseSshSignature } from './ssh-signature.js';
 import type { KeyKind, KeyText } from './types.js';
 
 async function readCarriedSshKey(signature: Uint8Array): Promise<KeyText> {
   try {
-    const { keyBlob } = parseSshSignature(signature);
-    const type = new ByteReader(keyBlob).field().toString('latin1');
-    // The type becomes part of a line of text, in which it must be one word.
-    if (!/^[\w@.-]+$/.test(type)) throw new Error('its key has no type');
-    return await readKeys('ssh', Buffer.from(`${type} ${keyBlob.toString('base64')}`));
+    return await readKeys('ssh', Buffer.from(sshKeyLine(parseSshSignature(signature).keyBlob)));
   } catch (error) {
     return noKeys(`The SSH signature cannot be read: ${messageOf(error)}.`);
   }

@@ -53,3 +53,10 @@ export function parseSshKey(blob: Buffer): SshKey {
   const id = `SHA256:${createHash('sha256').update(blob).digest('base64').replace(/=+$/, '')}`;
   return { type, blob, id, material, application };
 }
+
+/** A key as a .pub file spells it. */
+export function sshKeyLine(blob: Buffer): string {
+  const type = new ByteReader(blob).field().toString('latin1');
+  if (!/^[\w@.-]+$/.test(type)) throw new Error('its key has no type');
+  return `${type} ${blob.toString('base64')}`;
+}

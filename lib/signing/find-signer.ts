@@ -1,0 +1,73 @@
+// Which account of a policy the user can sign as.
+import type { Account, Policy } from '../policy/types.js';
+import { quoted, shorten } from '../text.js';
+import { signingKeyFor, signingKeysAmong } from './signing-keys.js';
+import type { SigningKey, SigningSettings } from './types.js';
+
+export interface AccountSigner {
+  account: string;
+  key: SigningKey;
+}
+
+/** The keys at hand belong to several accounts. On a terminal, ask which of `choices` is meant. */
+export class SeveralSigners extends Error {
+  readonly choices: AccountSigner[];
+
+  constructor(choices: AccountSigner[]) {
+    super(
+      `Your keys belong to several accounts: ${namesOf(choices.map(({ account }) => account))}. Choose one with --as ID.`,
+    );
+    this.choices = choices;
+  }
+}
+
+const WHERE =
+  'dehub looks in gpg, ssh-agent, ~/.ssh and user.signingkey; for a key elsewhere, run `git config dehub.signingKey PATH`.';
+
+function namesOf(ids: Iterable<string>): string {
+  return shorten([...ids].join(', '), 300);
+}
+
+/** Every account that has a key at hand, with its best key. */
+export async function signersAtHand(policy: Policy, settings: SigningSettings): Promise<AccountSigner[]> {
+  const accounts = [...policy.accounts.values()];
+  const atHand = await signingKeysAmong(
+    accounts.flatMap(({ keys }) => keys),
+    settings,
+  );
+  return accounts.flatMap(({ id, keys }) => {
+    const key = atHand.find(({ publicKey }) => keys.includes(publicKey));
+    return key ? [{ account: id, key }] : [];
+  });
+}
+
+async function signerOf({ id, keys }: Account, settings: SigningSettings): Promise<AccountSigner> {
+  const key = await signingKeyFor(keys, settings);
+  if (key) return { account: id, key };
+  if (keys.length === 0) throw new Error(`Account ${quoted(id)} has no usable key. \`dehub check\` says why.`);
+  const subkeys = keys.some(({ kind }) => kind === 'pgp')
+    ? ' A new PGP subkey counts only once the repository holds it.'
+    : '';
+  const ids = namesOf(keys.map((listed) => listed.id));
+  throw new Error(`You have no secret key of account ${quoted(id)} (${ids}). ${WHERE}${subkeys}`);
+}
+
+/** The account given (`--as`), or else the one that the clone remembers, or else the only one with a key at hand. */
+export async function findSigner(policy: Policy, settings: SigningSettings, as?: string): Promise<AccountSigner> {
+  const id = as ?? settings.account;
+  const known = `The accounts here are: ${namesOf(policy.accounts.keys())}.`;
+  if (id !== undefined) {
+    const account = policy.accounts.get(id);
+    if (account) return signerOf(account, settings);
+    const next = as === undefined ? ' That name is from `git config dehub.account`: change it, or give --as ID.' : '';
+    throw new Error(`There is no account ${quoted(id)}. ${known}${next}`);
+  }
+  const all = await signersAtHand(policy, settings);
+  const preferred = all.filter(({ key }) => key.preferred);
+  const choices = preferred.length > 0 ? preferred : all;
+  if (choices.length > 1) throw new SeveralSigners(choices);
+  if (choices[0]) return choices[0];
+  throw new Error(
+    `None of your keys belongs to an account. ${known}\n${WHERE}\nAsk a member to add your key, or sign without an account: --anon-pgp-key KEY or --anon-ssh-key FILE.`,
+  );
+}
