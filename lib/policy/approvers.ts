@@ -1,7 +1,7 @@
 import type { RuleReference } from '../refusal.js';
 import { decide } from './decide.js';
 import { counted, type Scene } from './look.js';
-import { routesOf, type Shortfall } from './needs.js';
+import { routesOf, type Shortfall, turnsOnASignature } from './needs.js';
 import type { Act, Policy, Signer } from './types.js';
 import { listed } from './words.js';
 
@@ -46,6 +46,26 @@ function signersFor(needs: Need[]): Signer[] {
   ];
 }
 
+/** Keeps the accounts with whose signature the need can really be met: another's may make a deny rule match. */
+async function narrowed(needs: Need[], { policy, act }: Scene): Promise<Need[] | undefined> {
+  const works = async (tried: Need[]): Promise<boolean> =>
+    (await decide(policy, { ...act, signers: [...act.signers, ...signersFor(tried)] })).allowed;
+  if (!policy.rules.some(turnsOnASignature)) return (await works(needs)) ? needs : undefined;
+  const kept: Need[] = [];
+  for (const need of needs) {
+    const accounts: string[] = [];
+    for (const [at, id] of need.accounts.entries()) {
+      const startingWithIt = [...need.accounts.slice(at), ...need.accounts.slice(0, at)];
+      const endingWithIt = [id, ...need.accounts.slice(0, at).reverse(), ...need.accounts.slice(at + 1).reverse()];
+      const withOrder = (order: string[]): Need[] =>
+        needs.map((other) => (other === need ? { ...need, accounts: order } : other));
+      if ((await works(withOrder(startingWithIt))) || (await works(withOrder(endingWithIt)))) accounts.push(id);
+    }
+    kept.push({ ...need, accounts });
+  }
+  return (await works(kept)) ? kept : undefined;
+}
+
 /** Whoever meets `stronger` has met `weaker` too. */
 function implies(stronger: Need, weaker: Need): boolean {
   if (stronger.missing < weaker.missing) return false;
@@ -74,9 +94,11 @@ export async function whoCouldApprove(policy: Policy, act: Act): Promise<Approve
   const scene: Scene = { policy, act };
   const working: Need[][] = [];
   for (const { shortfalls } of routesOf(scene)) {
-    const needs = shortfalls.map((shortfall) => needOf(shortfall, scene));
-    const { allowed } = await decide(policy, { ...act, signers: [...act.signers, ...signersFor(needs)] });
-    if (allowed) working.push(withoutRedundant(needs, implies));
+    const needs = await narrowed(
+      shortfalls.map((shortfall) => needOf(shortfall, scene)),
+      scene,
+    );
+    if (needs) working.push(withoutRedundant(needs, implies));
   }
   const ways = withoutRedundant(working, (easier, harder) =>
     easier.every((need) => harder.some((other) => implies(other, need))),

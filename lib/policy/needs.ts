@@ -2,7 +2,7 @@
 import type { RuleReference } from '../refusal.js';
 import { type Trial, trialsOf, unmetConditions } from './judge.js';
 import { counted, look, type Scene } from './look.js';
-import type { Filter, SignatureFilter } from './types.js';
+import type { Filter, Rule, SignatureFilter } from './types.js';
 
 /** A signature filter that is not met yet. */
 export interface Shortfall {
@@ -21,6 +21,11 @@ export interface Route {
 function signatureIn(filter: Filter, negated = false): { filter: SignatureFilter; negated: boolean } | undefined {
   if (filter.type === 'not') return signatureIn(filter.filter, !negated);
   return filter.type === 'signature' ? { filter, negated } : undefined;
+}
+
+/** Whether one more signature can turn this rule against an act. */
+export function turnsOnASignature({ action, filters }: Rule): boolean {
+  return filters.some((filter) => signatureIn(filter)?.negated === (action === 'allow'));
 }
 
 function shortfall(rule: RuleReference, filter: SignatureFilter, scene: Scene): Shortfall {
