@@ -17,6 +17,7 @@ export const REFUSAL_CODES = [
   'stale-ref',
   'policy-superseded',
   'tag-immutable',
+  'plugin-failed',
   'limit-exceeded',
   'internal-error',
 ] as const;

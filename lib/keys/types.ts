@@ -2,9 +2,9 @@ export type KeyKind = 'pgp' | 'ssh';
 
 export type SignatureCheck = { valid: true; warning?: string } | { valid: false; reason: string };
 
-/** A usable public key: a PGP primary key with the subkeys that may sign for it, or one SSH key. */
+/** A usable public key: a PGP primary key with the subkeys that may sign for it, one SSH key, or a signifier plugin. */
 export interface PublicKey {
-  kind: KeyKind;
+  kind: KeyKind | 'plugin';
   /** As a credential's `pub_key_id` names it: 16 upper-case digits, or `SHA256:…`. */
   id: string;
   /** The full fingerprint of the primary key. */
@@ -17,7 +17,7 @@ export interface PublicKey {
   expires?: Date;
   /** Whether `pubKeyId` names this key or one of its usable subkeys. */
   answersTo(pubKeyId: string): boolean;
-  /** Never throws. `namespace` concerns SSH keys alone, and is `dehub` unless given. */
+  /** Throws only for a plugin, when it fails. `namespace` concerns SSH keys alone, and is `dehub` unless given. */
   verify(data: Uint8Array, signature: Uint8Array, pubKeyId: string, namespace?: string): Promise<SignatureCheck>;
 }
 

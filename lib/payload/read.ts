@@ -50,7 +50,7 @@ function readCredential(value: unknown): Credential {
   if (!type) invalidPayload(`A credential has the unknown type ${quoted(written)}.`);
   const credential: Credential = {
     type,
-    pubKeyId: required(fields, 'pub_key_id').toString(),
+    pubKeyId: type === 'plugin_signature' ? '' : required(fields, 'pub_key_id').toString(),
     body: required(fields, 'body').toString(),
   };
   const account = optional(fields, 'account', 'account_id')?.toString();
@@ -58,6 +58,7 @@ function readCredential(value: unknown): Credential {
   if (account) credential.account = account;
   else if (pubKeyBody?.length) credential.pubKeyBody = Buffer.from(pubKeyBody);
   else if (type === 'pgp_signature') invalidPayload('A PGP credential has neither "account" nor "pub_key_body".');
+  else if (type === 'plugin_signature') invalidPayload('A plugin credential has no "account".');
   return credential;
 }
 

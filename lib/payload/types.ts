@@ -1,8 +1,9 @@
-export const CREDENTIAL_TYPES = ['pgp_signature', 'ssh_signature'] as const;
+export const CREDENTIAL_TYPES = ['pgp_signature', 'ssh_signature', 'plugin_signature'] as const;
 
 /** A signature of a payload's fingerprint. Reading one checks nothing but its shape. */
 export interface Credential {
   type: (typeof CREDENTIAL_TYPES)[number];
+  /** Empty for a `plugin_signature`, which names no key. */
   pubKeyId: string;
   /** The signature, in base64. */
   body: string;

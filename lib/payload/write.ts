@@ -35,7 +35,8 @@ function fieldLines(fields: Record<string, string | Buffer | undefined>, indent 
 }
 
 function credentialLines({ type, pubKeyId, body, account, pubKeyBody }: Credential): string {
-  return `-${fieldLines({ type, pub_key_id: pubKeyId, body, account, pub_key_body: pubKeyBody }, '  ').slice(1)}`;
+  const keyId = type === 'plugin_signature' ? undefined : pubKeyId;
+  return `-${fieldLines({ type, pub_key_id: keyId, body, account, pub_key_body: pubKeyBody }, '  ').slice(1)}`;
 }
 
 function ownLines(payload: Payload): string {

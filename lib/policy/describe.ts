@@ -38,6 +38,8 @@ export function describeFilter(filter: Filter, negated = false): string {
       return `it ${is} a ${listed(filter.payloadTypes, 'or')}`;
     case 'commit_attributes':
       return `the branch ${filter.nonFastForward === negated ? 'is not' : 'is'} being rewritten or deleted`;
+    case 'plugin':
+      return `the plugin ${quoted(filter.path)} ${negated ? 'does not match' : 'matches'}`;
     case 'not':
       return describeFilter(filter.filter, !negated);
   }

@@ -1,8 +1,9 @@
 // A judgement in words that a newcomer can act on.
 import { quoted, shellWord, shorten } from '../text.js';
+import { pluginIn } from './ask-plugins.js';
 import { describeConditions, describeFilter, describeSigners } from './describe.js';
 import { isTagRule, type Judgement, type Trial, type UnmetCondition } from './judge.js';
-import { look, type Scene } from './look.js';
+import { answerKey, look, type Scene } from './look.js';
 import { type Route, routesOf } from './needs.js';
 import type { Act, Explanation, RuleTrace } from './types.js';
 import { capitalised, ruleName } from './words.js';
@@ -11,8 +12,8 @@ const MOST_ROUTES = 3;
 
 function traceTrial({ rule, scene }: Trial): RuleTrace {
   const filters = rule.filters.map((filter) => {
-    const { matched, saw } = look(filter, scene);
-    return { matched, wants: describeFilter(filter), saw: saw() };
+    const { matched, unasked, saw } = look(filter, scene);
+    return { matched, ...(unasked && { unasked }), wants: describeFilter(filter), saw: saw() };
   });
   return { rule: rule.reference, action: rule.action, matched: filters.every(({ matched }) => matched), filters };
 }
@@ -35,7 +36,8 @@ export function traceLines({ rule, action, matched, filters }: RuleTrace): strin
   const verb = matched ? { allow: 'allows', deny: 'denies' }[action] : `would ${action}`;
   if (filters.length === 0) return [`${name} ${verb} whatever no earlier rule has decided.`];
   const lines = filters.map(
-    ({ matched, wants, saw }) => `  ${matched ? 'yes' : 'no '}  ${wants}${wants === saw ? '' : ` (${saw})`}`,
+    ({ matched, unasked, wants, saw }) =>
+      `  ${unasked ? '-  ' : matched ? 'yes' : 'no '}  ${wants}${wants === saw ? '' : ` (${saw})`}`,
   );
   return [`${name} ${verb} it ${matched ? 'because' : 'if'}:`, ...lines];
 }
@@ -96,6 +98,21 @@ function whyDenied({ deciding, scene: { act } }: Judgement): string {
   return `no rule allows ${subjectOf(act)}`;
 }
 
+/** The words of the plugin that made the deny rule match, or else kept the nearest allow rule from matching. */
+function pluginReason(deciding: Trial, nearest: Trial[]): string | undefined {
+  for (const trial of deciding.rule.reference.source === 'config' && deciding.rule.filters.length > 0
+    ? [deciding]
+    : nearest) {
+    for (const filter of trial.rule.filters) {
+      const plugin = pluginIn(filter);
+      const reason = plugin && trial.scene.answers?.get(answerKey(plugin, trial.scene))?.reason;
+      if (reason && look(filter, trial.scene).matched === (trial === deciding))
+        return `the plugin ${quoted(plugin.path)} says: ${reason.replace(/\.$/, '')}.`;
+    }
+  }
+  return undefined;
+}
+
 export function explain(judgement: Judgement): Explanation {
   const { deciding, unmet, scene } = judgement;
   const decided = unmet ? traceUnmet(unmet, scene) : traceTrial(deciding);
@@ -111,5 +128,10 @@ export function explain(judgement: Judgement): Explanation {
   const details = shown.flatMap(traceLines);
   if (scene.act.tag !== undefined && deciding.scene.act.tag === undefined)
     details.unshift('No rule for tags matched, so it needs what a change on main needs.');
+  const said = route ? undefined : pluginReason(deciding, nearest);
+  if (said) {
+    const remedy = 'Change it as the plugin asks, and sign it again. `dehub explain` tries the rules before you push.';
+    return { cause: `${name} denies it: ${said}`, details, remedy };
+  }
   return { cause: `${name} denies it: ${reason}.`, details, remedy: remedyFor(scene.act, route) };
 }

@@ -1,4 +1,5 @@
 // Reads typed values out of the YAML tree. Whatever is not as expected is a mistake with its line.
+import { posix } from 'node:path';
 import { quoted } from '../text.js';
 import { likelyWord, mistake } from './mistake.js';
 import { isNull, type YamlMap, type YamlNode } from './yaml-tree.js';
@@ -110,4 +111,15 @@ export class Fields {
       );
     return [node];
   }
+}
+
+/** A `path` field as git spells it, from the repository's root. */
+export function readPath(fields: Fields): string {
+  const written = fields.text('path');
+  const path = posix.normalize(written);
+  if (/^(\/|\.\.?(\/|$))|\0|\/$/.test(path)) {
+    const advice = 'Give the path from the root of the repository, such as .dehub/alice.asc.';
+    mistake(fields.need('path').line, `${quoted(written)} is not the path of a file in the repository.`, advice);
+  }
+  return path;
 }

@@ -1,4 +1,5 @@
 // Which rules are tried for an act, and which of them decides.
+import { askPlugin, pluginIn } from './ask-plugins.js';
 import { DEFAULT_RULES, FINAL_DENY } from './defaults.js';
 import { look, type Scene } from './look.js';
 import type { Act, PathCondition, Policy, Rule } from './types.js';
@@ -25,15 +26,15 @@ export interface Judgement {
 export const isTagRule = (rule: Rule): boolean => rule.filters.some(({ type }) => type === 'tag');
 
 /** Every rule that could decide, in order. The last one always matches. */
-export function* trialsOf({ policy, act }: Scene): Generator<Trial> {
-  let scene: Scene = { policy, act };
+export function* trialsOf({ policy, act, answers }: Scene): Generator<Trial> {
+  let scene: Scene = { policy, act, answers };
   if (act.tag !== undefined) {
     const { tag, branch, signers } = act;
     const bare: Act = { branch, signers, files: [], nonFastForward: false };
-    scene = { policy, act: { ...bare, tag } };
+    scene = { policy, answers, act: { ...bare, tag } };
     for (const rule of policy.rules) if (isTagRule(rule)) yield { rule, scene };
     if (branch !== 'main') return yield { rule: FINAL_DENY, scene };
-    scene = { policy, act: { ...bare, payloadType: 'change' } };
+    scene = { policy, answers, act: { ...bare, payloadType: 'change' } };
   }
   for (const rule of policy.rules) yield { rule, scene };
   for (const rule of DEFAULT_RULES) yield { rule, scene };
@@ -59,16 +60,20 @@ export function* unmetConditions(scene: Scene): Generator<UnmetCondition> {
 }
 
 /** Stops at the first filter that does not match. */
-async function ruleMatches({ rule, scene }: Trial): Promise<boolean> {
-  for (const filter of rule.filters) if (!look(filter, scene).matched) return false;
+async function ruleMatches({ rule, scene }: Trial, whole: Act): Promise<boolean> {
+  for (const filter of rule.filters) {
+    const plugin = pluginIn(filter);
+    if (plugin) await askPlugin(plugin, scene, whole);
+    if (!look(filter, scene).matched) return false;
+  }
   return true;
 }
 
 export async function judge(policy: Policy, act: Act): Promise<Judgement> {
-  const scene: Scene = { policy, act };
+  const scene: Scene = { policy, act, answers: policy.plugins.size > 0 ? new Map() : undefined };
   const passedOver: Trial[] = [];
   for (const trial of trialsOf(scene)) {
-    if (await ruleMatches(trial)) {
+    if (await ruleMatches(trial, act)) {
       const [unmet] = trial.rule.action === 'allow' ? unmetConditions(scene) : [];
       return { scene, passedOver, deciding: trial, unmet };
     }

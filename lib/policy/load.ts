@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { readKeys } from '../keys/read-keys.js';
 import type { KeyText, PublicKey } from '../keys/types.js';
 import { LIMITS } from '../limits.js';
+import { loadPlugin, pluginKey } from '../plugins/plugin.js';
 import { refuse } from '../refusal.js';
 import { decodeSavedText, quoted, shellWord } from '../text.js';
 import { mistake, placeOf } from './mistake.js';
@@ -34,7 +35,9 @@ async function loadConfig(read: ReadPolicyFile): Promise<Config> {
 
 const unusable = (problem: string): KeyText => ({ keys: [], problems: [problem] });
 
-async function keysOf(signifier: Signifier, read: ReadPolicyFile): Promise<KeyText> {
+type KeySignifier = Exclude<Signifier, { source: 'plugin' }>;
+
+async function keysOf(signifier: KeySignifier, read: ReadPolicyFile): Promise<KeyText> {
   if (signifier.source === 'keybase') {
     const command = `dehub account add ID --keybase ${shellWord(signifier.user)}`;
     return unusable(`A keybase signifier cannot be checked offline. Store the key itself: \`${command}\`.`);
@@ -48,7 +51,7 @@ async function keysOf(signifier: Signifier, read: ReadPolicyFile): Promise<KeyTe
 }
 
 /** Reads each key text once, however many signifiers name it. */
-function keyReader(read: ReadPolicyFile): (signifier: Signifier) => Promise<KeyText> {
+function keyReader(read: ReadPolicyFile): (signifier: KeySignifier) => Promise<KeyText> {
   const seen = new Map<string, Map<string, KeyText>>();
   return async (signifier) => {
     if (signifier.source !== 'file' && signifier.source !== 'inline') return keysOf(signifier, read);
@@ -63,14 +66,20 @@ function keyReader(read: ReadPolicyFile): (signifier: Signifier) => Promise<KeyT
 
 /** Reads and checks the config and the files that it names. Refuses with `config-invalid`. */
 export async function loadPolicy(read: ReadPolicyFile): Promise<Policy> {
-  const { accounts: entries, rules, earlyRules } = await loadConfig(read);
+  const { accounts: entries, rules, earlyRules, plugins: uses } = await loadConfig(read);
+  const plugins = new Map<string, string>();
+  for (const use of uses) plugins.set(use.path, await loadPlugin(use, read));
   const readSignifier = keyReader(read);
   const accounts = new Map<string, Account>();
-  const paths = new Set([CONFIG_PATH]);
+  const paths = new Set([CONFIG_PATH, ...plugins.keys()]);
   const warnings: string[] = [];
   for (const { id, line, signifiers } of entries) {
     const keys = new Set<PublicKey>();
     for (const signifier of signifiers) {
+      if (signifier.source === 'plugin') {
+        keys.add(pluginKey(signifier, plugins.get(signifier.path) ?? '', id));
+        continue;
+      }
       if ('path' in signifier) paths.add(signifier.path);
       const text = await readSignifier(signifier);
       for (const key of text.keys) keys.add(key);
@@ -83,5 +92,5 @@ export async function loadPolicy(read: ReadPolicyFile): Promise<Policy> {
     const cause = `${CONFIG_PATH}: no account has a usable key, so nobody could sign the next commit.`;
     refuse('config-invalid', cause, 'Add one: `dehub account add ID --key KEY`.', { details: warnings.slice(0, 10) });
   }
-  return { accounts, paths, rules, earlyRules, warnings };
+  return { accounts, paths, rules, earlyRules, plugins, warnings };
 }

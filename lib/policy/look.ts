@@ -1,16 +1,20 @@
 // What one filter makes of one act.
 import { quoted } from '../text.js';
 import { matchesAny } from './pattern.js';
-import type { Act, Filter, Policy, SignatureFilter } from './types.js';
+import type { Act, Filter, PluginAnswer, PluginFilter, Policy, SignatureFilter } from './types.js';
 import { listed } from './words.js';
 
 export interface Scene {
   policy: Policy;
   act: Act;
+  /** What the plugins that were asked have said. */
+  answers?: Map<string, PluginAnswer>;
 }
 
 export interface Finding {
   matched: boolean;
+  /** A plugin that no rule reached, so `matched` is false even under `not`. Only explanations meet this. */
+  unasked?: true;
   /** A clause that says what was there, such as "only alice signed". */
   saw(): string;
 }
@@ -56,6 +60,16 @@ function lookAtFiles({ patterns, only }: Extract<Filter, { type: 'files_changed'
   return { matched: only, saw: () => (only ? 'it changes no other file' : 'it changes no such file') };
 }
 
+/** A tag is judged in two guises, and a plugin may answer differently for each. */
+export const answerKey = ({ path, options }: PluginFilter, { act }: Scene): string =>
+  `${act.tag === undefined}\0${path}\0${options}`;
+
+function lookAtAnswer(filter: PluginFilter, scene: Scene): Finding {
+  const answer = scene.answers?.get(answerKey(filter, scene));
+  if (!answer) return { matched: false, unasked: true, saw: () => 'the plugin was not asked' };
+  return { matched: answer.yes, saw: () => `it answered ${answer.yes}${answer.reason ? `: ${answer.reason}` : ''}` };
+}
+
 export function look(filter: Filter, scene: Scene): Finding {
   const { act } = scene;
   switch (filter.type) {
@@ -82,9 +96,11 @@ export function look(filter: Filter, scene: Scene): Finding {
         matched: act.nonFastForward === filter.nonFastForward,
         saw: () => (act.nonFastForward ? 'the branch is being rewritten or deleted' : 'nothing is rewritten'),
       };
+    case 'plugin':
+      return lookAtAnswer(filter, scene);
     case 'not': {
-      const { matched, saw } = look(filter.filter, scene);
-      return { matched: !matched, saw };
+      const inner = look(filter.filter, scene);
+      return inner.unasked ? inner : { matched: !inner.matched, saw: inner.saw };
     }
   }
 }

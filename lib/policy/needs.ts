@@ -1,7 +1,7 @@
 // Which further signatures would turn a denial into an allow.
 import type { RuleReference } from '../refusal.js';
 import { type Trial, trialsOf, unmetConditions } from './judge.js';
-import { counted, look, type Scene } from './look.js';
+import { counted, type Finding, look, type Scene } from './look.js';
 import type { Filter, Rule, SignatureFilter } from './types.js';
 
 /** A signature filter that is not met yet. */
@@ -42,7 +42,9 @@ export function routesOf(whole: Scene): Route[] {
   );
   for (const trial of trialsOf(whole)) {
     const { rule, scene } = trial;
-    const failed = rule.filters.filter((filter) => !look(filter, scene).matched).map((filter) => signatureIn(filter));
+    // A plugin that was never reached is hoped to be in favour: more signatures may get as far as asking it.
+    const fails = ({ matched, unasked }: Finding): boolean => (unasked ? rule.action === 'deny' : !matched);
+    const failed = rule.filters.filter((filter) => fails(look(filter, scene))).map((filter) => signatureIn(filter));
     if (rule.action === 'allow') {
       const wanted = failed.flatMap((found) =>
         found && !found.negated ? [shortfall(rule.reference, found.filter, scene)] : [],

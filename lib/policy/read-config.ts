@@ -1,17 +1,19 @@
 // From the config's text to checked data. Key files are `load.ts`'s job.
-import { posix } from 'node:path';
 import type { KeyKind } from '../keys/types.js';
+import { LIMITS } from '../limits.js';
 import type { RuleReference } from '../refusal.js';
 import { quoted } from '../text.js';
-import { Fields, textOf, wordOf } from './fields.js';
+import { Fields, readPath, textOf, wordOf } from './fields.js';
 import { mistake } from './mistake.js';
 import { type FilterContext, readFilter, readPattern, readSignature, SIGNATURE_FIELDS } from './read-filter.js';
-import type { EarlyRules, PathCondition, Rule } from './types.js';
+import { PLUGIN_FIELDS, PluginUses } from './read-plugin.js';
+import type { EarlyRules, PathCondition, PluginUse, Rule } from './types.js';
 import { isNull, parseYamlTree, type YamlNode } from './yaml-tree.js';
 
 export type Signifier = { line: number } & (
   | { source: 'file'; kind: KeyKind; path: string }
   | { source: 'inline'; kind: KeyKind; body: string }
+  | ({ source: 'plugin' } & PluginUse)
   | { source: 'keybase'; user: string }
 );
 
@@ -25,6 +27,8 @@ export interface Config {
   accounts: AccountEntry[];
   rules: Rule[];
   earlyRules: EarlyRules;
+  /** The first use of each plugin file. */
+  plugins: PluginUse[];
 }
 
 const SIGNIFIER_TYPES = [
@@ -32,31 +36,22 @@ const SIGNIFIER_TYPES = [
   'pgp_public_key',
   'ssh_public_key_file',
   'ssh_public_key',
+  'plugin',
   'keybase',
 ] as const;
 
-/** A `path` field as git spells it, from the repository's root. */
-export function readPath(fields: Fields): string {
-  const written = fields.text('path');
-  const path = posix.normalize(written);
-  if (/^(\/|\.\.?(\/|$))|\0|\/$/.test(path)) {
-    const advice = 'Give the path from the root of the repository, such as .dehub/alice.asc.';
-    mistake(fields.need('path').line, `${quoted(written)} is not the path of a file in the repository.`, advice);
-  }
-  return path;
-}
-
-function readSignifier(node: YamlNode): Signifier {
+function readSignifier(node: YamlNode, plugins: PluginUses): Signifier {
   const type = wordOf(new Fields(node, 'a signifier').need('type'), 'a signifier type', SIGNIFIER_TYPES);
   const fields = new Fields(node, `a signifier of type ${type}`);
   const { line } = fields;
   if (type === 'keybase') return { line, source: 'keybase', user: fields.allow(['type', 'user']).text('user') };
+  if (type === 'plugin') return { source: 'plugin', ...plugins.read(fields.allow(['type', ...PLUGIN_FIELDS])) };
   const kind = type.startsWith('pgp') ? 'pgp' : 'ssh';
   if (type.endsWith('_file')) return { line, source: 'file', kind, path: readPath(fields.allow(['type', 'path'])) };
   return { line, source: 'inline', kind, body: textOf(fields.allow(['type', 'body']).need('body'), '"body"') };
 }
 
-function readAccounts(nodes: YamlNode[]): AccountEntry[] {
+function readAccounts(nodes: YamlNode[], plugins: PluginUses): AccountEntry[] {
   const accounts = new Map<string, AccountEntry>();
   for (const node of nodes) {
     const fields = new Fields(node, 'an account').allow(['id', 'signifiers', 'meta']);
@@ -66,7 +61,11 @@ function readAccounts(nodes: YamlNode[]): AccountEntry[] {
       const advice = 'List all of its keys under one "signifiers", or give this account another id.';
       mistake(fields.line, `the account ${quoted(id)} is already defined on line ${earlier.line}.`, advice);
     }
-    accounts.set(id, { id, line: fields.line, signifiers: fields.list('signifiers').map(readSignifier) });
+    const signifiers = fields.list('signifiers').map((signifier) => readSignifier(signifier, plugins));
+    const most = LIMITS.pluginSignifiersOfAccount;
+    if (signifiers.filter(({ source }) => source === 'plugin').length > most)
+      mistake(fields.line, `the account has more than ${most} plugin signifiers.`, 'Give one of them several keys.');
+    accounts.set(id, { id, line: fields.line, signifiers });
   }
   return [...accounts.values()];
 }
@@ -128,7 +127,9 @@ export function readConfig(text: string): Config {
   // First, since a newer version may have fields that are unknown here.
   checkVersion(fields.get('version'));
   fields.allow(['version', 'accounts', 'access_controls'], 'x-');
-  const accounts = readAccounts(fields.list('accounts'));
-  const context = { accountIds: new Set(accounts.map(({ id }) => id)), patterns: new Map() };
-  return { accounts, ...readRules(fields.optionalList('access_controls'), context) };
+  const plugins = new PluginUses();
+  const accounts = readAccounts(fields.list('accounts'), plugins);
+  const context = { accountIds: new Set(accounts.map(({ id }) => id)), patterns: new Map(), plugins };
+  const rules = readRules(fields.optionalList('access_controls'), context);
+  return { accounts, ...rules, plugins: [...plugins.byPath.values()] };
 }

@@ -4,6 +4,7 @@ import { Fields, textOf, unknownWord, wordOf } from './fields.js';
 import { mistake } from './mistake.js';
 import { compilePattern, type Pattern } from './pattern.js';
 import { MalformedPattern } from './pattern-syntax.js';
+import { PLUGIN_FIELDS, type PluginUses } from './read-plugin.js';
 import type { Filter, PayloadType, SignatureFilter } from './types.js';
 import type { YamlNode } from './yaml-tree.js';
 
@@ -12,6 +13,7 @@ export interface FilterContext {
   accountIds: ReadonlySet<string>;
   /** An alias can repeat one long pattern many thousand times. */
   patterns: Map<string, Pattern>;
+  plugins: PluginUses;
 }
 
 export const PAYLOAD_TYPES: readonly PayloadType[] = ['change', 'comment', 'credential'];
@@ -121,6 +123,7 @@ const READERS = {
       return { type: 'commit_attributes', nonFastForward: fields.flag('non_fast_forward') };
     },
   },
+  plugin: { fields: PLUGIN_FIELDS, read: (fields, { plugins }) => ({ type: 'plugin', ...plugins.filter(fields) }) },
   not: {
     fields: ['filter'],
     read(fields, context, depth) {

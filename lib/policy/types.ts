@@ -23,8 +23,27 @@ export interface SignatureFilter {
   count: number;
 }
 
+/** A place where the config names a plugin. */
+export interface PluginUse {
+  path: string;
+  line: number;
+  /** Its `with`, as JSON. */
+  options: string;
+}
+
+export interface PluginFilter extends PluginUse {
+  type: 'plugin';
+}
+
+export interface PluginAnswer {
+  yes: boolean;
+  reason?: string;
+  steps: number;
+}
+
 export type Filter =
   | SignatureFilter
+  | PluginFilter
   | { type: 'branch' | 'tag'; patterns: readonly Pattern[] }
   | { type: 'files_changed'; patterns: readonly Pattern[]; only: boolean }
   | { type: 'payload_type'; payloadTypes: readonly PayloadType[] }
@@ -57,6 +76,8 @@ export interface Policy {
   /** The config's own rules, in order, without the defaults. */
   rules: readonly Rule[];
   earlyRules: EarlyRules;
+  /** The source of each plugin file, by its path. */
+  plugins: ReadonlyMap<string, string>;
   warnings: string[];
 }
 
@@ -87,6 +108,10 @@ export interface Act {
   nonFastForward: boolean;
   /** May name one account or key twice. */
   signers: readonly Signer[];
+  /** The signed description or comment, for plugins. */
+  text?: string;
+  /** The contents of the changed files, for plugins. */
+  blobs?: { size(id: string): Promise<number>; read(id: string, maxBytes: number): Promise<Buffer | 'too-large'> };
 }
 
 export interface Explanation {
@@ -100,7 +125,8 @@ export interface RuleTrace {
   rule: RuleReference;
   action: 'allow' | 'deny';
   matched: boolean;
-  filters: { matched: boolean; wants: string; saw: string }[];
+  /** `unasked` marks a plugin that the rule never reached. */
+  filters: { matched: boolean; unasked?: true; wants: string; saw: string }[];
 }
 
 export interface Decision {
