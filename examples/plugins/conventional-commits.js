@@ -11,7 +11,7 @@
 const USUAL_TYPES = ['build', 'chore', 'ci', 'docs', 'feat', 'fix', 'perf', 'refactor', 'revert', 'style', 'test'];
 
 export default function (commit, options) {
-  if (commit.type !== 'change') return true;
+  if (commit.type !== 'change' || commit.tag !== null) return true;
   const types = [options.types ?? USUAL_TYPES].flat();
   const longest = Number(options.max_length ?? 72);
   if (!(longest > 0)) throw new Error('max_length must be a number');

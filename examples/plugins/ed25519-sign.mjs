@@ -2,7 +2,7 @@
 // The signing half of ed25519.js. It runs on your machine, not in the box.
 //
 //   node ed25519-sign.mjs new robot.pem       makes a key, and prints the public half for the config
-//   dehub commit --account robot --sign-with 'node ed25519-sign.mjs sign robot.pem' -m '...'
+//   dehub commit --as robot --sign-with 'node ed25519-sign.mjs sign robot.pem' -m '...'
 import { createPrivateKey, generateKeyPairSync, sign } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
