@@ -22,7 +22,7 @@ export function hasSecretKey(bytes: Uint8Array): boolean {
   return packets.some(({ tag }) => tag === TAG.secretKey || tag === TAG.secretSubkey);
 }
 
-function sshTextOf(bytes: Uint8Array): string {
+export function sshTextOf(bytes: Uint8Array): string {
   try {
     return decodeSavedText(bytes).replaceAll('\0', '');
   } catch {

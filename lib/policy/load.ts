@@ -20,7 +20,7 @@ export function decodeConfig(bytes: Uint8Array): string {
   }
 }
 
-async function loadConfig(read: ReadPolicyFile): Promise<Config> {
+export async function loadConfig(read: ReadPolicyFile): Promise<Config> {
   const bytes = await read(CONFIG_PATH, LIMITS.configBytes);
   if (bytes === 'missing') {
     const remedy = 'Restore it as a regular file. A project that never had one adopts dehub with `dehub init`.';

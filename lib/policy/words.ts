@@ -19,3 +19,8 @@ export function capitalised(text: string): string {
 export function ruleName({ source, number, line }: RuleReference): string {
   return source === 'default' ? `default rule ${number}` : `rule ${number} (${placeOf(line)})`;
 }
+
+/** For a list of one config's rules: "rule 2 (line 14)" or "default 4". */
+export function ruleLabel({ source, number, line }: RuleReference): string {
+  return source === 'default' ? `default ${number}` : `rule ${number} (line ${line})`;
+}

@@ -6,19 +6,24 @@ import {
   type Event,
   getScalarValue,
   type MappingEvent,
-  parseEvents,
   SCALAR_STYLE,
   type ScalarEvent,
   type SequenceEvent,
-  YAMLException,
 } from 'js-yaml';
 import { LIMITS } from '../limits.js';
 import { quoted } from '../text.js';
 import { mistake } from './mistake.js';
+import { parseSyntax, QUOTE_ADVICE } from './yaml-syntax.js';
+
+/** Offsets in the text. */
+export interface Span {
+  start: number;
+  end: number;
+}
 
 interface Placed {
   line: number;
-  /** Offset in the text. For a node reached through an alias, that of the original. */
+  /** For a node reached through an alias, the line and the offset are those of the original. */
   start: number;
   /** Nodes in it, with aliases expanded. */
   size: number;
@@ -33,6 +38,8 @@ export interface YamlList extends Placed {
   kind: 'list';
   flow: boolean;
   items: YamlNode[];
+  /** Where each item, or its alias, is written. In a block list, the start may lie anywhere after the dash. */
+  spans: Span[];
 }
 export interface YamlMap extends Placed {
   kind: 'map';
@@ -41,8 +48,6 @@ export interface YamlMap extends Placed {
 }
 export type YamlNode = YamlText | YamlList | YamlMap;
 
-const QUOTE_ADVICE =
-  'If it is a pattern, put it in quotes, as in "**.jpg": YAML gives * ! & { [ a meaning of their own.';
 const HARMLESS_TAGS = new Set(['!!str', '!!int', '!!float', '!!bool', '!!null', '!!seq', '!!map']);
 
 class TreeBuilder {
@@ -53,6 +58,8 @@ class TreeBuilder {
   #offset = 0;
   #line = 1;
   #nodes = 0;
+  /** Where the text that has been read so far ends. */
+  #end = 0;
 
   constructor(source: string, events: Event[]) {
     this.#source = source;
@@ -94,9 +101,27 @@ class TreeBuilder {
     return node;
   }
 
+  #nextStart(): number {
+    const event = this.#events[this.#next];
+    if (event === undefined || !('anchorStart' in event)) return this.#end;
+    if (event.anchorStart >= 0) return event.anchorStart - 1;
+    return 'start' in event ? event.start : this.#end;
+  }
+
+  /** The parser does not say where a collection closes. Only commas, spaces and comments can come before that. */
+  #passBracket(): void {
+    const closing = /#.*|([\]}])/g;
+    closing.lastIndex = this.#end;
+    for (let found = closing.exec(this.#source); found; found = closing.exec(this.#source)) {
+      this.#end = closing.lastIndex;
+      if (found[1]) return;
+    }
+  }
+
   #alias(event: AliasEvent): YamlNode {
     const name = this.#source.slice(event.anchorStart, event.anchorEnd);
     const { line } = this.#moveTo(event.anchorStart);
+    this.#end = event.anchorEnd;
     const node = this.#anchors.get(name);
     if (!node)
       mistake(line, `YAML reads ${quoted(`*${name}`)} as an alias, and no such anchor comes before it.`, QUOTE_ADVICE);
@@ -106,6 +131,8 @@ class TreeBuilder {
 
   #content(event: ScalarEvent | SequenceEvent | MappingEvent, tag: string | undefined): YamlNode {
     if (event.type === EVENT_ID.SCALAR) {
+      const hasQuotes = event.style === SCALAR_STYLE.SINGLE_QUOTED || event.style === SCALAR_STYLE.DOUBLE_QUOTED;
+      this.#end = Math.max(this.#end, event.valueEnd + (hasQuotes ? 1 : 0));
       const plain = event.style === SCALAR_STYLE.PLAIN && tag !== '!!str';
       return {
         kind: 'text',
@@ -117,8 +144,15 @@ class TreeBuilder {
     }
     const shared = { ...this.#moveTo(event.start), size: 1, flow: event.style === COLLECTION_STYLE.FLOW };
     const children: YamlNode[] = [];
-    for (let child = this.node(); child; child = this.node()) children.push(child);
-    if (event.type === EVENT_ID.SEQUENCE) return { kind: 'list', ...shared, items: children };
+    const spans: Span[] = [];
+    const hasBrackets = shared.flow && /[[{]/.test(this.#source[event.start] ?? '');
+    if (hasBrackets) this.#end = event.start + 1;
+    for (let start = this.#nextStart(), child = this.node(); child; start = this.#nextStart(), child = this.node()) {
+      children.push(child);
+      spans.push({ start, end: this.#end });
+    }
+    if (hasBrackets) this.#passBracket();
+    if (event.type === EVENT_ID.SEQUENCE) return { kind: 'list', ...shared, items: children, spans };
     return { kind: 'map', ...shared, entries: entriesOf(children) };
   }
 }
@@ -148,30 +182,13 @@ function entriesOf(children: YamlNode[]): YamlMap['entries'] {
   return entries;
 }
 
-function eventsOf(source: string): Event[] {
-  try {
-    return parseEvents(source, {});
-  } catch (error) {
-    if (!(error instanceof YAMLException)) throw error;
-    const line = error.mark && error.mark.line + 1;
-    const written = source.split(/\r\n?|\n/)[(line ?? 0) - 1] ?? '';
-    let advice = 'Check the indentation and the quotes there.';
-    if (/(patterns?:|^\s*-|[[,])\s*[*!&{]|pattern:\s*\[/.test(written) && !/{\s*\w+:/.test(written))
-      advice = QUOTE_ADVICE;
-    if (/[:[,]\s*\*/.test(written)) advice = QUOTE_ADVICE;
-    if (/^ *\t/.test(written)) advice = 'Indent with spaces: YAML allows no tabs there.';
-    if (/^(<{7}|={7})/m.test(source)) advice = 'The file still holds the markers of a merge conflict; resolve it.';
-    return mistake(line, `this is not valid YAML: ${error.reason}.`, advice);
-  }
-}
-
 export function isNull(node: YamlNode): boolean {
   return node.kind === 'text' && node.plain && /^(|~|null|Null|NULL)$/.test(node.text);
 }
 
 /** Gives nothing for a text with no document in it. */
-export function parseYamlTree(source: string): YamlNode | undefined {
-  const events = eventsOf(source);
+export function parseYamlTree(text: string): YamlNode | undefined {
+  const { source, events } = parseSyntax(text);
   if (events.filter(({ type }) => type === EVENT_ID.DOCUMENT).length > 1)
     mistake(undefined, 'the file holds more than one YAML document.', 'Remove the "---" line that starts the second.');
   return new TreeBuilder(source, events).node();

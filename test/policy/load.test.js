@@ -158,3 +158,11 @@ t.test('each limit takes its last value and refuses the next', async (t) => {
   const levels = Array.from({ length: 40 }, (_, level) => `x-${level + 1}: &n${level + 1} [*n${level}, *n${level}]\n`);
   await refused(t, withConfig(`x-0: &n0 a\n${levels.join('')}${base[CONFIG]}`), /more than 100,000/);
 });
+
+t.test('a closing bracket may stand level with its field, as in JSON', async (t) => {
+  const policy = await filter('type: branch\n    patterns: [\n      a,\n      b\n    ]');
+  t.same(
+    policy.rules[0].filters[0].patterns.map(({ source }) => source),
+    ['a', 'b'],
+  );
+});

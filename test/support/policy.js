@@ -6,14 +6,16 @@ import { policyFiles, sshPerson } from './people.js';
 export const CONFIG = '.dehub/config.yml';
 export const team = ['alice', 'bob', 'carol'].map((id) => sshPerson(id));
 
-/** Loads a policy from a map of path to content. */
-export function load(files) {
-  return loadPolicy(async (path, maxBytes) => {
+/** Reads policy files from a map of path to content. */
+export function readerOf(files) {
+  return async (path, maxBytes) => {
     if (!Object.hasOwn(files, path)) return 'missing';
     const bytes = Buffer.from(files[path]);
     return bytes.length > maxBytes ? 'too-large' : bytes;
-  });
+  };
 }
+
+export const load = (files) => loadPolicy(readerOf(files));
 
 /** The team's policy with these rules. The first rule is on line 12. */
 export const withRules = (rules) => load(policyFiles(team, rules));

@@ -1,0 +1,117 @@
+// Public keys from where users keep them: a file, the gpg keyring, or the web.
+import { readFile, stat } from 'node:fs/promises';
+import { pgpBlocks } from '../../lib/keys/pgp-packets.js';
+import { hasSecretKey, readKeys } from '../../lib/keys/read-keys.js';
+import { LIMITS } from '../../lib/limits.js';
+import { type KeyFile, splitKeys } from '../../lib/policy/edit/key-texts.js';
+import { messageOf } from '../../lib/refusal.js';
+import { exportPgpKey } from '../../lib/signing/gpg-keyring.js';
+import { expandHome, readSigningSettings } from '../../lib/signing/settings.js';
+import { quoted } from '../../lib/text.js';
+import { EXIT_USAGE, Failure } from '../failure.js';
+
+export interface KeyOptions {
+  key?: string[];
+  github?: string;
+  keybase?: string;
+}
+
+export interface FoundKeys {
+  files: KeyFile[];
+  /** A sentence for each key that was passed over. */
+  problems: string[];
+}
+
+const FETCH_TIMEOUT_MS = 30_000;
+const MOST_REDIRECTS = 5;
+
+async function bodyOf(response: Response): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of response.body ?? []) {
+    size += chunk.length;
+    if (size > LIMITS.keyFileBytes) throw new Error('it is larger than 8 MiB');
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Every step must be https: whoever could alter the answer would become a member. */
+async function download(address: string): Promise<Buffer> {
+  const signal = AbortSignal.timeout(FETCH_TIMEOUT_MS);
+  try {
+    let url = new URL(address);
+    for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
+      if (url.protocol !== 'https:')
+        throw new Error(`${redirects > 0 ? 'it leads to an address that' : 'it'} is not https`);
+      const response = await fetch(url, { signal, redirect: 'manual' });
+      if (response.ok) return await bodyOf(response);
+      await response.body?.cancel();
+      const next = response.status < 400 ? response.headers.get('location') : null;
+      if (next === null) throw new Error(`the server answered ${response.status}`);
+      url = new URL(next, url);
+    }
+    throw new Error('it redirects too often');
+  } catch (error) {
+    const cause = messageOf(error instanceof Error && error.cause ? error.cause : error);
+    throw new Failure(
+      `Cannot fetch ${quoted(address)}: ${cause}. Check the address, or save the key to a file and give that.`,
+    );
+  }
+}
+
+async function bytesOf(source: string): Promise<Buffer> {
+  if (/^[a-z]+:\/\//i.test(source)) return download(source);
+  if (/^(ssh|ecdsa|sk)-\S+ AAAA|^-----BEGIN /.test(source)) return Buffer.from(source);
+  const path = expandHome(source, process.env);
+  const stats = await stat(path).catch(() => undefined);
+  if (stats && stats.size > LIMITS.keyFileBytes)
+    throw new Failure(`${quoted(source)} is larger than 8 MiB, so it is no key file.`);
+  if (stats && !stats.isDirectory()) return readFile(path);
+  if (/^[./~]|\.(pub|asc|gpg|key)$/.test(source))
+    throw new Failure(`There is no file ${quoted(source)}. Give a public key file, a gpg selector, or an https URL.`);
+  return Buffer.from(await exportPgpKey(source, await readSigningSettings(process.cwd())));
+}
+
+async function keysIn(source: string, bytes: Buffer): Promise<FoundKeys> {
+  if (hasSecretKey(bytes)) {
+    throw new Failure(
+      `STOP: ${source.startsWith('-----') ? 'that text' : quoted(source)} holds a SECRET key. Nothing was stored. Never put it in a repository or send it to anyone.\n` +
+        'Give the public key instead: the .pub file beside an SSH key, or the output of `gpg --armor --export`.',
+    );
+  }
+  const kind = pgpBlocks(bytes).length > 0 ? 'pgp' : 'ssh';
+  const files = await splitKeys(kind, bytes);
+  const { problems } = await readKeys(kind, bytes);
+  // Whatever else a file holds, such as a web page, is no use to list line by line.
+  return { files, problems: files.length === 0 && kind === 'ssh' ? problems.slice(0, 1) : problems };
+}
+
+function profileAddresses({ github, keybase }: KeyOptions): string[][] {
+  const profile = (base: string, user: string, endings: string[]): string[] => {
+    if (!/^\w[\w-]*$/.test(user)) throw new Failure(`${quoted(user)} is not a user name.`, EXIT_USAGE);
+    return endings.map((ending) => `${base.replace(/\/$/, '')}/${user}${ending}`);
+  };
+  const { DEHUB_GITHUB_URL, DEHUB_KEYBASE_URL } = process.env;
+  return [
+    ...(github === undefined ? [] : [profile(DEHUB_GITHUB_URL || 'https://github.com', github, ['.keys', '.gpg'])]),
+    ...(keybase === undefined ? [] : [profile(DEHUB_KEYBASE_URL || 'https://keybase.io', keybase, ['/pgp_keys.asc'])]),
+  ];
+}
+
+/** Each source that was asked for must give at least one usable key. */
+export async function findKeys(options: KeyOptions): Promise<FoundKeys> {
+  const all: FoundKeys = { files: [], problems: [] };
+  for (const sources of [...(options.key ?? []).map((source) => [source]), ...profileAddresses(options)]) {
+    const found: FoundKeys[] = [];
+    for (const source of sources) found.push(await keysIn(source, await bytesOf(source)));
+    const usable = found.filter(({ files }) => files.length > 0);
+    if (usable.length === 0) {
+      const problems = found.flatMap(({ problems }) => problems).join(' ');
+      throw new Failure(`There is no usable public key in ${sources.map(quoted).join(' or ')}. ${problems}`);
+    }
+    all.files.push(...usable.flatMap(({ files }) => files));
+    all.problems.push(...usable.flatMap(({ problems }) => problems));
+  }
+  return all;
+}

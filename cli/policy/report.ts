@@ -1,0 +1,24 @@
+// How keys and warnings are shown, to people and in JSON.
+import type { PublicKey } from '../../lib/keys/types.js';
+import type { Warning } from '../../lib/policy/lint/warning.js';
+import { placeOf } from '../../lib/policy/mistake.js';
+import { printable, quoted } from '../../lib/text.js';
+
+export function keyData({ kind, id, fingerprint, algorithm, labels, expires }: PublicKey): object {
+  return { kind, id, fingerprint, algorithm, labels, expires: expires?.toISOString() ?? null };
+}
+
+export function keyLine({ kind, id, fingerprint, algorithm, labels, expires }: PublicKey): string {
+  const until = expires && `(${expires > new Date() ? 'expires' : 'expired'} ${expires.toISOString().slice(0, 10)})`;
+  const name = kind === 'plugin' ? id : `${kind.toUpperCase()} ${algorithm} ${fingerprint}`;
+  return [name, ...labels.slice(0, 3).map(quoted), until].filter(Boolean).join(' ');
+}
+
+export function warningLines({ code, line, problem, advice }: Warning): string[] {
+  return [`warning [${code}] ${placeOf(line)}: ${problem}`, `  ${advice}`];
+}
+
+/** Prints `data` as JSON if that was asked for, and otherwise the lines, made safe for a terminal. */
+export function report(json: boolean | undefined, data: object, lines: readonly string[]): void {
+  console.log(json ? JSON.stringify(data, null, 2) : lines.map(printable).join('\n'));
+}

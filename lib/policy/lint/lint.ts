@@ -1,0 +1,31 @@
+import { posix } from 'node:path';
+import { loadConfig, loadPolicy } from '../load.js';
+import type { ReadPolicyFile } from '../types.js';
+import { deadRuleWarnings } from './dead-rules.js';
+import { holeWarnings } from './holes.js';
+import { keyWarnings } from './keys.js';
+import type { Warning } from './warning.js';
+
+function foldersOf(paths: Iterable<string>): Set<string> {
+  const folders = new Set<string>();
+  for (const path of paths) {
+    for (let folder = posix.dirname(path); folder !== '.' && !folders.has(folder); folder = posix.dirname(folder))
+      folders.add(folder);
+  }
+  return folders;
+}
+
+/** The likely mistakes of a policy that loads. `files` are the project's, if they are known. */
+export async function lintPolicy(
+  read: ReadPolicyFile,
+  files: readonly string[] = [],
+  now = new Date(),
+): Promise<Warning[]> {
+  const policy = await loadPolicy(read);
+  const { accounts } = await loadConfig(read);
+  return [
+    ...(await holeWarnings(policy, accounts)),
+    ...deadRuleWarnings(policy, foldersOf([...policy.paths, ...files])),
+    ...keyWarnings(policy, now),
+  ];
+}

@@ -1,0 +1,74 @@
+// Made-up acts that a config's own words suggest, to try its rules on.
+import { trialsOf } from '../judge.js';
+import type { Token } from '../pattern-syntax.js';
+import type { Act, Filter, Policy, Rule, Signer } from '../types.js';
+
+/** Keeps the check of a very large config quick. */
+const MOST_SAMPLES = 40;
+
+/** An act that edits these paths, for questions where only the paths matter. */
+export function changeOf(branch: string, paths: readonly string[], signers: readonly Signer[]): Act {
+  const files = paths.map((path) => ({
+    path,
+    oldMode: 0o100644,
+    oldId: '1'.repeat(40),
+    newMode: 0o100644,
+    newId: '2'.repeat(40),
+  }));
+  return { branch, payloadType: 'change', files, nonFastForward: false, signers };
+}
+
+function exampleOf(tokens: readonly Token[]): string {
+  const parts = tokens.map((token) => {
+    if (token.kind === 'text') return token.text;
+    if (token.kind === 'choice') return exampleOf(token.options[0] ?? []);
+    return token.kind === 'set' && !token.negated ? String.fromCodePoint(token.ranges[0]?.[0] ?? 0) : 'x';
+  });
+  return parts.join('');
+}
+
+export const innermost = (filter: Filter): Filter => (filter.type === 'not' ? innermost(filter.filter) : filter);
+
+/**
+ * Plugins cannot be asked about made-up commits, so they are taken to raise no objection. An allow rule that leaves
+ * the signatures to a plugin is kept only if `hopeful`.
+ */
+export function withoutPlugins(policy: Policy, hopeful: boolean): Policy {
+  const rules = policy.rules.flatMap((rule) => {
+    const filters = rule.filters.filter((filter) => innermost(filter).type !== 'plugin');
+    if (filters.length === rule.filters.length) return [rule];
+    const kept = rule.action === 'allow' && (hopeful || filters.some(({ type }) => type === 'signature'));
+    return kept ? [{ ...rule, filters }] : [];
+  });
+  return { ...policy, rules };
+}
+
+/** A name for each pattern that these rules have in filters of one type. */
+export function sampleNames(rules: readonly Rule[], type: 'branch' | 'files_changed'): string[] {
+  const patterns = rules
+    .flatMap(({ filters }) => filters.map(innermost))
+    .flatMap((filter) => (filter.type === type ? filter.patterns : []));
+  return [...new Set(patterns.map(({ tokens }) => exampleOf(tokens)))].slice(0, MOST_SAMPLES);
+}
+
+/** Small groups of signers, fewest first: nobody, a stranger, and the least that each rule is content with. */
+export function sampleSigners(policy: Policy): Signer[][] {
+  const able = [...policy.accounts.values()].filter(({ keys }) => keys.length > 0).map(({ id }) => id);
+  const groups = new Map<string, string[]>();
+  for (const { rule } of trialsOf({ policy, act: changeOf('main', [], []) })) {
+    for (let turn = 0; turn < Math.min(able.length, MOST_SAMPLES); turn++) {
+      const ids = rule.filters.map(innermost).flatMap((filter) => {
+        if (filter.type !== 'signature' || filter.set === 'any') return [];
+        const members = able.filter((id) => filter.set === 'any_account' || filter.set.includes(id));
+        const start = turn % members.length;
+        return [...members.slice(start), ...members.slice(0, start)].slice(0, filter.count);
+      });
+      const group = [...new Set(ids)].sort();
+      if (group.length > 0) groups.set(JSON.stringify(group), group);
+    }
+  }
+  const members = [...groups.values()]
+    .sort((left, right) => left.length - right.length)
+    .map((ids) => ids.map((account): Signer => ({ kind: 'account', account, key: `key of ${account}` })));
+  return [[], [{ kind: 'anonymous', key: 'stranger' }], ...members];
+}

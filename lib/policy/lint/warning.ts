@@ -1,0 +1,21 @@
+/** Stable: scripts match on them. */
+export type WarningCode =
+  | 'never-matches'
+  | 'locked-out'
+  | 'open-config'
+  | 'ride-along'
+  | 'unprotected-rewrite'
+  | 'exposed-file'
+  | 'shared-key'
+  | 'unusable-key'
+  | 'expired-key'
+  | 'ignored-file';
+
+/** Something that a valid config probably does not mean. Its text may quote users. */
+export interface Warning {
+  code: WarningCode;
+  /** In the config. */
+  line?: number;
+  problem: string;
+  advice: string;
+}

@@ -1,0 +1,96 @@
+import t from 'tap';
+import { lintPolicy } from '#dist/lib/policy/lint/lint.js';
+import { pgpPerson, policyFiles, sshPerson } from '#support/people.js';
+import { CONFIG, readerOf, team } from '#support/policy.js';
+
+const [alice, bob] = team;
+const lint = async (files, now) =>
+  (await lintPolicy(readerOf(files), ['docs/guide/a.md'], now)).map(({ code, problem }) => `${code}: ${problem}`);
+
+const rule = (action, ...filters) => `- {action: ${action}, filters: [${filters.join(', ')}]}`;
+const branch = (pattern) => `{type: branch, pattern: "${pattern}"}`;
+const files = (pattern, only = false) => `{type: files_changed, pattern: "${pattern}", only: ${only}}`;
+const signed = (ids, count = 1) => `{type: signature, account_ids: [${ids}], count: ${count}}`;
+const not = (filter) => `{type: not, filter: ${filter}}`;
+const [MAIN, TWO, CHANGE] = [
+  branch('main'),
+  signed('alice, bob, carol', 2),
+  '{type: payload_type, payload_type: change}',
+];
+const REWRITE = '{type: commit_attributes, non_fast_forward: true}';
+const twoOnMain = [rule('allow', MAIN, TWO), rule('deny', MAIN)];
+
+/** The rules give exactly these warnings. */
+async function warns(t, rules, ...expected) {
+  const found = await lint(policyFiles(team, rules.join('\n')));
+  t.equal(found.length, expected.length, found.join('\n') || 'no warning');
+  t.match(found, expected);
+}
+
+t.test('sound policies get no warning', async (t) => {
+  await warns(t, []);
+  await warns(t, twoOnMain);
+  await warns(t, [rule('allow', MAIN, files('.dehub/**'), TWO), rule('deny', MAIN, files('.dehub/**'))]);
+  await warns(t, [rule('deny', files('db/**'), not(signed('carol'))), ...twoOnMain]);
+  await warns(t, [rule('deny', MAIN, not(TWO)), rule('deny', branch('issues/*'), CHANGE)]);
+  await warns(t, [...twoOnMain, rule('allow', MAIN, '{type: tag, pattern: "v*"}', signed('bob'))]);
+});
+
+t.test('a rule that can never match is reported', async (t) => {
+  await warns(t, [...twoOnMain, rule('allow', MAIN, signed('bob'))], /never-matches: rule 3 .*rule 2 .*comes first/);
+  await warns(
+    t,
+    [rule('allow', CHANGE, signed('alice, bob')), rule('deny', CHANGE, signed('bob'))],
+    /rule 2 .*comes first/,
+  );
+  await warns(t, [rule('deny', MAIN, branch('next'))], /never happens/);
+  await warns(t, [rule('deny', MAIN, not(MAIN))], /never happens/);
+  await warns(t, [rule('deny', files('a'), '{type: payload_type, payload_type: comment}')], /never happens/);
+  await warns(t, [rule('allow', REWRITE, TWO)], /never happens/);
+  for (const pattern of ['/a', './a', 'docs/', 'docs', 'docs/guide', '.dehub'])
+    await warns(t, [rule('deny', files(pattern))], /matches nothing/);
+  await warns(t, [rule('deny', branch('refs/heads/main'))], /without "refs\/"/);
+});
+
+t.test('a config that nobody, or anybody, can change is reported', async (t) => {
+  await warns(t, [rule('deny', files('.dehub/**'))], /^locked-out/);
+  await warns(t, [rule('allow', CHANGE, '{type: signature, any: true}')], /^open-config/);
+  const keyless = { ...policyFiles(team, rule('deny', MAIN, not(signed('alice, bob', 2)))), [bob.keyPath]: 'junk' };
+  t.match(await lint(keyless), [/^locked-out/, /^never-matches: .*usable key/, /^unusable-key: account "bob"/]);
+});
+
+t.test('an allow by files_changed that lets other files ride along is reported', async (t) => {
+  await warns(
+    t,
+    [rule('allow', files('docs/**'), signed('bob')), ...twoOnMain],
+    /^ride-along: .*bob alone can change ".dehub\/config.yml"/,
+  );
+  await warns(t, [rule('allow', files('docs/**', true), signed('bob')), ...twoOnMain]);
+});
+
+t.test('a protected branch that one account may delete is reported', async (t) => {
+  const release = branch('release/*');
+  const guarded = [rule('allow', release, TWO), rule('deny', release, CHANGE)];
+  await warns(t, guarded, /^unprotected-rewrite: default rule 1 .*"release\/x"/);
+  await warns(t, [rule('deny', release, REWRITE), ...guarded]);
+  await warns(t, [rule('allow', MAIN, signed('bob'))], /bob alone rewrite main/);
+  await warns(t, [rule('allow', MAIN, REWRITE, signed('bob'))]);
+});
+
+t.test('key files that are less protected than the config are reported', async (t) => {
+  const exposed = team.map(({ keyPath }) => new RegExp(`^exposed-file: "${keyPath}"`));
+  await warns(t, [rule('deny', files(CONFIG), not(TWO))], ...exposed);
+  await warns(t, [rule('allow', files(bob.keyPath, true), signed('bob')), ...twoOnMain]);
+});
+
+t.test('shared, weak and expiring keys are reported', async (t) => {
+  t.match(await lint({ ...policyFiles(team), [bob.keyPath]: alice.publicKey }), [/^shared-key: "bob" and "alice"/]);
+  t.match(await lint(policyFiles([alice, sshPerson('weak', { type: 'rsa', bits: 1024 })])), [
+    /^unusable-key: .*"weak"/,
+  ]);
+  const expiring = policyFiles([pgpPerson('dora', { expires: '100d' })]);
+  const after = (days) => new Date(Date.now() + days * 86_400_000);
+  t.same(await lint(expiring), []);
+  t.match(await lint(expiring, after(90)), [/^expired-key: .* expires on/]);
+  t.match(await lint(expiring, after(110)), [/^expired-key: .* expired on/]);
+});
