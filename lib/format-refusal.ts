@@ -1,7 +1,7 @@
 import type { Refusal } from './refusal.js';
 import { printable, quoted, shorten, shortId } from './text.js';
 
-function refLabel(ref: string): string {
+export function refLabel(ref: string): string {
   return ref.replace(/^refs\/(heads|remotes)\//, '').replace(/^refs\/tags\//, 'tag ');
 }
 

@@ -48,3 +48,9 @@ export function decodeSavedText(bytes: Uint8Array): string {
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) encoding = 'utf-16be';
   return new TextDecoder(encoding, { fatal: true }).decode(bytes);
 }
+
+/** JSON that is safe for a terminal too: `JSON.stringify` leaves C1 controls and reordering marks raw. */
+export function printableJson(value: unknown): string {
+  const asEscape = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value, undefined, 2).replace(INVISIBLE, (found) => (found === '\n' ? found : asEscape(found)));
+}

@@ -1,8 +1,8 @@
 import { createInterface } from 'node:readline';
 import type { Repository } from './repository.js';
 
-/** A commit's tree and parents are at its start. */
-export const COMMIT_START_BYTES = 4096;
+/** Enough for the tree and parents of any commit, and for the whole of an ordinary one. */
+export const COMMIT_START_BYTES = 64 * 1024;
 
 // One question at a time is quicker than a new process for a short walk. The bar rises with each process
 // started, so that their number stays small however many branches are walked.

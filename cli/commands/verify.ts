@@ -1,0 +1,93 @@
+import { type Command, Option } from 'commander';
+import { formatRefusal, refLabel } from '../../lib/format-refusal.js';
+import { type Branch, type Clone, mainsAmong } from '../../lib/git/clone.js';
+import { MAIN } from '../../lib/git/refs.js';
+import { plural, printable, printableJson, shellWord, shortId } from '../../lib/text.js';
+import type { Target, Verification } from '../../lib/verify/history.js';
+import { refuseWithoutMain } from '../../lib/verify/prime.js';
+import { EXIT_REFUSED, EXIT_USAGE, Failure } from '../failure.js';
+import { withClone } from '../open-clone.js';
+import { withProgress } from '../progress.js';
+import { chosenTarget, everyTarget } from '../verify-targets.js';
+
+interface Options {
+  rev?: string;
+  branch?: string;
+  all?: boolean;
+  prime?: string;
+  cache: boolean;
+  json?: boolean;
+}
+
+/** Says what a verdict does not cover, where that could be misread. */
+function caveats([target]: readonly Target[], branches: readonly Branch[], byDefault: boolean): string[] {
+  if (!target || 'tag' in target) return [];
+  if (target.since) return [`${shortId(target.since)} and the commits before it were not checked.`];
+  const tip = branches.find(({ ref }) => ref === target.ref);
+  if (!byDefault || !tip || tip.id === target.id) return [];
+  return [`This checked HEAD, not the tip of ${tip.name}. For that, add --rev ${shellWord(tip.name)}.`];
+}
+
+function print({ refs, prime, checkpoint, commits, warnings, verified }: Verification, pinned: boolean): void {
+  const say = (line: string): void => console.log(printable(line));
+  for (const verdict of refs) {
+    const subject = `${refLabel(verdict.ref)} (${shortId(verdict.id)})`;
+    if (verdict.status === 'refused') process.stderr.write(formatRefusal(verdict.refusal));
+    else
+      say(verdict.status === 'verified' ? `verified ${subject}` : `unverified ${subject}: older than the prime commit`);
+  }
+  for (const warning of warnings) console.error(printable(`warning: ${warning}`));
+  if (prime) say(`Prime commit ${prime}${pinned ? '' : ' (not pinned: see `dehub trust`)'}`);
+  if (checkpoint) say(`Checkpoint ${checkpoint}`);
+  if (verified) say(commits === 0 ? 'No new commits to check.' : `Checked ${plural(commits, 'commit')}.`);
+}
+
+async function verify(clone: Clone, range: string | undefined, options: Options): Promise<void> {
+  const revision = range ?? options.rev;
+  if (range !== undefined && (options.all || options.rev !== undefined)) {
+    throw new Failure('Give a range, --rev or --all, and only one of them.', EXIT_USAGE);
+  }
+  const [branches, pin, { verifyHistory }] = await Promise.all([
+    clone.branches(),
+    options.prime?.toLowerCase() ?? clone.pin(),
+    import('../../lib/verify/history.js'),
+  ]);
+  const targets = options.all
+    ? await everyTarget(clone, branches)
+    : [await chosenTarget(clone, branches, { revision, branch: options.branch })];
+  if (targets.length === 0) refuseWithoutMain(undefined);
+  const mains = mainsAmong(branches).map(({ id }) => id);
+  // A detached checkout may have no branches at all.
+  if (mains.length === 0 && options.branch === MAIN) mains.push(...targets.map(({ id }) => id));
+  const result = await withProgress((onProgress) =>
+    verifyHistory(clone.repository, { mains, targets, pin, cache: options.cache, onProgress }),
+  );
+  result.warnings.push(...caveats(targets, branches, revision === undefined));
+  if (options.json) console.log(printableJson(result));
+  else print(result, pin !== undefined);
+  if (!result.verified) process.exitCode = EXIT_REFUSED;
+}
+
+export function define(command: Command): void {
+  command
+    .summary('check a branch, a tag or everything, from the prime commit')
+    .description('Verifies HEAD for the checked-out branch, with all the history that it rests on.')
+    .argument('[range]', 'a revision, or A..B to check only the commits after A')
+    .option('--rev <rev>', 'the commit, branch or tag to verify instead of HEAD')
+    .option('--branch <name>', 'the branch name to verify it for')
+    .addOption(new Option('--all', 'every branch and tag, remote-tracking ones too').conflicts(['rev', 'branch']))
+    .option('--prime <id>', 'trust only a main that has this commit (default: the pin of `dehub trust`)')
+    .option('--no-cache', 'check again what was verified before')
+    .option('--json', 'print the verdicts as JSON')
+    .addHelpText(
+      'after',
+      `
+Exit status: 0 verified, 1 refused, 2 wrong usage or no repository.
+
+Examples:
+  dehub verify --all
+  dehub verify --rev origin/fix-typo
+  dehub verify origin/main..main`,
+    )
+    .action((range: string | undefined, options: Options) => withClone((clone) => verify(clone, range, options)));
+}

@@ -1,0 +1,60 @@
+// Reads into a lineage what it does not know yet.
+import { COMMIT_START_BYTES, firstParentLine } from '../git/ancestry.js';
+import type { Repository } from '../git/repository.js';
+import { readPayload } from '../payload/read.js';
+import { CONFIG_PATH } from '../policy/types.js';
+import { Refused } from '../refusal.js';
+import type { Node } from './forest.js';
+import { NONE } from './hash-index.js';
+import type { Lineage } from './lineage.js';
+
+const BATCH = 128;
+
+async function hasConfig(repository: Repository, id: string): Promise<boolean> {
+  const { tree } = await repository.commit(id, COMMIT_START_BYTES);
+  return (await repository.entry(tree, CONFIG_PATH)) !== undefined;
+}
+
+/** Where the oldest commit with a config is in `line`. The first is asked alone, since it nearly always has one. */
+async function findPrime(repository: Repository, line: readonly string[]): Promise<number> {
+  for (let start = 0, size = 1; start < line.length; start += size, size = BATCH) {
+    const answers = await Promise.allSettled(line.slice(start, start + size).map((id) => hasConfig(repository, id)));
+    for (const [at, answer] of answers.entries()) {
+      if (answer.status === 'rejected') throw answer.reason;
+      if (answer.value) return start + at;
+    }
+  }
+  return -1;
+}
+
+/** The node of a commit, after adding its whole first-parent line. */
+export async function learnLine(repository: Repository, lineage: Lineage, tip: string): Promise<Node> {
+  const { line, known } = await firstParentLine(repository, tip, (id) => lineage.find(id) !== NONE);
+  const base = known === undefined ? NONE : lineage.find(known);
+  line.reverse();
+  const primeAt = lineage.prime(base) === NONE ? await findPrime(repository, line) : -1;
+  return line.reduce((parent, id, at) => lineage.add(id, parent, at === primeAt), base);
+}
+
+async function declaredChange(repository: Repository, id: string): Promise<Buffer | undefined> {
+  const { message } = await repository.commit(id);
+  try {
+    const payload = readPayload(message);
+    return payload.type === 'change' ? payload.fingerprint : undefined;
+  } catch (error) {
+    if (error instanceof Refused) return undefined;
+    throw error;
+  }
+}
+
+/** Reads the fingerprints on the line of `tip` that are not known yet. */
+export async function learnChanges(repository: Repository, lineage: Lineage, tip: Node): Promise<void> {
+  let base = tip;
+  while (!lineage.isSettled(base)) base = lineage.parent(base);
+  const nodes = lineage.between(base, tip);
+  for (let start = 0; start < nodes.length; start += BATCH) {
+    const batch = nodes.slice(start, start + BATCH);
+    const fingerprints = await Promise.all(batch.map((node) => declaredChange(repository, lineage.id(node))));
+    for (const [at, node] of batch.entries()) lineage.settle(node, fingerprints[at]);
+  }
+}

@@ -1,0 +1,37 @@
+// Step 6 of verifying a commit, and the form in which every act meets the access controls.
+import type { Difference } from '../git/difference.js';
+import type { Repository } from '../git/repository.js';
+import { type CommitPayload, signedText } from '../payload/types.js';
+import type { Act, Decision, Signer } from '../policy/types.js';
+import { type RefusalCode, refuse } from '../refusal.js';
+
+/** A commit, made or only planned, as the access controls see it. */
+export function commitAct(
+  repository: Repository,
+  branch: string,
+  payload: CommitPayload,
+  files: Difference,
+  signers: readonly Signer[],
+): Act {
+  return {
+    branch,
+    payloadType: payload.type,
+    files,
+    nonFastForward: false,
+    signers,
+    text: signedText(payload)?.toString(),
+    blobs: { size: (id) => repository.size(id), read: (id, maxBytes) => repository.blob(id, maxBytes) },
+  };
+}
+
+/** Turns a denial into a refusal. `context` says why the rules were asked, where that is not plain. */
+export function requireAllowed(
+  decision: Decision,
+  context?: { code: RefusalCode; cause: string; remedy?: string },
+): Decision {
+  if (decision.allowed) return decision;
+  const { cause, details, remedy } = decision.explain();
+  const more = { details, rule: decision.rule };
+  if (!context) refuse('access-denied', cause, remedy, more);
+  return refuse(context.code, `${context.cause} ${cause}`, context.remedy ?? remedy, more);
+}

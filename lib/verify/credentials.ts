@@ -1,0 +1,98 @@
+// Step 5 of verifying a commit or a tag.
+import { readAnonymousKeys } from '../keys/anonymous.js';
+import type { PublicKey } from '../keys/types.js';
+import { decodeBase64 } from '../payload/read.js';
+import type { Credential, Payload } from '../payload/types.js';
+import { CONFIG_PATH, type Policy, type Signer } from '../policy/types.js';
+import { type RefusalCode, Refused, refuse } from '../refusal.js';
+import { quoted, shellWord } from '../text.js';
+
+/** A credential that is valid, and who it stands for. */
+export interface Signature {
+  credential: Credential;
+  signer: Signer & { kind: 'account' | 'anonymous'; key: string };
+  warnings: string[];
+}
+
+const INVALID: readonly RefusalCode[] = ['account-unknown', 'key-unknown', 'signature-invalid'];
+
+function invalid({ account, pubKeyId }: Credential, reason: string): never {
+  const whose = account === undefined ? 'An anonymous signature' : `The signature of ${quoted(account)}`;
+  const cause = `${whose} (key ${quoted(pubKeyId)}) is not valid: ${reason.replace(/\.$/, '')}.`;
+  return refuse(
+    'signature-invalid',
+    cause,
+    'Sign it again with `dehub sign`, which drops signatures that do not hold.',
+  );
+}
+
+function accountKeys(policy: Policy, account: string, { type, pubKeyId }: Credential): PublicKey[] {
+  const keys = policy.accounts.get(account)?.keys;
+  const later = 'If that was done on main after this thread began, rebase onto main.';
+  if (!keys) {
+    const cause = `It is signed as ${quoted(account)}, and the ${CONFIG_PATH} that judges it has no such account.`;
+    const add = `dehub account add ${shellWord(account)} --key KEY`;
+    refuse('account-unknown', cause, `A member must add the account in an earlier commit (${add}). ${later}`);
+  }
+  const named = keys.filter((key) => `${key.kind}_signature` === type && key.answersTo(pubKeyId));
+  if (named.length > 0) return named;
+  const cause = `Account ${quoted(account)} has no usable key with the id ${quoted(pubKeyId)}.`;
+  const details = [
+    ...keys.slice(0, 10).map(({ id, algorithm }) => `It has ${id} (${algorithm}).`),
+    ...policy.warnings.filter((warning) => warning.includes(quoted(account))).slice(0, 5),
+  ];
+  const remedy = `Sign with a key that the account lists, or add this key in an earlier commit (dehub account add). ${later}`;
+  return refuse('key-unknown', cause, remedy, { details });
+}
+
+async function anonymousKeys(credential: Credential, body: Buffer): Promise<PublicKey[]> {
+  const kind = credential.type === 'pgp_signature' ? 'pgp' : 'ssh';
+  const { keys, problems } = await readAnonymousKeys(kind, body, credential.pubKeyBody);
+  const named = keys.filter((key) => key.answersTo(credential.pubKeyId));
+  return named.length > 0 ? named : invalid(credential, problems[0] ?? 'the key that it carries has another id');
+}
+
+function expiryWarnings({ id, expires }: PublicKey): string[] {
+  const expired = expires !== undefined && expires.getTime() < Date.now();
+  return expired ? [`Key ${id} expired on ${expires.toISOString().slice(0, 10)}. It counts all the same.`] : [];
+}
+
+export async function checkCredential(policy: Policy, fingerprint: Buffer, credential: Credential): Promise<Signature> {
+  const { account } = credential;
+  const listed = account === undefined ? undefined : accountKeys(policy, account, credential);
+  const body = decodeBase64(credential.body) ?? invalid(credential, 'its body is not base64');
+  let reason = '';
+  for (const key of listed ?? (await anonymousKeys(credential, body))) {
+    const check = await key.verify(fingerprint, body, credential.pubKeyId);
+    if (check.valid) {
+      const signer: Signature['signer'] =
+        account === undefined
+          ? { kind: 'anonymous', key: key.fingerprint }
+          : { kind: 'account', account, key: key.fingerprint };
+      return { credential, signer, warnings: [...(check.warning ? [check.warning] : []), ...expiryWarnings(key)] };
+    }
+    reason = check.reason;
+  }
+  return invalid(credential, reason);
+}
+
+/** Every credential must be valid. */
+export async function checkCredentials(policy: Policy, { fingerprint, credentials }: Payload): Promise<Signature[]> {
+  const signatures: Signature[] = [];
+  for (const credential of credentials) signatures.push(await checkCredential(policy, fingerprint, credential));
+  return signatures;
+}
+
+/** Like `checkCredential`, for where one that is not valid is passed over. Any other failure still throws. */
+export async function tryCredential(
+  policy: Policy,
+  fingerprint: Buffer,
+  credential: Credential,
+): Promise<Signature | undefined> {
+  try {
+    return await checkCredential(policy, fingerprint, credential);
+  } catch (error) {
+    if (error instanceof Refused && INVALID.includes(error.refusal.code)) return undefined;
+    throw error;
+  }
+}

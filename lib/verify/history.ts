@@ -1,0 +1,177 @@
+// Verifying branches and tags from the prime commit (docs/protocol.md, "History"), as any clone can.
+import { MAIN } from '../git/refs.js';
+import type { Repository } from '../git/repository.js';
+import type { Node } from '../lineage/forest.js';
+import { NONE } from '../lineage/hash-index.js';
+import { located, type Refusal } from '../refusal.js';
+import { verifyLine } from './line.js';
+import { MainLine } from './main-line.js';
+import { holdsPin, openSession, requirePin } from './pin.js';
+import { refuseWithoutMain } from './prime.js';
+import { Remembered } from './remembered.js';
+import type { Session, SessionOptions } from './session.js';
+import { taggedCommit, verifyTag } from './tag.js';
+
+/** A branch or a tag to verify. `ref` only labels its verdict, and need not exist. */
+export type Target =
+  | { ref: string; id: string; tag: string }
+  | {
+      ref: string;
+      id: string;
+      /** The name that its commits are verified for. */
+      branch: string;
+      /** Leaves this commit and its ancestors unchecked. */
+      since?: string;
+    };
+
+/** `unverified` is for a tag from before the prime commit, and is no fault. */
+export type RefVerdict = { ref: string; id: string } & (
+  | { status: 'verified' | 'unverified' }
+  | { status: 'refused'; refusal: Refusal }
+);
+
+export interface HistoryRequest extends SessionOptions {
+  /**
+   * The tips of main that are at hand, the most trusted first. That one decides the prime commit. A thread forks
+   * from whichever of them shares the most with it, and that much of it is verified too.
+   */
+  mains: readonly string[];
+  targets: readonly Target[];
+  /** The full id of the prime commit or of a later commit of main. A shallow clone is verified from it. */
+  pin?: string;
+}
+
+export interface Verification {
+  /** No target was refused. */
+  verified: boolean;
+  /** The prime commit that was trusted; or, in a shallow clone, the `checkpoint` instead. */
+  prime?: string;
+  checkpoint?: string;
+  /** How many commits were checked in this run. Those remembered as verified are not among them. */
+  commits: number;
+  /** One for each target, in their order. */
+  refs: RefVerdict[];
+  warnings: string[];
+}
+
+class HistoryCheck {
+  readonly #session: Session;
+  readonly #mains: readonly MainLine[];
+  readonly #tips: ReadonlySet<Node>;
+  readonly #pin: string | undefined;
+  readonly remembered: Remembered;
+  readonly trusted: MainLine;
+
+  constructor(session: Session, mains: readonly [MainLine, ...MainLine[]], pin: string | undefined) {
+    this.#session = session;
+    this.#pin = pin;
+    this.#tips = new Set(mains.map(({ tip }) => tip));
+    this.remembered = new Remembered(session);
+    this.trusted = mains.find((main) => pin === undefined || holdsPin(main, pin)) ?? mains[0];
+    requirePin(this.trusted, pin);
+    this.#mains = mains.filter(
+      (main) => main.prime === this.trusted.prime && (pin === undefined || holdsPin(main, pin)),
+    );
+  }
+
+  async verify(target: Target): Promise<'verified' | 'unverified'> {
+    const session = this.#session;
+    if ('tag' in target) {
+      const node = await session.node(await taggedCommit(session.repository, target.id));
+      const main = this.#nearestMain(node);
+      const tag = await verifyTag(main, target.tag, target.id, (branch, tip) => this.#branch(main, branch, tip, NONE));
+      if (tag && main.holds(node)) await this.#line(MAIN, main.base, node);
+      return tag ? 'verified' : 'unverified';
+    }
+    const tip = await session.node(target.id);
+    const since = target.since === undefined ? NONE : session.lineage.meeting(await session.node(target.since), tip);
+    await this.#branch(target.branch === MAIN ? this.#asMain(tip) : this.#nearestMain(tip), target.branch, tip, since);
+    return 'verified';
+  }
+
+  #asMain(tip: Node): MainLine {
+    const main = new MainLine(this.#session, tip);
+    this.trusted.requireSamePrime(main);
+    // A main must have the pin. A mere earlier commit of one that has it need not.
+    if (this.#tips.has(tip) || !this.trusted.holds(tip)) requirePin(main, this.#pin);
+    return main;
+  }
+
+  #nearestMain(node: Node): MainLine {
+    const { lineage } = this.#session;
+    const shared = (main: MainLine): number => lineage.depth(lineage.meeting(node, main.tip));
+    return this.#mains.reduce((best, main) => (shared(main) > shared(best) ? main : best), this.trusted);
+  }
+
+  async #branch(main: MainLine, branch: string, tip: Node, since: Node): Promise<void> {
+    const { lineage } = this.#session;
+    const fork = main.forkPoint(tip);
+    await this.#line(MAIN, lineage.newer(main.base, since), fork);
+    await this.#line(branch, lineage.newer(fork, since), tip);
+  }
+
+  async #line(branch: string, base: Node, tip: Node): Promise<void> {
+    const session = this.#session;
+    if (session.lineage.depth(base) >= session.lineage.depth(tip)) return;
+    session.keep(tip);
+    let reached = this.remembered.reach(branch, base, tip);
+    try {
+      await verifyLine(session, branch, reached, tip, (_, node) => {
+        reached = node;
+      });
+    } finally {
+      this.remembered.add(branch, base, reached);
+    }
+  }
+}
+
+async function startCheck(session: Session, { mains: [first, ...others], pin }: HistoryRequest): Promise<HistoryCheck> {
+  const open = async (id: string): Promise<MainLine> => new MainLine(session, await session.node(id));
+  const mains: [MainLine, ...MainLine[]] = [await open(first as string)];
+  // A fault in a less trusted main is reported only if that main is a target.
+  for (const id of others)
+    mains.push(
+      ...(await open(id).then(
+        (main) => [main],
+        () => [],
+      )),
+    );
+  return new HistoryCheck(session, mains, pin);
+}
+
+/** Gives each target its own verdict. It never throws: whatever goes wrong is a refusal. */
+export async function verifyHistory(repository: Repository, request: HistoryRequest): Promise<Verification> {
+  const { mains, targets } = request;
+  const refused = ({ ref, id }: Target, error: unknown): RefVerdict => {
+    return { ref, id, status: 'refused', refusal: located(error, { ref }).refusal };
+  };
+  let session: Session;
+  let check: HistoryCheck;
+  try {
+    if (mains[0] === undefined)
+      refuseWithoutMain(targets.flatMap((target) => ('branch' in target ? target.branch : []))[0]);
+    session = await openSession(repository, mains[0], request);
+    check = await startCheck(session, request);
+  } catch (error) {
+    return { verified: false, commits: 0, refs: targets.map((target) => refused(target, error)), warnings: [] };
+  }
+  const refs: RefVerdict[] = [];
+  for (const target of targets) {
+    const { ref, id } = target;
+    refs.push(
+      await check.verify(target).then(
+        (status) => ({ ref, id, status }),
+        (error) => refused(target, error),
+      ),
+    );
+  }
+  session.save();
+  check.remembered.save();
+  return {
+    verified: refs.every(({ status }) => status !== 'refused'),
+    [session.checkpoint === NONE ? 'prime' : 'checkpoint']: check.trusted.primeId,
+    commits: session.commits,
+    refs,
+    warnings: session.warnings,
+  };
+}

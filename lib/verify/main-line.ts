@@ -1,0 +1,76 @@
+import { allAncestors } from '../git/ancestry.js';
+import { MAIN } from '../git/refs.js';
+import type { Node } from '../lineage/forest.js';
+import { NONE } from '../lineage/hash-index.js';
+import type { Policy } from '../policy/types.js';
+import { refuse } from '../refusal.js';
+import { shortId } from '../text.js';
+import { policyAt } from './line.js';
+import { refuseWithoutConfig } from './prime.js';
+import type { Session } from './session.js';
+
+/** One tip of `main`, and where other commits stand in relation to it. Making one verifies nothing. */
+export class MainLine {
+  readonly session: Session;
+  readonly tip: Node;
+  readonly prime: Node;
+  #policy: Promise<Policy> | undefined;
+  #adopted: Promise<Set<string>> | undefined;
+
+  constructor(session: Session, tip: Node) {
+    this.session = session;
+    this.tip = tip;
+    this.prime = session.lineage.prime(tip);
+    if (this.prime === NONE) refuseWithoutConfig();
+  }
+
+  /** The node after which verifying starts. */
+  get base(): Node {
+    const { lineage, checkpoint } = this.session;
+    return checkpoint === NONE ? lineage.parent(this.prime) : checkpoint;
+  }
+
+  get primeId(): string {
+    return this.session.lineage.id(this.prime);
+  }
+
+  policy(): Promise<Policy> {
+    this.#policy ??= policyAt(this.session, this.tip).then(({ policy }) => policy);
+    return this.#policy;
+  }
+
+  holds(node: Node): boolean {
+    return this.session.lineage.leadsTo(node, this.tip);
+  }
+
+  /** The newest commit of a thread that is also on main. It must be the prime commit or a later one. */
+  forkPoint(thread: Node): Node {
+    const { lineage } = this.session;
+    const fork = lineage.meeting(thread, this.tip);
+    if (lineage.prime(fork) === this.prime) return fork;
+    return refuse(
+      'prime-mismatch',
+      `It does not grow from this project's prime commit, ${shortId(this.primeId)}, so no rules can judge it.`,
+      `Check that it belongs to this project. If so, move it onto ${MAIN} (git rebase ${MAIN}), and run \`dehub sign\`.`,
+    );
+  }
+
+  requireSamePrime(other: MainLine): void {
+    if (other.prime === this.prime) return;
+    refuse(
+      'prime-mismatch',
+      `Its prime commit is ${shortId(other.primeId)}, and this project's is ${shortId(this.primeId)}, which never changes.`,
+      'Check the remote: this may be another project. A history with a new first commit needs a new repository.',
+    );
+  }
+
+  /** Whether a commit belongs to the unverified history that the prime commit adopted. */
+  async adopted(node: Node): Promise<boolean> {
+    const { repository, lineage } = this.session;
+    const parent = lineage.parent(this.prime);
+    if (parent === NONE || lineage.prime(node) === this.prime) return false;
+    if (lineage.leadsTo(node, parent)) return true;
+    this.#adopted ??= allAncestors(repository, lineage.id(parent));
+    return (await this.#adopted).has(lineage.id(node));
+  }
+}

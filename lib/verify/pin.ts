@@ -1,0 +1,51 @@
+// A pin is the prime commit, or a later commit of main as a checkpoint. No main that lacks it is trusted.
+import { isObjectId } from '../git/ids.js';
+import { MAIN } from '../git/refs.js';
+import type { Repository } from '../git/repository.js';
+import { NONE } from '../lineage/hash-index.js';
+import { refusalOf, refuse } from '../refusal.js';
+import { quoted, shortId } from '../text.js';
+import type { MainLine } from './main-line.js';
+import { Session, type SessionOptions } from './session.js';
+
+export function holdsPin(main: MainLine, pin: string): boolean {
+  const { lineage } = main.session;
+  const node = lineage.find(pin);
+  return node !== NONE && main.holds(node) && lineage.prime(node) === main.prime;
+}
+
+export function requirePin(main: MainLine, pin: string | undefined): void {
+  if (pin === undefined || holdsPin(main, pin)) return;
+  refuse(
+    'prime-mismatch',
+    `This ${MAIN} does not have the pinned commit ${shortId(pin)} as its prime commit or after it. Its prime commit is ${shortId(main.primeId)}.`,
+    'Do not trust this copy: it is another project, or an older or altered one. If the pin is wrong, see `dehub trust`.',
+  );
+}
+
+/** A session that knows the line of `mainTip`: all of it, or in a shallow clone the part from the pin on. */
+export async function openSession(
+  repository: Repository,
+  mainTip: string,
+  { pin, ...options }: SessionOptions & { pin?: string },
+): Promise<Session> {
+  if (pin !== undefined && !isObjectId(pin)) {
+    refuse('prime-mismatch', `The pin ${quoted(pin)} is not a full commit id.`, 'Give all its digits, in lower case.');
+  }
+  const whole = new Session(repository, mainTip, options);
+  try {
+    await whole.node(mainTip);
+    return whole;
+  } catch (error) {
+    const isCut = refusalOf(error).code === 'history-incomplete' && repository.isShallow;
+    if (!isCut || pin?.length !== mainTip.length) throw error;
+  }
+  const session = new Session(repository, mainTip, { ...options, cache: false });
+  await repository.commit(pin);
+  session.checkpoint = session.lineage.add(pin, NONE, true);
+  await session.node(mainTip);
+  session.warn([
+    `This clone is shallow, so the pinned commit ${shortId(pin)} is taken on trust, and a replay of an earlier change would go unseen.`,
+  ]);
+  return session;
+}

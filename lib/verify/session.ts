@@ -1,0 +1,67 @@
+import type { Repository } from '../git/repository.js';
+import type { Node } from '../lineage/forest.js';
+import { NONE } from '../lineage/hash-index.js';
+import { learnLine } from '../lineage/learn.js';
+import { Lineage } from '../lineage/lineage.js';
+import { LineageStore } from '../lineage/store.js';
+
+export interface SessionOptions {
+  /** False to read and write nothing under the repository's `dehub` folder. */
+  cache?: boolean;
+  /** Called now and then with the number of commits verified so far. */
+  onProgress?: (commits: number) => void;
+}
+
+const MAX_WARNINGS = 20;
+
+/** One run of the verifier over one repository: what it has learnt, counted and has to say. */
+export class Session {
+  readonly repository: Repository;
+  readonly lineage: Lineage;
+  /** The commit that is taken on trust because the history under it is missing. */
+  checkpoint: Node = NONE;
+  commits = 0;
+  readonly #store: LineageStore | undefined;
+  readonly #onProgress: SessionOptions['onProgress'];
+  readonly #kept = new Set<Node>();
+  readonly #warnings = new Set<string>();
+
+  /** `anyId` shows the repository's object format. */
+  constructor(repository: Repository, anyId: string, { cache = true, onProgress }: SessionOptions = {}) {
+    const idBytes = anyId.length / 2;
+    this.repository = repository;
+    // What was learnt before a clone became shallow would hide the cut.
+    this.#store = cache && !repository.isShallow ? LineageStore.open(repository.commonDir, idBytes) : undefined;
+    this.lineage = this.#store?.lineage ?? new Lineage(idBytes);
+    this.#onProgress = onProgress;
+  }
+
+  get usesCache(): boolean {
+    return this.#store !== undefined;
+  }
+
+  get warnings(): string[] {
+    return [...this.#warnings];
+  }
+
+  node(commit: string): Promise<Node> {
+    return learnLine(this.repository, this.lineage, commit);
+  }
+
+  warn(warnings: readonly string[]): void {
+    for (const warning of warnings) if (this.#warnings.size < MAX_WARNINGS) this.#warnings.add(warning);
+  }
+
+  countCommit(): void {
+    if (++this.commits % 256 === 0) this.#onProgress?.(this.commits);
+  }
+
+  /** Marks a line as part of the repository, and so worth saving. */
+  keep(tip: Node): void {
+    this.#kept.add(tip);
+  }
+
+  save(): void {
+    this.#store?.save(this.#kept);
+  }
+}

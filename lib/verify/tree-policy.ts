@@ -1,0 +1,53 @@
+import { LRUCache } from 'lru-cache';
+import type { Difference } from '../git/difference.js';
+import type { Repository } from '../git/repository.js';
+import { MODE } from '../git/tree.js';
+import { loadPolicy } from '../policy/load.js';
+import { CONFIG_PATH, type Policy } from '../policy/types.js';
+
+/** A policy, with the blob that stood at each path that was read for it. Nothing else went into it. */
+export interface TreePolicy {
+  policy: Policy;
+  /** By path, whose bytes are one character each, as in `Difference.raw`. */
+  blobs: ReadonlyMap<string, string | undefined>;
+}
+
+const byConfigBlob = new LRUCache<string, TreePolicy>({ max: 64 });
+
+async function regularFile(repository: Repository, tree: string, path: Buffer): Promise<string | undefined> {
+  const entry = await repository.entry(tree, path);
+  return entry?.mode === MODE.file || entry?.mode === MODE.executable ? entry.id : undefined;
+}
+
+async function stillHolds(repository: Repository, tree: string, { blobs }: TreePolicy): Promise<boolean> {
+  for (const [path, blob] of blobs) {
+    if ((await regularFile(repository, tree, Buffer.from(path, 'latin1'))) !== blob) return false;
+  }
+  return true;
+}
+
+/** The policy that a tree holds. Refuses with `config-invalid`. */
+export async function policyOfTree(repository: Repository, tree: string): Promise<TreePolicy> {
+  const config = (await regularFile(repository, tree, Buffer.from(CONFIG_PATH))) ?? '';
+  const known = byConfigBlob.get(config);
+  if (known && (await stillHolds(repository, tree, known))) return known;
+  const blobs = new Map<string, string | undefined>();
+  const policy = await loadPolicy(async (path, maxBytes) => {
+    const bytes = Buffer.from(path);
+    const blob = await regularFile(repository, tree, bytes);
+    blobs.set(bytes.toString('latin1'), blob);
+    return blob === undefined ? 'missing' : repository.blob(blob, maxBytes);
+  });
+  const loaded = { policy, blobs };
+  byConfigBlob.set(config, loaded);
+  return loaded;
+}
+
+export async function policyOfCommit(repository: Repository, commit: string): Promise<Policy> {
+  return (await policyOfTree(repository, (await repository.commit(commit)).tree)).policy;
+}
+
+export function touchesPolicy(files: Difference, { blobs }: TreePolicy): boolean {
+  for (const { path } of files.raw()) if (blobs.has(path)) return true;
+  return false;
+}
