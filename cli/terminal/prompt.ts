@@ -1,0 +1,47 @@
+// Questions are asked on a terminal only. Anywhere else the answer is an error, so a script never hangs.
+import { createInterface } from 'node:readline';
+import { printable } from '../../lib/text.js';
+import { EXIT_USAGE, Failure } from '../failure.js';
+
+export function canAsk(): boolean {
+  return process.stdin.isTTY === true && process.stderr.isTTY === true;
+}
+
+/** One line, trimmed. `otherwise` is the error without a terminal: it should name the flag that gives the answer. */
+export async function ask(question: string, otherwise: string): Promise<string> {
+  if (!canAsk()) throw new Failure(otherwise, EXIT_USAGE);
+  const lines = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await new Promise<string | undefined>((resolve) => {
+    lines.once('close', () => resolve(undefined)).once('SIGINT', () => resolve(undefined));
+    lines.question(`${printable(question)} `, resolve);
+  });
+  lines.close();
+  if (answer !== undefined) return answer.trim();
+  process.stderr.write('\n');
+  throw new Failure('Cancelled.');
+}
+
+/** Enter alone gives `byDefault`. */
+export async function confirm(question: string, otherwise: string, byDefault = false): Promise<boolean> {
+  for (;;) {
+    const answer = await ask(`${question} ${byDefault ? '[Y/n]' : '[y/N]'}`, otherwise);
+    if (answer === '') return byDefault;
+    if (/^(y|yes|n|no)$/i.test(answer)) return /^y/i.test(answer);
+  }
+}
+
+/** One of `choices`, by its number or its label. Enter alone gives the first. */
+export async function choose<Choice>(
+  question: string,
+  choices: readonly Choice[],
+  label: (choice: Choice) => string,
+  otherwise: string,
+): Promise<Choice> {
+  if (!canAsk() || choices.length === 0) throw new Failure(otherwise, EXIT_USAGE);
+  for (const [at, choice] of choices.entries()) process.stderr.write(`  ${at + 1}. ${printable(label(choice))}\n`);
+  for (;;) {
+    const answer = (await ask(`${question} [1]`, otherwise)) || '1';
+    const chosen = choices[Number(answer) - 1] ?? choices.find((choice) => label(choice) === answer);
+    if (chosen !== undefined) return chosen;
+  }
+}
