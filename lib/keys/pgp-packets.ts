@@ -64,7 +64,10 @@ export function asciiOf(bytes: Uint8Array): string {
 }
 
 function armoredBlocks(bytes: Uint8Array): Block[] {
-  const parts = asciiOf(bytes).split(ARMOR_LINE);
+  // A key that was copied from a web page may have no-break spaces.
+  const parts = asciiOf(bytes)
+    .replace(/\xc2?\xa0/g, ' ')
+    .split(ARMOR_LINE);
   return parts.flatMap((part, at) => (at % 2 === 1 && part === 'BEGIN' ? [unarmor(parts[at + 1] ?? '')] : []));
 }
 

@@ -35,6 +35,7 @@ t.test('a key is read however people save it', async (t) => {
     'text around it': `© Łukasz's key:\n${text}\nRegards`,
     'headers and indentation': text.replace('\n', '\nComment: hello\n').replace(/^/gm, '  '),
     'a lone packet, with no BLOCK': armored(bytesOf(packetsOf(exported(alice))[0]), 'PUBLIC KEY'),
+    'no-break spaces': text.replaceAll(' ', '\u00a0'),
     twice: text + text,
   };
   for (const [name, form] of Object.entries(forms)) {
