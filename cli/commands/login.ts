@@ -1,0 +1,80 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { Clone } from '../../lib/git/clone.js';
+import { MAX_LOGIN_SECONDS } from '../../lib/login/statement.js';
+import { bareWebUrl, loginUrl } from '../../lib/login/url.js';
+import { plural, printableLines } from '../../lib/text.js';
+import { EXIT_USAGE, Failure } from '../failure.js';
+import { explainFailure, logIn } from '../login/log-in.js';
+import { addressesOf, chooseRemote, remoteNames } from '../login/remotes.js';
+
+interface Options {
+  as?: string;
+  key?: string;
+  minutes: number;
+}
+
+const MAX_MINUTES = MAX_LOGIN_SECONDS / 2 / 60;
+
+function minutes(value: string): number {
+  if (/^[1-9]\d*$/.test(value) && Number(value) <= MAX_MINUTES) return Number(value);
+  throw new InvalidArgumentError(
+    `Give a whole number from 1 to ${MAX_MINUTES}. For longer, use \`dehub token create\`.`,
+  );
+}
+
+async function repositoryUrl(target: string | undefined, clone: Clone | undefined): Promise<string> {
+  const isRemote = clone && !target?.includes('://');
+  const addresses = isRemote ? await addressesOf(clone, await chooseRemote(clone, target)) : [target ?? ''];
+  const url = addresses.map(bareWebUrl).find(Boolean);
+  if (url && new URL(url).pathname !== '/') return url;
+  throw new Failure(
+    'A login is for one repository. Give its address, such as https://git.example.org/project.git.',
+    EXIT_USAGE,
+  );
+}
+
+async function hasRemoteAt(clone: Clone, url: string): Promise<boolean> {
+  const addresses = await Promise.all((await remoteNames(clone)).map((remote) => addressesOf(clone, remote)));
+  return addresses.flat().some((address) => loginUrl(address) === loginUrl(url));
+}
+
+async function printLogin(target: string | undefined, options: Options, here: Clone | undefined): Promise<void> {
+  const url = await repositoryUrl(target, here);
+  // A key that is named is the one to use, whatever this clone's config lists.
+  const clone = here && !options.key && (await hasRemoteAt(here, url)) ? here : undefined;
+  const result = await logIn({
+    url,
+    clone,
+    account: options.as,
+    key: options.key,
+    seconds: options.minutes * 60,
+    orGuest: false,
+  });
+  if (result.kind !== 'login') throw new Failure(explainFailure(url, result.reasons));
+  const notes = [
+    ...(process.stdout.isTTY
+      ? [`This password opens ${url} for ${plural(options.minutes, 'minute')}, with any user name:`]
+      : []),
+    ...(result.doubt
+      ? [`dehub: The server could not be asked whether it takes ${result.key.label}: ${result.doubt}`]
+      : []),
+  ];
+  for (const note of notes) process.stderr.write(`${printableLines(note)}\n`);
+  process.stdout.write(`${result.password}\n`);
+}
+
+export function define(command: Command): void {
+  command
+    .summary('print a short-lived password for a browser or a script')
+    .description('Sign a password that opens one repository on one server, as your account, for a short time.')
+    .argument('[url]', "the repository's address, or the name of a remote (default: origin)")
+    .option('--as <id>', 'the account to log in as, if your keys belong to several')
+    .option('--key <key>', 'the key to sign with: a gpg selector, or the path of an SSH key')
+    .option('--minutes <number>', `how long it lasts, up to ${MAX_MINUTES}`, minutes, 60)
+    .addHelpText('after', '\nExample:\n  dehub login https://git.example.org/project.git')
+    .action(async (target: string | undefined, options: Options) => {
+      const found = await Clone.find(process.cwd());
+      const clone = found instanceof Clone ? found : undefined;
+      await printLogin(target, options, clone).finally(() => clone?.close());
+    });
+}

@@ -1,0 +1,76 @@
+// Points git at `dehub credential`, for one remote address and no other.
+import { fileURLToPath } from 'node:url';
+import { outputOf, tryGit } from '../../lib/git/process.js';
+import { bareWebUrl } from '../../lib/login/url.js';
+import { shellWord } from '../../lib/text.js';
+
+export interface LoginChoice {
+  account?: string;
+  /** The `selector` of a signing key. */
+  key?: string;
+}
+
+/** The user name that means "whichever account is mine". It also overrides a global `credential.username`. */
+export const ANY_ACCOUNT = 'dehub';
+
+const DETECTION_MS = 3000;
+
+/** This very installation, which an editor's PATH may lack; if an upgrade has moved it, the one on the PATH. */
+function helperCommand({ account, key }: LoginChoice): string {
+  const node = shellWord(process.execPath);
+  const main = shellWord(fileURLToPath(new URL('../main.js', import.meta.url)));
+  const options = [...(account ? [`--as=${account}`] : []), ...(key ? [`--key=${key}`] : [])];
+  const call = ['f', 'credential', ...options].map(shellWord).join(' ');
+  return `!f() { if test -x ${node} && test -f ${main}; then ${node} ${main} "$@"; else dehub "$@"; fi; }; ${call}`;
+}
+
+function entriesFor(url: string, choice: LoginChoice): [name: string, value: string][] {
+  return [
+    // An empty helper drops those configured before it: `store` would write each login to disk and replay it stale.
+    [`credential.${url}.helper`, ''],
+    [`credential.${url}.helper`, helperCommand(choice)],
+    [`credential.${url}.useHttpPath`, 'true'],
+    [`credential.${url}.username`, ANY_ACCOUNT],
+  ];
+}
+
+/** Another kind of host must keep the user's own helpers. One that cannot be reached gets the benefit of the doubt. */
+async function wantsLogins(url: string): Promise<boolean> {
+  try {
+    const response = await fetch(`${url}/info/refs?service=git-receive-pack`, {
+      signal: AbortSignal.timeout(DETECTION_MS),
+    });
+    await response.body?.cancel();
+    return /realm="dehub"/.test(response.headers.get('www-authenticate') ?? '');
+  } catch {
+    return true;
+  }
+}
+
+/** Returns whether there was anything to remove. `url` is as `bareWebUrl` spells it. */
+export async function removeLoginConfig(cwd: string, url: string): Promise<boolean> {
+  return (await tryGit(['config', '--local', '--remove-section', `credential.${url}`], { cwd })).status === 0;
+}
+
+export async function writeLoginConfig(cwd: string, url: string, choice: LoginChoice): Promise<void> {
+  await removeLoginConfig(cwd, url);
+  for (const entry of entriesFor(url, choice)) {
+    const args = ['config', '--local', '--add', ...entry];
+    outputOf(await tryGit(args, { cwd }), args);
+  }
+}
+
+/** Sets up logins in the repository at `cwd`. Does nothing, and gives false, for a remote that takes none. */
+export async function configureLogin(cwd: string, remoteUrl: string, choice: LoginChoice = {}): Promise<boolean> {
+  const url = bareWebUrl(remoteUrl);
+  if (url === undefined || !(await wantsLogins(url))) return false;
+  await writeLoginConfig(cwd, url, choice);
+  return true;
+}
+
+/** The same settings as `NAME=VALUE`, for `git clone -c`. None for a remote that takes no logins. */
+export async function loginConfig(remoteUrl: string, choice: LoginChoice = {}): Promise<string[]> {
+  const url = bareWebUrl(remoteUrl);
+  if (url === undefined || !(await wantsLogins(url))) return [];
+  return entriesFor(url, choice).map((entry) => entry.join('='));
+}

@@ -1,0 +1,24 @@
+import type { Clone } from '../../lib/git/clone.js';
+import { quoted } from '../../lib/text.js';
+import { EXIT_USAGE, Failure } from '../failure.js';
+
+export async function remoteNames(clone: Clone): Promise<string[]> {
+  return (await clone.git(['remote'])).split('\n').filter(Boolean);
+}
+
+/** Every address that git fetches from or pushes to for a remote, after `insteadOf`. */
+export async function addressesOf(clone: Clone, remote: string): Promise<string[]> {
+  const lists = await Promise.all(
+    [[], ['--push']].map((side) => clone.git(['remote', 'get-url', '--all', ...side, '--', remote])),
+  );
+  return [...new Set(lists.flatMap((list) => list.split('\n')))];
+}
+
+/** The remote named, or else `origin`, or else the only one. */
+export async function chooseRemote(clone: Clone, named: string | undefined): Promise<string> {
+  const names = await remoteNames(clone);
+  const remote = named ?? (names.length === 1 ? names[0] : 'origin');
+  if (remote !== undefined && names.includes(remote)) return remote;
+  const next = names.length > 0 ? `Name one of: ${names.join(', ')}.` : 'Add one with `git remote add origin URL`.';
+  throw new Failure(`There is no remote called ${quoted(remote ?? 'origin')}. ${next}`, EXIT_USAGE);
+}
