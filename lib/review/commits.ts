@@ -1,0 +1,87 @@
+// The commits of a thread, as far as reviewing needs them.
+import type { Commit } from '../git/objects.js';
+import type { Repository } from '../git/repository.js';
+import { readCommitPayload } from '../payload/read.js';
+import { type CommitPayload, type Credential, signedText } from '../payload/types.js';
+import { Refused } from '../refusal.js';
+import { shorten } from '../text.js';
+import { wholeMessage } from '../verify/message.js';
+
+/** What a commit says of itself. Nothing here has been checked. */
+export interface ThreadCommit {
+  id: string;
+  /** `plain` has no payload that can be read. */
+  type: CommitPayload['type'] | 'plain';
+  fingerprint?: Buffer;
+  credentials: Credential[];
+  /** A change's description, or the one that a credential commit gives for the change that it approves. */
+  description?: Buffer;
+  /** The first line of a comment or of a change's description. */
+  title?: string;
+  date?: Date;
+}
+
+const READ_TOGETHER = 32;
+
+export function firstLine(text: Buffer): string {
+  return shorten(text.toString('utf8', 0, 2048).trimStart().split(/\r?\n/, 1)[0] ?? '', 200);
+}
+
+/** The committer's or tagger's date. Nobody signs it. */
+export function claimedDate({ header }: Pick<Commit, 'header'>): Date | undefined {
+  const [, seconds] = / (\d{1,11}) [+-]\d{4}$/.exec(headerLine(header, /^(?:committer|tagger) .*/m).slice(-32)) ?? [];
+  return seconds === undefined ? undefined : new Date(Number(seconds) * 1000);
+}
+
+/** The name in git's author field. Nobody signs it. */
+export function claimedAuthor({ header }: Pick<Commit, 'header'>): string {
+  return shorten(headerLine(header, /(?<=^author )[^<\n]*/m).trim(), 100);
+}
+
+function headerLine(header: Buffer, pattern: RegExp): string {
+  return pattern.exec(header.toString('utf8', 0, 8192))?.[0] ?? '';
+}
+
+/** A commit's payload, unless it has none that can be read. */
+export function tryPayload(commit: Commit): CommitPayload | undefined {
+  try {
+    return readCommitPayload(wholeMessage(commit));
+  } catch (error) {
+    if (error instanceof Refused) return undefined;
+    throw error;
+  }
+}
+
+function descriptionOf(payload: CommitPayload): Buffer | undefined {
+  if (payload.type === 'change') return payload.description;
+  // The fingerprint of a tag starts with 1, and its description is not the thread's.
+  const approvesChange = payload.type === 'credential' && payload.fingerprint[0] === 0;
+  return approvesChange && payload.changeDescription?.length ? payload.changeDescription : undefined;
+}
+
+async function readOne(repository: Repository, id: string): Promise<ThreadCommit> {
+  const commit = await repository.commit(id);
+  const payload = tryPayload(commit);
+  const date = claimedDate(commit);
+  if (!payload) return { id, type: 'plain', credentials: [], date };
+  const { type, fingerprint, credentials } = payload;
+  const text = signedText(payload);
+  return {
+    id,
+    type,
+    fingerprint,
+    credentials,
+    description: descriptionOf(payload),
+    title: text && firstLine(text),
+    date,
+  };
+}
+
+/** Reads commits in the order given. The bodies of comments are not kept, so a long discussion stays small. */
+export async function readThreadCommits(repository: Repository, ids: readonly string[]): Promise<ThreadCommit[]> {
+  const commits: ThreadCommit[] = [];
+  for (let at = 0; at < ids.length; at += READ_TOGETHER) {
+    commits.push(...(await Promise.all(ids.slice(at, at + READ_TOGETHER).map((id) => readOne(repository, id)))));
+  }
+  return commits;
+}
