@@ -1,0 +1,34 @@
+import type { Command } from 'commander';
+import type { InstallOptions } from '../../hooks/install.js';
+import { printable } from '../../lib/text.js';
+
+export function define(command: Command): void {
+  command.description('guard a bare repository on any other host').addHelpText(
+    'after',
+    `
+Example:
+  dehub hook install /srv/git/project.git`,
+  );
+  command
+    .command('install')
+    .description('make a bare repository refuse every push that dehub cannot verify')
+    .argument('<dir>', 'the bare repository')
+    .option('--force', "set another program's pre-receive hook aside, and override core.hooksPath")
+    .option('--mirror', 'mark the repository as a mirror of another remote')
+    .option('--no-mirror', 'take that mark away')
+    .addHelpText(
+      'after',
+      `
+The hook reads who is pushing from DEHUB_PUSHER: operator (the default), guest or account:ID.
+
+Example:
+  git init --bare --initial-branch=main /srv/git/project.git
+  dehub hook install /srv/git/project.git`,
+    )
+    .action(async (dir: string, options: InstallOptions) => {
+      const { installHook } = await import('../../hooks/install.js');
+      const { path, mirror, setAside } = await installHook(dir, options);
+      if (setAside) console.log(printable(`Moved the earlier hook to ${setAside}; it no longer runs.`));
+      console.log(printable(`Installed ${path}. Every push to this ${mirror ? 'mirror' : 'repository'} is verified.`));
+    });
+}

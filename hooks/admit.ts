@@ -1,0 +1,30 @@
+import { type Quarantine, Repository } from '../lib/git/repository.js';
+import { admitPush } from '../lib/verify/admission.js';
+import type { Admission, Push } from '../lib/verify/push.js';
+
+export interface QuarantinedPush {
+  gitDir: string;
+  quarantine: Quarantine;
+  push: Push;
+}
+
+const PROGRESS_EVERY_MS = 1000;
+
+/** Judges a push whose objects git still holds apart. Progress is told once a second, so a quick push hears none. */
+export async function admitQuarantined(
+  { gitDir, quarantine, push }: QuarantinedPush,
+  tellProgress: (commits: number) => void,
+): Promise<Admission> {
+  let lastTold = performance.now();
+  const onProgress = (commits: number): void => {
+    if (performance.now() - lastTold < PROGRESS_EVERY_MS) return;
+    lastTold = performance.now();
+    tellProgress(commits);
+  };
+  const repository = new Repository(gitDir, quarantine);
+  try {
+    return await admitPush(repository, push, { onProgress });
+  } finally {
+    await repository.close();
+  }
+}

@@ -1,0 +1,104 @@
+import { constants } from 'node:fs';
+import { access, chmod, lstat, mkdir, readFile, realpath, rename, rm, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { outputOf, tryGit } from '../lib/git/process.js';
+import { shellWord } from '../lib/text.js';
+
+export interface InstallOptions {
+  /** Set another program's hook aside, and override a `core.hooksPath`. */
+  force?: boolean;
+  /** Mark the remote as a mirror. Left out, a hook that is already installed keeps its mark. */
+  mirror?: boolean;
+}
+
+export interface InstalledHook {
+  path: string;
+  mirror: boolean;
+  /** Where another program's hook was moved. */
+  setAside?: string;
+}
+
+const MARK = '# Written by `dehub hook install`, which replaces this file when it is run again.';
+const PROGRAM = fileURLToPath(new URL('./pre-receive.js', import.meta.url));
+
+// The paths are absolute because SSH and git daemon give hooks a short PATH.
+const script = (mirror: boolean): string => `#!/bin/sh
+${MARK}
+node=${shellWord(process.execPath)}
+program=${shellWord(PROGRAM)}
+[ -x "$node" ] || node=$(command -v node)
+if [ -x "$node" ] && [ -s "$program" ]; then
+  unset NODE_OPTIONS
+  exec "$node" "$program"${mirror ? ' --mirror' : ''}
+fi
+echo 'dehub refused [internal-error]
+  Nothing can be verified: dehub or Node is no longer where it was when this hook was installed.
+  Tell whoever runs the remote to install dehub, and to run \`dehub hook install\` on this repository again.' >&2
+exit 1
+`;
+
+/** Unlike a verdict, where git looks for hooks does depend on the user's and the system's config. */
+async function git(gitDir: string, ...args: string[]): Promise<string> {
+  return outputOf(await tryGit(['--git-dir', gitDir, ...args]), args)
+    .toString()
+    .replace(/\n$/, '');
+}
+
+async function bareRepositoryAt(dir: string): Promise<string> {
+  const gitDir = await realpath(dir).catch(() => resolve(dir));
+  const { stdout } = await tryGit(['--git-dir', gitDir, 'config', '--local', '--bool', 'core.bare']);
+  if (stdout.toString() === 'true\n') return gitDir;
+  throw new Error(
+    `${dir} is not a bare git repository. Make one with: git init --bare --initial-branch=main ${shellWord(dir)}`,
+  );
+}
+
+async function claimHooksFolder(gitDir: string, force: boolean): Promise<string> {
+  const own = join(gitDir, 'hooks');
+  const used = resolve(gitDir, await git(gitDir, 'rev-parse', '--git-path', 'hooks'));
+  if (used !== own && !force) {
+    throw new Error(
+      `core.hooksPath makes git take this repository's hooks from ${used}, so it would never run ours. ` +
+        `Add --force to make this repository use ${own} instead.`,
+    );
+  }
+  // Pinned, so that a core.hooksPath in the config of some user who pushes cannot turn the hook off.
+  await git(gitDir, 'config', 'core.hooksPath', 'hooks');
+  await mkdir(own, { recursive: true });
+  return own;
+}
+
+const exists = (path: string): Promise<boolean> => lstat(path).then(Boolean, () => false);
+
+async function freeName(path: string): Promise<string> {
+  for (let number = 1; ; number++) {
+    const name = `${path}.before-dehub${number === 1 ? '' : `-${number}`}`;
+    if (!(await exists(name))) return name;
+  }
+}
+
+/** Makes a bare repository judge every push as a dehub server would. Throws an Error that says what to do. */
+export async function installHook(dir: string, options: InstallOptions = {}): Promise<InstalledHook> {
+  const { force = false } = options;
+  const gitDir = await bareRepositoryAt(dir);
+  const path = join(gitDir, 'hooks', 'pre-receive');
+  const present = await readFile(path, 'utf8').catch(() => '');
+  const ours = present.split('\n')[1] === MARK;
+  const foreign = !ours && (await exists(path));
+  if (foreign && !force) {
+    throw new Error(`${path} is another program's hook. Add --force to set it aside; it will then no longer run.`);
+  }
+  const mirror = options.mirror ?? (ours && present.includes('"$program" --mirror'));
+  const draft = join(await claimHooksFolder(gitDir, force), `pre-receive.new-${process.pid}`);
+  await writeFile(draft, script(mirror));
+  await chmod(draft, 0o755);
+  await access(draft, constants.X_OK).catch(async () => {
+    await rm(draft);
+    throw new Error(`Nothing in ${dirname(path)} can be run (a noexec mount?), and git would skip the hook. Move it.`);
+  });
+  const setAside = foreign ? await freeName(path) : undefined;
+  if (setAside) await rename(path, setAside);
+  await rename(draft, path);
+  return { path, mirror, setAside };
+}

@@ -1,0 +1,19 @@
+import { formatRefusal } from '../lib/format-refusal.js';
+import { plural, printable } from '../lib/text.js';
+import type { Admission } from '../lib/verify/push.js';
+
+const MOST_WARNINGS = 10;
+
+export function progressMessage(commits: number): string {
+  return `dehub is verifying: ${plural(commits, 'commit')} so far\n`;
+}
+
+/** What the pusher reads, whichever hook judged the push. */
+export function admissionMessage(admission: Admission): string {
+  if (!admission.accepted) return formatRefusal(admission.refusal);
+  const { commits, warnings } = admission;
+  const lines = warnings.slice(0, MOST_WARNINGS).map((warning) => `dehub warning: ${printable(warning)}`);
+  if (warnings.length > MOST_WARNINGS) lines.push(`dehub: ${plural(warnings.length - MOST_WARNINGS, 'more warning')}`);
+  if (commits > 0) lines.push(`dehub verified ${plural(commits, 'commit')}`);
+  return lines.map((line) => `${line}\n`).join('');
+}

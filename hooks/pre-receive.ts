@@ -1,0 +1,46 @@
+// The program that the stand-alone hook runs: git's input on stdin, the verdict as the exit status.
+import { resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { refusalOf, refuse } from '../lib/refusal.js';
+import { quoted } from '../lib/text.js';
+import type { Admission, Pusher } from '../lib/verify/push.js';
+import { admitQuarantined } from './admit.js';
+import { admissionMessage, progressMessage } from './messages.js';
+import { parseHookInput } from './updates.js';
+
+function pusherFrom(setting = 'operator'): Pusher {
+  if (setting === 'operator' || setting === 'guest') return { kind: setting };
+  const account = /^account:(.+)$/s.exec(setting)?.[1];
+  if (account) return { kind: 'account', account };
+  return refuse(
+    'internal-error',
+    `The remote set DEHUB_PUSHER to ${quoted(setting)}, so it is not known who is pushing.`,
+    'Tell whoever runs the remote: it must be operator, guest or account:ID.',
+  );
+}
+
+async function judge(): Promise<Admission> {
+  const { env } = process;
+  const updates = parseHookInput(await buffer(process.stdin));
+  if (env.GIT_NAMESPACE) {
+    refuse(
+      'ref-not-allowed',
+      'The remote uses a git namespace, in which the pushed names are not the real names of the refs.',
+      'Tell whoever runs the remote to give this project a repository of its own.',
+    );
+  }
+  const quarantine = {
+    objectDirectory: env.GIT_OBJECT_DIRECTORY,
+    alternateObjectDirectories: env.GIT_ALTERNATE_OBJECT_DIRECTORIES,
+  };
+  const push = { updates, pusher: pusherFrom(env.DEHUB_PUSHER), mirror: process.argv.includes('--mirror') };
+  return admitQuarantined({ gitDir: resolve(env.GIT_DIR ?? '.'), quarantine, push }, (commits) =>
+    process.stderr.write(progressMessage(commits)),
+  );
+}
+
+// Any way out but the last line is a refusal.
+process.exitCode = 1;
+const admission = await judge().catch((error): Admission => ({ accepted: false, refusal: refusalOf(error) }));
+process.stderr.write(admissionMessage(admission));
+if (admission.accepted) process.exitCode = 0;
