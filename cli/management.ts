@@ -1,0 +1,87 @@
+// What `dehub repo` and `dehub token` share: where to act, and how to print.
+import { statSync } from 'node:fs';
+import { type Command, Option } from 'commander';
+import { messageOf } from '../lib/refusal.js';
+import { printable } from '../lib/text.js';
+import type { Management } from '../server/manage/types.js';
+import { EXIT_USAGE, Failure } from './failure.js';
+
+export interface PlaceOptions {
+  data?: string;
+  server?: string;
+  json?: true;
+}
+
+/** A subcommand that acts on a data folder or on a running server. */
+export function managing(parent: Command, name: string, description: string, example: string): Command {
+  return parent
+    .command(name)
+    .description(description)
+    .option('--data <dir>', 'act on this data folder (DEHUB_DATA; default: ./dehub-data)')
+    .addOption(new Option('--server <url>', 'act on this server, with the token in DEHUB_TOKEN').conflicts('data'))
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', `\nExample:\n  ${example}`);
+}
+
+/** Files that root made would be unreadable to a server that runs as the folder's owner. */
+function becomeOwnerOf(folder: string): void {
+  const { uid, gid } = statSync(folder);
+  if (process.getuid?.() !== 0 || uid === 0) return;
+  process.chdir(folder);
+  process.setgroups?.([gid]);
+  process.setgid?.(gid);
+  process.setuid?.(uid);
+}
+
+async function openRemote(server: string): Promise<Management> {
+  const [{ RemoteManagement }, { webAddress }] = await Promise.all([
+    import('../server/manage/remote.js'),
+    import('../server/setting-values.js'),
+  ]);
+  try {
+    return new RemoteManagement(webAddress(server), (process.env.DEHUB_TOKEN || process.env.DEHUB_ADMIN_TOKEN)?.trim());
+  } catch (error) {
+    throw new Failure(`--server must be ${messageOf(error)}.`, EXIT_USAGE);
+  }
+}
+
+/** With `mayCreate`, a data folder that was asked for by name is made if it is new, to prepare a first start. */
+export async function openManagement({ data, server }: PlaceOptions, mayCreate = false): Promise<Management> {
+  if (server !== undefined) return openRemote(server);
+  const [{ LocalManagement }, { isDataFolder, openDataFolder }, { readSetting }] = await Promise.all([
+    import('../server/manage/local.js'),
+    import('../server/data/folder.js'),
+    import('../server/settings.js'),
+  ]);
+  const root = readSetting('data', process.env, data);
+  const isNew = !(await isDataFolder(root));
+  if (isNew && !(mayCreate && (data ?? process.env.DEHUB_DATA))) {
+    throw new Failure(
+      `${root} is not a dehub data folder. Name the server's with --data DIR, or a running server with --server URL.`,
+      EXIT_USAGE,
+    );
+  }
+  if (statSync(root, { throwIfNoEntry: false })) becomeOwnerOf(root);
+  const folder = await openDataFolder(root);
+  if (isNew) console.error(printable(`Made the new data folder ${root}.`));
+  return new LocalManagement(folder, readSetting('defaultVisibility', process.env));
+}
+
+/** Prints a result: as JSON if that was asked for, and otherwise these lines. */
+export function report({ json }: PlaceOptions, result: object, ...lines: string[]): void {
+  if (json) console.log(JSON.stringify(result, null, 2));
+  else for (const line of lines) console.log(printable(line));
+}
+
+/** Rows as lines with aligned columns, under a heading; or just `empty` if there are none. */
+export function table(heading: string[], rows: string[][], empty: string): string[] {
+  if (rows.length === 0) return [empty];
+  const all = [heading, ...rows];
+  const widths = heading.map((_, column) => Math.max(...all.map((row) => row[column]?.length ?? 0)));
+  return all.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
+}

@@ -1,0 +1,134 @@
+import type { FastifyInstance } from 'fastify';
+import { BRANCHES, listRefs, MAIN, TAGS } from '../../lib/git/refs.js';
+import { withRepository } from '../../lib/git/repository.js';
+import type { Caller } from '../access/caller.js';
+import { allow, allowOnServer, callerOf, repositoryRoutes, visibleRepositories, visit } from '../access/gate.js';
+import type { HostedRepository } from '../data/repositories.js';
+import type { Hosting } from '../hosting.js';
+import { LocalManagement, repositoryView } from '../manage/local.js';
+import type { RepositoryChange, RepositoryWish, TokenWish } from '../manage/types.js';
+import { add, type Guard, type Request } from './add-route.js';
+import { SCHEMAS } from './schemas.js';
+import { verdictAsker } from './verdicts.js';
+
+/** The JSON API under /api. docs/api.md describes it. */
+export async function apiRoutes(app: FastifyInstance, { hosting }: { hosting: Hosting }): Promise<void> {
+  const manage = new LocalManagement(hosting.data, hosting.settings.defaultVisibility);
+  const verdictOf = verdictAsker(hosting);
+  const below = (rest: string): string[] => repositoryRoutes(rest, '/api/repos');
+
+  const anyone: Guard<Caller> = (request) => callerOf(hosting, request);
+  const serverAdmin: Guard<void> = async (request) => allowOnServer(await anyone(request), 'admin');
+  const reader: Guard<HostedRepository> = async (request) => allow(await visit(hosting, request), 'read');
+  const admin: Guard<{ name: string; caller: Caller }> = async (request) => {
+    const asked = await visit(hosting, request);
+    allow(asked, 'admin');
+    return asked;
+  };
+  // A webhook makes the server connect to any address, so the admin of one repository may not set it.
+  const serverAdminHere: typeof admin = async (request) => {
+    const asked = await admin(request);
+    allowOnServer(asked.caller, 'admin');
+    return asked;
+  };
+
+  add(app, {
+    method: 'GET',
+    urls: ['/api/repos'],
+    schema: SCHEMAS.listRepositories,
+    guard: anyone,
+    answer: async (_, caller) => ({ repositories: (await visibleRepositories(hosting, caller)).map(repositoryView) }),
+  });
+  add(app, {
+    method: 'POST',
+    urls: ['/api/repos'],
+    schema: SCHEMAS.createRepository,
+    guard: serverAdmin,
+    answer: ({ body }: Request<RepositoryWish>) =>
+      hosting.presence.during(undefined, () => manage.createRepository(body)),
+  });
+  add(app, {
+    method: 'GET',
+    urls: below(''),
+    schema: SCHEMAS.getRepository,
+    guard: reader,
+    answer: async (_, repository) => repositoryView(repository),
+  });
+  add(app, {
+    method: 'PATCH',
+    urls: below(''),
+    schema: SCHEMAS.changeRepository,
+    guard: admin,
+    answer({ body }: Request<RepositoryChange>, { name, caller }) {
+      // Whether a name is free tells which private repositories exist.
+      if (body.name !== undefined && body.name !== name) allowOnServer(caller, 'admin');
+      return manage.changeRepository(name, body);
+    },
+  });
+  add(app, {
+    method: 'DELETE',
+    urls: below(''),
+    schema: SCHEMAS.deleteRepository,
+    guard: admin,
+    answer: (_, { name }) => manage.deleteRepository(name),
+  });
+  add(app, {
+    method: 'GET',
+    urls: below('/refs'),
+    schema: SCHEMAS.listRefs,
+    guard: reader,
+    answer: (_, { gitDir }) =>
+      hosting.gitSlots.run(() =>
+        withRepository(gitDir, async (repository) => ({ refs: await listRefs(repository, [BRANCHES, TAGS]) })),
+      ),
+  });
+  add(app, {
+    method: 'GET',
+    urls: below('/commits/:id'),
+    schema: SCHEMAS.getVerdict,
+    guard: reader,
+    answer: ({ params, query }, { gitDir }) => verdictOf({ gitDir, commit: params.id, branch: query.branch ?? MAIN }),
+  });
+  add(app, {
+    method: 'GET',
+    urls: below('/webhooks'),
+    schema: SCHEMAS.listWebhooks,
+    guard: serverAdminHere,
+    answer: async (_, { name }) => ({ webhooks: await manage.listWebhooks(name) }),
+  });
+  add(app, {
+    method: 'POST',
+    urls: below('/webhooks'),
+    schema: SCHEMAS.addWebhook,
+    guard: serverAdminHere,
+    answer: ({ body }: Request<{ url: string; secret?: string }>, { name }) => manage.addWebhook(name, body),
+  });
+  add(app, {
+    method: 'DELETE',
+    urls: below('/webhooks/:id'),
+    schema: SCHEMAS.remove,
+    guard: serverAdminHere,
+    answer: ({ params }, { name }) => manage.removeWebhook(name, params.id),
+  });
+  add(app, {
+    method: 'GET',
+    urls: ['/api/tokens'],
+    schema: SCHEMAS.listTokens,
+    guard: serverAdmin,
+    answer: async () => ({ tokens: await manage.listTokens() }),
+  });
+  add(app, {
+    method: 'POST',
+    urls: ['/api/tokens'],
+    schema: SCHEMAS.createToken,
+    guard: serverAdmin,
+    answer: ({ body }: Request<TokenWish>) => manage.createToken(body),
+  });
+  add(app, {
+    method: 'DELETE',
+    urls: ['/api/tokens/:id'],
+    schema: SCHEMAS.remove,
+    guard: serverAdmin,
+    answer: ({ params }) => manage.revokeToken(params.id),
+  });
+}

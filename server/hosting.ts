@@ -1,0 +1,89 @@
+import { EventEmitter, setMaxListeners } from 'node:events';
+import type { Logger } from 'pino';
+import type { Admission, RefUpdate } from '../lib/verify/push.js';
+import type { Caller } from './access/caller.js';
+import { RateLimit } from './access/rate.js';
+import { type DataFolder, openDataFolder } from './data/folder.js';
+import { Presence } from './data/presence.js';
+import { type HostedRepository, Repositories } from './data/repositories.js';
+import { type AdminToken, loadAdminToken, Tokens } from './data/tokens.js';
+import { Problem } from './problem.js';
+import type { Settings } from './settings.js';
+import { Slots } from './slots.js';
+import { writeHook } from './transport/hook.js';
+import { VerifierPool } from './verifier/pool.js';
+
+/** A push that has been answered, one way or the other. */
+export interface PushEvent {
+  name: string;
+  /** Undefined if a first push was refused. */
+  repository: HostedRepository | undefined;
+  caller: Caller;
+  address: string;
+  updates: readonly RefUpdate[];
+  admission: Admission;
+  seconds: number;
+}
+
+interface HostingEvents {
+  push: [PushEvent];
+  failedLogin: [address: string];
+  webhook: [result: 'delivered' | 'failed'];
+  /** A signal ended git while it was writing, so it may have left locks behind. */
+  gitKilled: [HostedRepository];
+}
+
+/** All that a route needs of the running server. */
+export interface Hosting {
+  readonly settings: Settings;
+  /** DEHUB_URL, or else the address that the server listens on. Never from a request. It has no slash at its end. */
+  publicUrl: string;
+  /** The path of `publicUrl`: empty, or such as "/git". Routes are matched without it, and links need it. */
+  readonly basePath: string;
+  readonly log: Logger;
+  readonly data: DataFolder;
+  readonly repositories: Repositories;
+  readonly tokens: Tokens;
+  readonly adminToken: AdminToken;
+  readonly hooksFolder: string;
+  readonly presence: Presence;
+  readonly verifiers: VerifierPool;
+  /** Whatever starts git for a request does so inside `gitSlots.run`. */
+  readonly gitSlots: Slots;
+  readonly failedLogins: RateLimit;
+  readonly guestPushes: RateLimit;
+  readonly events: EventEmitter<HostingEvents>;
+  /** Aborted when the server is stopping and can wait no longer. */
+  readonly abandoned: AbortSignal;
+}
+
+export function listeningUrl({ host, tlsCert }: Settings, port: number): string {
+  const reachable = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  const address = `${tlsCert ? 'https' : 'http'}://${reachable.includes(':') ? `[${reachable}]` : reachable}:${port}`;
+  return URL.canParse(address) ? new URL(address).origin : address;
+}
+
+export async function openHosting(settings: Settings, log: Logger, abandoned: AbortSignal): Promise<Hosting> {
+  const data = await openDataFolder(settings.data);
+  const busy = (): Problem =>
+    new Problem('busy', 'The server is running as many git processes as it may. Try again soon.');
+  setMaxListeners(0, abandoned);
+  return {
+    settings,
+    publicUrl: settings.url ?? listeningUrl(settings, settings.port),
+    basePath: settings.url ? new URL(settings.url).pathname.replace(/\/$/, '') : '',
+    log,
+    data,
+    repositories: new Repositories(data),
+    tokens: new Tokens(data),
+    hooksFolder: await writeHook(data),
+    adminToken: await loadAdminToken(data, settings.adminToken),
+    presence: new Presence(data),
+    verifiers: new VerifierPool(settings, log),
+    gitSlots: new Slots(settings.maxGitProcesses, settings.queueSeconds, busy),
+    failedLogins: new RateLimit(settings.failedLoginsPerMinute),
+    guestPushes: new RateLimit(settings.guestPushesPerMinute),
+    events: new EventEmitter(),
+    abandoned,
+  };
+}

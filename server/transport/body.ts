@@ -1,0 +1,59 @@
+import type { IncomingMessage } from 'node:http';
+import { finished, PassThrough, type Writable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { Problem } from '../problem.js';
+
+export interface RequestBody extends AsyncIterable<Buffer> {
+  /** Throws away what has not been read: git sends all of a request before it looks at the answer. */
+  discard(): void;
+}
+
+/** A request's bytes as they arrive, unzipped. `limit` counts unzipped bytes, so a gzip bomb ends there. */
+export function requestBody(request: IncomingMessage, limit: number, tooLarge: () => Error): RequestBody {
+  const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
+  if (!['identity', 'gzip', 'x-gzip'].includes(encoding)) {
+    throw new Problem('unsupported-type', 'Send the request plain, or compressed with gzip.');
+  }
+  const decoded = encoding === 'identity' ? new PassThrough() : createGunzip();
+  // The reader meets any error when it next reads.
+  decoded.on('error', () => {});
+  finished(request, (error) => error && decoded.destroy(error));
+  request.pipe(decoded);
+
+  async function* chunks(): AsyncGenerator<Buffer> {
+    let size = 0;
+    try {
+      for await (const chunk of decoded as AsyncIterable<Buffer>) {
+        size += chunk.length;
+        if (size > limit) break;
+        yield chunk;
+      }
+    } catch (error) {
+      const badGzip = (error as NodeJS.ErrnoException).code?.startsWith('Z_');
+      throw new Problem('bad-request', badGzip ? 'The request is not valid gzip.' : 'The request was cut short.');
+    }
+    if (size > limit) throw tooLarge();
+  }
+
+  return {
+    [Symbol.asyncIterator]: chunks,
+    discard() {
+      request.unpipe(decoded).resume();
+      decoded.destroy();
+    },
+  };
+}
+
+/** Copies to git's input at the pace that git reads, and closes it. Gives the error that the source threw, if any. */
+export async function feed(source: AsyncIterable<Buffer>, input: Writable): Promise<unknown> {
+  try {
+    for await (const chunk of source) {
+      if (await new Promise((written) => input.write(chunk, written))) break;
+    }
+    return undefined;
+  } catch (error) {
+    return error;
+  } finally {
+    input.end();
+  }
+}

@@ -1,0 +1,93 @@
+import { PassThrough } from 'node:stream';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { startGit } from '../git.js';
+import type { Hosting } from '../hosting.js';
+import { Problem } from '../problem.js';
+import { feed, requestBody } from './body.js';
+import { FLUSH, notGit, packet } from './packets.js';
+import { RECEIVE_CONFIG } from './receive-config.js';
+
+export type Service = 'upload-pack' | 'receive-pack';
+
+// A partial clone later asks for blobs by their ids.
+const UPLOAD_CONFIG = { 'uploadpack.allowFilter': 'true', 'uploadpack.allowAnySHA1InWant': 'true' };
+
+/** Room for more than a million wanted objects. */
+const LARGEST_FETCH_REQUEST = 64 * 2 ** 20;
+
+/** Only a known version is passed on to git, never the header itself. */
+function wantsVersion2(request: FastifyRequest): boolean {
+  return String(request.headers['git-protocol']).split(':').includes('version=2');
+}
+
+const greeting = (service: Service): Buffer => Buffer.concat([packet(`# service=git-${service}\n`), FLUSH]);
+
+interface Exchange {
+  service: Service;
+  gitDir: string;
+  /** The client's request. Without one, git lists its refs. */
+  input?: AsyncIterable<Buffer>;
+}
+
+/** Streams git's answer to a request that changes nothing. */
+async function relay(reply: FastifyReply, { service, gitDir, input }: Exchange): Promise<void> {
+  const version2 = service === 'upload-pack' && wantsVersion2(reply.request);
+  const gone = new AbortController();
+  if (reply.raw.destroyed) return;
+  const { child, ended } = startGit([service, '--stateless-rpc', ...(input ? [] : ['--advertise-refs']), gitDir], {
+    config: service === 'upload-pack' ? UPLOAD_CONFIG : RECEIVE_CONFIG,
+    env: version2 ? { GIT_PROTOCOL: 'version=2' } : {},
+    signal: gone.signal,
+  });
+  reply.raw.once('close', () => {
+    gone.abort();
+    child.stdout.destroy();
+  });
+  let badInput: unknown;
+  if (!input) child.stdin.end();
+  else void feed(input, child.stdin).then((error) => (badInput = error));
+
+  // The status line waits for git's first bytes, so that a git that fails at once is not answered with 200.
+  const output = new PassThrough();
+  let answering = false;
+  child.stdout.once('data', () => {
+    answering = true;
+    if (!input && !version2) output.write(greeting(service));
+    reply.type(`application/x-git-${service}-${input ? 'result' : 'advertisement'}`).send(output);
+  });
+  child.stdout.pipe(output);
+  const { status, stderr } = await ended;
+  if (answering || gone.signal.aborted) {
+    if (status !== 0 && !gone.signal.aborted) reply.log.warn({ gitDir, stderr }, 'git could not finish an answer');
+  } else if (status === 0 && !badInput) {
+    reply.type(`application/x-git-${service}-result`).send('');
+  } else {
+    throw badInput ?? (input && status === 128 ? notGit('git could not read the request') : new Error(stderr));
+  }
+}
+
+export function advertise(hosting: Hosting, reply: FastifyReply, service: Service, gitDir: string): Promise<void> {
+  return hosting.gitSlots.run(() => relay(reply, { service, gitDir }));
+}
+
+/** What an empty repository would say. It offers both hashes, and the first push decides which the repository gets. */
+export function advertiseNothing(reply: FastifyReply): void {
+  const capabilities =
+    'report-status delete-refs side-band-64k quiet atomic ofs-delta object-format=sha1 object-format=sha256';
+  // In a SHA-256 repository git rejects the usual placeholder, whose id is of SHA-1. It passes over a ".have" line.
+  const isGit = /^git\/\d+\.\d+\.\d+/.test(reply.request.headers['user-agent'] ?? '');
+  const refs = packet(`${'0'.repeat(40)} ${isGit ? '.have' : 'capabilities^{}'}\0${capabilities}\n`);
+  reply
+    .type('application/x-git-receive-pack-advertisement')
+    .send(Buffer.concat([greeting('receive-pack'), refs, FLUSH]));
+}
+
+export async function serveFetch(hosting: Hosting, reply: FastifyReply, gitDir: string): Promise<void> {
+  const tooLarge = (): Problem => new Problem('too-large', 'The request is too large. Fetch fewer refs at a time.');
+  const input = requestBody(reply.request.raw, LARGEST_FETCH_REQUEST, tooLarge);
+  try {
+    await hosting.gitSlots.run(() => relay(reply, { service: 'upload-pack', gitDir, input }));
+  } finally {
+    input.discard();
+  }
+}

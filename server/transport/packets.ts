@@ -1,0 +1,59 @@
+// git's packet lines: four hex digits that give the length, themselves included, then the data. "0000" ends a section.
+import { Problem } from '../problem.js';
+
+export const FLUSH = Buffer.from('0000');
+const LONGEST = 65520;
+
+export const BAND = { report: 1, message: 2 } as const;
+
+export function packet(data: Buffer | string): Buffer {
+  const bytes = Buffer.from(data);
+  return Buffer.concat([Buffer.from((bytes.length + 4).toString(16).padStart(4, '0')), bytes]);
+}
+
+/** Data of any length, as packets of one side band. */
+export function banded(band: number, data: Buffer): Buffer {
+  const packets: Buffer[] = [];
+  for (let at = 0; at === 0 || at < data.length; at += LONGEST - 5) {
+    packets.push(packet(Buffer.concat([Buffer.of(band), data.subarray(at, at + LONGEST - 5)])));
+  }
+  return Buffer.concat(packets);
+}
+
+export const notGit = (what: string): Problem => new Problem('bad-request', `This is not git's protocol: ${what}.`);
+
+export class PacketReader {
+  readonly #source: AsyncIterator<Buffer>;
+  #held: Buffer = Buffer.alloc(0);
+
+  constructor(source: AsyncIterable<Buffer>) {
+    this.#source = source[Symbol.asyncIterator]();
+  }
+
+  async #fill(length: number): Promise<boolean> {
+    while (this.#held.length < length) {
+      const { done, value } = await this.#source.next();
+      if (done) return false;
+      this.#held = Buffer.concat([this.#held, value]);
+    }
+    return true;
+  }
+
+  /** The next packet's data, or undefined at the end of the section. */
+  async next(): Promise<Buffer | undefined> {
+    if (!(await this.#fill(4))) throw notGit('it ends early');
+    const digits = this.#held.toString('latin1', 0, 4);
+    const length = /^[0-9a-f]{4}$/i.test(digits) ? Number.parseInt(digits, 16) : Number.NaN;
+    if (!(length === 0 || (length >= 4 && length <= LONGEST))) throw notGit('a packet has no valid length');
+    if (!(await this.#fill(length))) throw notGit('it ends inside a packet');
+    const data = length === 0 ? undefined : this.#held.subarray(4, length);
+    this.#held = this.#held.subarray(length || 4);
+    return data;
+  }
+
+  /** All that follows the packets read so far. */
+  async *rest(): AsyncGenerator<Buffer> {
+    if (this.#held.length > 0) yield this.#held;
+    for (let step = await this.#source.next(); !step.done; step = await this.#source.next()) yield step.value;
+  }
+}

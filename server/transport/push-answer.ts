@@ -1,0 +1,55 @@
+import { PassThrough } from 'node:stream';
+import type { FastifyReply } from 'fastify';
+import { BAND, banded, FLUSH, packet } from './packets.js';
+import type { PushRequest } from './push-request.js';
+
+/** A client that does not read is not sent more messages than this. */
+const MOST_UNREAD_BYTES = 2 ** 20;
+
+/** The answer to a push, in the form that the client asked for. Nothing is sent until there is something to say. */
+export class PushAnswer {
+  readonly #reply: FastifyReply;
+  readonly #request: PushRequest;
+  readonly #sideBand: boolean;
+  #stream: PassThrough | undefined;
+
+  constructor(reply: FastifyReply, request: PushRequest) {
+    this.#reply = reply;
+    this.#request = request;
+    this.#sideBand = request.capabilities.has('side-band-64k');
+  }
+
+  get isStarted(): boolean {
+    return this.#stream !== undefined;
+  }
+
+  #open(): PassThrough {
+    if (!this.#stream) {
+      this.#stream = new PassThrough().on('error', () => {});
+      this.#reply.type('application/x-git-receive-pack-result').send(this.#stream);
+    }
+    return this.#stream;
+  }
+
+  /** Shown to the pusher after "remote:". */
+  say(message: Buffer | string): void {
+    if (this.#sideBand && this.#open().writableLength < MOST_UNREAD_BYTES) {
+      this.#open().write(banded(BAND.message, Buffer.from(message)));
+    }
+  }
+
+  /** Keeps proxies from taking a long verification for a dead connection. */
+  keepAlive(): void {
+    if (this.#sideBand) this.#open().write(banded(BAND.report, Buffer.alloc(0)));
+  }
+
+  /** Ends with the same word on every ref: accepted, or refused for `reason`. */
+  finish(reason?: string): void {
+    const lines = this.#request.rawRefs.map((raw) => {
+      const ref = raw.toString('latin1');
+      return packet(Buffer.from(reason === undefined ? `ok ${ref}\n` : `ng ${ref} ${reason}\n`, 'latin1'));
+    });
+    const report = Buffer.concat([packet('unpack ok\n'), ...lines, FLUSH]);
+    this.#open().end(this.#sideBand ? Buffer.concat([banded(BAND.report, report), FLUSH]) : report);
+  }
+}

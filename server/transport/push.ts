@@ -1,0 +1,128 @@
+import type { FastifyReply } from 'fastify';
+import { formatRefusal } from '../../lib/format-refusal.js';
+import { type Refusal, Refused, refuse } from '../../lib/refusal.js';
+import { plural } from '../../lib/text.js';
+import type { Admission } from '../../lib/verify/push.js';
+import { pusherOf } from '../access/caller.js';
+import type { Visit } from '../access/gate.js';
+import { hasCode } from '../data/files.js';
+import type { HostedRepository } from '../data/repositories.js';
+import type { Hosting } from '../hosting.js';
+import { Problem } from '../problem.js';
+import { formatBytes } from '../setting-values.js';
+import { SETTINGS } from '../settings.js';
+import { requestBody } from './body.js';
+import { refusalByGit } from './git-refusal.js';
+import { PacketReader } from './packets.js';
+import { PushAnswer } from './push-answer.js';
+import { readPushRequest } from './push-request.js';
+import { type IncomingPush, receivePack } from './receive-pack.js';
+
+interface Outcome {
+  admission: Admission;
+  repository: HostedRepository | undefined;
+}
+
+function tooLarge(limit: number, isGuest: boolean): Refused {
+  return new Refused({
+    code: 'limit-exceeded',
+    cause: `The push is larger than the ${formatBytes(limit)} that this server takes${isGuest ? ' from a guest' : ''}.`,
+    remedy: isGuest
+      ? 'Push less, or log in with an account (dehub setup) or a token.'
+      : `Push older commits first, or ask whoever runs the server to raise ${SETTINGS.maxPushSize.name}.`,
+  });
+}
+
+function checkLimits(hosting: Hosting, { request, pusher }: IncomingPush, address: string): void {
+  const { maxPushRefs, guestPushesPerMinute } = hosting.settings;
+  if (request.updates.length > maxPushRefs) {
+    refuse(
+      'limit-exceeded',
+      `The push changes more than the ${plural(maxPushRefs, 'ref')} that this server takes at once.`,
+      `Push them in batches, or ask whoever runs the server to raise ${SETTINGS.maxPushRefs.name}.`,
+    );
+  }
+  if (pusher.kind !== 'guest') return;
+  if (hosting.guestPushes.isSpent(address)) {
+    refuse(
+      'limit-exceeded',
+      `Guests may push ${plural(guestPushesPerMinute, 'time')} a minute from one address.`,
+      `${guestPushesPerMinute > 0 ? 'Wait a minute, or log' : 'Log'} in with an account (dehub setup) or a token.`,
+    );
+  }
+  hosting.guestPushes.count(address);
+}
+
+/** A first push goes into a repository that nobody can see, which gets its name only if the push is accepted. */
+async function receiveFirst(hosting: Hosting, name: string, push: IncomingPush): Promise<Outcome> {
+  const { repositories, settings } = hosting;
+  const { objectFormat } = push.request;
+  const staged = await repositories.stage({ name, objectFormat, visibility: settings.defaultVisibility });
+  try {
+    const admission = await receivePack(hosting, staged, push);
+    if (!admission.accepted) return { admission, repository: undefined };
+    const repository = await repositories.publish(staged);
+    push.answer.say(`dehub created the ${repository.visibility} repository ${hosting.publicUrl}/${name}\n`);
+    return { admission, repository };
+  } finally {
+    await repositories.discard(staged);
+  }
+}
+
+function refusalFor(hosting: Hosting, error: unknown): Refusal {
+  if (error instanceof Refused) return error.refusal;
+  if (error instanceof Problem && error.kind === 'conflict') {
+    return { code: 'stale-ref', cause: 'Another push has just created this repository.', remedy: 'Fetch it first.' };
+  }
+  if (error instanceof Problem) {
+    const code = error.kind === 'busy' ? 'limit-exceeded' : 'history-incomplete';
+    return { code, cause: error.message, remedy: 'Nothing was changed. Push again.' };
+  }
+  hosting.log.error({ err: error }, 'a push failed');
+  return refusalByGit({
+    output: hasCode(error, 'EDQUOT') ? 'No space left' : `${error}`,
+    shallow: false,
+    verified: false,
+  });
+}
+
+/** Takes a push from a caller who may write, or who may create the repository if there is none. */
+export async function servePush(hosting: Hosting, reply: FastifyReply, visit: Visit): Promise<void> {
+  const { caller, name, repository } = visit;
+  const { settings } = hosting;
+  const { ip: address, raw } = reply.request;
+  const started = performance.now();
+  const pusher = pusherOf(caller);
+  const isGuest = pusher.kind === 'guest';
+  const limit = Math.min(settings.maxPushSize, isGuest ? settings.maxGuestPushSize : Number.POSITIVE_INFINITY);
+  const body = requestBody(raw, limit, () => tooLarge(limit, isGuest));
+  try {
+    const reader = new PacketReader(body);
+    const request = await readPushRequest(reader, settings.maxPushRefs).catch((error) => {
+      throw error instanceof Refused ? new Problem('too-large', error.message) : error;
+    });
+    if (!request) return void reply.type('application/x-git-receive-pack-result').send('');
+    const answer = new PushAnswer(reply, request);
+    const push = { request, pack: reader.rest(), pusher, answer };
+    const receive = async (): Promise<Outcome> =>
+      repository
+        ? { admission: await receivePack(hosting, repository, push), repository }
+        : receiveFirst(hosting, name, push);
+
+    let outcome: Outcome;
+    try {
+      checkLimits(hosting, push, address);
+      outcome = await hosting.gitSlots.run(() => hosting.presence.during(repository?.id, receive));
+    } catch (error) {
+      const refusal = refusalFor(hosting, error);
+      outcome = { admission: { accepted: false, refusal }, repository };
+      answer.say(formatRefusal(refusal));
+    }
+    const { admission } = outcome;
+    const seconds = (performance.now() - started) / 1000;
+    hosting.events.emit('push', { ...outcome, name, caller, address, updates: request.updates, seconds });
+    answer.finish(admission.accepted ? undefined : `dehub refused the push: ${admission.refusal.code}`);
+  } finally {
+    body.discard();
+  }
+}

@@ -1,0 +1,32 @@
+/**
+ * Slips of old tools that real histories carry and that endanger no clone. They are let through so that such a project
+ * can adopt dehub; the verifier holds the trees of every signed commit to a stricter standard itself.
+ */
+const HARMLESS_BLEMISHES = [
+  'badDate',
+  'badDateOverflow',
+  'badEmail',
+  'badFilemode',
+  'badName',
+  'badTimezone',
+  'missingEmail',
+  'missingNameBeforeEmail',
+  'missingSpaceBeforeDate',
+  'missingSpaceBeforeEmail',
+  'missingTaggerEntry',
+  'zeroPaddedDate',
+  'zeroPaddedFilemode',
+];
+
+/** Given on git's command line, so that no repository's own config can undo it. */
+export const RECEIVE_CONFIG: Readonly<Record<string, string>> = {
+  'receive.fsckObjects': 'true',
+  ...Object.fromEntries(HARMLESS_BLEMISHES.map((blemish) => [`receive.fsck.${blemish}`, 'ignore'])),
+  // The server repacks by itself, after it has answered.
+  'receive.autogc': 'false',
+  'receive.advertiseAtomic': 'true',
+  'receive.advertisePushOptions': 'false',
+  // Another push or a repack holds a lock only briefly, but a disk may be slow. git's own patience is 0.1 and 1 second.
+  'core.filesRefLockTimeout': '5000',
+  'core.packedRefsTimeout': '10000',
+};

@@ -1,0 +1,109 @@
+import { dirname, join } from 'node:path';
+import type { Duplex, Readable } from 'node:stream';
+import { answerRelay } from '../../hooks/relay.js';
+import { isZeroId } from '../../lib/git/ids.js';
+import { Refused } from '../../lib/refusal.js';
+import type { Admission, Pusher } from '../../lib/verify/push.js';
+import { ifPresent, sync } from '../data/files.js';
+import type { HostedRepository } from '../data/repositories.js';
+import { startGit } from '../git.js';
+import type { Hosting } from '../hosting.js';
+import { feed } from './body.js';
+import { refusalByGit } from './git-refusal.js';
+import { requireHook } from './hook.js';
+import { BAND, PacketReader } from './packets.js';
+import type { PushAnswer } from './push-answer.js';
+import { commandsForGit, type PushRequest } from './push-request.js';
+import { RECEIVE_CONFIG } from './receive-config.js';
+
+export interface IncomingPush {
+  request: PushRequest;
+  pack: AsyncIterable<Buffer>;
+  pusher: Pusher;
+  answer: PushAnswer;
+}
+
+const OUTPUT_KEPT = 8192;
+
+/** An upload can take an hour, so the hook is looked at again before git gets the last of it. */
+async function* gitInput({ request, pack }: IncomingPush, hooksFolder: string): AsyncGenerator<Buffer> {
+  let held = commandsForGit(request);
+  for await (const chunk of pack) {
+    yield held;
+    held = chunk;
+  }
+  requireHook(hooksFolder);
+  yield held;
+}
+
+/** Passes git's messages on as they come, and keeps its report: the pusher is told only when the push is on disk. */
+async function hearGit(stdout: Readable, answer: PushAnswer): Promise<{ report: string; messages: string }> {
+  const reader = new PacketReader(stdout);
+  const heard = { report: '', messages: '' };
+  try {
+    for (let data = await reader.next(); data; data = await reader.next()) {
+      const content = data.subarray(1);
+      if (data[0] !== BAND.report) {
+        heard.messages = (heard.messages + content.toString()).slice(-OUTPUT_KEPT);
+        answer.say(content);
+      } else if (content.length === 0) answer.keepAlive();
+      else heard.report += content.toString('latin1');
+    }
+    for await (const _ of reader.rest());
+  } catch {
+    // git died in mid-sentence. The report then lacks refs, which is a refusal.
+    stdout.destroy();
+  }
+  return heard;
+}
+
+const countStored = (report: string): number => report.match(/\n[0-9a-f]{4}ok /g)?.length ?? 0;
+
+/** git syncs the files that it writes, but not the folders that it then renames them into. */
+async function syncFolders(gitDir: string, { updates }: PushRequest): Promise<void> {
+  const folders = new Set(['objects/pack', ...updates.map(({ ref }) => dirname(ref))]);
+  if (updates.some(({ newId }) => isZeroId(newId))) folders.add('.');
+  await Promise.all([...folders].map((folder) => ifPresent(sync(join(gitDir, folder)))));
+}
+
+/** Runs `git receive-pack` with our hook. Gives the hook's verdict, and throws if the push failed in any other way. */
+export async function receivePack(
+  hosting: Hosting,
+  repository: HostedRepository,
+  push: IncomingPush,
+): Promise<Admission> {
+  const { gitDir, mirror } = repository;
+  const { request, pusher, answer } = push;
+  requireHook(hosting.hooksFolder);
+  const { child, ended } = startGit(['receive-pack', '--stateless-rpc', gitDir], {
+    config: { ...RECEIVE_CONFIG, 'core.hooksPath': hosting.hooksFolder },
+    channel: true,
+    signal: hosting.abandoned,
+  });
+  let badInput: unknown;
+  void feed(gitInput(push, hosting.hooksFolder), child.stdin).then((error) => (badInput = error));
+  const [admission, { report, messages }, { status, stderr }] = await Promise.all([
+    answerRelay(child.stdio[3] as Duplex, (updates, quarantine, tellProgress) =>
+      hosting.verifiers.run('admit', { gitDir, quarantine, push: { updates, pusher, mirror } }, tellProgress),
+    ),
+    hearGit(child.stdout, answer),
+    ended,
+  ]);
+  if (status === null) hosting.events.emit('gitKilled', repository);
+
+  const stored = countStored(report);
+  if (stored > 0 && !admission?.accepted) {
+    hosting.log.fatal({ gitDir, updates: request.updates }, 'git changed refs without the hook: check the repository');
+    throw new Error('git did not run the hook');
+  }
+  if (admission && !admission.accepted) return admission;
+  if (admission && stored === request.updates.length) {
+    await syncFolders(gitDir, request);
+    return admission;
+  }
+  if (badInput && !admission) throw badInput;
+  const output = `${messages}\n${stderr}\n${report.slice(0, OUTPUT_KEPT)}`;
+  const refusal = refusalByGit({ output, shallow: request.shallow, verified: admission !== undefined });
+  if (refusal.code === 'internal-error') hosting.log.error({ gitDir, status, output }, 'git could not store a push');
+  throw new Refused(refusal);
+}

@@ -1,0 +1,99 @@
+import { rm } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { HostedRepository } from '../data/repositories.js';
+import type { Hosting } from '../hosting.js';
+import { removeLeftovers, type Suspect, suspectsIn, suspectsInStaging } from './leftovers.js';
+import { needsRepack, repack } from './repack.js';
+
+const ROUND_MS = 2000;
+/** A large data folder is swept while the server already answers. */
+const START_WAITS_MS = 5000;
+
+/** The work that no request waits for: saying that this server lives, cleaning up after the dead, and repacking. */
+export class Upkeep {
+  readonly #hosting: Hosting;
+  readonly #stopped = new AbortController();
+  readonly #noMoreRepacks = new AbortController();
+  readonly #pushedTo = new Map<string, HostedRepository>();
+  readonly #crashedIn = new Map<string, HostedRepository>();
+  #suspects: Suspect[] = [];
+  #sweepAll = true;
+  #loops: Promise<void>[] = [];
+
+  constructor(hosting: Hosting) {
+    this.#hosting = hosting;
+    hosting.events.on('gitKilled', (repository) => this.#crashedIn.set(repository.id, repository));
+    hosting.events.on('push', ({ repository, admission }) => {
+      if (repository && admission.accepted) this.#pushedTo.set(repository.id, repository);
+    });
+  }
+
+  async start(): Promise<void> {
+    const renewLease = (): Promise<void> => this.#hosting.presence.announce();
+    await this.#attempt('take a lease', renewLease);
+    const firstSweep = this.#attempt('clean up', () => this.#sweep());
+    this.#loops = [
+      this.#repeat('renew the lease', renewLease),
+      this.#repeat('repack', () => this.#repackAll()),
+      firstSweep.then(() => this.#repeat('clean up', () => this.#sweep())),
+    ];
+    await Promise.race([firstSweep, sleep(START_WAITS_MS, undefined, { ref: false })]);
+  }
+
+  stopRepacking(): void {
+    this.#noMoreRepacks.abort();
+  }
+
+  async stop(): Promise<void> {
+    this.stopRepacking();
+    this.#stopped.abort();
+    await Promise.all(this.#loops);
+  }
+
+  #attempt(what: string, work: () => Promise<void>): Promise<void> {
+    return work().catch((err) => this.#hosting.log.error({ err }, `could not ${what}`));
+  }
+
+  async #repeat(what: string, work: () => Promise<void>): Promise<void> {
+    const { signal } = this.#stopped;
+    while (await sleep(ROUND_MS, true, { signal }).catch(() => false)) await this.#attempt(what, work);
+  }
+
+  async #sweep(): Promise<void> {
+    const { presence, repositories, data, log } = this.#hosting;
+    const { orphans } = await presence.census();
+    const everywhere = this.#sweepAll || orphans.length > 0;
+    const crashedIn = [...this.#crashedIn.values()];
+    this.#crashedIn.clear();
+    const suspects = everywhere ? await suspectsInStaging(data.staging) : this.#suspects;
+    for (const repository of everywhere ? await repositories.list() : crashedIn) {
+      if (this.#stopped.signal.aborted) return;
+      await this.#attempt(`look into ${repository.name}`, async () => {
+        for (const suspect of await suspectsIn(repository)) suspects.push(suspect);
+      });
+    }
+    const { removed, undecided } = await removeLeftovers(suspects, presence);
+    this.#suspects = undecided;
+    this.#sweepAll = false;
+    await Promise.all(orphans.map((path) => rm(path, { force: true })));
+    if (removed.length > 0) log.info({ removed }, 'removed what an interrupted git left behind');
+  }
+
+  async #repackAll(): Promise<void> {
+    const { presence, settings, log } = this.#hosting;
+    const { signal } = this.#noMoreRepacks;
+    const due = [...this.#pushedTo.values()];
+    this.#pushedTo.clear();
+    if (settings.repackLooseObjects === 0) return;
+    for (const repository of due) {
+      const { id, gitDir, name } = repository;
+      try {
+        if (signal.aborted || !(await needsRepack(gitDir, settings.repackLooseObjects))) continue;
+        if (await presence.during(id, () => repack(gitDir, signal))) log.info({ repository: name }, 'repacked');
+      } catch (err) {
+        if (!signal.aborted) log.error({ err, repository: name }, 'could not repack');
+        this.#crashedIn.set(id, repository);
+      }
+    }
+  }
+}

@@ -1,0 +1,61 @@
+import { COMMIT_START_BYTES } from '../../lib/git/ancestry.js';
+import { BRANCHES, MAIN_REF, readRef } from '../../lib/git/refs.js';
+import { type Repository, withRepository } from '../../lib/git/repository.js';
+import type { Refusal, RuleReference } from '../../lib/refusal.js';
+import { verifyHistory } from '../../lib/verify/history.js';
+import { ProjectView } from '../../lib/verify/project-view.js';
+
+export interface VerdictQuestion {
+  gitDir: string;
+  commit: string;
+  /** The name to verify it for, unless it is on main. */
+  branch: string;
+}
+
+export type VerdictView = { commit: string; branch: string; prime: string } & (
+  | {
+      status: 'verified';
+      type: string;
+      fingerprint: string;
+      accounts: string[];
+      rule?: RuleReference;
+      warnings: string[];
+    }
+  | { status: 'unverified' }
+  | { status: 'refused'; refusal: Refusal }
+);
+
+async function judge(repository: Repository, main: string, { commit, branch }: VerdictQuestion): Promise<VerdictView> {
+  const view = await ProjectView.open(repository, main);
+  const subject = { commit, branch, prime: view.prime };
+  const verdict = await view.commitVerdict(commit, branch);
+  if (verdict.status !== 'verified') return { ...subject, ...verdict };
+  // A pack may carry commits that no ref reaches, which nobody has judged. So all that is not on main is verified.
+  if (!(await view.isOnMain(commit))) {
+    const targets = [{ ref: BRANCHES + branch, id: commit, branch, since: main }];
+    const [line] = (await verifyHistory(repository, { mains: [main], targets })).refs;
+    if (line?.status === 'refused') return { ...subject, status: line.status, refusal: line.refusal };
+    if (line?.status !== 'verified') throw new Error('the history of the commit got no verdict');
+  }
+  const { payload, signatures, decision, warnings } = verdict;
+  const accounts = signatures.flatMap(({ signer }) => (signer.kind === 'account' ? [signer.account] : []));
+  return {
+    ...subject,
+    status: 'verified',
+    branch: verdict.branch,
+    type: payload.type,
+    fingerprint: payload.fingerprint.toString('base64'),
+    accounts: [...new Set(accounts)],
+    rule: decision.rule,
+    warnings,
+  };
+}
+
+/** Null if the repository has no such commit. */
+export function commitVerdict(question: VerdictQuestion): Promise<VerdictView | null> {
+  return withRepository(question.gitDir, async (repository) => {
+    const main = await readRef(repository, MAIN_REF);
+    const object = await repository.tryObject(question.commit, COMMIT_START_BYTES);
+    return main !== undefined && object?.type === 'commit' ? judge(repository, main, question) : null;
+  });
+}
