@@ -36,7 +36,7 @@ t.test('step counts and the depth of the stack are the same on every machine and
   // A change to these numbers can change old verdicts: see lib/plugins/budgets.ts.
   const work = `const words = commit.text.repeat(500).split(/\\s+/).sort();
     return new Set(words).size + Math.sin(1e9) + JSON.stringify(words).length > 0;`;
-  t.same(await runBody(work), { yes: true, steps: 1_057_616 });
+  t.same(await runBody(work), { yes: true, steps: 1_056_168 });
   t.match(await runBody('const f = () => f() + 1; f();'), { steps: 28_539 });
   t.equal(await valueIn('new Uint8Array(Float64Array.of(Math.sqrt(-1)).buffer).toHex()'), '000000000000f87f');
 });

@@ -11,6 +11,8 @@ import { PRELUDE } from './prelude.js';
 const INTRINSICS = 0b1_1111_1110;
 const AS_SCRIPT = 0;
 const AS_MODULE = 1;
+/** Free from the start, since an instance that has to grow cannot be used again. */
+const ROOM_BYTES = 1024 * 1024;
 const PROMISE = { pending: 0, rejected: 2 };
 
 /** The engine as it stands after the prelude. Its whole state is its memory and its stack pointer. */
@@ -25,6 +27,7 @@ function boot(): { memory: Uint8Array; stackPointer: number; dispatch: Handle } 
   engine.qjs_set_module_loader(1);
   const host = machine.withBytes('host', (address, length) => engine.qjs_new_host_function(address, length, 0));
   const dispatch = machine.call(machine.evaluate(PRELUDE, 'dehub', AS_SCRIPT), host);
+  engine.wasm_free(engine.wasm_malloc(ROOM_BYTES));
   return {
     memory: new Uint8Array(engine.memory.buffer.slice(0)),
     stackPointer: engine.__stack_pointer.value,
