@@ -1,3 +1,4 @@
+import { commandSignatory } from '../../lib/author/command-signatory.js';
 import { type Signatory, signatoryOf } from '../../lib/author/signatory.js';
 import type { Clone } from '../../lib/git/clone.js';
 import type { Policy } from '../../lib/policy/types.js';
@@ -10,6 +11,7 @@ import type { SigningOptions } from './signing-options.js';
 /** Who signs, among the accounts of the policy that will judge the signature. Nothing is signed yet. */
 export async function chooseSignatory(clone: Clone, policy: Policy, options: SigningOptions): Promise<Signatory> {
   const settings = await readSigningSettings(clone.cwd);
+  if (options.signWith !== undefined) return commandSignatory(options.signWith, policy, settings, options.as);
   if (options.anonPgpKey !== undefined) return signatoryOf(await selectPgpKey(options.anonPgpKey, settings));
   if (options.anonSshKey !== undefined) return signatoryOf(await selectSshKey(options.anonSshKey, settings));
   const { account, key } = await findSigner(policy, settings, options.as).catch((error: unknown) => {

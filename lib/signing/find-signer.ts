@@ -45,6 +45,8 @@ async function signerOf({ id, keys }: Account, settings: SigningSettings): Promi
   const key = await signingKeyFor(keys, settings);
   if (key) return { account: id, key };
   if (keys.length === 0) throw new Error(`Account ${quoted(id)} has no usable key. \`dehub check\` says why.`);
+  if (keys.every(({ kind }) => kind === 'plugin'))
+    throw new Error(`Account ${quoted(id)} signs through a plugin. Give the program that signs: --sign-with COMMAND.`);
   const subkeys = keys.some(({ kind }) => kind === 'pgp')
     ? ' A new PGP subkey counts only once the repository holds it.'
     : '';

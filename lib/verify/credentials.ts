@@ -18,7 +18,7 @@ const INVALID: readonly RefusalCode[] = ['account-unknown', 'key-unknown', 'sign
 
 function invalid({ account, pubKeyId }: Credential, reason: string): never {
   const whose = account === undefined ? 'An anonymous signature' : `The signature of ${quoted(account)}`;
-  const cause = `${whose} (key ${quoted(pubKeyId)}) is not valid: ${reason.replace(/\.$/, '')}.`;
+  const cause = `${whose}${pubKeyId && ` (key ${quoted(pubKeyId)})`} is not valid: ${reason.replace(/\.$/, '')}.`;
   return refuse(
     'signature-invalid',
     cause,
@@ -36,7 +36,8 @@ function accountKeys(policy: Policy, account: string, { type, pubKeyId }: Creden
   }
   const named = keys.filter((key) => `${key.kind}_signature` === type && key.answersTo(pubKeyId));
   if (named.length > 0) return named;
-  const cause = `Account ${quoted(account)} has no usable key with the id ${quoted(pubKeyId)}.`;
+  const lacking = type === 'plugin_signature' ? 'signifier plugin' : `usable key with the id ${quoted(pubKeyId)}`;
+  const cause = `Account ${quoted(account)} has no ${lacking}.`;
   const details = [
     ...keys.slice(0, 10).map(({ id, algorithm }) => `It has ${id} (${algorithm}).`),
     ...policy.warnings.filter((warning) => warning.includes(quoted(account))).slice(0, 5),
