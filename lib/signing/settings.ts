@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { lastWords, runTool } from './run-tool.js';
+import { tryGit } from '../git/process.js';
+import { lastWords } from './run-tool.js';
 import type { SigningSettings } from './types.js';
 
 const NAMES = '^(gpg\\.((openpgp|ssh)\\.)?program|user\\.signingkey|dehub\\.(account|signingkey))$';
@@ -13,8 +14,8 @@ export function expandHome(path: string, env: NodeJS.ProcessEnv): string {
 
 /** Works outside a repository too. `dehub.signingKey` is for a clone whose key is not the one that git signs with. */
 export async function readSigningSettings(cwd: string, env: NodeJS.ProcessEnv = process.env): Promise<SigningSettings> {
-  const { ok, stdout, stderr } = await runTool('git', ['config', '--null', '--get-regexp', NAMES], { cwd, env });
-  if (!ok && stderr !== '') throw new Error(`git cannot read its config: ${lastWords(stderr)}.`);
+  const { status, stdout, stderr } = await tryGit(['config', '--null', '--get-regexp', NAMES], { cwd, env });
+  if (status !== 0 && stderr !== '') throw new Error(`git cannot read its config: ${lastWords(stderr)}.`);
   const values = new Map<string, string | undefined>();
   for (const entry of stdout.toString().split('\0')) {
     const [name = '', ...lines] = entry.split('\n');
@@ -37,7 +38,7 @@ export async function rememberSigning(
 ): Promise<void> {
   for (const [name, value] of Object.entries(choice)) {
     if (value === undefined) continue;
-    const { ok, stderr } = await runTool('git', ['config', '--local', '--', `dehub.${name}`, value], { cwd, env });
-    if (!ok) throw new Error(`git cannot save dehub.${name}: ${lastWords(stderr)}.`);
+    const { status, stderr } = await tryGit(['config', '--local', '--', `dehub.${name}`, value], { cwd, env });
+    if (status !== 0) throw new Error(`git cannot save dehub.${name}: ${lastWords(stderr)}.`);
   }
 }

@@ -41,7 +41,7 @@ export async function visit(
 ): Promise<Visit> {
   const name = repositoryName(request);
   const repository = await hosting.repositories.find(name);
-  return { caller: await identify(hosting, { password, address: request.ip, repository }), name, repository };
+  return { caller: await identify(hosting, { password, address: request.ip }), name, repository };
 }
 
 const logIn = (): Problem =>

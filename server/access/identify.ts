@@ -1,15 +1,14 @@
-import type { HostedRepository } from '../data/repositories.js';
+import { readLogin } from '../../lib/login/statement.js';
 import { sameSecret } from '../data/tokens.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
 import type { Caller } from './caller.js';
+import { callerOfLogin, explainRefusedLogin } from './login.js';
 
 export interface Attempt {
   password: string | undefined;
   /** The network address that it came from. */
   address: string;
-  /** The repository that the request is about, if that exists. An account's login holds for one repository only. */
-  repository?: HostedRepository;
 }
 
 /** The password of HTTP Basic (the user name means nothing) or of a Bearer header. */
@@ -23,10 +22,12 @@ export function passwordOf(authorization: string | undefined): string | undefine
 }
 
 /** Every kind of password is tried here, and nowhere else. Undefined means that it is wrong. */
-async function ownerOf(hosting: Hosting, password: string, _attempt: Attempt): Promise<Caller | undefined> {
+async function ownerOf(hosting: Hosting, password: string): Promise<Caller | undefined> {
   if (sameSecret(password, hosting.adminToken.secret)) {
     return { kind: 'token', id: 'admin', access: 'admin', repositoryId: null };
   }
+  const login = readLogin(password);
+  if (login) return callerOfLogin(hosting, login);
   const token = await hosting.tokens.check(password);
   return token && { kind: 'token', id: token.id, access: token.access, repositoryId: token.repositoryId };
 }
@@ -44,7 +45,7 @@ export async function identify(hosting: Hosting, attempt: Attempt): Promise<Call
     if (trustNetwork) return { kind: 'network' };
     throw new Problem('rate-limited', 'Too many wrong passwords came from your address. Try again in a minute.');
   }
-  const caller = await ownerOf(hosting, password, attempt);
+  const caller = await ownerOf(hosting, password);
   if (!caller) {
     hosting.failedLogins.count(address);
     hosting.events.emit('failedLogin', address);
@@ -52,6 +53,8 @@ export async function identify(hosting: Hosting, attempt: Attempt): Promise<Call
   // Where logins are off, a password can only add to what everyone may do.
   if (trustNetwork) return caller?.kind === 'token' && caller.access === 'admin' ? caller : { kind: 'network' };
   if (caller) return caller;
+  const login = readLogin(password);
+  if (login) throw new Problem('unauthorized', explainRefusedLogin(hosting, login));
   throw new Problem(
     'unauthorized',
     'That password is wrong, has expired or was revoked. Use a token, or run `dehub setup` to log in with your key.',

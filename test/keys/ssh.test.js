@@ -147,3 +147,18 @@ t.test('no signature survives a flipped bit', async (t) => {
   });
   await t.resolves(fc.assert(refused, { seed: 4253, numRuns: 1000 }));
 });
+
+t.test('openpgp is loaded for the first PGP key, and not for SSH keys', async (t) => {
+  const hook = `export function resolve(name, context, next) {
+    if (name === 'openpgp') throw new Error('openpgp was asked for');
+    return next(name, context);
+  }`;
+  const program = `
+    (await import('node:module')).register(${JSON.stringify(`data:text/javascript,${encodeURIComponent(hook)}`)});
+    const { readKeys } = await import(${JSON.stringify(new URL('../../dist/lib/keys/read-keys.js', import.meta.url))});
+    console.log((await readKeys('ssh', Buffer.from(process.argv[1]))).keys[0].id);
+    console.log((await readKeys('pgp', Buffer.of(0x98, 1, 4))).problems[0]);`;
+  const [ssh, pgp] = must(process.execPath, ['--input-type=module', '-e', program, alice.publicKey]).split('\n');
+  t.equal(ssh, alice.keyId);
+  t.match(pgp, /openpgp was asked for/);
+});
