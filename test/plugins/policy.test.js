@@ -3,10 +3,10 @@ import t from 'tap';
 import { whoCouldApprove } from '#dist/lib/policy/approvers.js';
 import { decide } from '#dist/lib/policy/decide.js';
 import { policyFiles } from '#support/people.js';
+import { rule } from '#support/plugins.js';
 import { act, CONFIG, load, REWRITE, team } from '#support/policy.js';
 
 const PLUGIN = '{type: plugin, path: p.js}';
-const rule = (action, ...filters) => `  - {action: ${action}, filters: [${filters.join(', ')}]}\n`;
 const withPlugin = (source, rules) => load({ ...policyFiles(team, rules), 'p.js': source });
 const refusalOf = (promise) => promise.then(Object.freeze, (error) => error.refusal ?? error);
 const ECHO = 'export default (commit, options) => ({ matches: true, reason: JSON.stringify([commit, options]) })';

@@ -4,6 +4,7 @@ import type { ReadPolicyFile } from '../types.js';
 import { deadRuleWarnings } from './dead-rules.js';
 import { holeWarnings } from './holes.js';
 import { keyWarnings } from './keys.js';
+import { pluginWarnings } from './plugins.js';
 import type { Warning } from './warning.js';
 
 function foldersOf(paths: Iterable<string>): Set<string> {
@@ -25,6 +26,7 @@ export async function lintPolicy(
   const { accounts } = await loadConfig(read);
   return [
     ...(await holeWarnings(policy, accounts)),
+    ...(await pluginWarnings(policy, read)),
     ...deadRuleWarnings(policy, foldersOf([...policy.paths, ...files])),
     ...keyWarnings(policy, now),
   ];

@@ -6,6 +6,7 @@ export type WarningCode =
   | 'ride-along'
   | 'unprotected-rewrite'
   | 'exposed-file'
+  | 'failing-plugin'
   | 'shared-key'
   | 'unusable-key'
   | 'expired-key'
