@@ -129,7 +129,10 @@ t.test("a signifier that fails under today's main is not passed over", async (t)
 t.test('a runaway or prying plugin ends in the same refusal on the server and in a clone', async (t) => {
   const deeds = {
     loop: ['try { for (;;); } finally { return true }', '100,000,000 steps'],
-    memory: ['try { for (const kept = []; ; ) kept.push(new Uint8Array(1e6)); } catch { return true }', '64 MiB of memory'],
+    memory: [
+      'try { for (const kept = []; ; ) kept.push(new Uint8Array(1e6)); } catch { return true }',
+      '64 MiB of memory',
+    ],
     recursion: ['try { (function f() { f(); f(); })() } catch { return true }', 'its stack'],
     regexp: ['/^(a|a)*$/.test("a".repeat(60) + "b")', '100,000,000 steps'],
     process: ['process.exit(0)', 'process is not defined'],
