@@ -65,7 +65,7 @@ export function startGit(args: string[], { config, env, channel, background, sig
   child.stdin.on('error', () => {});
 
   let killer: NodeJS.Timeout | undefined;
-  // On SIGTERM git removes its locks and its quarantine folder.
+  // On SIGTERM git removes its locks, though not its quarantine folder.
   const stop = (): void => {
     signalGroup(child, 'SIGTERM');
     killer = setTimeout(() => signalGroup(child, 'SIGKILL'), KILL_AFTER_MS);

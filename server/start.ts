@@ -7,6 +7,7 @@ import { claimShowing } from './data/tokens.js';
 import { runGit } from './git.js';
 import { type Hosting, listeningUrl, openHosting } from './hosting.js';
 import { createLog } from './log.js';
+import { Problem } from './problem.js';
 import type { Settings } from './settings.js';
 import { Upkeep } from './upkeep/upkeep.js';
 import { keepAudit } from './watch/audit.js';
@@ -100,7 +101,7 @@ export async function startServer(settings: Settings): Promise<RunningServer> {
     async stop(hurry) {
       log.info('stopping when the running requests have finished');
       upkeep.stopRepacking();
-      await drain(app, hosting, () => abandon.abort(), hurry);
+      await drain(app, hosting, () => abandon.abort(new Problem('busy', 'The server is stopping.')), hurry);
       await release();
       log.info('stopped');
     },

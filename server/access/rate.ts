@@ -2,7 +2,7 @@ import { isIPv6 } from 'node:net';
 import { LRUCache } from 'lru-cache';
 
 /** One IPv6 customer has a whole /64, so that counts as one sender. */
-function senderOf(address: string): string {
+function senderOf(address = ''): string {
   const [plain = ''] = address.split('%');
   if (!isIPv6(plain) || plain.includes('.')) return address.replace(/^::ffff:/i, '');
   const [head = [], tail = []] = plain.split('::').map((side) => side.split(':').filter(Boolean));

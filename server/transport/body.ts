@@ -24,9 +24,10 @@ export function requestBody(request: IncomingMessage, limit: number, tooLarge: (
     let size = 0;
     try {
       for await (const chunk of decoded as AsyncIterable<Buffer>) {
+        // The part that fits is still read, so that the refusal can name the refs.
+        if (size < limit) yield chunk.subarray(0, limit - size);
         size += chunk.length;
         if (size > limit) break;
-        yield chunk;
       }
     } catch (error) {
       const badGzip = (error as NodeJS.ErrnoException).code?.startsWith('Z_');

@@ -24,6 +24,13 @@ export function refusalByGit({ output, shallow, verified }: GitComplaint): Refus
       remedy: 'Tell whoever runs the server, then push again.',
     };
   }
+  if (/attempting to allocate \d+ over limit/.test(output)) {
+    return {
+      code: 'limit-exceeded',
+      cause: 'The push holds a file that unpacks to more than this server takes from a guest.',
+      remedy: 'Leave it out, or log in with an account (dehub setup) or a token.',
+    };
+  }
   if (verified && /but expected|reference already exists|\.lock': File exists|unable to resolve ref/.test(output)) {
     return {
       code: 'stale-ref',

@@ -30,3 +30,15 @@ export const RECEIVE_CONFIG: Readonly<Record<string, string>> = {
   'core.filesRefLockTimeout': '5000',
   'core.packedRefsTimeout': '10000',
 };
+
+/**
+ * A small pack can unpack to gigabytes. A guest's is therefore stored as it came, never as loose objects, and git may
+ * hold no single object that is far larger than a guest's whole push.
+ */
+export function guestBounds(pushSize: number): { config: Record<string, string>; env: Record<string, string> } {
+  const largest = Math.max(128 * 2 ** 20, 8 * pushSize);
+  return {
+    config: { 'receive.unpackLimit': '1', 'core.bigFileThreshold': '1024g', 'pack.threads': '1' },
+    env: { GIT_ALLOC_LIMIT: `${largest}` },
+  };
+}

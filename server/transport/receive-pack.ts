@@ -14,7 +14,8 @@ import { requireHook } from './hook.js';
 import { BAND, PacketReader } from './packets.js';
 import type { PushAnswer } from './push-answer.js';
 import { commandsForGit, type PushRequest } from './push-request.js';
-import { RECEIVE_CONFIG } from './receive-config.js';
+import { guestBounds, RECEIVE_CONFIG } from './receive-config.js';
+import { UnpackDeadline } from './unpack-deadline.js';
 
 export interface IncomingPush {
   request: PushRequest;
@@ -72,23 +73,32 @@ export async function receivePack(
   repository: HostedRepository,
   push: IncomingPush,
 ): Promise<Admission> {
+  const { settings } = hosting;
   const { gitDir, mirror } = repository;
   const { request, pusher, answer } = push;
+  hosting.abandoned.throwIfAborted();
   requireHook(hosting.hooksFolder);
+  const bounds = pusher.kind === 'guest' ? guestBounds(settings.maxGuestPushSize) : undefined;
+  const deadline = new UnpackDeadline(settings.verifySeconds, hosting.abandoned);
   const { child, ended } = startGit(['receive-pack', '--stateless-rpc', gitDir], {
-    config: { ...RECEIVE_CONFIG, 'core.hooksPath': hosting.hooksFolder },
+    config: { ...RECEIVE_CONFIG, ...bounds?.config, 'core.hooksPath': hosting.hooksFolder },
+    env: bounds?.env,
     channel: true,
-    signal: hosting.abandoned,
+    signal: deadline.signal,
   });
   let badInput: unknown;
-  void feed(gitInput(push, hosting.hooksFolder), child.stdin).then((error) => (badInput = error));
+  void feed(gitInput(push, hosting.hooksFolder), child.stdin).then((error) => {
+    badInput = error;
+    deadline.start();
+  });
   const [admission, { report, messages }, { status, stderr }] = await Promise.all([
-    answerRelay(child.stdio[3] as Duplex, (updates, quarantine, tellProgress) =>
-      hosting.verifiers.run('admit', { gitDir, quarantine, push: { updates, pusher, mirror } }, tellProgress),
-    ),
+    answerRelay(child.stdio[3] as Duplex, (updates, quarantine, tellProgress) => {
+      deadline.cancel();
+      return hosting.verifiers.run('admit', { gitDir, quarantine, push: { updates, pusher, mirror } }, tellProgress);
+    }),
     hearGit(child.stdout, answer),
     ended,
-  ]);
+  ]).finally(() => deadline.release());
   if (status === null) hosting.events.emit('gitKilled', repository);
 
   const stored = countStored(report);
@@ -102,6 +112,7 @@ export async function receivePack(
     return admission;
   }
   if (badInput && !admission) throw badInput;
+  deadline.signal.throwIfAborted();
   const output = `${messages}\n${stderr}\n${report.slice(0, OUTPUT_KEPT)}`;
   const refusal = refusalByGit({ output, shallow: request.shallow, verified: admission !== undefined });
   if (refusal.code === 'internal-error') hosting.log.error({ gitDir, status, output }, 'git could not store a push');

@@ -48,6 +48,7 @@ export class Upkeep {
     this.stopRepacking();
     this.#stopped.abort();
     await Promise.all(this.#loops);
+    if (this.#crashedIn.size > 0) await this.#attempt('clean up', () => this.#sweep());
   }
 
   #attempt(what: string, work: () => Promise<void>): Promise<void> {
@@ -67,7 +68,7 @@ export class Upkeep {
     this.#crashedIn.clear();
     const suspects = everywhere ? await suspectsInStaging(data.staging) : this.#suspects;
     for (const repository of everywhere ? await repositories.list() : crashedIn) {
-      if (this.#stopped.signal.aborted) return;
+      if (everywhere && this.#stopped.signal.aborted) return;
       await this.#attempt(`look into ${repository.name}`, async () => {
         for (const suspect of await suspectsIn(repository)) suspects.push(suspect);
       });

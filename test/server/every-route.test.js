@@ -179,7 +179,7 @@ t.test('each caller gets as far as their access goes', async (t) => {
 
 t.test('docs/api.md describes every route of the API', async (t) => {
   const page = readFileSync(new URL('../../docs/api.md', import.meta.url), 'utf8');
-  const written = [...page.matchAll(/^\| `([A-Z]+ \/api\S*)` \|/gm)].map(([, route]) => route);
+  const written = [...page.matchAll(/^\| `([A-Z]+ \/api\S*)` +\|/gm)].map(([, route]) => route);
   const served = routes
     .filter(({ method, url }) => url.startsWith('/api/') && method !== 'HEAD' && !url.includes(':second'))
     .map(({ method, url }) => `${method} ${url.replace(':first', 'NAME').replace(':id', 'ID')}`);

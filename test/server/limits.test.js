@@ -1,10 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import t from 'tap';
 import { RateLimit } from '#dist/server/access/rate.js';
-import { must } from '#support/run.js';
+import { must, scratch } from '#support/run.js';
 import { basic, startServer, until } from '#support/server.js';
 import { filesIn, heldPush, isReceiving, packOf, postGit, pushBody, ZERO } from '#support/wire.js';
 import { by, mustPush, newProject, refsIn } from './fixture.js';
@@ -21,7 +23,7 @@ async function serverWith(t, env) {
   return server;
 }
 
-t.test('sizes, refs and rates', async (t) => {
+t.test('a push that is too large, too wide or too frequent is told which limit it met', async (t) => {
   const server = await serverWith(t, {
     DEHUB_MAX_PUSH_SIZE: '2MiB',
     DEHUB_MAX_GUEST_PUSH_SIZE: '20KiB',
@@ -79,7 +81,7 @@ t.test('when all git processes are in use, a request waits and is then told so',
   t.equal((await server.fetch('/p.git/info/refs?service=git-upload-pack')).status, 200);
 });
 
-t.test('time', async (t) => {
+t.test('a client that stalls and a verifier that hangs are both ended', async (t) => {
   const server = await serverWith(t, { DEHUB_IDLE_SECONDS: '2' });
 
   const socket = connect(server.port, '127.0.0.1').resume();
@@ -106,4 +108,31 @@ t.test('time', async (t) => {
   );
   t.same(refsIn(hurried.gitDir('p')), { main: prime });
   await until(async () => (await project.push(hurried.remote('p'), { main: next })).status === 0, 'a new verifier');
+});
+
+t.test("a guest's small pack that unpacks to a huge file is refused", async (t) => {
+  const server = await serverWith(t);
+  const huge = project.change(prime, { files: { zeros: Buffer.alloc(130 * 2 ** 20) }, by });
+  const before = filesIn(server.gitDir('p'));
+  const { output } = await project.push(server.remote('p', 'guest'), { x: huge });
+  t.match(output, /\[limit-exceeded\].*unpacks to more/s);
+  t.same(filesIn(server.gitDir('p')), before);
+});
+
+t.test('a verifier that runs out of memory refuses the push, and the server lives on', async (t) => {
+  const server = await startServer(t, { env: { DEHUB_MAX_VERIFIER_MEMORY: '3MiB' } });
+  const { output } = await project.push(server.remote('p'), { main: prime });
+  t.match(output, /\[limit-exceeded\].*DEHUB_MAX_VERIFIER_MEMORY/s);
+  t.same((await server.api('GET', '/repos')).body, { repositories: [] });
+});
+
+t.test("git's own checks have a deadline too", async (t) => {
+  const { data, stop } = await serverWith(t);
+  await stop();
+  // A git whose receive-pack takes the whole upload and then never ends.
+  const bin = scratch('slow');
+  const script = `#!/bin/sh\ncase "$*" in *receive-pack*) cat >/dev/null; exec sleep 600;; esac\nexec '${must('sh', ['-c', 'command -v git'])}' "$@"\n`;
+  writeFileSync(join(bin, 'git'), script, { mode: 0o755 });
+  const server = await startServer(t, { data, env: { DEHUB_VERIFY_SECONDS: '1', PATH: `${bin}:${process.env.PATH}` } });
+  t.match((await postGit(server, 'p', 'receive-pack', nextBody)).text, /\[limit-exceeded\].*more than 1 second/s);
 });

@@ -13,7 +13,7 @@ const canRead = async (name, password) => (await run('git', ['ls-remote', server
 
 for (const [where, place] of [
   ['folder', ['--data', server.data]],
-  ['api', ['--server', server.url]],
+  ['server', ['--server', server.url]],
 ]) {
   const cli = (...args) => dehub([...args, ...place], { env: { DEHUB_TOKEN: server.token } });
   const json = async (...args) => JSON.parse((await cli(...args, '--json')).stdout);

@@ -21,8 +21,10 @@ async function clone(t, from, args, env) {
 }
 
 t.test('a first push creates a private repository whose HEAD is main', async (t) => {
-  t.match(created, 'dehub verified 2 commits');
-  t.match(created, `created the private repository ${server.url}/team/Project`);
+  t.same(created.match(/(?<=^remote: ).*\S/gm), [
+    'dehub verified 2 commits',
+    `dehub created the private repository ${server.url}/team/Project`,
+  ]);
   t.equal(git(server.gitDir('team/Project'), 'symbolic-ref', 'HEAD'), 'refs/heads/main');
   t.same(await (await server.fetch('/healthz')).json(), { status: 'ok' });
 });
