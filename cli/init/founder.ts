@@ -1,0 +1,86 @@
+// Who starts the project, and the policy files that say so.
+import { userInfo } from 'node:os';
+import { LIMITS } from '../../lib/limits.js';
+import { addKey, checkAccountId, keyFilePath } from '../../lib/policy/edit/accounts.js';
+import { Draft } from '../../lib/policy/edit/draft.js';
+import { firstConfig } from '../../lib/policy/edit/first-config.js';
+import { splitKeys } from '../../lib/policy/edit/key-texts.js';
+import { loadPolicy } from '../../lib/policy/load.js';
+import { CONFIG_PATH, type ReadPolicyFile } from '../../lib/policy/types.js';
+import { type AccountSigner, findSigner } from '../../lib/signing/find-signer.js';
+import { findSigningKeys, selectSigningKey } from '../../lib/signing/signing-keys.js';
+import type { SigningKey, SigningSettings } from '../../lib/signing/types.js';
+import { shellWord } from '../../lib/text.js';
+import { EXIT_USAGE, Failure } from '../failure.js';
+import { ask, choose } from '../terminal/prompt.js';
+
+export interface FounderOptions {
+  account?: string;
+  key?: string;
+  mayAsk: boolean;
+}
+
+const NO_ACCOUNT = 'Name your account too: --account ID.';
+
+const hasConfig = async (read: ReadPolicyFile): Promise<boolean> =>
+  (await read(CONFIG_PATH, LIMITS.configBytes)) !== 'missing';
+
+async function chooseKey(settings: SigningSettings, mayAsk: boolean): Promise<SigningKey> {
+  const keys = (await findSigningKeys(settings)).filter(({ expired }) => !expired);
+  if (keys.length === 0) {
+    const advice = 'Make one with `ssh-keygen -t ed25519` and run this again, or name one with --key KEY.';
+    throw new Failure(`No key to sign with was found in gpg, ssh-agent or ~/.ssh. ${advice}`, EXIT_USAGE);
+  }
+  const lines = keys.map(({ selector, label }) => `\n  --key ${shellWord(selector)}    ${label}`);
+  const otherwise = `Say which key you will sign with:${lines.join('')}`;
+  if (!mayAsk) throw new Failure(otherwise, EXIT_USAGE);
+  return choose('Which key will you sign with?', keys, ({ label }) => label, otherwise);
+}
+
+function loginName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run as a user with no name.
+    return 'me';
+  }
+}
+
+export async function findFounder(
+  read: ReadPolicyFile,
+  settings: SigningSettings,
+  options: FounderOptions,
+): Promise<AccountSigner> {
+  if (options.key === undefined && (await hasConfig(read)))
+    return findSigner(await loadPolicy(read), settings, options.account);
+  if (options.account === undefined && !options.mayAsk) throw new Failure(NO_ACCOUNT, EXIT_USAGE);
+  const key = await (options.key === undefined
+    ? chooseKey(settings, options.mayAsk)
+    : selectSigningKey(options.key, settings));
+  const likely = settings.account ?? loginName();
+  const account = options.account ?? ((await ask(`What is your account called? [${likely}]`, NO_ACCOUNT)) || likely);
+  checkAccountId(account);
+  return { account, key };
+}
+
+/** A config that is already in the work tree is kept, and gains the founder's key if it lacks it. */
+export async function draftFirstPolicy(
+  read: ReadPolicyFile,
+  { account, key }: AccountSigner,
+): Promise<Pick<Draft, 'read' | 'changes'>> {
+  const [file] = await splitKeys(key.kind, Buffer.from(await key.exportPublicKey()));
+  if (!file) throw new Failure(`The public half of key ${key.id} is not usable. Choose another key.`);
+  if (await hasConfig(read)) {
+    const draft = await Draft.of(read);
+    await addKey(draft, account, file);
+    return draft;
+  }
+  let serial = 1;
+  while ((await read(keyFilePath(account, key.kind, serial), 0)) !== 'missing') serial++;
+  const keyPath = keyFilePath(account, key.kind, serial);
+  const changes = new Map([
+    [CONFIG_PATH, Buffer.from(firstConfig(account, key.kind, keyPath))],
+    [keyPath, file.bytes],
+  ]);
+  return { changes, read: async (path) => changes.get(path) ?? 'missing' };
+}

@@ -1,0 +1,81 @@
+import { randomUUID } from 'node:crypto';
+import { lstat, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { changePayload } from '../../lib/author/payloads.js';
+import { signatoryOf, signPayload } from '../../lib/author/signatory.js';
+import { identity, moveRef, writeCommit } from '../../lib/author/write-objects.js';
+import type { Clone } from '../../lib/git/clone.js';
+import { MAIN, MAIN_REF } from '../../lib/git/refs.js';
+import { LIMITS } from '../../lib/limits.js';
+import { loadPolicy } from '../../lib/policy/load.js';
+import type { ReadPolicyFile } from '../../lib/policy/types.js';
+import { Refused } from '../../lib/refusal.js';
+import type { AccountSigner } from '../../lib/signing/find-signer.js';
+import { verifyHistory } from '../../lib/verify/history.js';
+import { adoptionLine } from '../../lib/verify/prime.js';
+import { Failure } from '../failure.js';
+import { saveFiles, stage, workTreeOf, workTreeReader } from '../policy/work-tree.js';
+import { draftFirstPolicy } from './founder.js';
+import { becomeMain, type Footing } from './repository.js';
+
+/** The parent's tree and the policy files. It has an index of its own, so what the user has staged stays out. */
+async function treeWith(
+  clone: Clone,
+  parent: string | undefined,
+  paths: Iterable<string>,
+  read: ReadPolicyFile,
+): Promise<string> {
+  const env = { GIT_INDEX_FILE: join(clone.repository.gitDir, `index.${randomUUID()}`) };
+  try {
+    await clone.git(['read-tree', parent ?? '--empty'], { env });
+    for (const path of paths) {
+      const input = await read(path, LIMITS.keyFileBytes);
+      if (typeof input === 'string') throw new Failure(`${path} is ${input}. Replace it, and run this again.`);
+      const blob = await clone.git(['hash-object', '-w', '--stdin', `--path=${path}`], { input });
+      await clone.git(['update-index', '--add', '--cacheinfo', '100644', blob, path], { env });
+    }
+    return await clone.git(['write-tree'], { env });
+  } finally {
+    await rm(env.GIT_INDEX_FILE, { force: true });
+  }
+}
+
+async function signedCommit(
+  clone: Clone,
+  tree: string,
+  parent: string | undefined,
+  { account, key }: AccountSigner,
+): Promise<string> {
+  const { repository } = clone;
+  await Promise.all([identity(clone, 'author'), identity(clone, 'committer')]);
+  const description = parent ? `Adopt dehub\n\n${adoptionLine(parent)}` : 'Start the project';
+  const unsigned = await changePayload(repository, parent && (await repository.commit(parent)).tree, tree, description);
+  return writeCommit(clone, { tree, parent, payload: await signPayload(unsigned, signatoryOf(key, account)) });
+}
+
+/** Nothing of the user's changes until the commit has been signed and has verified. */
+export async function makePrimeCommit(
+  clone: Clone,
+  footing: Footing,
+  founder: AccountSigner,
+): Promise<{ prime: string; paths: string[] }> {
+  const root = workTreeOf(clone);
+  const folder = await lstat(join(root, '.dehub')).catch(() => undefined);
+  if (folder && !folder.isDirectory())
+    throw new Failure('.dehub is in the way: it must be a real folder. Move it, and run this again.');
+  const { read, changes } = await draftFirstPolicy(workTreeReader(root), founder);
+  const paths = [...(await loadPolicy(read)).paths];
+  const prime = await signedCommit(clone, await treeWith(clone, footing.parent, paths, read), footing.parent, founder);
+
+  const targets = [{ ref: MAIN_REF, id: prime, branch: MAIN }];
+  const [verdict] = (await verifyHistory(clone.repository, { mains: [prime], targets, cache: false })).refs;
+  if (verdict?.status === 'refused') {
+    const remedy = 'Start with rules that you can meet alone, and tighten them in the next commit.';
+    throw new Refused({ ...verdict.refusal, ...(verdict.refusal.code === 'access-denied' && { remedy }) });
+  }
+  await saveFiles(root, changes);
+  await stage(clone, paths);
+  await becomeMain(clone, footing);
+  await moveRef(clone, MAIN_REF, { from: footing.parent, to: prime, reason: 'init' });
+  return { prime, paths };
+}

@@ -1,0 +1,107 @@
+// Making or finding the repository that `dehub init` works in, and the branch that becomes main.
+import { existsSync } from 'node:fs';
+import { mkdir, readdir, realpath } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Clone, mainsAmong } from '../../lib/git/clone.js';
+import { outputOf, tryGit } from '../../lib/git/process.js';
+import { MAIN, MAIN_REF } from '../../lib/git/refs.js';
+import { CONFIG_PATH } from '../../lib/policy/types.js';
+import { quoted, shellWord } from '../../lib/text.js';
+import { EXIT_USAGE, Failure } from '../failure.js';
+
+async function gitInit(dir: string, ...flags: string[]): Promise<void> {
+  const args = ['init', '--quiet', `--initial-branch=${MAIN}`, ...flags, '--', dir];
+  outputOf(await tryGit(args), args);
+}
+
+/** Leaves a bare repository that is already there as it is. */
+export async function makeBare(dir: string): Promise<{ created: boolean }> {
+  const entries = await readdir(dir).catch((): string[] => []);
+  if (entries.includes('HEAD') && entries.includes('objects')) return { created: false };
+  if (entries.length > 0) throw new Failure(`${quoted(dir)} is not empty. Give a new folder, such as project.git.`);
+  await gitInit(dir, '--bare');
+  return { created: true };
+}
+
+/** The repository whose top is `dir`, if there is one. */
+export async function existingRepository(dir: string): Promise<Clone | undefined> {
+  const real = await realpath(dir).catch(() => undefined);
+  const clone = real === undefined ? undefined : await Clone.find(real);
+  if (!(clone instanceof Clone)) {
+    if (clone && existsSync(join(dir, '.git'))) throw new Failure(clone.reason);
+    return undefined;
+  }
+  if (clone.workTree === real) return clone;
+  if (clone.workTree === undefined)
+    throw new Failure(
+      'This repository has no work tree. To guard it as a remote, run `dehub init --bare`.',
+      EXIT_USAGE,
+    );
+  // A new folder inside another repository, such as a home folder under git, is a new project.
+  if ((await clone.git(['ls-files'])) === '') return undefined;
+  throw new Failure(
+    `This folder is part of the repository at ${clone.workTree}. Run \`dehub init\` there.`,
+    EXIT_USAGE,
+  );
+}
+
+export async function newRepository(dir: string): Promise<Clone> {
+  await mkdir(dir, { recursive: true });
+  await gitInit(dir);
+  const clone = await Clone.find(await realpath(dir));
+  if (clone instanceof Clone) return clone;
+  throw new Failure(clone.reason);
+}
+
+/** The first main at hand, local or remote-tracking, that has a config. */
+export async function mainWithConfig(clone: Clone): Promise<string | undefined> {
+  for (const { id, remote } of mainsAmong(await clone.branches())) {
+    const { tree } = await clone.repository.commit(id);
+    if (await clone.repository.entry(tree, CONFIG_PATH)) return remote === undefined ? MAIN : `${remote}/${MAIN}`;
+  }
+  return undefined;
+}
+
+export interface Footing {
+  /** The checked-out branch, which is main or is to be renamed. */
+  branch: string;
+  /** Its tip, which the prime commit adopts. */
+  parent: string | undefined;
+}
+
+export async function findFooting(clone: Clone): Promise<Footing> {
+  const [branch, parent, branches] = await Promise.all([
+    clone.currentBranch(),
+    clone.resolveCommit('HEAD'),
+    clone.branches(),
+  ]);
+  const names = branches.filter(({ remote }) => remote === undefined).map(({ name }) => name);
+  if (branch === undefined)
+    throw new Failure('No branch is checked out. Switch to your main branch, and run this again.');
+  if (branch !== MAIN && mainsAmong(branches).length > 0)
+    throw new Failure(`dehub starts on ${MAIN}. Run \`git switch ${MAIN}\`, and then this again.`);
+  if (![MAIN, 'master'].includes(branch) && names.some((name) => name !== branch)) {
+    const rename = `git branch -m ${shellWord(branch)} ${MAIN}`;
+    throw new Failure(
+      `dehub starts on ${MAIN}. Switch to your main branch, or if this is it, rename it: \`${rename}\`.`,
+    );
+  }
+  if (parent === undefined && mainsAmong(branches).length > 0)
+    throw new Failure(`The remote already has a ${MAIN}. Get it first (git pull), and run this again.`);
+  if (clone.repository.isShallow)
+    throw new Failure('This clone is shallow. Run `git fetch --unshallow`, and then this again.');
+  if (await clone.resolveCommit('MERGE_HEAD'))
+    throw new Failure('A merge is under way. Finish or abort it, and run this again.');
+  return { branch, parent };
+}
+
+export async function becomeMain(clone: Clone, { branch, parent }: Footing): Promise<void> {
+  if (branch === MAIN) return;
+  if (parent === undefined) {
+    await clone.git(['symbolic-ref', 'HEAD', MAIN_REF]);
+    return;
+  }
+  await clone.git(['branch', '--move', '--', branch, MAIN]);
+  // It would go on pushing to, and pulling from, the old name. This fails where there is no upstream, which is as good.
+  await clone.tryGit(['branch', '--unset-upstream', MAIN]);
+}

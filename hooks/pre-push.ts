@@ -1,0 +1,80 @@
+// The program that a clone's pre-push hook runs. It saves a round trip and protects nothing: the remote still decides.
+import { text } from 'node:stream/consumers';
+import { formatRefusal } from '../lib/format-refusal.js';
+import { Clone } from '../lib/git/clone.js';
+import { isZeroId } from '../lib/git/ids.js';
+import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../lib/git/refs.js';
+import { type Refusal, refusalOf } from '../lib/refusal.js';
+import type { Pusher, RefUpdate } from '../lib/verify/push.js';
+import { rehearsePush } from './rehearse.js';
+
+/** Each line is `LOCAL-REF LOCAL-ID REMOTE-REF REMOTE-ID`, and only the first may hold spaces. */
+function updatesIn(input: string): RefUpdate[] {
+  return input
+    .split('\n')
+    .filter(Boolean)
+    .map((line) => {
+      const [newId = '', ref = '', oldId = ''] = line.split(' ').slice(-3);
+      return { ref, oldId, newId };
+    });
+}
+
+/** The remote's branches and tags, as far as this clone has their objects. Nothing, if it lacks one that matters. */
+async function remoteRefs(
+  clone: Clone,
+  remote: string,
+  url: string,
+  updates: RefUpdate[],
+): Promise<Map<string, string> | undefined> {
+  const listing = await clone.tryGit(['ls-remote', '--refs', '--', url, `${BRANCHES}*`, `${TAGS}*`]);
+  // A repository that this very push creates cannot be listed yet.
+  if (listing.status !== 0 && !updates.some(({ ref }) => ref === MAIN_REF)) return undefined;
+  const lines = listing.stdout.toString().split('\n').filter(Boolean);
+  const listed = new Map(lines.map((line) => line.split('\t').reverse() as [string, string]));
+  for (const { ref, oldId } of updates) {
+    if (isZeroId(oldId)) listed.delete(ref);
+    else listed.set(ref, oldId);
+  }
+  const refs = new Map<string, string>();
+  for (const [ref, id] of listed) if (await clone.repository.tryObject(id, 0)) refs.set(ref, id);
+  if (updates.some(({ ref }) => listed.has(ref) && !refs.has(ref))) return undefined;
+  if (refs.has(MAIN_REF) || !listed.has(MAIN_REF)) return refs;
+  const lastFetched = await clone.resolveCommit(`refs/remotes/${remote}/${MAIN}`);
+  return lastFetched === undefined ? undefined : refs.set(MAIN_REF, lastFetched);
+}
+
+/** Only the remote knows whom it takes the pusher for, so a push goes ahead if any of these could make it. */
+async function likelyPushers(clone: Clone, url: string): Promise<Pusher[]> {
+  if (/^https?:\/\/guest[:@]/.test(url)) return [{ kind: 'guest' }];
+  const account = await clone.setting('dehub.account');
+  return account === undefined ? [{ kind: 'operator' }] : [{ kind: 'account', account }, { kind: 'operator' }];
+}
+
+async function foresee(clone: Clone, remote: string, url: string): Promise<Refusal | 'accepted' | 'unknown'> {
+  const updates = updatesIn(await text(process.stdin));
+  if (updates.length === 0) return 'accepted';
+  const refs = await remoteRefs(clone, remote, url, updates);
+  if (!refs) return 'unknown';
+  let first: Refusal | undefined;
+  for (const pusher of await likelyPushers(clone, url)) {
+    const admission = await rehearsePush(clone.repository, refs, { updates, pusher });
+    if (admission.accepted) return 'accepted';
+    first ??= admission.refusal;
+  }
+  return !first || first.code === 'history-incomplete' ? 'unknown' : first;
+}
+
+const [remote = '', url = ''] = process.argv.slice(2);
+const clone = await Clone.find(process.cwd());
+const verdict =
+  clone instanceof Clone
+    ? await foresee(clone, remote, url)
+        .catch(refusalOf)
+        .finally(() => clone.close())
+    : 'unknown';
+if (verdict === 'unknown') {
+  console.error("dehub: this clone lacks some of the remote's history, so the push was not checked first.");
+} else if (verdict !== 'accepted') {
+  console.error(`${formatRefusal(verdict)}Nothing was sent. To let the remote answer for itself: git push --no-verify`);
+  process.exitCode = 1;
+}

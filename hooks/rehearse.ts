@@ -1,0 +1,32 @@
+// Admission as a remote would do it, in a stand-in that has the remote's refs and borrows this clone's objects.
+import { mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { gitEnvironment, outputOf, tryGit } from '../lib/git/process.js';
+import { type Repository, withRepository } from '../lib/git/repository.js';
+import { CACHE_FOLDER } from '../lib/lineage/store.js';
+import { admitPush } from '../lib/verify/admission.js';
+import type { Admission, Push } from '../lib/verify/push.js';
+
+/** `refs` are the remote's, and their objects must be in `source`. */
+export async function rehearsePush(
+  source: Repository,
+  refs: ReadonlyMap<string, string>,
+  push: Push,
+): Promise<Admission> {
+  const standIn = await mkdtemp(join(tmpdir(), 'dehub-push-'));
+  try {
+    const format = push.updates[0]?.newId.length === 64 ? 'sha256' : 'sha1';
+    const args = ['init', '--quiet', '--bare', '--template=', `--object-format=${format}`, standIn];
+    outputOf(await tryGit(args, { env: gitEnvironment() }), args);
+    await writeFile(join(standIn, 'objects/info/alternates'), `${join(source.commonDir, 'objects')}\n`);
+    await writeFile(join(standIn, 'packed-refs'), [...refs].map(([ref, id]) => `${id} ${ref}\n`).join(''));
+    // The cache holds only what follows from commit ids. Sharing it saves reading all history at each push.
+    const cache = join(source.commonDir, CACHE_FOLDER);
+    await mkdir(cache, { recursive: true });
+    await symlink(cache, join(standIn, CACHE_FOLDER));
+    return await withRepository(standIn, (repository) => admitPush(repository, push));
+  } finally {
+    await rm(standIn, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,26 @@
+import type { KeyKind } from '../../keys/types.js';
+import { yamlText } from './list-edits.js';
+
+/** The config that a project starts with: one account, and the default rules. */
+export function firstConfig(id: string, kind: KeyKind, keyPath: string): string {
+  return `# Who may sign, and what they may do. \`dehub check\` tests this file and explains its rules.
+version: 1
+
+# Add people with \`dehub account add ID --key KEY\`.
+accounts:
+  - id: ${yamlText(id)}
+    signifiers:
+      - type: ${kind}_public_key_file
+        path: ${yamlText(keyPath)}
+
+# With no rules here, any one account may add changes to main and do anything on
+# other branches, and main is never rewritten. Once there are two accounts, this
+# asks for two signatures on main:
+#
+# access_controls:
+#   - action: deny
+#     filters:
+#       - {type: branch, pattern: main}
+#       - {type: not, filter: {type: signature, any_account: true, count: 2}}
+`;
+}
