@@ -4,6 +4,7 @@ import type { Repository } from '../git/repository.js';
 import { LIMITS } from '../limits.js';
 import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
 import type { Policy } from '../policy/types.js';
+import { shorten } from '../text.js';
 import { commitAct } from '../verify/access.js';
 import { type Signature, tryCredential } from '../verify/credentials.js';
 import type { ThreadCommit } from './commits.js';
@@ -68,4 +69,10 @@ export function stillNeeded(
   const signers = approvals.map(({ signer }) => signer);
   const payload = { type: 'change' as const, description, fingerprint, credentials: [] };
   return whoCouldApprove(policy, commitAct(repository, onto, payload, files, signers));
+}
+
+/** Whose a stale approval is, and why it does not count. */
+export function describeStale({ account, pubKeyId, reason }: StaleApproval): string {
+  const who = shorten(account ?? `anonymous ${pubKeyId}`, 100);
+  return reason === 'changed' ? `${who} signed another version` : `${who}: not valid under the keys on ${MAIN}`;
 }

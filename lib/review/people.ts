@@ -1,5 +1,6 @@
 // How signers are named. A thread can change its own config, so an account name alone proves nothing.
 import type { Policy } from '../policy/types.js';
+import { listed } from '../policy/words.js';
 import { type Signature, tryCredential } from '../verify/credentials.js';
 import type { ThreadCommit } from './commits.js';
 
@@ -44,4 +45,8 @@ export async function peopleIn(main: Policy, commits: readonly ThreadCommit[]): 
     }
   }
   return signersOf([...found.values()]);
+}
+
+export function namesOf(people: readonly Person[]): string {
+  return listed(people.map(personName), 'and') || 'nobody';
 }

@@ -2,7 +2,7 @@
 import { MAIN } from '../git/refs.js';
 import type { Approvers } from '../policy/approvers.js';
 import { listed } from '../policy/words.js';
-import { quoted, shortId } from '../text.js';
+import { quoted, shellWord, shortId } from '../text.js';
 import type { ProjectView } from '../verify/project-view.js';
 import { type Approvals, collectApprovals, stillNeeded } from './approvals.js';
 import { firstLine, readThreadCommits, type ThreadCommit } from './commits.js';
@@ -93,4 +93,39 @@ export async function readThread(view: ProjectView, name: string, tip: string): 
   const change = await totalChange(view.repository, forkPoint, commits);
   if (!change) return { ...thread, state: 'discussion', summary: 'A discussion: it changes no files.' };
   return { ...thread, ...(await standing(view, change, forkPoint, commits)) };
+}
+
+export const STATE_LABELS: Record<ThreadState, string> = {
+  empty: 'nothing new',
+  discussion: 'discussion',
+  'needs-approval': 'needs approval',
+  ready: 'ready',
+  conflicts: 'conflicts',
+  landed: 'landed',
+};
+
+export const isOpen = ({ state }: Pick<Thread, 'state'>): boolean => state !== 'landed' && state !== 'empty';
+
+export interface Step {
+  purpose: string;
+  commands: string[];
+}
+
+/** What someone in an up-to-date clone can do next. */
+export function nextSteps({ name, state }: Pick<Thread, 'name' | 'state'>): Step[] {
+  // git takes a leading dash for an option wherever the name stands, so such a thread needs a local name.
+  if (name.startsWith('-')) return [];
+  const word = shellWord(name);
+  const enter = `git switch ${word}`;
+  const push = `git push origin ${word}`;
+  const steps = [{ purpose: 'Comment', commands: [enter, 'dehub comment', push] }];
+  if (state === 'conflicts') {
+    const rebase = [`git rebase ${MAIN}`, 'dehub sign', `git push --force-with-lease origin ${word}`];
+    steps.push({ purpose: 'Rebase', commands: [enter, ...rebase] });
+  }
+  if (state === 'needs-approval' || state === 'ready') {
+    steps.push({ purpose: 'Approve', commands: [`dehub approve ${word}`, push] });
+    steps.push({ purpose: 'Land', commands: [`dehub combine ${word}`, `git push origin ${MAIN}`] });
+  }
+  return steps;
 }

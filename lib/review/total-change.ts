@@ -2,6 +2,7 @@
 import { type Difference, diffTrees } from '../git/difference.js';
 import type { Repository } from '../git/repository.js';
 import { changeFingerprint } from '../payload/fingerprint.js';
+import type { ChangedFile } from '../policy/types.js';
 import type { ThreadCommit } from './commits.js';
 
 export interface TotalChange {
@@ -39,4 +40,9 @@ export async function totalChange(
   const files = await diffTrees(repository, oldTree, newTree);
   const fingerprint = changeFingerprint(description, files);
   return { oldTree, newTree, files, description, describedBy, fingerprint, changes };
+}
+
+export function fileStatus({ oldMode, newMode }: ChangedFile): 'added' | 'deleted' | 'modified' {
+  if (oldMode === 0) return 'added';
+  return newMode === 0 ? 'deleted' : 'modified';
 }

@@ -1,0 +1,62 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { formatRefusal } from '../../lib/format-refusal.js';
+import type { Clone } from '../../lib/git/clone.js';
+import { printableJson } from '../../lib/text.js';
+import { withClone } from '../open-clone.js';
+import { withProgress } from '../progress.js';
+import { chosenTarget } from '../verify-targets.js';
+
+interface Options {
+  branch?: string;
+  maxCount: number;
+  skip: number;
+  oneline?: boolean;
+  json?: boolean;
+}
+
+function wholeNumber(value: string): number {
+  if (/^\d{1,9}$/.test(value)) return Number(value);
+  throw new InvalidArgumentError('Give a whole number.');
+}
+
+async function printLog(clone: Clone, revision: string | undefined, options: Options): Promise<void> {
+  const [{ readLog }, { entryLine, entryLines }, branches] = await Promise.all([
+    import('../../lib/review/clone-log.js'),
+    import('../review/print.js'),
+    clone.branches(),
+  ]);
+  let target = await chosenTarget(clone, branches, { revision, branch: options.branch });
+  while ('tag' in target) target = await chosenTarget(clone, branches, { revision: `${target.id}^{commit}` });
+  const request = { ...target, skip: options.skip, count: options.maxCount };
+  const { commits, more, refusal } = await withProgress((onProgress) =>
+    readLog(clone, branches, { ...request, onProgress }),
+  );
+  if (options.json) {
+    return console.log(printableJson({ branch: target.branch, verified: !refusal, refusal, commits, more }));
+  }
+  const shown = commits.map((entry) =>
+    options.oneline ? entryLine(entry) : entryLines(entry, { withRule: true }).join('\n'),
+  );
+  if (shown.length > 0) console.log(shown.join(options.oneline ? '\n' : '\n\n'));
+  if (refusal && !commits.some(({ id }) => id === refusal.commit?.id)) process.stderr.write(formatRefusal(refusal));
+  if (more) console.error(`There are older commits: add --skip ${options.skip + commits.length}, or a larger -n.`);
+}
+
+export function define(command: Command): void {
+  command
+    .summary('show history: the signed text, who signed it, and the verdict')
+    .description(
+      'Shows commits, newest first. One is "verified" only if all the history under it is too. Dates are not signed.',
+    )
+    .argument('[range]', 'a revision, or A..B (default: HEAD)')
+    .option('--branch <name>', 'the branch name to verify the commits for')
+    .option('-n, --max-count <number>', 'how many commits to show', wholeNumber, 20)
+    .option('--skip <number>', 'leave out this many of the newest', wholeNumber, 0)
+    .option('--oneline', 'one line for each commit')
+    .option('--json', 'print the commits as JSON')
+    .addHelpText(
+      'after',
+      '\nA refused commit does not change the exit status: scripts use `dehub verify`.\n\nExamples:\n  dehub log\n  dehub log --oneline main..fix-typo',
+    )
+    .action((range: string | undefined, options: Options) => withClone((clone) => printLog(clone, range, options)));
+}

@@ -1,0 +1,46 @@
+import type { Command } from 'commander';
+import { addSigningOptions } from '../author/signing-options.js';
+import { withClone } from '../open-clone.js';
+import type { NewThreadOptions } from '../review/new-thread.js';
+
+const examples = (...lines: string[]): string => `\nExample${lines.length > 1 ? 's' : ''}:\n  ${lines.join('\n  ')}`;
+
+export function define(command: Command): void {
+  command
+    .summary('list, show and start proposals and issues')
+    .description('A thread is a branch other than main: with changes it is a proposal, with only comments an issue.')
+    .addHelpText('after', examples('dehub threads', 'dehub threads show fix-typo', 'dehub threads new fix-typo'));
+  command
+    .command('list', { isDefault: true })
+    .description('List the threads of this clone, local and fetched, the latest first. This is the default.')
+    .option('--all', 'also those that have landed')
+    .option('--json', 'print them as JSON')
+    .addHelpText('after', examples('dehub threads --all'))
+    .action(async (options: { all?: boolean; json?: boolean }) => {
+      const { listThreads } = await import('../review/list-threads.js');
+      await withClone((clone) => listThreads(clone, options));
+    });
+  command
+    .command('show')
+    .description("Show a thread's conversation, what it changes, who has approved that, and what it still needs.")
+    .argument('[name]', 'the thread, or REMOTE/NAME (default: the checked-out branch)')
+    .option('-p, --diff', 'also show the total difference')
+    .option('--json', 'print it as JSON')
+    .addHelpText('after', examples('dehub threads show fix-typo --diff'))
+    .action(async (name: string | undefined, options: { diff?: boolean; json?: boolean }) => {
+      const { showThread } = await import('../review/show-thread.js');
+      await withClone((clone) => showThread(clone, name, options));
+    });
+  const start = command
+    .command('new')
+    .description('Start a thread from the newest main, and switch to it. Uncommitted work comes along.')
+    .argument('<name>', "the branch's name")
+    .option('-m, --message <text>', 'open it with this signed comment, whose first line is the title');
+  addSigningOptions(start)
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', examples('dehub threads new fix-typo', 'dehub threads new slow-start -m "Starting is slow"'))
+    .action(async (name: string, options: NewThreadOptions) => {
+      const { newThread } = await import('../review/new-thread.js');
+      await withClone((clone) => newThread(clone, name, options));
+    });
+}

@@ -1,0 +1,95 @@
+// What is new in the threads that concern one person.
+import type { Repository } from '../git/repository.js';
+import { matchesAny, type Pattern } from '../policy/pattern.js';
+import { quoted } from '../text.js';
+import type { ProjectView } from '../verify/project-view.js';
+import { tryPayload } from './commits.js';
+import { type Entry, readTimeline } from './entries.js';
+import type { Person } from './people.js';
+import { isOpen, type Thread, type ThreadState } from './thread.js';
+
+export interface Interests {
+  accounts: readonly string[];
+  /** The fingerprints of the reader's own keys, which find what they signed anonymously. */
+  keys: readonly string[];
+  branches: readonly Pattern[];
+  paths: readonly Pattern[];
+  keywords: readonly string[];
+}
+
+/** A thread as it stood when it was last shown. */
+export interface Seen {
+  tip: string;
+  state: ThreadState;
+}
+
+export interface News {
+  /** Why it concerns the reader. */
+  reasons: string[];
+  /** The latest of the new commits, without the reader's own. Empty if only the state has changed. */
+  entries: Entry[];
+  /** How many earlier new commits were left out. */
+  earlier: number;
+}
+
+const MOST_ENTRIES = 20;
+
+const isMine = ({ accounts, keys }: Interests, { account, key, keyNotOnMain }: Person): boolean =>
+  keys.includes(key) || (account !== null && !keyNotOnMain && accounts.includes(account));
+
+async function mentioned(
+  repository: Repository,
+  thread: Thread,
+  keywords: readonly string[],
+): Promise<string | undefined> {
+  for (const { id, type, description } of keywords.length > 0 ? thread.commits : []) {
+    const payload = type === 'comment' ? tryPayload(await repository.commit(id)) : undefined;
+    const text = (payload?.type === 'comment' ? payload.comment : description)?.toString().toLowerCase();
+    const found = keywords.find((keyword) => text?.includes(keyword.toLowerCase()));
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
+
+function watchedPath({ proposal }: Thread, paths: readonly Pattern[]): string | undefined {
+  for (const { path } of (paths.length > 0 && proposal?.files) || []) if (matchesAny(paths, path)) return path;
+  return undefined;
+}
+
+async function reasonsFor(repository: Repository, thread: Thread, interests: Interests): Promise<string[]> {
+  const awaited = thread.state === 'needs-approval' ? (thread.proposal?.needed.accounts ?? []) : [];
+  const branch = interests.branches.find((pattern) => pattern.matches(thread.name));
+  const path = watchedPath(thread, interests.paths);
+  const keyword = await mentioned(repository, thread, interests.keywords);
+  return [
+    awaited.some((account) => interests.accounts.includes(account)) && 'waits for your approval',
+    thread.people.some((person) => isMine(interests, person)) && 'you are part of it',
+    branch && `its name matches ${quoted(branch.source)}`,
+    path !== undefined && `changes ${quoted(path)}`,
+    keyword !== undefined && `mentions ${quoted(keyword)}`,
+  ].filter((reason) => typeof reason === 'string');
+}
+
+/** `quiet` is for a thread that concerns the reader and has nothing to tell: mark it as seen, but do not show it. */
+export async function newsOf(
+  view: ProjectView,
+  thread: Thread,
+  seen: Seen | undefined,
+  interests: Interests,
+): Promise<News | 'quiet' | undefined> {
+  if (seen?.tip === thread.tip && seen.state === thread.state) return 'quiet';
+  const reasons = await reasonsFor(view.repository, thread, interests);
+  if (reasons.length === 0) return undefined;
+  if (!seen && !isOpen(thread)) return 'quiet';
+  // After a rebase the old tip is gone, and the whole thread is new.
+  const fresh = thread.commits.slice(thread.commits.findIndex(({ id }) => id === seen?.tip) + 1).map(({ id }) => id);
+  const entries = (await readTimeline(view, thread, fresh.slice(-MOST_ENTRIES))).filter(
+    (entry) =>
+      entry.status !== 'verified' ||
+      entry.signers.length === 0 ||
+      !entry.signers.every((signer) => isMine(interests, signer)),
+  );
+  const earlier = Math.max(0, fresh.length - MOST_ENTRIES);
+  const hasMoved = seen !== undefined && seen.state !== thread.state;
+  return entries.length > 0 || earlier > 0 || hasMoved ? { reasons, entries, earlier } : 'quiet';
+}
