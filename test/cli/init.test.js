@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { pgpPerson, policyFiles, sshPerson } from '#support/people.js';
 import { DEHUB, dehub, git, run, scratch } from '#support/run.js';
+import { startServer } from '#support/server.js';
 import { plainRepository, writeFiles } from '#support/work-tree.js';
 
 const [alice, bob] = ['alice', 'bob'].map((id) => sshPerson(id));
@@ -142,4 +143,15 @@ t.test("another program's hook, and a folder in use, are left alone", async (t) 
   t.match(await dehub(['init', '--pre-push-hook'], { cwd }), { status: 1, stderr: /another program's hook/ });
   t.equal(readFileSync(join(cwd, '.git/hooks/pre-push'), 'utf8'), 'mine');
   t.match(await dehub(['init', '--bare', cwd]), { status: 1, stderr: /not empty/ });
+});
+
+t.test("adopting sets up logins, and the hook knows a server's rules for the account", async (t) => {
+  const server = await startServer(t);
+  const cwd = plainRepository({ a: '1' }, 'master');
+  git(cwd, 'remote', 'add', 'origin', `${server.url}/project.git`);
+  t.same(JSON.parse((await dehub([...AS_ALICE, '--pre-push-hook', '--json'], { cwd })).stdout).logins, ['origin']);
+  const push = (...args) => run('git', ['push', ...args], { cwd });
+  t.match(await push(server.remote('project'), 'main'), { status: 0, stderr: /dehub verified 1 commit/ });
+  t.equal((await push('origin', 'main:thread')).status, 0, 'alice logs in with her key');
+  t.match((await push('origin', 'main^:refs/heads/old')).stderr, /^dehub refused old \[prime-mismatch\]/);
 });
