@@ -16,7 +16,12 @@ export function decodeConfig(bytes: Uint8Array): string {
   try {
     return decodeSavedText(bytes);
   } catch {
-    return mistake(undefined, 'the file is neither UTF-8 nor UTF-16 text.', 'Save it as UTF-8.');
+    const line =
+      Buffer.from(bytes)
+        .toString()
+        .split('\n')
+        .findIndex((text) => text.includes('\ufffd')) + 1;
+    return mistake(line || undefined, 'the file is neither UTF-8 nor UTF-16 text.', 'Save it as UTF-8.');
   }
 }
 

@@ -9,6 +9,9 @@ const MOST_MENDS = 64;
 
 function adviceFor(line: string, source: string): string {
   if (/^(<{7}|={7})/m.test(source)) return 'The file still holds the markers of a merge conflict; resolve it.';
+  if (/^```/m.test(source)) return 'Remove the ``` lines, which came with a copied example.';
+  if (/[\u00a0\u3000]/.test(source))
+    return 'The file has no-break or wide spaces, as pasted text often does; type plain ones.';
   if (/^ *\t/.test(line)) return 'Indent with spaces: YAML allows no tabs there.';
   if (/patterns?: *[[{!&]|[:[,-] *[*!]/.test(line)) return QUOTE_ADVICE;
   return 'Check the indentation and the quotes there.';

@@ -1,4 +1,6 @@
 import t from 'tap';
+import { pgpBlocks } from '#dist/lib/keys/pgp-packets.js';
+import { readKeys } from '#dist/lib/keys/read-keys.js';
 import { addKey, removeAccount, removeKey } from '#dist/lib/policy/edit/accounts.js';
 import { Draft } from '#dist/lib/policy/edit/draft.js';
 import { splitKeys } from '#dist/lib/policy/edit/key-texts.js';
@@ -134,4 +136,15 @@ t.test('a PGP key with a new subkey replaces its older copy, and the same key ch
   t.equal((await addKey(draft, 'dora', renewed)).outcome, 'updated');
   const [key] = (await loadPolicy(draft.read)).accounts.get('dora').keys;
   t.ok(key.answersTo(/^sub:(?:[^:]*:){3}(\w+)/m.exec(dora.gpg(['--with-colons', '--list-keys']).toString())[1]));
+});
+
+t.test("a subkey stays revoked when its revocation stood behind somebody else's key", async (t) => {
+  const [dora, erin] = ['dora', 'erin'].map((id) => pgpPerson(id));
+  dora.gpg(['--quick-add-key', dora.fingerprint, 'ed25519', 'sign']);
+  const before = dora.gpg(['--export']);
+  dora.gpg(['--command-fd=0', '--edit-key', dora.fingerprint], 'key 1\nrevkey\ny\n0\n\ny\nsave\n');
+  const { body } = pgpBlocks(dora.gpg(['--export']))[0].packets.find(({ tag, body }) => tag === 2 && body[1] === 0x28);
+  const ring = Buffer.concat([before, erin.gpg(['--export']), Buffer.of(0xc2, body.length), body]);
+  const [file] = await splitKeys('pgp', ring);
+  t.match((await readKeys('pgp', file.bytes)).problems, [/Subkey .* is revoked/]);
 });

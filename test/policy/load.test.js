@@ -48,7 +48,9 @@ t.test('a config is read with a byte-order mark, CRLF or as UTF-16', async (t) =
   const text = `\ufeff${base[CONFIG].replaceAll('\n', '\r\n')}`;
   for (const bytes of [Buffer.from(text), Buffer.from(text, 'utf16le'), Buffer.from(text, 'utf16le').swap16()])
     t.equal((await withConfig(bytes)).accounts.get('carol').line, 8);
-  await refused(t, withConfig(Buffer.from(`${base[CONFIG]}# caf\xe9`, 'latin1')), /Save it as UTF-8/);
+  await refused(t, withConfig(Buffer.from(`${base[CONFIG]}# caf\xe9`, 'latin1')), /:11: .*Save it as UTF-8/);
+  await refused(t, withConfig(base[CONFIG].replace('id: ', 'id:\u00a0')), /no-break/);
+  await refused(t, withConfig(`\`\`\`yaml\n${base[CONFIG]}\`\`\``), /copied example/);
 });
 
 t.test('an unusable key costs only its signifier, unless it is the last', async (t) => {
