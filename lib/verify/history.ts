@@ -78,14 +78,15 @@ class HistoryCheck {
     const session = this.#session;
     if ('tag' in target) {
       const node = await session.node(await taggedCommit(session.repository, target.id));
-      const main = this.#nearestMain(node);
+      const main = await this.#nearestMain(node, NONE);
       const tag = await verifyTag(main, target.tag, target.id, (branch, tip) => this.#branch(main, branch, tip, NONE));
       if (tag && main.holds(node)) await this.#line(MAIN, main.base, node);
       return tag ? 'verified' : 'unverified';
     }
     const tip = await session.node(target.id);
     const since = target.since === undefined ? NONE : session.lineage.meeting(await session.node(target.since), tip);
-    await this.#branch(target.branch === MAIN ? this.#asMain(tip) : this.#nearestMain(tip), target.branch, tip, since);
+    const main = target.branch === MAIN ? this.#asMain(tip) : await this.#nearestMain(tip, since);
+    await this.#branch(main, target.branch, tip, since);
     return 'verified';
   }
 
@@ -97,10 +98,16 @@ class HistoryCheck {
     return main;
   }
 
-  #nearestMain(node: Node): MainLine {
+  /** A less trusted main serves as the fork point only if what it shares with the thread verifies. */
+  async #nearestMain(node: Node, since: Node): Promise<MainLine> {
     const { lineage } = this.#session;
     const shared = (main: MainLine): number => lineage.depth(lineage.meeting(node, main.tip));
-    return this.#mains.reduce((best, main) => (shared(main) > shared(best) ? main : best), this.trusted);
+    const nearest = this.#mains.reduce((best, main) => (shared(main) > shared(best) ? main : best), this.trusted);
+    if (nearest === this.trusted) return nearest;
+    return this.#branch(nearest, MAIN, nearest.forkPoint(node), since).then(
+      () => nearest,
+      () => this.trusted,
+    );
   }
 
   async #branch(main: MainLine, branch: string, tip: Node, since: Node): Promise<void> {

@@ -1,0 +1,69 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+
+export const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
+export const median = (values) => percentile(values, 0.5);
+
+/** Runs a program that must succeed: its wall time in milliseconds, and its output. */
+export async function timed(command, args, { cwd, env, onStart } = {}) {
+  const start = performance.now();
+  const child = spawn(command, args, { cwd, env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+  onStart?.(child);
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on('data', (chunk) => {
+      output += chunk;
+    });
+  }
+  const [status] = await once(child, 'close');
+  if (status !== 0) throw new Error(`${command} ${args.join(' ')} failed:\n${output}`);
+  return { ms: performance.now() - start, output };
+}
+
+/** Takes turns between the contestants, so that a slow moment of the machine hits them alike. Gives their medians. */
+export async function race(rounds, contestants) {
+  const times = contestants.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [at, contestant] of contestants.entries()) times[at].push((await contestant(round)).ms);
+  }
+  return times.map(median);
+}
+
+function family(pid) {
+  const children = readdirSync(`/proc/${pid}/task`).flatMap((task) =>
+    readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').split(' ').filter(Boolean),
+  );
+  return [pid, ...children.flatMap(family)];
+}
+
+/** Follows a process and its children (Linux only). The function that it gives stops, with peak megabytes of Node and of git. */
+export function watchMemory(pid) {
+  const peak = { node: 0, git: 0 };
+  const sample = () => {
+    try {
+      const now = { node: 0, git: 0 };
+      for (const member of family(pid)) {
+        const status = readFileSync(`/proc/${member}/status`, 'utf8');
+        now[/^Name:\s+git/.test(status) ? 'git' : 'node'] +=
+          (Number(/VmRSS:\s+(\d+)/.exec(status)?.[1] ?? 0) * 1024) / 1e6;
+      }
+      for (const kind of ['node', 'git']) peak[kind] = Math.max(peak[kind], Math.round(now[kind]));
+    } catch {
+      // A process ended while it was being read.
+    }
+  };
+  const timer = setInterval(sample, 50);
+  return () => {
+    clearInterval(timer);
+    return peak;
+  };
+}
+
+export const ms = (value) =>
+  value < 1000 ? `${value.toFixed(value < 100 ? 1 : 0)} ms` : `${(value / 1000).toFixed(2)} s`;
+export const times = (ratio) => `${ratio.toFixed(ratio < 10 ? 2 : 0)}×`;
+
+export function row(work, measured, baseline, ratio, target) {
+  console.log(`| ${[work, measured, baseline, ratio, target].join(' | ')} |`);
+}
