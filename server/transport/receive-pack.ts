@@ -26,12 +26,12 @@ export interface IncomingPush {
 
 const OUTPUT_KEPT = 8192;
 
-/** An upload can take an hour, so the hook is looked at again before git gets the last of it. */
+/** An upload can take an hour, so the hook is looked at again before git gets the last byte. */
 async function* gitInput({ request, pack }: IncomingPush, hooksFolder: string): AsyncGenerator<Buffer> {
   let held = commandsForGit(request);
   for await (const chunk of pack) {
-    yield held;
-    held = chunk;
+    yield Buffer.concat([held, chunk.subarray(0, -1)]);
+    held = chunk.subarray(-1);
   }
   requireHook(hooksFolder);
   yield held;

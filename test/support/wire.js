@@ -42,9 +42,7 @@ export function heldPush(server, name, body) {
   const stream = new ReadableStream({
     start(given) {
       controller = given;
-      controller.enqueue(body.subarray(0, -30));
-      // The server hands a piece to git when it has the next one.
-      setTimeout(() => controller.enqueue(body.subarray(-30, -10)), 50);
+      controller.enqueue(body.subarray(0, -10));
     },
   });
   const answer = postGit(server, name, 'receive-pack', stream).catch((error) => ({ error }));
