@@ -3,6 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { binaryTag, FAILSAFE_SCHEMA, load, realMapTag, YAMLException } from 'js-yaml';
 import { refuse } from '../refusal.js';
 import { shorten } from '../text.js';
+import { readUsualLayout } from './usual-layout.js';
 
 export type Fields = Map<unknown, unknown>;
 
@@ -32,7 +33,7 @@ export function readDocument(message: Buffer): Fields {
   let document: unknown;
   try {
     if (!isUtf8(body)) throw new YAMLException('it is not UTF-8');
-    document = load(text, { schema: SCHEMA, maxAliases: 0 });
+    document = readUsualLayout(text) ?? load(text, { schema: SCHEMA, maxAliases: 0 });
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     if (!hasFingerprint()) noPayload();
