@@ -1,6 +1,6 @@
 // What the arguments of `dehub verify` ask for.
 import type { Branch, Clone } from '../lib/git/clone.js';
-import { BRANCHES, listRefs, MAIN, readRef, TAGS } from '../lib/git/refs.js';
+import { BRANCHES, MAIN, readRef, TAGS } from '../lib/git/refs.js';
 import { quoted, shortId } from '../lib/text.js';
 import type { Target } from '../lib/verify/history.js';
 import { EXIT_USAGE, Failure } from './failure.js';
@@ -9,15 +9,6 @@ export interface Selection {
   /** A revision, or a range `A..B`. */
   revision?: string;
   branch?: string;
-}
-
-export async function everyTarget(clone: Clone, branches: readonly Branch[]): Promise<Target[]> {
-  const tags = (await listRefs(clone.repository, [TAGS])).filter(({ symbolic }) => !symbolic);
-  const mainsFirst = branches.toSorted((left, right) => Number(right.name === MAIN) - Number(left.name === MAIN));
-  return [
-    ...mainsFirst.map(({ ref, id, name }) => ({ ref, id, branch: name })),
-    ...tags.map(({ ref, id }) => ({ ref, id, tag: ref.slice(TAGS.length) })),
-  ];
 }
 
 async function commitOf(clone: Clone, revision: string): Promise<string> {

@@ -8,7 +8,7 @@ import { refuseWithoutMain } from '../../lib/verify/prime.js';
 import { EXIT_REFUSED, EXIT_USAGE, Failure } from '../failure.js';
 import { withClone } from '../open-clone.js';
 import { withProgress } from '../progress.js';
-import { chosenTarget, everyTarget } from '../verify-targets.js';
+import { chosenTarget } from '../verify-targets.js';
 
 interface Options {
   rev?: string;
@@ -47,10 +47,11 @@ async function verify(clone: Clone, range: string | undefined, options: Options)
   if (range !== undefined && (options.all || options.rev !== undefined)) {
     throw new Failure('Give a range, --rev or --all, and only one of them.', EXIT_USAGE);
   }
-  const [branches, pin, { verifyHistory }] = await Promise.all([
+  const [branches, pin, { verifyHistory }, { everyTarget }] = await Promise.all([
     clone.branches(),
     options.prime?.toLowerCase() ?? clone.pin(),
     import('../../lib/verify/history.js'),
+    import('../../lib/verify/whole-repository.js'),
   ]);
   const targets = options.all
     ? await everyTarget(clone, branches)

@@ -64,7 +64,8 @@ function sameEntry(before: Tree, old: TreeEntry, after: Tree, fresh: TreeEntry):
 }
 
 /** Goes through two folders side by side, and gives the entries that differ. */
-function* differingEntries(before: Tree, after: Tree, zeroId: string): Generator<ChangedFile> {
+function differingEntries(before: Tree, after: Tree, zeroId: string): ChangedFile[] {
+  const differing: ChangedFile[] = [];
   for (let oldAt = 0, newAt = 0; oldAt < before.entries.length || newAt < after.entries.length; ) {
     let old = before.entries[oldAt];
     let fresh = after.entries[newAt];
@@ -74,14 +75,15 @@ function* differingEntries(before: Tree, after: Tree, zeroId: string): Generator
     if (old) oldAt++;
     if (fresh) newAt++;
     if (old && fresh && sameEntry(before, old, after, fresh)) continue;
-    yield {
+    differing.push({
       path: fresh ? after.name(fresh) : before.name(old as TreeEntry),
       oldMode: old?.mode ?? 0,
       oldId: old ? before.id(old) : zeroId,
       newMode: fresh?.mode ?? 0,
       newId: fresh ? after.id(fresh) : zeroId,
-    };
+    });
   }
+  return differing;
 }
 
 function tooLong(what: string, limit: number, path: string): never {

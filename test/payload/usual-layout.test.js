@@ -8,16 +8,70 @@ import { writeMessage } from '#dist/lib/payload/write.js';
 
 const schema = FAILSAFE_SCHEMA.withTags(realMapTag);
 const piece = fc.constantFrom(
-  ...['\n', '\n\n', ' ', '  ', '    ', '- ', ':', ': ', ' #', '"', "'", '\\', '|', '|-\n', '>', '---\n', '...\n', '&a ', '*a', '!', ',', '\t', '\r'],
-  ...['word', 'Two words', '7', 'é', '\u0085', '\u2028', '\ufeff', 'type: change\n', 'list:\n', '- a: b\n', '  c: d\n', '  text\n'],
+  ...[
+    '\n',
+    '\n\n',
+    ' ',
+    '  ',
+    '    ',
+    '- ',
+    ':',
+    ': ',
+    ' #',
+    '"',
+    "'",
+    '\\',
+    '|',
+    '|-\n',
+    '>',
+    '---\n',
+    '...\n',
+    '&a ',
+    '*a',
+    '!',
+    ',',
+    '\t',
+    '\r',
+  ],
+  ...[
+    'word',
+    'Two words',
+    '7',
+    'é',
+    '\u0085',
+    '\u2028',
+    '\ufeff',
+    'type: change\n',
+    'list:\n',
+    '- a: b\n',
+    '  c: d\n',
+    '  text\n',
+  ],
 );
-const text = fc.array(fc.oneof(piece, fc.constantFrom('word', 'more text', '\n')), { maxLength: 8 }).map((parts) => parts.join(''));
-const credential = fc.record({ type: fc.constant('ssh_signature'), pubKeyId: fc.constant('SHA256:a+b/c'), body: fc.base64String(), account: text });
+const text = fc
+  .array(fc.oneof(piece, fc.constantFrom('word', 'more text', '\n')), { maxLength: 8 })
+  .map((parts) => parts.join(''));
+const credential = fc.record({
+  type: fc.constant('ssh_signature'),
+  pubKeyId: fc.constant('SHA256:a+b/c'),
+  body: fc.base64String(),
+  account: text,
+});
 const written = fc.tuple(text, fc.array(credential, { maxLength: 2 })).map(([description, credentials]) => {
-  const message = writeMessage({ type: 'change', description: Buffer.from(description), fingerprint: Buffer.alloc(33), credentials });
+  const message = writeMessage({
+    type: 'change',
+    description: Buffer.from(description),
+    fingerprint: Buffer.alloc(33),
+    credentials,
+  });
   return message.slice(message.indexOf('\n') + 1);
 });
-const edit = fc.record({ at: fc.nat(), atLineStart: fc.boolean(), cut: fc.nat(3), put: fc.oneof(piece, fc.constant('')) });
+const edit = fc.record({
+  at: fc.nat(),
+  atLineStart: fc.boolean(),
+  cut: fc.nat(3),
+  put: fc.oneof(piece, fc.constant('')),
+});
 
 function edited(document, { at, atLineStart, cut, put }) {
   const anywhere = at % (document.length + 1);

@@ -1,0 +1,79 @@
+// The manual says what the code does.
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import t from 'tap';
+import * as library from '#dist/lib/index.js';
+import { sshPerson } from '#support/people.js';
+import { must, run, scratch } from '#support/run.js';
+import { started } from '#support/verdicts.js';
+
+const root = fileURLToPath(new URL('../..', import.meta.url));
+const read = (path) => readFileSync(join(root, path), 'utf8');
+const pages = readdirSync(join(root, 'docs'), { recursive: true })
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name}`);
+const prose = (page) => read(page).replace(/^```[\s\S]*?^```/gm, '');
+
+t.test('the page of errors lists exactly the codes that exist', async (t) => {
+  const listed = [...read('docs/errors.md').matchAll(/^\| `([a-z-]+)` \|.+\|.+\|$/gm)].map(([, code]) => code);
+  t.same(listed, library.REFUSAL_CODES);
+});
+
+t.test(
+  'the command reference is what --help prints (`npm run docs` renews it), with an example for each',
+  async (t) => {
+    const reference = must(process.execPath, [join(root, 'scripts/command-reference.js')]);
+    t.equal(read('docs/commands.md').trim(), reference);
+    for (const section of reference.split('\n## ').slice(1)) t.match(section, /^Examples?:/m, section.split('\n')[0]);
+  },
+);
+
+t.test('every link leads somewhere, and the README leads to every page', async (t) => {
+  const anchorsOf = (page) =>
+    [...prose(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  for (const page of ['README.md', ...pages]) {
+    const links = [
+      ...prose(page)
+        .replace(/`[^`\n]*`/g, '')
+        .matchAll(/\]\((?!https:)([^)#]*)(?:#([^)]*))?\)/g),
+    ];
+    const broken = links.filter(([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      return !existsSync(join(root, target)) || (anchor && !anchorsOf(target).includes(anchor));
+    });
+    t.same(
+      broken.map(([link]) => link),
+      [],
+      page,
+    );
+  }
+  t.same(
+    pages.filter((page) => !read('README.md').includes(`(${page})`)),
+    [],
+  );
+});
+
+t.test('the page on the library names every export, and its example runs', async (t) => {
+  const page = read('docs/library.md');
+  t.same(
+    Object.keys(library).filter((name) => !new RegExp(`\`(new )?${name}\\b`).test(page)),
+    [],
+  );
+  const cwd = scratch('consumer');
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(root, join(cwd, 'node_modules/dehub'));
+  writeFileSync(join(cwd, 'example.mjs'), /```js\n([\s\S]*?)```/.exec(page)[1]);
+  const { project, prime } = started([sshPerson('alice')]);
+  const example = () => run(process.execPath, ['example.mjs', project.dir], { cwd });
+  t.equal((await example()).status, 1, 'a repository without branches');
+  project.setRefs({ main: prime });
+  t.match(await example(), { status: 0, stdout: prime });
+  project.setRefs({ thread: project.plain(prime, {}) });
+  t.match(await example(), { status: 1, stderr: '[payload-invalid]' });
+});
