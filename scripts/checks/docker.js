@@ -1,0 +1,137 @@
+// Runs the built image as docker-compose.yml would. check-docker.js starts this, in namespaces of its own.
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { load } from 'js-yaml';
+import { policyFiles, sshPerson } from '#support/people.js';
+import { processesWith } from '#support/processes.js';
+import { Project } from '#support/project.js';
+import { git, must, run, scratch } from '#support/run.js';
+import { until } from '#support/server.js';
+import { IMAGE, storageIn } from './buildah.js';
+import { PROJECT } from './host.js';
+import { runSteps } from './tally.js';
+
+const storage = storageIn(process.argv[2]);
+const buildah = (...args) => must('buildah', [...storage, ...args]);
+const { config } = JSON.parse(buildah('inspect', '--type=image', IMAGE)).Docker;
+const container = buildah('from', '--pull-never', IMAGE);
+const files = buildah('mount', container);
+
+const withDefaults = (text) => text.replace(/\$\{\w+:-([^}]*)\}/g, '$1');
+const service = load(withDefaults(readFileSync(join(PROJECT, 'docker-compose.yml'), 'utf8'))).services.dehub;
+const url = service.environment.DEHUB_URL;
+const [, dataPath] = service.volumes[0].split(':');
+// Docker fills a new volume from the image, owner and mode included.
+const volume = join(scratch('volume'), 'data');
+must('cp', ['--archive', join(files, dataPath), volume]);
+
+function inContainer(command, env) {
+  const settings = Object.entries({ ...service.environment, ...env }).map((entry) => `--env=${entry.join('=')}`);
+  const options = ['--isolation=chroot', '--cap-drop=ALL', `--volume=${volume}:${dataPath}`, ...settings];
+  return [...storage, 'run', ...options, container, '--', ...command];
+}
+const exec = (command, env) => run('buildah', inContainer(command, env));
+const isHealthy = async (env) => (await exec(config.Healthcheck.Test.slice(1), env)).status === 0;
+
+let server;
+let printed = '';
+
+async function start(env) {
+  printed = '';
+  server = spawn('buildah', inContainer([...config.Entrypoint, ...config.Cmd], env), { stdio: 'pipe' });
+  for (const stream of [server.stdout, server.stderr]) stream.on('data', (chunk) => (printed += chunk));
+  await until(() => {
+    assert.equal(server.exitCode, null, 'the container ended');
+    return printed.includes('dehub is serving');
+  }, 'the container to start');
+}
+
+const containerProcesses = () => processesWith(`DEHUB_DATA=${dataPath}`);
+
+/** As `docker stop`: SIGTERM to the entry point alone. */
+async function stop() {
+  const entryPoint = containerProcesses().find(({ command }) => command.startsWith(config.Entrypoint[0]));
+  process.kill(entryPoint.pid, 'SIGTERM');
+  assert.deepEqual(await once(server, 'close'), [0, null]);
+  assert.match(printed, /"msg":"stopped"/);
+  assert.deepEqual(containerProcesses(), []);
+}
+
+const alice = sshPerson('alice');
+const project = new Project();
+const prime = project.change(null, { files: policyFiles([alice]), by: [alice] });
+const good = project.change(prime, { files: { 'good.txt': 'signed\n' }, by: [alice] });
+const bad = project.change(good, { files: { 'bad.txt': 'unsigned\n' }, by: [] });
+const remote = (password) => `${url.replace('://', `://user:${password}@`)}/project.git`;
+const mainAt = (password) => project.git('ls-remote', remote(password), 'refs/heads/main').split('\t')[0];
+let token;
+
+await runSteps(
+  {
+    'the compose file publishes the port and keeps the volume that the image declares'() {
+      assert.deepEqual(service.ports, [`${new URL(url).host}:${Number.parseInt(Object.keys(config.ExposedPorts), 10)}`]);
+      assert.deepEqual(Object.keys(config.Volumes), [dataPath]);
+    },
+    'the image holds no source, no compiler, and no package settings of this machine'() {
+      assert.equal(must('ls', ['-A', join(files, 'app')]), 'dist\nnode_modules\npackage.json');
+      const paths = ['app/node_modules/typescript', 'usr/local/etc/npmrc', 'run/lent/ca.pem', 'root/.npm'];
+      for (const path of paths) assert.ok(!existsSync(join(files, path)), path);
+      const apt = ['etc/apt', 'var/lib/apt', 'var/cache/apt'].map((path) => join(files, path));
+      assert.doesNotMatch(must('find', [...apt, '-type', 'f']), /lent|\.list|Release|\.bin/);
+      return `${must('du', ['-sm', files]).split('\t')[0]} MiB`;
+    },
+    async 'it starts on a new volume, and prints the admin token'() {
+      await start();
+      token = /admin:([^@]+)@/.exec(printed)[1];
+    },
+    async 'no process runs as root, and none can change the program'() {
+      assert.deepEqual([...new Set(containerProcesses().map(({ uid }) => uid))], [10001]);
+      assert.equal((await exec(['find', '/app', '-writable'])).output, '');
+    },
+    async 'the health check passes'() {
+      assert.ok(await isHealthy());
+    },
+    async 'a signed commit is accepted'() {
+      const { status, output } = await project.push(remote(token), { main: good });
+      assert.equal(status, 0, output);
+      assert.equal(mainAt(token), good);
+    },
+    async 'an unsigned commit is refused'() {
+      const { status, output } = await project.push(remote(token), { main: bad });
+      assert.notEqual(status, 0);
+      assert.match(output, /\[access-denied\]/);
+      assert.equal(mainAt(token), good);
+    },
+    async 'a token made inside the container reads the repository'() {
+      const { status, stdout, output } = await exec(['dehub', 'token', 'create', '--access', 'read']);
+      assert.equal(status, 0, output);
+      assert.equal(mainAt(stdout.trim()), good);
+    },
+    'SIGTERM stops it in order, with status 0': stop,
+    async 'the health check fails when nothing listens'() {
+      assert.ok(!(await isHealthy()));
+    },
+    async 'started again, it has the repository and the token, and a clone verifies'() {
+      await start();
+      assert.ok(!printed.includes(token), 'the token is shown only once');
+      const clone = scratch('clone');
+      git(clone, 'clone', remote(token), '.');
+      assert.equal(git(clone, 'rev-parse', 'HEAD'), good);
+      must('dehub', ['verify', '--all'], { cwd: clone });
+      await stop();
+    },
+    async 'the health check follows TLS and another port'() {
+      const [key, cert] = ['.key.pem', '.cert.pem'].map((name) => join(volume, name));
+      must('openssl', ['req', '-x509', '-newkey', 'ed25519', '-nodes', '-subj', '/CN=t', '-keyout', key, '-out', cert]);
+      chmodSync(key, 0o644);
+      const env = { DEHUB_PORT: 8443, DEHUB_TLS_KEY: `${dataPath}/.key.pem`, DEHUB_TLS_CERT: `${dataPath}/.cert.pem` };
+      await start(env);
+      assert.ok(await isHealthy(env));
+      await stop();
+    },
+  },
+  () => `The container printed:\n${printed}`,
+);
