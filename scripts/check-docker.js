@@ -13,7 +13,6 @@ await runCheck(TOOLS, async (work) => {
     console.log(`# ${what}`);
     const output = openSync(log, 'w');
     const options = { stdio: ['ignore', output, output], env: { ...process.env, TMPDIR: work } };
-    if (command[0] === 'debootstrap') options.env.TMPDIR = '/tmp';
     if (await succeeds('unshare', [...CONTAINED, ...command], options)) return;
     throw new Error(`${readFileSync(log, 'utf8').slice(-4000)}\nnot ok - ${what}`);
   }
