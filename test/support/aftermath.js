@@ -17,9 +17,8 @@ const isRunning = ({ child }) => child.exitCode === null && child.signalCode ===
 
 /** A running server may keep its idle verifiers, and nothing else. */
 function strayProcesses(server) {
-  const { pid: own } = server.child;
-  const belongs = ({ pid, parent, command }) => pid === own || (parent === own && /worker\.js$/.test(command));
-  const strays = server.processes().filter((found) => !(isRunning(server) && belongs(found)));
+  const belongs = ({ command }) => isRunning(server) && /main\.js serve |verifier\/worker\.js$/.test(command);
+  const strays = server.processes().filter((found) => !belongs(found));
   return strays.map(({ command }) => `process left: ${command}`);
 }
 

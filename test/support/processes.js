@@ -8,7 +8,7 @@ function describe(pid, variable) {
     const status = read('status');
     const field = (name) => Number(new RegExp(`^${name}:\\s+(\\d+)`, 'm').exec(status)[1]);
     const command = read('cmdline').replaceAll('\0', ' ').trim();
-    return [{ pid, command, parent: field('PPid'), uid: field('Uid'), peakBytes: field('VmHWM') * 1024 }];
+    return [{ pid, command, uid: field('Uid'), peakBytes: field('VmHWM') * 1024 }];
   } catch {
     // It has just ended, or is another user's.
     return [];

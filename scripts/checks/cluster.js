@@ -1,0 +1,143 @@
+// check-cluster.js starts this, in namespaces of its own.
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import { join } from 'node:path';
+import { faultsAfter, startWatchedServer } from '#support/aftermath.js';
+import { atExit, git, must, run, scratch } from '#support/run.js';
+import { until } from '#support/server.js';
+import { Team, USUAL_ADVICE } from '#support/team.js';
+import { isReceiving } from '#support/wire.js';
+import { bricksOnline, healed, mountVolume, startBalancer, startBricks, startVolume } from './services.js';
+import { runSteps } from './tally.js';
+
+const NAME = 'project';
+const PORT = 8080;
+const SERVER_PORTS = [8081, 8082];
+const token = randomBytes(16).toString('hex');
+const balancer = { remote: (name) => `http://user:${token}@127.0.0.1:${PORT}/${name}.git` };
+const team = new Team();
+const servers = [];
+let tip = team.prime;
+
+/** With its own mount and its own process ids, a server can tell no more about the other than another machine could. */
+async function startMachine(port) {
+  const mount = mountVolume();
+  atExit(() => must('umount', ['--lazy', mount]));
+  const env = { DEHUB_URL: `http://127.0.0.1:${PORT}`, DEHUB_TRUST_PROXY: '127.0.0.1' };
+  const wrapper = ['unshare', '--pid', '--fork', '--kill-child', '--mount-proc'];
+  // The end of the namespace stops the server.
+  servers.push(await startWatchedServer({ teardown() {} }, { data: join(mount, 'data'), port, token, env, wrapper }));
+}
+
+const pushesSeenBy = (server) => server.logs.filter(({ msg }) => msg === 'push').length;
+const tipOn = (server) => team.project.git('ls-remote', server.remote(NAME), 'main').split('\t')[0];
+
+async function race(rounds, pair) {
+  const before = pair.map(pushesSeenBy);
+  for (let round = 0; round < rounds; round++) {
+    const results = await team.race(team.rivals(tip, 8).map((id) => ({ server: balancer, name: NAME, id })));
+    const winners = results.filter(({ status }) => status === 0);
+    assert.equal(winners.length, 1, results.map(({ output }) => output).join(''));
+    for (const { output } of results.filter(({ status }) => status !== 0)) assert.match(output, USUAL_ADVICE);
+    tip = winners[0].id;
+    for (const server of pair) assert.equal(tipOn(server), tip, 'both servers show the winner at once');
+  }
+  const shares = pair.map((server, at) => pushesSeenBy(server) - before[at]);
+  assert.ok(Math.min(...shares) > 0, 'both servers took part');
+  return `${rounds} rounds of 8; the servers judged ${shares.join(' and ')}`;
+}
+
+/** Four clients push six commits each to branches of their own, and `fault` strikes among them. */
+async function pushThrough(label, fault) {
+  const chains = [0, 1, 2, 3].map(() => team.chain(tip, 6));
+  const before = team.acknowledged.length;
+  const failures = [];
+  const pushing = chains.map(async (chain, at) => {
+    for (const id of chain) {
+      const { status, output } = await team.push(balancer, NAME, id, `${label}-${at}`);
+      if (status !== 0) failures.push(output);
+    }
+  });
+  await until(() => team.acknowledged.length >= before + 2);
+  await fault();
+  const atFault = team.acknowledged.length;
+  await Promise.all(pushing);
+  assert.ok(team.acknowledged.length > atFault, `no push landed afterwards:\n${failures.join('')}`);
+  return { chains, failures, note: `${team.acknowledged.length - before} acknowledged, ${failures.length} failed` };
+}
+
+async function nothingLost() {
+  assert.deepEqual(await faultsAfter(servers, team.acknowledged), []);
+  return `${team.acknowledged.length} pushes`;
+}
+
+await runSteps(
+  {
+    'a volume of three replicas starts': startVolume,
+    async 'two servers start together on separate mounts, behind nginx'() {
+      await Promise.all(SERVER_PORTS.map(startMachine));
+      await startBalancer(PORT, SERVER_PORTS);
+      await team.mustPush(balancer, NAME, tip);
+    },
+    'of pushes that race through both, one wins each round': () => race(10, servers),
+    async 'both refuse an unsigned commit'() {
+      const unsigned = team.project.change(tip, { files: { unsigned: 'x' }, by: [] });
+      for (const server of servers) assert.match((await team.push(server, NAME, unsigned)).output, /\[access-denied\]/);
+    },
+    async 'a push of 8 MiB passes through nginx'() {
+      tip = team.change(tip, { large: randomBytes(8 * 2 ** 20) });
+      await team.mustPush(balancer, NAME, tip);
+    },
+    async 'a token revoked on one server is dead on both at once'() {
+      for (const [maker, revoker] of [servers, servers.toReversed()]) {
+        const { body } = await maker.api('POST', '/tokens', { access: 'read' });
+        const read = async (server) => (await run('git', ['ls-remote', server.remote(NAME, body.token)])).status;
+        assert.deepEqual(await Promise.all(servers.map(read)), [0, 0]);
+        await revoker.api('DELETE', `/tokens/${body.id}`);
+        assert.deepEqual(await Promise.all(servers.map(read)), [128, 128]);
+      }
+    },
+    async 'pushes go on when one server is killed in the middle of one'() {
+      const [victim] = servers;
+      const isWriting = () => victim.processes().some(({ command }) => /unpack-objects|pre-receive/.test(command));
+      const { chains, note } = await pushThrough('server', async () => {
+        await until(() => isWriting() && isReceiving(victim.gitDir(NAME)));
+        await victim.stop('SIGKILL');
+      });
+      await nothingLost();
+      // A lock of the dead server may have held up a branch until now.
+      for (const [at, chain] of chains.entries()) await team.mustPush(balancer, NAME, chain.at(-1), `server-${at}`);
+      return note;
+    },
+    async 'no push fails when one brick is killed as well'() {
+      const { failures, note } = await pushThrough('brick', () => process.kill(bricksOnline()[0], 'SIGKILL'));
+      assert.deepEqual(failures, []);
+      assert.equal(bricksOnline().length, 2);
+      return note;
+    },
+    'nothing acknowledged is lost, git fsck and dehub verify pass, and nothing is left behind': nothingLost,
+    async 'the brick and the server come back, and races are decided as before'() {
+      await startBricks();
+      await healed();
+      await startMachine(servers[0].port);
+      const [, survivor, returned] = servers;
+      // nginx avoids a server that failed for some seconds more.
+      await until(async () => {
+        tip = team.change(tip);
+        await team.mustPush(balancer, NAME, tip);
+        return pushesSeenBy(returned) > 0;
+      });
+      return race(3, [survivor, returned]);
+    },
+    async 'with another brick killed, the healed one has it all, and a clone verifies'() {
+      await healed();
+      process.kill(bricksOnline()[1], 'SIGKILL');
+      const clone = scratch('clone');
+      git(clone, 'clone', balancer.remote(NAME), '.');
+      assert.equal(git(clone, 'rev-parse', 'HEAD'), tip);
+      must('dehub', ['verify', '--all'], { cwd: clone });
+      return nothingLost();
+    },
+  },
+  () => servers.flatMap(({ logs }) => logs.slice(-8).map((line) => JSON.stringify(line))).join('\n'),
+);
