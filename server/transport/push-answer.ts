@@ -1,5 +1,6 @@
 import { PassThrough } from 'node:stream';
 import type { FastifyReply } from 'fastify';
+import type { Refusal } from '../../lib/refusal.js';
 import { BAND, banded, FLUSH, packet } from './packets.js';
 import type { PushRequest } from './push-request.js';
 
@@ -43,8 +44,14 @@ export class PushAnswer {
     if (this.#sideBand) this.#open().write(banded(BAND.report, Buffer.alloc(0)));
   }
 
-  /** Ends with the same word on every ref: accepted, or refused for `reason`. */
-  finish(reason?: string): void {
+  #reasonFor(code: Refusal['code']): string {
+    // On these very words git gives its own advice to pull. The code has then been told over the side band.
+    return code === 'stale-ref' && this.#sideBand ? 'fetch first' : `dehub refused the push: ${code}`;
+  }
+
+  /** Ends with the same word on every ref: accepted, or refused with `code`. */
+  finish(code?: Refusal['code']): void {
+    const reason = code && this.#reasonFor(code);
     const lines = this.#request.rawRefs.map((raw) => {
       const ref = raw.toString('latin1');
       return packet(Buffer.from(reason === undefined ? `ok ${ref}\n` : `ng ${ref} ${reason}\n`, 'latin1'));

@@ -121,7 +121,7 @@ export async function servePush(hosting: Hosting, reply: FastifyReply, visit: Vi
     const { admission } = outcome;
     const seconds = (performance.now() - started) / 1000;
     hosting.events.emit('push', { ...outcome, name, caller, address, updates: request.updates, seconds });
-    answer.finish(admission.accepted ? undefined : `dehub refused the push: ${admission.refusal.code}`);
+    answer.finish(admission.accepted ? undefined : admission.refusal.code);
   } finally {
     body.discard();
   }

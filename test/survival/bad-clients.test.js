@@ -16,13 +16,6 @@ const gzip = { headers: { 'content-encoding': 'gzip' } };
 const closed = (stream) => new Promise((resolve) => stream.on('close', resolve));
 const newPush = () => site.pushBody(team.change(site.tip, { noise: randomBytes(MiB) }));
 
-async function halfPush() {
-  const push = site.post('receive-pack');
-  push.write(newPush().subarray(0, MiB / 2));
-  await until(() => isReceiving(gitDir));
-  return push;
-}
-
 /** Asks for everything and reads none of it. */
 async function unreadClone() {
   const clone = site.post('upload-pack');
@@ -85,9 +78,9 @@ t.test('junk instead of packet lines', async (t) => {
 });
 
 t.test('a client that drops in the middle of a push', async (t) => {
-  (await halfPush()).destroy();
+  (await site.halfPush()).push.destroy();
   await until(() => !isReceiving(gitDir));
-  (await halfPush()).socket.resetAndDestroy();
+  (await site.halfPush()).push.socket.resetAndDestroy();
   await site.survived(t);
 });
 
@@ -101,7 +94,7 @@ t.test('a client that drops in the middle of a clone', async (t) => {
 t.test('clients that stall', async (t) => {
   await server.stop();
   const { port } = await site.start(t, { env: { DEHUB_IDLE_SECONDS: '5' } });
-  const push = closed(await halfPush());
+  const push = closed((await site.halfPush()).push);
   const sockets = ['', 'POST /project.git/git-receive-pack HTTP/1.1\r\nHost: '].map((start) => {
     const socket = connect(port, '127.0.0.1').on('error', () => {});
     socket.resume().write(start);

@@ -1,15 +1,15 @@
-import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import t from 'tap';
 import { git } from '#support/run.js';
 import { until } from '#support/server.js';
-import { isReceiving } from '#support/wire.js';
 import { NAME, Site, seeded } from './site.js';
 
 const ROUNDS = Number(process.env.KILL_ROUNDS ?? 6);
 
+// Servers outlive the test that restarts them.
+const wholeFile = t;
 const site = await Site.open(t);
 const { team } = site;
 
@@ -26,7 +26,7 @@ function killAll(server) {
   }
 }
 
-t.test('kill -9 at random moments during pushes, then a restart', async (each) => {
+t.test('kill -9 at random moments during pushes, then a restart', async (t) => {
   const random = seeded(20200216);
   const threads = { one: site.tip, two: site.tip };
   let interrupted = 0;
@@ -48,36 +48,32 @@ t.test('kill -9 at random moments during pushes, then a restart', async (each) =
     await server.stop('SIGKILL');
     await Promise.all(pushing);
 
-    await site.start(t);
+    await site.start(wholeFile);
     // A push that was cut off may or may not have landed. Its commits go along with the next.
     [site.tip, threads.one, threads.two] = lanes.map((lane) => lane.at(-1)[1]);
-    await site.survived(each);
+    await site.survived(t);
     for (const [branch, id] of Object.entries(threads)) await team.mustPush(site.server, NAME, id, branch);
     // Checked once, they need not be checked again in every round.
     for (const [name] of firstPushes) await site.server.api('DELETE', `/repos/${name}`);
     team.acknowledged = team.acknowledged.filter(({ name }) => name === NAME);
   }
-  each.ok(interrupted > 0, `${interrupted} pushes were cut off`);
+  t.ok(interrupted > 0, `${interrupted} pushes were cut off`);
 });
 
-t.test('SIGTERM finishes a running push first, and takes no new one', async (each) => {
+t.test('SIGTERM finishes a running push first, and takes no new one', async (t) => {
   const { server } = site;
-  const id = team.change(site.tip, { noise: randomBytes(2 ** 20) });
-  const body = site.pushBody(id);
-  const push = site.post('receive-pack');
-  push.write(body.subarray(0, 2 ** 19));
-  await until(() => isReceiving(server.gitDir(NAME)));
+  const { push, id, rest } = await site.halfPush();
 
   const exited = server.stop('SIGTERM');
   await until(async () => !(await server.fetch('/healthz').catch(() => ({}))).ok);
-  each.not((await team.push(server, NAME, site.tip, 'late')).status, 0);
-  push.end(body.subarray(2 ** 19));
-  each.match(await text((await once(push, 'response'))[0]), /ok refs\/heads\/main\n/);
-  each.same(await exited, { status: 0, signal: null });
-  each.same(server.processes(), []);
-  each.equal(git(server.gitDir(NAME), 'rev-parse', 'main'), id);
+  t.not((await team.push(server, NAME, site.tip, 'late')).status, 0);
+  push.end(rest);
+  t.match(await text((await once(push, 'response'))[0]), /ok refs\/heads\/main\n/);
+  t.same(await exited, { status: 0, signal: null });
+  t.same(server.processes(), []);
+  t.equal(git(server.gitDir(NAME), 'rev-parse', 'main'), id);
 
   site.tip = id;
-  await site.start(t);
-  await site.survived(each);
+  await site.start(wholeFile);
+  await site.survived(t);
 });

@@ -1,8 +1,9 @@
+import { randomBytes } from 'node:crypto';
 import { request } from 'node:http';
 import { faultsAfter, startWatchedServer } from '#support/aftermath.js';
-import { basic } from '#support/server.js';
+import { basic, until } from '#support/server.js';
 import { Team } from '#support/team.js';
-import { packOf, pushBody } from '#support/wire.js';
+import { isReceiving, packOf, pushBody } from '#support/wire.js';
 
 export const NAME = 'project';
 
@@ -44,6 +45,16 @@ export class Site {
     const { url, token } = this.server;
     const headers = { authorization: basic(token), 'content-type': `application/x-git-${service}-request` };
     return request(`${url}/${NAME}.git/git-${service}`, { method: 'POST', headers, agent: false }).on('error', () => {});
+  }
+
+  /** Sends half of a valid push, and waits until git is writing it. `rest` is the other half. */
+  async halfPush() {
+    const id = this.team.change(this.tip, { noise: randomBytes(2 ** 20) });
+    const body = this.pushBody(id);
+    const push = this.post('receive-pack');
+    push.write(body.subarray(0, 2 ** 19));
+    await until(() => isReceiving(this.server.gitDir(NAME)));
+    return { push, id, rest: body.subarray(2 ** 19) };
   }
 
   /** Every test ends here. The push comes last, so that it cannot be what cleans up. */

@@ -2,9 +2,7 @@ import { join } from 'node:path';
 import t from 'tap';
 import { startWatchedServer } from '#support/aftermath.js';
 import { run, scratch } from '#support/run.js';
-import { until } from '#support/server.js';
 import { USUAL_ADVICE } from '#support/team.js';
-import { isReceiving } from '#support/wire.js';
 import { NAME, Site } from './site.js';
 
 const site = new Site();
@@ -58,11 +56,7 @@ t.test('a repository made private on one is private on both', async (t) => {
 });
 
 t.test('when one is killed during a push, the other carries on', async (t) => {
-  const push = site.post('receive-pack');
-  const body = site.pushBody(team.change(site.tip));
-  await new Promise((resolve) => push.write(body.subarray(0, -60), resolve));
-  push.write(body.subarray(-60, -30));
-  await until(() => isReceiving(second.gitDir(NAME)));
+  await site.halfPush();
   await second.stop('SIGKILL');
   site.servers.reverse();
   await site.survived(t);
