@@ -72,7 +72,9 @@ let token;
 await runSteps(
   {
     'the compose file publishes the port and keeps the volume that the image declares'() {
-      assert.deepEqual(service.ports, [`${new URL(url).host}:${Number.parseInt(Object.keys(config.ExposedPorts), 10)}`]);
+      assert.deepEqual(service.ports, [
+        `${new URL(url).host}:${Number.parseInt(Object.keys(config.ExposedPorts), 10)}`,
+      ]);
       assert.deepEqual(Object.keys(config.Volumes), [dataPath]);
     },
     'the image holds no source, no compiler, and no package settings of this machine'() {

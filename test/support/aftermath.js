@@ -24,7 +24,9 @@ function strayProcesses(server) {
 
 function leftovers(data) {
   try {
-    return readdirSync(data, { recursive: true }).flatMap((path) => (LEFTOVER.test(path) ? [`file left: ${path}`] : []));
+    return readdirSync(data, { recursive: true }).flatMap((path) =>
+      LEFTOVER.test(path) ? [`file left: ${path}`] : [],
+    );
   } catch (error) {
     // The server has just removed a folder.
     return [error.message];

@@ -44,7 +44,10 @@ export class Site {
   post(service) {
     const { url, token } = this.server;
     const headers = { authorization: basic(token), 'content-type': `application/x-git-${service}-request` };
-    return request(`${url}/${NAME}.git/git-${service}`, { method: 'POST', headers, agent: false }).on('error', () => {});
+    return request(`${url}/${NAME}.git/git-${service}`, { method: 'POST', headers, agent: false }).on(
+      'error',
+      () => {},
+    );
   }
 
   /** Sends half of a valid push, and waits until git is writing it. `rest` is the other half. */
