@@ -1,3 +1,4 @@
+import { statfs } from 'node:fs/promises';
 import type { Refusal } from '../../lib/refusal.js';
 
 export interface GitComplaint {
@@ -15,15 +16,20 @@ const BAD_OBJECT = /object [0-9a-f]{40,64}: \w+:/;
 const MISSING_OBJECT = /did not receive expected object|object of unexpected type|missing necessary|unresolved delta/;
 const BAD_PACK = /early EOF|eof before pack|bad pack|pack is corrupt|bad object|inflate|did not match|protocol error/i;
 
+const DISK_FULL: Refusal = {
+  code: 'internal-error',
+  cause: "The server's disk is full.",
+  remedy: 'Tell whoever runs the server, then push again.',
+};
+const UNEXPLAINED: Refusal = {
+  code: 'internal-error',
+  cause: 'git could not store the push on the server.',
+  remedy: 'Push again. If it happens again, tell whoever runs the server: its log has the reason.',
+};
+
 /** Puts into our terms a push that git itself turned down, before or after the hook. git's words were shown above. */
 export function refusalByGit({ output, shallow, verified }: GitComplaint): Refusal {
-  if (/No space left|Disk quota exceeded|out of diskspace/i.test(output)) {
-    return {
-      code: 'internal-error',
-      cause: "The server's disk is full.",
-      remedy: 'Tell whoever runs the server, then push again.',
-    };
-  }
+  if (/No space left|Disk quota exceeded|out of diskspace/i.test(output)) return DISK_FULL;
   if (/attempting to allocate \d+ over limit/.test(output)) {
     return {
       code: 'limit-exceeded',
@@ -71,9 +77,12 @@ export function refusalByGit({ output, shallow, verified }: GitComplaint): Refus
         : 'Push again. If it happens again, run `git fsck` in your repository.',
     };
   }
-  return {
-    code: 'internal-error',
-    cause: 'git could not store the push on the server.',
-    remedy: 'Push again. If it happens again, tell whoever runs the server: its log has the reason.',
-  };
+  return UNEXPLAINED;
+}
+
+/** git does not say why it could not write a ref or a config. If next to no space is left, that was the reason. */
+export async function blameFullDisk(refusal: Refusal, folder: string): Promise<Refusal> {
+  if (refusal.cause !== UNEXPLAINED.cause) return refusal;
+  const disk = await statfs(folder).catch(() => undefined);
+  return disk && disk.blocks > 0 && disk.bavail * disk.bsize < 2 ** 20 ? DISK_FULL : refusal;
 }

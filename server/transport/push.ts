@@ -12,7 +12,7 @@ import { Problem } from '../problem.js';
 import { formatBytes } from '../setting-values.js';
 import { SETTINGS } from '../settings.js';
 import { requestBody } from './body.js';
-import { refusalByGit } from './git-refusal.js';
+import { blameFullDisk, refusalByGit } from './git-refusal.js';
 import { PacketReader } from './packets.js';
 import { PushAnswer } from './push-answer.js';
 import { readPushRequest } from './push-request.js';
@@ -114,7 +114,7 @@ export async function servePush(hosting: Hosting, reply: FastifyReply, visit: Vi
       checkLimits(hosting, push, address);
       outcome = await hosting.gitSlots.run(() => hosting.presence.during(repository?.id, receive));
     } catch (error) {
-      const refusal = refusalFor(hosting, error);
+      const refusal = await blameFullDisk(refusalFor(hosting, error), hosting.data.root);
       outcome = { admission: { accepted: false, refusal }, repository };
       answer.say(formatRefusal(refusal));
     }
