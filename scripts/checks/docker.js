@@ -53,7 +53,7 @@ const containerProcesses = () => processesWith(`DEHUB_DATA=${dataPath}`);
 
 /** As `docker stop`: SIGTERM to the entry point alone. */
 async function stop() {
-  const entryPoint = containerProcesses().find(({ command }) => command.startsWith(config.Entrypoint[0]));
+  const entryPoint = containerProcesses().find(({ command }) => command.includes(config.Entrypoint.join(' ')));
   process.kill(entryPoint.pid, 'SIGTERM');
   assert.deepEqual(await once(server, 'close'), [0, null]);
   assert.match(printed, /"msg":"stopped"/);
