@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { messageOf } from '../lib/refusal.js';
 import { printable } from '../lib/text.js';
+import type { DataFolder } from '../server/data/folder.js';
 import type { Management } from '../server/manage/types.js';
 import { EXIT_USAGE, Failure } from './failure.js';
 
@@ -46,25 +47,32 @@ async function openRemote(server: string): Promise<Management> {
 }
 
 /** With `mayCreate`, a data folder that was asked for by name is made if it is new, to prepare a first start. */
-export async function openManagement({ data, server }: PlaceOptions, mayCreate = false): Promise<Management> {
-  if (server !== undefined) return openRemote(server);
-  const [{ LocalManagement }, { isDataFolder, openDataFolder }, { readSetting }] = await Promise.all([
-    import('../server/manage/local.js'),
+export async function openData(data: string | undefined, mayCreate: boolean, orElse = ''): Promise<DataFolder> {
+  const [{ isDataFolder, openDataFolder }, { readSetting }] = await Promise.all([
     import('../server/data/folder.js'),
     import('../server/settings.js'),
   ]);
   const root = readSetting('data', process.env, data);
   const isNew = !(await isDataFolder(root));
   if (isNew && !(mayCreate && (data ?? process.env.DEHUB_DATA))) {
-    throw new Failure(
-      `${root} is not a dehub data folder. Name the server's with --data DIR, or a running server with --server URL.`,
-      EXIT_USAGE,
-    );
+    throw new Failure(`${root} is not a dehub data folder. Name the server's with --data DIR${orElse}.`, EXIT_USAGE);
   }
   if (statSync(root, { throwIfNoEntry: false })) becomeOwnerOf(root);
   const folder = await openDataFolder(root);
   if (isNew) console.error(printable(`Made the new data folder ${root}.`));
-  return new LocalManagement(folder, readSetting('defaultVisibility', process.env));
+  return folder;
+}
+
+export async function openManagement({ data, server }: PlaceOptions, mayCreate = false): Promise<Management> {
+  if (server !== undefined) return openRemote(server);
+  const [{ LocalManagement }, { readSetting }] = await Promise.all([
+    import('../server/manage/local.js'),
+    import('../server/settings.js'),
+  ]);
+  return new LocalManagement(
+    await openData(data, mayCreate, ', or a running server with --server URL'),
+    readSetting('defaultVisibility', process.env),
+  );
 }
 
 /** Prints a result: as JSON if that was asked for, and otherwise these lines. */

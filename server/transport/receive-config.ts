@@ -1,22 +1,4 @@
-/**
- * Slips of old tools that real histories carry and that endanger no clone. They are let through so that such a project
- * can adopt dehub; the verifier holds the trees of every signed commit to a stricter standard itself.
- */
-const HARMLESS_BLEMISHES = [
-  'badDate',
-  'badDateOverflow',
-  'badEmail',
-  'badFilemode',
-  'badName',
-  'badTimezone',
-  'missingEmail',
-  'missingNameBeforeEmail',
-  'missingSpaceBeforeDate',
-  'missingSpaceBeforeEmail',
-  'missingTaggerEntry',
-  'zeroPaddedDate',
-  'zeroPaddedFilemode',
-];
+import { HARMLESS_BLEMISHES } from '../../lib/git/blemishes.js';
 
 /** Given on git's command line, so that no repository's own config can undo it. */
 export const RECEIVE_CONFIG: Readonly<Record<string, string>> = {
