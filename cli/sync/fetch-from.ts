@@ -1,0 +1,65 @@
+// The part that `dehub fetch` and `dehub pull` share.
+import { existsSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Clone } from '../../lib/git/clone.js';
+import { BRANCHES, MAIN_REF } from '../../lib/git/refs.js';
+import { type Source, settledAddress, shownAddress } from '../../lib/sync/address.js';
+import { type Fetched, fetchVerified } from '../../lib/sync/fetch.js';
+import { plural, quoted } from '../../lib/text.js';
+import { EXIT_USAGE, Failure } from '../failure.js';
+import { withProgress } from '../progress.js';
+import type { SourceOptions } from './options.js';
+import { changeLine, reportFetch, say } from './report.js';
+
+export const GATEWAY_SETTING = 'dehub.gateway';
+
+async function defaultRemote(clone: Clone, remotes: readonly string[]): Promise<string> {
+  const branch = await clone.currentBranch();
+  const upstream = branch === undefined ? undefined : await clone.setting(`branch.${branch}.remote`);
+  if (upstream !== undefined && upstream !== '.') return upstream;
+  if (remotes.includes('origin')) return 'origin';
+  if (remotes.length === 1) return remotes[0] as string;
+  const advice = remotes.length > 1 ? `Name one of ${remotes.join(', ')}` : 'Add one (git remote add origin URL)';
+  throw new Failure(`There is no remote called origin. ${advice}, or give a URL or a bundle.`, EXIT_USAGE);
+}
+
+/** `name` is a remote, a URL, a folder or a bundle. */
+export async function findSource(clone: Clone, name: string | undefined, options: SourceOptions): Promise<Source> {
+  const remotes = (await clone.git(['remote'])).split('\n').filter(Boolean);
+  const chosen = name ?? (await defaultRemote(clone, remotes));
+  const gateway = options.gateway ?? (await clone.setting(GATEWAY_SETTING));
+  if (remotes.includes(chosen)) {
+    return { remote: chosen, url: await clone.git(['remote', 'get-url', '--', chosen]), gateway };
+  }
+  const url = settledAddress(chosen, clone.cwd);
+  if (/[:/]/.test(url) || existsSync(url)) return { url, gateway };
+  throw new Failure(`${quoted(chosen)} is neither a remote nor a file. See \`git remote -v\`.`, EXIT_USAGE);
+}
+
+/** Without a remote there are no refs to follow the branches, so they go where `git fetch URL` leaves them. */
+async function listInFetchHead(clone: Clone, { url }: Source, { taken }: Fetched): Promise<void> {
+  const branches = [...taken].filter(([ref]) => ref.startsWith(BRANCHES));
+  const first = taken.has(MAIN_REF) ? MAIN_REF : branches[0]?.[0];
+  const origin = shownAddress(url).replaceAll('\n', ' ');
+  const lines = branches.map(
+    ([ref, id]) =>
+      `${id}\t${ref === first ? '' : 'not-for-merge'}\tbranch '${ref.slice(BRANCHES.length)}' of ${origin}\n`,
+  );
+  await writeFile(join(clone.repository.gitDir, 'FETCH_HEAD'), lines.join(''));
+  for (const [ref, to] of branches) say(`${changeLine({ ref, to }).replace(': new,', ':')} (in FETCH_HEAD)`);
+}
+
+export async function fetchFrom(clone: Clone, source: Source, options: SourceOptions): Promise<Fetched> {
+  const { acceptRewrite, prune } = options;
+  const fetched = await withProgress((onProgress) =>
+    fetchVerified(clone, source, { acceptRewrite, prune, onProgress }),
+  );
+  const checked = fetched.commits === 0 ? 'no new commits to check' : `verified ${plural(fetched.commits, 'commit')}`;
+  say(`Fetched ${source.remote ?? shownAddress(source.url)}: ${checked}.`);
+  reportFetch(fetched);
+  if (source.remote === undefined) await listInFetchHead(clone, source, fetched);
+  // Each fetch adds a pack. What only FETCH_HEAD names is too young to be pruned.
+  if (fetched.changes.length > 0) await clone.tryGit(['maintenance', 'run', '--auto', '--quiet']);
+  return fetched;
+}

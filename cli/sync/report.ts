@@ -1,0 +1,49 @@
+// What a fetch or an export tells the user.
+import { formatRefusal, refLabel } from '../../lib/format-refusal.js';
+import { TAGS } from '../../lib/git/refs.js';
+import type { Policy } from '../../lib/policy/types.js';
+import type { Fetched } from '../../lib/sync/fetch.js';
+import type { RefChange } from '../../lib/sync/ref-changes.js';
+import type { Sifted } from '../../lib/sync/sift.js';
+import { plural, printable, shortId } from '../../lib/text.js';
+import { keyLine } from '../policy/report.js';
+
+const MOST_SHOWN = 10;
+
+export const say = (line: string): void => console.log(printable(line));
+export const warn = (line: string): void => console.error(printable(`warning: ${line}`));
+
+function someOf(names: readonly string[]): string {
+  return [...names.slice(0, MOST_SHOWN), ...(names.length > MOST_SHOWN ? ['…'] : [])].join(', ');
+}
+
+/** `isNews` picks the unverified tags that the user has not been told of. */
+export function reportDoubts({ leftOut, unverified, warnings }: Sifted, isNews = (_ref: string) => true): void {
+  for (const refusal of leftOut.slice(0, MOST_SHOWN)) process.stderr.write(formatRefusal(refusal));
+  const refused = leftOut.map(({ ref = '' }) => refLabel(ref));
+  if (refused.length > 0) warn(`Left out ${plural(refused.length, 'ref')}: ${someOf(refused)}`);
+  const old = unverified.filter(isNews).map((ref) => ref.slice(TAGS.length));
+  if (old.length > 0) {
+    warn(`${plural(old.length, 'tag')} from before the prime commit cannot be verified: ${someOf(old)}`);
+  }
+  for (const warning of warnings) warn(warning);
+}
+
+export function changeLine({ ref, from, to }: RefChange): string {
+  if (!to) return `  ${refLabel(ref)}: removed`;
+  return `  ${refLabel(ref)}: ${from ? `${shortId(from)} -> ` : 'new, '}${shortId(to)}`;
+}
+
+export function reportFetch(fetched: Fetched): void {
+  const changed = new Set(fetched.changes.map(({ ref }) => ref));
+  reportDoubts(fetched, (ref) => changed.has(ref));
+  for (const { ref = '', cause } of fetched.rewrites) warn(`Accepted for ${refLabel(ref)}: ${cause}`);
+  for (const change of fetched.changes) say(changeLine(change));
+  if (fetched.pinned) say(`Pinned ${fetched.pinned}. See its accounts with \`dehub trust\`.`);
+}
+
+export function accountLines({ accounts }: Policy): string[] {
+  return [...accounts.values()].flatMap(({ id, keys }) =>
+    keys.length === 0 ? [`  ${id}: no usable key`] : keys.map((key) => `  ${id}: ${keyLine(key)}`),
+  );
+}

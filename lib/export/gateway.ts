@@ -1,0 +1,79 @@
+// Gets an export from an IPFS gateway. Its CID is worked out again from the files, so the gateway needs no trust.
+import { createReadStream, createWriteStream } from 'node:fs';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { bareWebUrl } from '../login/url.js';
+import { messageOf, refuse } from '../refusal.js';
+import { shownAddress } from '../sync/address.js';
+import { cidOf } from './car.js';
+import { exportedFiles, PACK_LIST, REF_LIST } from './static.js';
+
+const LARGEST_LIST = 64 * 2 ** 20;
+const OTHER_WAY = 'For a repository that was added to IPFS some other way: dehub clone GATEWAY/ipfs/CID --prime ID.';
+
+async function* atMost(chunks: AsyncIterable<Uint8Array>, bytes: number): AsyncIterable<Uint8Array> {
+  let left = bytes;
+  for await (const chunk of chunks) {
+    left -= chunk.length;
+    if (left < 0) throw new Error('it is too large');
+    yield chunk;
+  }
+}
+
+async function save(base: string, file: string, folder: string): Promise<void> {
+  const path = join(folder, file);
+  await mkdir(dirname(path), { recursive: true });
+  try {
+    const response = await fetch(`${base}/${file}`);
+    if (!response.ok || !response.body) {
+      await response.body?.cancel();
+      throw new Error(`status ${response.status}`);
+    }
+    const largest = file.startsWith('objects/pack/') ? Number.POSITIVE_INFINITY : LARGEST_LIST;
+    await pipeline(atMost(response.body, largest), createWriteStream(path));
+  } catch (error) {
+    const reason = messageOf((error as Error).cause ?? error);
+    throw new Error(`Could not get ${base}/${file} (${reason}). Check the CID, or try another gateway.`);
+  }
+}
+
+function baseOf(address: string, gateway: string | undefined): { cid: string; base: string } {
+  const cid = /^ipfs:\/\/(b[a-z2-7]{20,})\/*$/.exec(address.toLowerCase())?.[1];
+  if (!cid) throw new Error(`An IPFS address is ipfs:// and the CID that \`dehub export --car\` printed. ${OTHER_WAY}`);
+  const url = bareWebUrl(gateway ?? '');
+  if (url === undefined || shownAddress(gateway ?? '') !== gateway) {
+    throw new Error(
+      'An ipfs:// address needs an HTTP gateway with no password. Name one: --gateway http://127.0.0.1:8080',
+    );
+  }
+  return { cid, base: `${url.replace(/\/ipfs$/, '')}/ipfs/${cid}` };
+}
+
+/** Gives the path of a bundle in `folder`. As a bundle, no setting of whoever made the CID is ever read by git. */
+export async function bundleFromGateway(address: string, gateway: string | undefined, folder: string): Promise<string> {
+  const { cid, base } = baseOf(address, gateway);
+  const mismatch = (): never =>
+    refuse(
+      'fingerprint-mismatch',
+      `The gateway's files are not the dehub export that has the CID ${cid}.`,
+      `Try another gateway. ${OTHER_WAY}`,
+    );
+  await save(base, PACK_LIST, folder);
+  const pack =
+    /^P (pack-[0-9a-f]{40,64})\.pack\n/.exec(await readFile(join(folder, PACK_LIST), 'utf8'))?.[1] ?? mismatch();
+  const files = exportedFiles(pack);
+  for (const file of files) if (file !== PACK_LIST) await save(base, file, folder);
+  if ((await cidOf(folder, files)) !== cid) mismatch();
+
+  const refs = [...(await readFile(join(folder, REF_LIST), 'utf8')).matchAll(/^([0-9a-f]+)\t([^\n^]+)\n/gm)];
+  const format = refs[0]?.[1]?.length === 64 ? 'sha256' : 'sha1';
+  const bundle = join(folder, 'export.bundle');
+  const lines = refs.map(([, id, ref]) => `${id} ${ref}\n`).join('');
+  await writeFile(bundle, `# v3 git bundle\n@object-format=${format}\n${lines}\n`);
+  await pipeline(
+    createReadStream(join(folder, `objects/pack/${pack}.pack`)),
+    createWriteStream(bundle, { flags: 'a' }),
+  );
+  return bundle;
+}

@@ -1,0 +1,98 @@
+// Fetches into a throw-away repository, so that nothing a host sends can touch the user's refs or objects.
+import { copyFile, mkdir, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Clone } from '../git/clone.js';
+import { BRANCHES, listRefs, TAGS } from '../git/refs.js';
+import { withRepository } from '../git/repository.js';
+import { refuse } from '../refusal.js';
+import { checkAddress, type Source, shownAddress, withoutPassword } from './address.js';
+
+/** Ids by full ref name. */
+export type Tips = Map<string, string>;
+
+/** The variables by which git is told to work on another repository than the one at hand. */
+export const REPOSITORY_VARIABLES = [
+  'GIT_DIR',
+  'GIT_WORK_TREE',
+  'GIT_COMMON_DIR',
+  'GIT_INDEX_FILE',
+  'GIT_OBJECT_DIRECTORY',
+  'GIT_ALTERNATE_OBJECT_DIRECTORIES',
+];
+
+/** The other copy names its objects with the other hash. */
+export class OtherObjectFormat extends Error {}
+
+const OFFERED = 'refs/offered/';
+
+// Objects are checked when they leave the side store, where one thread's bad object need not stop main.
+const SETTINGS = [
+  'protocol.ext.allow=never',
+  'core.hooksPath=/dev/null',
+  'fetch.fsckObjects=false',
+  'fetch.unpackLimit=1',
+  'fetch.writeCommitGraph=false',
+].flatMap((setting) => ['-c', setting]);
+
+const OPTIONS = ['--no-tags', '--no-prune', '--no-recurse-submodules', '--no-auto-gc', '--no-filter', '--refmap='];
+
+export async function objectFormatOf(clone: Clone): Promise<string> {
+  return (await clone.repository.git(['rev-parse', '--show-object-format'])).toString().trim();
+}
+
+/** It has the clone's settings (remotes, logins, proxies) and says that it has the clone's commits. */
+async function prepare(clone: Clone, folder: string, known: readonly string[]): Promise<void> {
+  const { commonDir, isShallow } = clone.repository;
+  const settings = join(commonDir, 'config').replace(/["\\]/g, '\\$&');
+  const format = `[core]\nrepositoryformatversion = 1\nbare = true\n[extensions]\nobjectformat = ${await objectFormatOf(clone)}\n`;
+  await mkdir(join(folder, 'refs'));
+  await writeFile(join(folder, 'HEAD'), 'ref: refs/heads/none\n');
+  await writeFile(join(folder, 'config'), `${format}[include]\npath = "${settings}"\n`);
+  await writeFile(join(folder, 'packed-refs'), known.map((id) => `${id} refs/known/${id}\n`).join(''));
+  if (isShallow) await copyFile(join(commonDir, 'shallow'), join(folder, 'shallow'));
+}
+
+function explain(stderr: string, url: string): never {
+  const address = shownAddress(url);
+  const lines = withoutPassword(stderr, url).split(/[\r\n]+/);
+  const details = lines.filter((line) => !/^(From | \* \[new )/.test(line)).slice(-10);
+  const incomplete = (cause: string, remedy: string): never => refuse('history-incomplete', cause, remedy, { details });
+  if (/mismatched algorithms|does not support (this|our) object format/.test(stderr)) {
+    throw new OtherObjectFormat(
+      `${address} uses another object format than this repository, so it is another project.`,
+    );
+  }
+  if (/prerequisite commit/.test(stderr)) {
+    incomplete('The bundle builds on commits that are not here.', 'Get those first, or ask for a whole bundle.');
+  }
+  if (/shallow roots/.test(stderr)) {
+    incomplete(`${address} is a shallow copy.`, 'Deepen it there (git fetch --unshallow), or use another copy.');
+  }
+  if (/early EOF|index-pack|necessary objects|sideband packet|Unable to find|corrupt|bad object/.test(stderr)) {
+    incomplete(`What ${address} sent is cut short or damaged.`, 'Nothing was changed. Try again, or use another copy.');
+  }
+  throw new Error(`Could not fetch from ${address}. Check the address and your access to it.\n${details.join('\n')}`);
+}
+
+async function placeOf({ url, remote, gateway }: Source, folder: string): Promise<string> {
+  checkAddress(url);
+  if (!/^ipfs:\/\//i.test(url)) return remote ?? url;
+  const { bundleFromGateway } = await import('../export/gateway.js');
+  return bundleFromGateway(url, gateway, join(folder, 'ipfs'));
+}
+
+/** Gives the branches and tags that the source offers. Their objects land in `folder`/objects. */
+export async function download(clone: Clone, source: Source, folder: string, known: readonly string[]): Promise<Tips> {
+  await prepare(clone, folder, known);
+  const specs = [BRANCHES, TAGS].map((prefix) => `+${prefix}*:${OFFERED}${prefix}*`);
+  const unset = Object.fromEntries(REPOSITORY_VARIABLES.map((name) => [name, undefined]));
+  // A remote's relative path starts at the top of the work tree.
+  const start = ['-C', clone.workTree ?? clone.cwd, ...SETTINGS];
+  const { status, stderr } = await clone.tryGit(
+    [...start, 'fetch', ...OPTIONS, '--', await placeOf(source, folder), ...specs],
+    { env: { ...unset, GIT_DIR: folder, LC_ALL: 'C' } },
+  );
+  if (status !== 0 || /shallow roots/.test(stderr)) explain(stderr, source.url);
+  const offered = await withRepository(folder, (repository) => listRefs(repository, [OFFERED]));
+  return new Map(offered.map(({ ref, id }) => [ref.slice(OFFERED.length), id]));
+}

@@ -1,0 +1,159 @@
+// A verified fetch: download to one side, verify, compare with last time, and only then let objects and refs in.
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Clone } from '../git/clone.js';
+import { BRANCHES, listRefs, MAIN_REF, TAGS } from '../git/refs.js';
+import type { Repository } from '../git/repository.js';
+import { CACHE_FOLDER } from '../lineage/store.js';
+import { located, type Refusal, Refused } from '../refusal.js';
+import { type Source, shownAddress } from './address.js';
+import { download, type Tips } from './download.js';
+import { leaveOutMisleadingTags, lostMain, movedTags, vanishedMain } from './guards.js';
+import { rememberedTips, rememberTips } from './memory.js';
+import { applyChanges, type Layout, leaveOutClashingTags, planChanges, type RefChange } from './ref-changes.js';
+import { removeFolder, withScratch } from './scratch.js';
+import { SideStore } from './side-store.js';
+import { leaveOut, type Sifted, sift } from './sift.js';
+import { mainTips, setPin, trustedCommit } from './trust.js';
+
+export interface FetchOptions {
+  /** Trusted instead of the clone's own pin, and pinned if the clone has none. */
+  pin?: string;
+  acceptRewrite?: boolean;
+  /** Removes what followed a branch that the source no longer has. */
+  prune?: boolean;
+  /** The source's branches become this repository's own, instead of remote-tracking ones. */
+  mirror?: boolean;
+  onProgress?: (commits: number) => void;
+}
+
+export interface Fetched extends Sifted {
+  changes: RefChange[];
+  /** What would have been refused without `acceptRewrite`. */
+  rewrites: Refusal[];
+  /** The pin, if this fetch set it. */
+  pinned?: string;
+}
+
+/** What is known before anything is downloaded. */
+interface Scene {
+  clone: Clone;
+  source: Source;
+  options: FetchOptions;
+  pin: string | undefined;
+  layout: Layout;
+  current: Tips;
+  remembered: Tips;
+}
+
+const INCOMING = 'incoming-';
+const ABANDONED_AFTER_MS = 24 * 60 * 60 * 1000;
+
+function layoutFor({ remote }: Source, mirror = false): Layout {
+  return (ref) => {
+    if (mirror || ref.startsWith(TAGS)) return ref;
+    return remote === undefined ? undefined : `refs/remotes/${remote}/${ref.slice(BRANCHES.length)}`;
+  };
+}
+
+/** A killed fetch leaves its download behind. */
+function removeAbandoned(folder: string): void {
+  for (const name of readdirSync(folder).filter((entry) => entry.startsWith(INCOMING))) {
+    const status = statSync(join(folder, name), { throwIfNoEntry: false });
+    if (status && Date.now() - status.mtimeMs > ABANDONED_AFTER_MS) removeFolder(join(folder, name));
+  }
+}
+
+async function findRewrites(scene: Scene, repository: Repository, offered: Tips): Promise<Refusal[]> {
+  const { layout, current, pin } = scene;
+  const [tip, remembered, follower] = [offered.get(MAIN_REF), scene.remembered.get(MAIN_REF), layout(MAIN_REF)];
+  const rewrites = movedTags(offered, scene.remembered);
+  // A bundle that is passed by hand may well hold a thread alone.
+  if (tip === undefined) return remembered && follower ? [vanishedMain(remembered), ...rewrites] : rewrites;
+  const lost = await lostMain(repository, tip, { remembered, followed: follower && current.get(follower) }, pin);
+  return lost ? [lost, ...rewrites] : rewrites;
+}
+
+/** If the whole fails git's checks, each ref is tried alone, main first, so that a thread cannot hold main up. */
+async function releaseObjects(store: SideStore, sifted: Sifted, known: string[]): Promise<void> {
+  try {
+    return await store.release([...sifted.taken.values()], known);
+  } catch (error) {
+    if (!(error instanceof Refused)) throw error;
+  }
+  for (const [ref, id] of sifted.taken) {
+    try {
+      await store.release([id], known);
+      known.push(id);
+    } catch (error) {
+      if (ref === MAIN_REF || !(error instanceof Refused)) throw located(error, { ref });
+      leaveOut(sifted, { ...error.refusal, ref });
+    }
+  }
+}
+
+/** The refs here that are to go, with the source's names for them taken out of `tips`. */
+function dropVanished({ options, layout, current }: Scene, offered: Tips, tips: Tips, fetched: Fetched): string[] {
+  const unwanted: string[] = [];
+  for (const ref of [...tips.keys()].filter((name) => name !== MAIN_REF && !offered.has(name))) {
+    if (ref.startsWith(BRANCHES) && (options.prune || options.mirror)) {
+      tips.delete(ref);
+      unwanted.push(layout(ref) ?? '');
+    } else if (ref.startsWith(TAGS) && current.has(ref) && layout(MAIN_REF)) {
+      fetched.warnings.push(`The tag ${ref.slice(TAGS.length)} is no longer offered. It stays here.`);
+    }
+  }
+  // A server holds only what verifies, and with main rewritten that is known only of what was verified just now.
+  const mainRewritten = fetched.taken.has(MAIN_REF) && fetched.rewrites.some(({ ref }) => ref === MAIN_REF);
+  if (!options.mirror || !mainRewritten) return unwanted;
+  return [...current.keys()].filter((ref) => /^refs\/(heads|tags)\//.test(ref) && !fetched.taken.has(ref));
+}
+
+async function fetchThrough(scene: Scene, folder: string, store: SideStore): Promise<Fetched> {
+  const { clone, source, options, pin, layout, current } = scene;
+  const known = [...new Set(current.values())];
+  const offered = await download(clone, source, folder, known);
+  if (offered.size === 0) {
+    const advice = 'If it is a new repository, push main to it; if a bundle, make it with a branch name, not HEAD.';
+    throw new Error(`${shownAddress(source.url)} has no branch or tag. ${advice}`);
+  }
+  await store.rehash();
+
+  const mains = offered.has(MAIN_REF) ? [] : await mainTips(clone);
+  const sifted = await sift(store.repository, offered, { mains, pin, onProgress: options.onProgress });
+  const rewrites = await findRewrites(scene, store.repository, offered);
+  if (rewrites[0] && !options.acceptRewrite) throw new Refused(rewrites[0]);
+  const followers = [...offered.keys()].flatMap((ref) => layout(ref) ?? []);
+  leaveOutMisleadingTags(sifted, [...current.keys(), ...offered.keys(), ...followers]);
+  leaveOutClashingTags(sifted, current, options.acceptRewrite === true);
+  await releaseObjects(store, sifted, known);
+
+  const fetched: Fetched = { ...sifted, rewrites, changes: [] };
+  const tips = new Map([...scene.remembered, ...sifted.taken]);
+  fetched.changes = planChanges(sifted.taken, layout, current, dropVanished(scene, offered, tips, fetched));
+  await applyChanges(clone, fetched.changes);
+  rememberTips(clone.repository, source, tips);
+  if (sifted.taken.has(MAIN_REF) && (await clone.pin()) === undefined) fetched.pinned = pin ?? sifted.prime;
+  if (fetched.pinned) await setPin(clone, fetched.pinned);
+  return fetched;
+}
+
+/** Refuses, with no ref moved and no object added, if main does not verify or the source has gone back on its word. */
+export async function fetchVerified(clone: Clone, source: Source, options: FetchOptions = {}): Promise<Fetched> {
+  const { repository } = clone;
+  const refs = (await listRefs(repository, ['refs/'])).filter(({ symbolic }) => !symbolic);
+  const scene: Scene = {
+    clone,
+    source,
+    options,
+    pin: options.pin ?? (await trustedCommit(clone)),
+    layout: layoutFor(source, options.mirror),
+    current: new Map(refs.map(({ ref, id }) => [ref, id])),
+    remembered: rememberedTips(repository, source),
+  };
+  const cache = join(repository.commonDir, CACHE_FOLDER);
+  return withScratch(join(cache, INCOMING), (folder) => {
+    removeAbandoned(cache);
+    return SideStore.use(repository, folder, (store) => fetchThrough(scene, folder, store));
+  });
+}

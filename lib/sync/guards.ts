@@ -1,0 +1,70 @@
+// What verifying cannot see: a history can be all valid, and still not be the one that the source showed before.
+import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
+import type { Repository } from '../git/repository.js';
+import type { Refusal } from '../refusal.js';
+import { shortId } from '../text.js';
+import { verifyHistory } from '../verify/history.js';
+import { ProjectView } from '../verify/project-view.js';
+import type { Tips } from './download.js';
+import { leaveOut, type Sifted } from './sift.js';
+
+const REMEDY = 'Ask the maintainers, by another way than this host. If they meant it, add --accept-rewrite.';
+
+export interface EarlierMains {
+  remembered: string | undefined;
+  /** Where the ref stands that follows the source's main. A push or a plain `git fetch` may have put it there. */
+  followed: string | undefined;
+}
+
+/** A refusal if `tip`, which has verified as main, lacks a commit that this source's main had. */
+export async function lostMain(
+  repository: Repository,
+  tip: string,
+  { remembered, followed }: EarlierMains,
+  pin: string | undefined,
+): Promise<Refusal | undefined> {
+  for (const id of new Set([remembered, followed])) {
+    if (id === undefined || id === tip) continue;
+    const view = await ProjectView.open(repository, tip, { pin });
+    if (await view.leadsTo(id, tip)) continue;
+    if (id !== remembered) {
+      // A forgery that a plain `git fetch` brought is no loss.
+      const targets = [{ ref: MAIN_REF, id, branch: MAIN }];
+      if (!(await verifyHistory(repository, { mains: [id], targets, pin })).verified) continue;
+    }
+    const wentBack = await view.leadsTo(tip, id).catch(() => false);
+    const cause = wentBack
+      ? `It went back from ${shortId(id)} to the older ${shortId(tip)}, which hides the commits between them.`
+      : `It was rewritten: it was at ${shortId(id)}, and its new tip ${shortId(tip)} lacks that commit.`;
+    return { ref: MAIN_REF, code: 'stale-ref', cause, remedy: REMEDY };
+  }
+  return undefined;
+}
+
+export function vanishedMain(remembered: string): Refusal {
+  return { ref: MAIN_REF, code: 'stale-ref', cause: `It was at ${shortId(remembered)}, and is gone.`, remedy: REMEDY };
+}
+
+export function movedTags(offered: Tips, remembered: Tips): Refusal[] {
+  return [...offered].flatMap(([ref, id]): Refusal[] => {
+    const old = remembered.get(ref) ?? id;
+    if (!ref.startsWith(TAGS) || old === id) return [];
+    const cause = `It moved from ${shortId(old)} to ${shortId(id)}, and a tag never moves.`;
+    return [{ ref, code: 'tag-immutable', cause, remedy: REMEDY }];
+  });
+}
+
+/** Any host can make up an unverified tag, and git prefers a tag `origin/main` to the branch of that name. */
+export function leaveOutMisleadingTags(sifted: Sifted, refs: readonly string[]): void {
+  const shortNames = (ref: string): string[] => [ref.replace(/^refs\//, ''), ref.replace(/^refs\/\w+\/|\/HEAD$/g, '')];
+  const branches = refs.filter((ref) => ref.startsWith(BRANCHES) || ref.startsWith('refs/remotes/'));
+  const names = new Set(branches.flatMap(shortNames));
+  const remotes = branches.flatMap((ref) => /^refs\/remotes\/([^/]+)/.exec(ref)?.[1] ?? []);
+  const firstParts = new Set(['heads', 'remotes', 'tags', ...remotes]);
+  for (const ref of sifted.unverified) {
+    const name = ref.slice(TAGS.length);
+    if (!names.has(name) && !firstParts.has(name.split('/')[0] as string)) continue;
+    const cause = 'Nothing vouches for it, and git could take its name for a branch.';
+    leaveOut(sifted, { ref, code: 'ref-not-allowed', cause, remedy: 'It needs another name.' });
+  }
+}

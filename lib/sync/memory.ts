@@ -1,0 +1,68 @@
+// The tips that each source had when it was last verified. They are in a file, not in refs, which a plain `git fetch`
+// can be set to move; and not in the cache folder, which may be deleted.
+import { randomUUID } from 'node:crypto';
+import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { isObjectId } from '../git/ids.js';
+import type { Repository } from '../git/repository.js';
+import { decodeSavedText } from '../text.js';
+import { type Source, shownAddress } from './address.js';
+import type { Tips } from './download.js';
+
+export interface SourceRecord {
+  remote?: string;
+  /** Without its login. */
+  url: string;
+  tips: Record<string, string>;
+}
+
+const VERSION = 1;
+const pathIn = (repository: Repository): string => join(repository.commonDir, 'dehub-remotes.json');
+
+function isRecord(record: Partial<SourceRecord> | null): record is SourceRecord {
+  const tips = record?.tips;
+  return typeof record?.url === 'string' && tips instanceof Object && Object.values(tips).every(isObjectId);
+}
+
+export function readRecords(repository: Repository): SourceRecord[] {
+  const path = pathIn(repository);
+  let stored: { version?: unknown; sources?: unknown } | undefined;
+  try {
+    stored = JSON.parse(decodeSavedText(readFileSync(path)));
+  } catch (error) {
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    if (code === 'ENOENT') return [];
+    if (syscall) throw error;
+  }
+  if (Number(stored?.version) > VERSION) throw new Error(`${path} was written by a newer dehub. Upgrade dehub.`);
+  if (stored?.version === VERSION && Array.isArray(stored.sources) && stored.sources.every(isRecord)) {
+    return stored.sources;
+  }
+  throw new Error(`${path} is damaged, so a rollback would go unseen. Restore it, or delete it to start afresh.`);
+}
+
+/** A remote is still known after it is renamed, and after its address changes. */
+function recordOf(records: readonly SourceRecord[], { remote, url }: Source): SourceRecord | undefined {
+  const named = records.find((record) => remote !== undefined && record.remote === remote);
+  return named ?? records.find((record) => record.url === shownAddress(url));
+}
+
+export function rememberedTips(repository: Repository, source: Source): Tips {
+  return new Map(Object.entries(recordOf(readRecords(repository), source)?.tips ?? {}));
+}
+
+export function rememberTips(repository: Repository, source: Source, tips: Tips): void {
+  const records = readRecords(repository);
+  const old = recordOf(records, source);
+  const remote = source.remote ?? old?.remote;
+  const record = { remote, url: shownAddress(source.url), tips: Object.fromEntries(tips) };
+  // Two remotes may share an address for a while, and each keeps its record.
+  const sources = [...records.filter((other) => other !== old || (old.remote ?? remote) !== remote), record];
+  const draft = `${pathIn(repository)}.${randomUUID()}.tmp`;
+  try {
+    writeFileSync(draft, `${JSON.stringify({ version: VERSION, sources }, undefined, 2)}\n`, { flush: true });
+    renameSync(draft, pathIn(repository));
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}

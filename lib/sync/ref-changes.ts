@@ -1,0 +1,66 @@
+// How the refs here follow what was verified.
+import type { Clone } from '../git/clone.js';
+import { zeroIdLike } from '../git/ids.js';
+import { TAGS } from '../git/refs.js';
+import { shellWord, shortId } from '../text.js';
+import type { Tips } from './download.js';
+import { leaveOut, type Sifted } from './sift.js';
+
+/** No `from` means that it is new, and no `to` that it goes. */
+export interface RefChange {
+  ref: string;
+  from?: string;
+  to?: string;
+}
+
+/** Gives the ref here that follows one of the source's, if any does. */
+export type Layout = (ref: string) => string | undefined;
+
+const foldersOf = (ref: string): string[] => [...ref.matchAll(/\//g)].map(({ index }) => ref.slice(0, index));
+
+/** git cannot have both `a` and `a/b`. Gives a function that finds the refs in a new one's way. */
+function obstaclesAmong(current: Tips): (ref: string) => string[] {
+  const folders = new Set([...current.keys()].flatMap(foldersOf));
+  return (ref) => [
+    ...foldersOf(ref).filter((folder) => current.has(folder)),
+    ...(folders.has(ref) ? [...current.keys()].filter((other) => other.startsWith(`${ref}/`)) : []),
+  ];
+}
+
+/** A tag here may be the user's own, so it never gives way unasked. */
+export function leaveOutClashingTags(sifted: Sifted, current: Tips, replace: boolean): void {
+  const obstacles = obstaclesAmong(current);
+  for (const [ref, id] of sifted.taken) {
+    if (!ref.startsWith(TAGS)) continue;
+    const clash = !replace && (current.get(ref) ?? id) !== id ? ref : obstacles(ref)[0];
+    if (clash === undefined) continue;
+    const name = clash.slice(TAGS.length);
+    const cause = `This repository has another tag ${name} (${shortId(current.get(clash) as string)}), which stays.`;
+    const remedy = `To take the fetched one, delete yours (git tag -d ${shellWord(name)}) and fetch again.`;
+    leaveOut(sifted, { ref, code: 'tag-immutable', cause, remedy });
+  }
+}
+
+/** `unwanted` are refs here that are to go. */
+export function planChanges(taken: Tips, layout: Layout, current: Tips, unwanted: readonly string[]): RefChange[] {
+  const obstacles = obstaclesAmong(current);
+  const moves = [...taken].flatMap(([theirs, to]) => {
+    const ref = layout(theirs);
+    return ref === undefined || current.get(ref) === to ? [] : [{ ref, from: current.get(ref), to }];
+  });
+  const gone = new Set([...unwanted.filter((ref) => current.has(ref)), ...moves.flatMap(({ ref }) => obstacles(ref))]);
+  return [...moves, ...[...gone].map((ref) => ({ ref, from: current.get(ref) }))];
+}
+
+/** All refs move or none does, and only from where they were seen. Deletions go first, to free their names. */
+export async function applyChanges(clone: Clone, changes: readonly RefChange[]): Promise<void> {
+  const deletions = changes.flatMap(({ ref, from, to }) => (to ? [] : [`delete ${ref}\0${from}\0`]));
+  const moves = changes.flatMap(({ ref, from, to }) =>
+    to ? [`update ${ref}\0${to}\0${from ?? zeroIdLike(to)}\0`] : [],
+  );
+  const args = ['-c', 'core.fsync=reference', 'update-ref', '--no-deref', '-m', 'dehub fetch', '-z', '--stdin'];
+  for (const commands of [deletions, moves].filter(({ length }) => length > 0)) {
+    const { status, stderr } = await clone.tryGit(args, { input: commands.join('') });
+    if (status !== 0) throw new Error(`The refs could not be moved; another git may be at work. Try again.\n${stderr}`);
+  }
+}

@@ -1,0 +1,39 @@
+// What a clone trusts: its pin, or failing that the prime commit of the main that it already has.
+import { type Clone, mainsAmong, PIN_SETTING } from '../git/clone.js';
+import { BRANCHES, MAIN } from '../git/refs.js';
+import { Refused, refusalOf } from '../refusal.js';
+import { type Verification, verifyHistory } from '../verify/history.js';
+import { ProjectView } from '../verify/project-view.js';
+
+export async function mainTips(clone: Clone): Promise<string[]> {
+  return mainsAmong(await clone.branches()).map(({ id }) => id);
+}
+
+/** Undefined if the clone has no pin, and no main that has adopted dehub. */
+export async function trustedCommit(clone: Clone): Promise<string | undefined> {
+  const pin = await clone.pin();
+  if (pin !== undefined) return pin;
+  for (const tip of await mainTips(clone)) {
+    try {
+      return (await ProjectView.open(clone.repository, tip)).prime;
+    } catch (error) {
+      if (refusalOf(error).code !== 'config-invalid') throw error;
+    }
+  }
+  return undefined;
+}
+
+export async function setPin(clone: Clone, id: string): Promise<void> {
+  await clone.repository.git(['config', '--local', '--replace-all', PIN_SETTING, id]);
+}
+
+/** Refuses unless the local branch of that name would verify if it stood at `id`. */
+export async function requireVerified(clone: Clone, branch: string, id: string, pin?: string): Promise<Verification> {
+  const result = await verifyHistory(clone.repository, {
+    mains: branch === MAIN ? [id] : await mainTips(clone),
+    targets: [{ ref: BRANCHES + branch, id, branch }],
+    pin: pin ?? (await trustedCommit(clone)),
+  });
+  for (const verdict of result.refs) if (verdict.status === 'refused') throw new Refused(verdict.refusal);
+  return result;
+}
