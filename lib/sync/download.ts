@@ -1,6 +1,8 @@
 // Fetches into a throw-away repository, so that nothing a host sends can touch the user's refs or objects.
+import { createReadStream } from 'node:fs';
 import { copyFile, mkdir, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
+import { text } from 'node:stream/consumers';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, TAGS } from '../git/refs.js';
 import { withRepository } from '../git/repository.js';
@@ -21,7 +23,11 @@ export const REPOSITORY_VARIABLES = [
 ];
 
 /** The other copy names its objects with the other hash. */
-export class OtherObjectFormat extends Error {}
+export class OtherObjectFormat extends Error {
+  constructor(url: string) {
+    super(`${shownAddress(url)} uses another object format than this repository, so it is another project.`);
+  }
+}
 
 const OFFERED = 'refs/offered/';
 
@@ -36,18 +42,18 @@ const SETTINGS = [
 
 const OPTIONS = ['--no-tags', '--no-prune', '--no-recurse-submodules', '--no-auto-gc', '--no-filter', '--refmap='];
 
-export async function objectFormatOf(clone: Clone): Promise<string> {
+async function objectFormatOf(clone: Clone): Promise<string> {
   return (await clone.repository.git(['rev-parse', '--show-object-format'])).toString().trim();
 }
 
 /** It has the clone's settings (remotes, logins, proxies) and says that it has the clone's commits. */
-async function prepare(clone: Clone, folder: string, known: readonly string[]): Promise<void> {
+async function prepare(clone: Clone, folder: string, format: string, known: readonly string[]): Promise<void> {
   const { commonDir, isShallow } = clone.repository;
   const settings = join(commonDir, 'config').replace(/["\\]/g, '\\$&');
-  const format = `[core]\nrepositoryformatversion = 1\nbare = true\n[extensions]\nobjectformat = ${await objectFormatOf(clone)}\n`;
+  const core = `[core]\nrepositoryformatversion = 1\nbare = true\n[extensions]\nobjectformat = ${format}\n`;
   await mkdir(join(folder, 'refs'));
   await writeFile(join(folder, 'HEAD'), 'ref: refs/heads/none\n');
-  await writeFile(join(folder, 'config'), `${format}[include]\npath = "${settings}"\n`);
+  await writeFile(join(folder, 'config'), `${core}[include]\npath = "${settings}"\n`);
   await writeFile(join(folder, 'packed-refs'), known.map((id) => `${id} refs/known/${id}\n`).join(''));
   if (isShallow) await copyFile(join(commonDir, 'shallow'), join(folder, 'shallow'));
 }
@@ -58,9 +64,7 @@ function explain(stderr: string, url: string): never {
   const details = lines.filter((line) => !/^(From | \* \[new )/.test(line)).slice(-10);
   const incomplete = (cause: string, remedy: string): never => refuse('history-incomplete', cause, remedy, { details });
   if (/mismatched algorithms|does not support (this|our) object format/.test(stderr)) {
-    throw new OtherObjectFormat(
-      `${address} uses another object format than this repository, so it is another project.`,
-    );
+    throw new OtherObjectFormat(url);
   }
   if (/prerequisite commit/.test(stderr)) {
     incomplete('The bundle builds on commits that are not here.', 'Get those first, or ask for a whole bundle.');
@@ -74,24 +78,32 @@ function explain(stderr: string, url: string): never {
   throw new Error(`Could not fetch from ${address}. Check the address and your access to it.\n${details.join('\n')}`);
 }
 
-async function placeOf({ url, remote, gateway }: Source, folder: string): Promise<string> {
+/** Undefined if no bundle is there. git itself takes a bundle of the other format for a damaged one. */
+async function bundleFormat(path: string): Promise<string | undefined> {
+  const start = await text(createReadStream(path, { end: 255 })).catch(() => '');
+  return /^# v\d git bundle\n/.test(start) ? (/^@object-format=(\w+)$/m.exec(start)?.[1] ?? 'sha1') : undefined;
+}
+
+async function readableAddress({ url, gateway }: Source, folder: string): Promise<string> {
   checkAddress(url);
-  if (!/^ipfs:\/\//i.test(url)) return remote ?? url;
+  if (!/^ipfs:\/\//i.test(url)) return url;
   const { bundleFromGateway } = await import('../export/gateway.js');
   return bundleFromGateway(url, gateway, join(folder, 'ipfs'));
 }
 
 /** Gives the branches and tags that the source offers. Their objects land in `folder`/objects. */
 export async function download(clone: Clone, source: Source, folder: string, known: readonly string[]): Promise<Tips> {
-  await prepare(clone, folder, known);
+  // A remote's relative path starts at the top of the work tree.
+  const top = clone.workTree ?? clone.cwd;
+  const [format, address] = await Promise.all([objectFormatOf(clone), readableAddress(source, folder)]);
+  if (((await bundleFormat(resolve(top, address))) ?? format) !== format) throw new OtherObjectFormat(source.url);
+  await prepare(clone, folder, format, known);
+  // By its name, a remote brings its own settings, such as a proxy.
+  const place = address === source.url ? (source.remote ?? address) : address;
   const specs = [BRANCHES, TAGS].map((prefix) => `+${prefix}*:${OFFERED}${prefix}*`);
   const unset = Object.fromEntries(REPOSITORY_VARIABLES.map((name) => [name, undefined]));
-  // A remote's relative path starts at the top of the work tree.
-  const start = ['-C', clone.workTree ?? clone.cwd, ...SETTINGS];
-  const { status, stderr } = await clone.tryGit(
-    [...start, 'fetch', ...OPTIONS, '--', await placeOf(source, folder), ...specs],
-    { env: { ...unset, GIT_DIR: folder, LC_ALL: 'C' } },
-  );
+  const args = ['-C', top, ...SETTINGS, 'fetch', ...OPTIONS, '--', place, ...specs];
+  const { status, stderr } = await clone.tryGit(args, { env: { ...unset, GIT_DIR: folder, LC_ALL: 'C' } });
   if (status !== 0 || /shallow roots/.test(stderr)) explain(stderr, source.url);
   const offered = await withRepository(folder, (repository) => listRefs(repository, [OFFERED]));
   return new Map(offered.map(({ ref, id }) => [ref.slice(OFFERED.length), id]));
