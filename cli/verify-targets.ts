@@ -11,7 +11,7 @@ export interface Selection {
   branch?: string;
 }
 
-async function commitOf(clone: Clone, revision: string): Promise<string> {
+export async function commitOf(clone: Clone, revision: string): Promise<string> {
   const id = await clone.resolveCommit(revision);
   if (id) return id;
   const cause = revision === 'HEAD' ? 'HEAD has no commit yet' : `${quoted(revision)} names no commit here`;

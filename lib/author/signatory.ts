@@ -1,4 +1,6 @@
 import type { Credential, Payload } from '../payload/types.js';
+import type { Policy } from '../policy/types.js';
+import { type Signature, tryCredential } from '../verify/credentials.js';
 import type { SigningKey } from '../signing/types.js';
 
 /** Whoever is signing: an account, or a bare key. */
@@ -28,4 +30,39 @@ export function signatoryOf(key: SigningKey, account?: string): Signatory {
 /** The same payload with one more credential. */
 export async function signPayload<Signed extends Payload>(payload: Signed, signatory: Signatory): Promise<Signed> {
   return { ...payload, credentials: [...payload.credentials, await signatory.sign(payload.fingerprint)] };
+}
+
+/** Those of the credentials that hold for this fingerprint, once for each account or anonymous key. */
+export async function validSignatures(
+  policy: Policy,
+  fingerprint: Buffer,
+  credentials: readonly Credential[],
+): Promise<Signature[]> {
+  const valid: Signature[] = [];
+  for (const credential of credentials) {
+    const signature = await tryCredential(policy, fingerprint, credential);
+    if (signature && !hasSigned(signature.signer, valid)) valid.push(signature);
+  }
+  return valid;
+}
+
+export function hasSigned({ account, key }: Omit<Signatory, 'sign'>, signatures: readonly Signature[]): boolean {
+  return signatures.some(
+    ({ credential, signer }) => credential.account === account && (account !== undefined || signer.key === key),
+  );
+}
+
+/** The payload with these valid signatures, and the signatory's unless it is among them. */
+export async function signAlongside<Signed extends Payload>(
+  payload: Signed,
+  signatures: readonly Signature[],
+  signatory: Signatory,
+): Promise<Signed> {
+  const kept = { ...payload, credentials: signatures.map(({ credential }) => credential) };
+  return hasSigned(signatory, signatures) ? kept : signPayload(kept, signatory);
+}
+
+/** For people. Escape it before showing it. */
+export function signerName({ account }: { account?: string }): string {
+  return account ?? 'an anonymous key';
 }

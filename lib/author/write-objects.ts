@@ -58,11 +58,19 @@ export async function writeTag(clone: Clone, name: string, commit: string, paylo
   return store(clone, 'tag', [`object ${commit}\ntype commit\ntag ${name}\ntagger `, tagger], payload);
 }
 
-/** Moves a ref (or `HEAD`) only if it still holds `from`, which is undefined for one that must not exist yet. */
+export interface Move {
+  /** Undefined for a ref that must not exist yet. */
+  from: string | undefined;
+  to: string;
+  /** For the reflog. */
+  reason: string;
+}
+
+/** Moves a ref (or `HEAD`) only if it still holds `from`. */
 export async function moveRef(
   clone: Clone,
   ref: string,
-  { from, to, reason }: { from: string | undefined; to: string; reason: string },
+  { from, to, reason }: Move,
 ): Promise<void> {
   const { status, stderr } = await clone.tryGit(['update-ref', '-m', `dehub ${reason}`, ref, to, from ?? '']);
   if (status === 0) return;

@@ -1,0 +1,99 @@
+// Which commit a branch's name means, in a clone that may hold it locally, from a remote, or both.
+import type { Branch, Clone } from '../../lib/git/clone.js';
+import { BRANCHES, MAIN } from '../../lib/git/refs.js';
+import { readThreadCommits } from '../../lib/review/commits.js';
+import { quoted, shellWord } from '../../lib/text.js';
+import { EXIT_USAGE, Failure } from '../failure.js';
+import { choose } from '../terminal/prompt.js';
+import { warn } from './outcome.js';
+import type { Place } from './place.js';
+
+export interface Named {
+  name: string;
+  /** The commit that is meant. */
+  id: string;
+  local?: Branch;
+  remote?: Branch;
+}
+
+export const remoteName = ({ remote, name }: Branch): string => `${remote}/${name}`;
+
+export async function isAncestor({ repository }: Clone, older: string, newer: string): Promise<boolean> {
+  return (await repository.tryGit(['merge-base', '--is-ancestor', older, newer])).status === 0;
+}
+
+/** A local branch if there is one of that name, and otherwise a remote-tracking one. `origin/NAME` means origin's. */
+export async function findBranch(clone: Clone, given: string): Promise<Named> {
+  const branches = await clone.branches();
+  const localOf = (name: string): Branch | undefined => branches.find(({ ref }) => ref === `${BRANCHES}${name}`);
+  const exact = localOf(given) ?? branches.find(({ ref }) => ref === given || ref === `refs/remotes/${given}`);
+  const name = exact?.name ?? given;
+  const remotes = branches.filter((branch) => branch.name === name && branch.remote !== undefined);
+  const usual = (await clone.setting(`branch.${name}.remote`)) ?? 'origin';
+  const only = exact === undefined && remotes.length === 1 ? remotes[0] : undefined;
+  const remote = exact?.remote === undefined ? (remotes.find((branch) => branch.remote === usual) ?? only) : exact;
+  const meant = exact ?? remote;
+  if (meant) return { name, id: meant.id, local: localOf(name), remote };
+  const next = remotes.length > 0 ? `Choose one of ${remotes.map(remoteName).join(', ')}.` : 'Run `git fetch`, then see `git branch --all`.';
+  throw new Failure(`There is no branch ${quoted(given)} here. ${next}`, EXIT_USAGE);
+}
+
+/** A branch to land on: its remote's tip, if the local branch is merely behind that. */
+export async function newestOf(clone: Clone, given: string): Promise<Named & { diverged: boolean }> {
+  const found = await findBranch(clone, given);
+  const { local, remote } = found;
+  if (!local || !remote || (await isAncestor(clone, remote.id, local.id))) {
+    return { ...found, id: local?.id ?? found.id, diverged: false };
+  }
+  return { ...found, id: remote.id, diverged: !(await isAncestor(clone, local.id, remote.id)) };
+}
+
+async function askForThread(clone: Clone, onto: string): Promise<string> {
+  const current = await clone.currentBranch();
+  if (current !== undefined && current !== MAIN && current !== onto) return current;
+  const names = [...new Set((await clone.branches()).map(({ name }) => name))].filter((name) => name !== MAIN && name !== onto);
+  const otherwise = 'No thread is checked out, so name one. `dehub threads` lists them.';
+  return choose('Which thread?', names, (name) => name, otherwise);
+}
+
+/** Whether all that the remote adds is talk and signatures: no files, and no other description. */
+async function addsNothingToRead(clone: Clone, local: Branch, remote: Branch): Promise<boolean> {
+  const { repository } = clone;
+  const added = (await repository.git(['rev-list', remote.id, `^${local.id}`, '--'])).toString().split('\n').slice(0, -1);
+  if ((await repository.commit(local.id)).tree !== (await repository.commit(remote.id)).tree) return false;
+  const newest = (await readThreadCommits(repository, added)).find(({ description }) => description)?.description;
+  for (let id: string | undefined = local.id; newest && id; id = (await repository.commit(id)).parents[0]) {
+    const known = (await readThreadCommits(repository, [id]))[0]?.description;
+    if (known) return known.equals(newest);
+  }
+  return newest === undefined;
+}
+
+/** The thread that is meant. Fetched approvals and comments count without a pull; fetched changes never slip in. */
+export async function findThread(clone: Clone, given: string | undefined, onto: string): Promise<Named> {
+  const found = await findBranch(clone, given ?? (await askForThread(clone, onto)));
+  const { name, id, local, remote } = found;
+  if (name === MAIN || name === onto) throw new Failure(`${name} is not a thread for ${onto}. Name another branch.`, EXIT_USAGE);
+  if (!local || !remote || id === remote.id || (await isAncestor(clone, remote.id, id))) return found;
+  if (!(await isAncestor(clone, id, remote.id))) {
+    warn(`${name} and ${remoteName(remote)} have diverged. This is about your own ${name}.`);
+    return found;
+  }
+  if (await addsNothingToRead(clone, local, remote)) return { ...found, id: remote.id };
+  throw new Failure(
+    `${remoteName(remote)} proposes something newer than your ${name}. Pull and read it, or name it: ${shellWord(remoteName(remote))}.`,
+  );
+}
+
+export function placeOf({ name, local }: Named): Place {
+  return { branch: name, ref: `${BRANCHES}${name}`, tip: local?.id };
+}
+
+/** A local branch that was just made from a remote's follows it, as after `git switch`. */
+export async function trackIfNew(clone: Clone, { name, local, remote }: Named): Promise<void> {
+  if (!local && remote) await clone.tryGit(['branch', `--set-upstream-to=${remote.ref}`, '--', name]);
+}
+
+export function pushCommand({ name, remote }: Pick<Named, 'name' | 'remote'>): string {
+  return `git push ${shellWord(remote?.remote ?? 'origin')} ${shellWord(name)}`;
+}

@@ -1,0 +1,103 @@
+// `dehub commit credential`: an approval of any range or commit, added to the checked-out branch.
+import { payloadOf } from '../../lib/author/old-text.js';
+import { signAlongside, signerName, validSignatures } from '../../lib/author/signatory.js';
+import type { Clone } from '../../lib/git/clone.js';
+import { isObjectId } from '../../lib/git/ids.js';
+import type { Commit } from '../../lib/git/objects.js';
+import { MAIN } from '../../lib/git/refs.js';
+import type { Credential, CredentialPayload } from '../../lib/payload/types.js';
+import { refuse } from '../../lib/refusal.js';
+import type { TotalChange } from '../../lib/review/total-change.js';
+import { shortId } from '../../lib/text.js';
+import { policyOfCommit } from '../../lib/verify/tree-policy.js';
+import { EXIT_USAGE, Failure } from '../failure.js';
+import { commitOf } from '../verify-targets.js';
+import { type ApproveOptions, approvalOf, otherDescription } from './approve.js';
+import { newestOf } from './branches.js';
+import { chooseSignatory } from './choose-signatory.js';
+import { tell } from './outcome.js';
+import { checkedOut, placeCommit } from './place.js';
+import { readProposal, readRange } from './ranges.js';
+import { agree, showChange } from './show.js';
+import { requireNothingInProgress } from './staging.js';
+
+export interface CredentialOptions extends ApproveOptions {
+  start?: string;
+  end?: string;
+  rev?: string;
+}
+
+interface Subject {
+  change: TotalChange;
+  /** The credentials of the payload that is being copied. */
+  copied?: Credential[];
+}
+
+/** The change that a credential commit approves: from the commits that it lists, or after a rebase from its thread. */
+async function recomputed(clone: Clone, commit: Commit, payload: CredentialPayload): Promise<TotalChange | undefined> {
+  const { commits = [], changeDescription, fingerprint } = payload;
+  const description = changeDescription?.length ? changeDescription : undefined;
+  const fromList = async () => {
+    const [first = '', end = ''] = [commits[0], commits.at(-1)];
+    if (!isObjectId(first) || !isObjectId(end)) return undefined;
+    const [start] = (await clone.repository.commit(first)).parents;
+    return readRange(clone, { start, end, subject: 'Its range' }, description);
+  };
+  const fromThread = async () => readProposal(clone, { name: '', id: commit.id }, await newestOf(clone, MAIN), description);
+  for (const attempt of [fromList, fromThread]) {
+    const range = await attempt().catch(() => undefined);
+    if (range?.change.fingerprint.equals(fingerprint)) return range.change;
+  }
+  return undefined;
+}
+
+async function subjectOfCommit(clone: Clone, revision: string): Promise<Subject> {
+  const commit = await clone.repository.commit(await commitOf(clone, revision));
+  const payload = payloadOf(commit);
+  const subject = `Commit ${shortId(commit.id)}`;
+  if (!payload || payload.type === 'comment') {
+    throw new Failure(`${subject} is ${payload ? 'a comment' : 'unsigned'}. --rev takes a change or a credential commit.`);
+  }
+  if (payload.fingerprint[0] === 1) throw new Failure(`${subject} approves a tag. Use \`dehub tag NAME --approve\`.`);
+  const change =
+    payload.type === 'credential'
+      ? await recomputed(clone, commit, payload)
+      : (await readRange(clone, { start: commit.parents[0], end: commit.id, subject })).change;
+  if (change?.fingerprint.equals(payload.fingerprint)) {
+    return { change, copied: payload.type === 'credential' ? payload.credentials : [] };
+  }
+  return refuse(
+    'fingerprint-mismatch',
+    `${subject} holds a fingerprint that the commits here do not give, so there is no telling what you would sign.`,
+    'Nothing was signed. Approve the thread as it is now: `dehub approve THREAD`.',
+  );
+}
+
+async function subjectOf(clone: Clone, options: CredentialOptions): Promise<Subject> {
+  const { start, end, rev } = options;
+  const description = await otherDescription(options);
+  if (rev !== undefined) {
+    if (start === undefined && end === undefined && !description) return subjectOfCommit(clone, rev);
+    throw new Failure('--rev signs a commit as it is, so it takes no --start, --end or description.', EXIT_USAGE);
+  }
+  if (start === undefined) {
+    throw new Failure('Say what to approve: --start REV or --rev REV. For a whole thread, use `dehub approve`.', EXIT_USAGE);
+  }
+  const range = { start: await commitOf(clone, start), end: await commitOf(clone, end ?? 'HEAD') };
+  return readRange(clone, { ...range, subject: `The range ${start}..${end ?? 'HEAD'}` }, description);
+}
+
+export async function commitCredential(clone: Clone, options: CredentialOptions): Promise<void> {
+  requireNothingInProgress(clone);
+  const { change, copied = [] } = await subjectOf(clone, options);
+  const place = await checkedOut(clone);
+  const parent = place.tip ?? (await commitOf(clone, 'HEAD'));
+  const policy = await policyOfCommit(clone.repository, parent);
+  const signatory = await chooseSignatory(clone, policy, options);
+  await showChange(clone, change, options);
+  await agree(`Approve this as ${signerName(signatory)}?`, options);
+  const kept = await validSignatures(policy, change.fingerprint, copied);
+  const payload = await signAlongside(approvalOf(change), kept, signatory);
+  const { tree } = await clone.repository.commit(parent);
+  tell(options.json, await placeCommit(clone, place, { tree, parent, payload }));
+}

@@ -1,0 +1,77 @@
+// The tree that a change will have. The user's index is not touched until the commit exists.
+import { spawnSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { constants, existsSync } from 'node:fs';
+import { access, cp, rm } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import type { Clone } from '../../lib/git/clone.js';
+import { quoted } from '../../lib/text.js';
+import { Failure } from '../failure.js';
+import { workTreeOf } from '../policy/work-tree.js';
+
+const PICKS = ['CHERRY_PICK_HEAD', 'REVERT_HEAD'];
+
+const gitPath = async (clone: Clone, name: string): Promise<string> =>
+  resolve(clone.cwd, await clone.git(['rev-parse', '--git-path', name]));
+
+const hasState = (clone: Clone, name: string): boolean => existsSync(join(clone.repository.gitDir, name));
+
+export function requireNoMerge(clone: Clone): void {
+  if (!hasState(clone, 'MERGE_HEAD')) return;
+  throw new Failure(
+    'A merge is in progress, and a verified history has no merges.\nRun `git merge --abort`, then `git pull --rebase`; or land a thread with `dehub combine`.',
+  );
+}
+
+/** For commands that move a branch under which git must not be at work. */
+export function requireNothingInProgress(clone: Clone): void {
+  requireNoMerge(clone);
+  if (!['rebase-merge', 'rebase-apply', ...PICKS].some((name) => hasState(clone, name))) return;
+  throw new Failure('A rebase, cherry-pick or revert is in progress. Finish or abort it first: `git status` says how.');
+}
+
+async function requireNoConflict(clone: Clone): Promise<void> {
+  const unmerged = await clone.git(['-C', workTreeOf(clone), 'ls-files', '--unmerged', '-z']);
+  const path = /\t([^\0]*)/.exec(unmerged)?.[1];
+  if (path === undefined) return;
+  throw new Failure(`${quoted(path)} has a conflict. Resolve it, \`git add\` it, and commit again.`);
+}
+
+async function runPreCommitHook(clone: Clone, env: NodeJS.ProcessEnv): Promise<void> {
+  const hook = await gitPath(clone, 'hooks/pre-commit');
+  const isOn = await access(hook, constants.X_OK).then(
+    () => true,
+    () => false,
+  );
+  if (!isOn) return;
+  const options = { cwd: workTreeOf(clone), env: { ...process.env, ...env } };
+  if (spawnSync('sh', ['-c', '"$0"', hook], { ...options, stdio: ['ignore', 2, 2] }).status === 0) return;
+  throw new Failure('The pre-commit hook failed, so nothing was committed. --no-verify skips it.');
+}
+
+/** What is staged; with `all`, also every change to a tracked file. */
+export async function treeToCommit(clone: Clone, { all, verify }: { all?: boolean; verify?: boolean }): Promise<string> {
+  requireNoMerge(clone);
+  await requireNoConflict(clone);
+  const index = await gitPath(clone, 'index');
+  const env = { GIT_INDEX_FILE: all ? `${index}.dehub-${randomUUID()}` : index };
+  try {
+    // git compares the index's own time with its entries' to find files that changed within one tick.
+    if (all && existsSync(index)) await cp(index, env.GIT_INDEX_FILE, { preserveTimestamps: true });
+    if (all) await clone.git(['add', '--update'], { env });
+    if (verify !== false) await runPreCommitHook(clone, env);
+    return await clone.git(['write-tree'], { env });
+  } finally {
+    if (all) await rm(env.GIT_INDEX_FILE, { force: true });
+  }
+}
+
+/** What `git commit` does once the commit exists. */
+export async function afterCommit(clone: Clone, tree: string, all: boolean | undefined): Promise<void> {
+  if (all && (await clone.tryGit(['read-tree', '--reset', tree])).status !== 0) {
+    console.error('warning: The index is in use and was not updated. Run `git reset` when it is free.');
+  }
+  for (const name of [...PICKS, 'MERGE_MSG', 'SQUASH_MSG']) {
+    await rm(join(clone.repository.gitDir, name), { force: true });
+  }
+}

@@ -1,0 +1,95 @@
+// The words of a description or a comment: from flags, a file or the editor. What was typed outlives a failure.
+import { readFile, rm, writeFile } from 'node:fs/promises';
+import { join, relative } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { isBlank } from '../../lib/author/old-text.js';
+import type { Clone } from '../../lib/git/clone.js';
+import { messageOf, Refused } from '../../lib/refusal.js';
+import { decodeSavedText, printable, quoted, shellWord } from '../../lib/text.js';
+import { EXIT_USAGE, Failure } from '../failure.js';
+import { runEditor, usableEditor } from '../terminal/editor.js';
+import type { TextOptions } from './text-options.js';
+
+export interface TextRequest {
+  kind: 'description' | 'comment';
+  options: TextOptions;
+  /** The text that is being amended. It stands where no editor can open. */
+  old?: Buffer;
+  /** Shown in the editor, under the text. */
+  notes?: string[];
+}
+
+function asUtf8(bytes: Buffer): Buffer {
+  try {
+    return Buffer.from(decodeSavedText(bytes));
+  } catch {
+    return bytes;
+  }
+}
+
+/** Text given with -m is taken byte for byte; a file loses only its last line ending. */
+export async function givenText({ message, descr, comment, file }: TextOptions): Promise<Buffer | undefined> {
+  const paragraphs = [message ?? [], descr ?? [], comment ?? []].flat();
+  if (file === undefined) return paragraphs.length > 0 ? Buffer.from(paragraphs.join('\n\n')) : undefined;
+  if (paragraphs.length > 0) throw new Failure('Give the text itself or a file, not both.', EXIT_USAGE);
+  const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file)).catch((error: NodeJS.ErrnoException) => {
+    throw new Failure(`Cannot read the file ${quoted(file)} (${error.code}).`, EXIT_USAGE);
+  });
+  const text = asUtf8(bytes).toString('latin1');
+  return Buffer.from(text.replace(/\r?\n$/, ''), 'latin1');
+}
+
+function hintsFor({ kind, notes = [] }: TextRequest): string[] {
+  const dropped = kind === 'comment' ? 'These hints are' : 'New lines that start with "#" are';
+  const lines = [`Write the ${kind} above. It will be signed.`, `${dropped} left out. No text, no commit.`, ...notes];
+  return lines.map((line) => `# ${printable(line)}`);
+}
+
+/** Bytes are one character each here, so that text in any encoding comes through. */
+function tidied(saved: Buffer, isHint: (line: string) => boolean): string {
+  const lines = asUtf8(saved).toString('latin1').split(/\r?\n/);
+  return lines
+    .filter((line) => !isHint(line))
+    .join('\n')
+    .replace(/^[ \t\n]*\n|[ \t\n]+$/g, '');
+}
+
+async function edited(editor: string, file: string, request: TextRequest, draft: string): Promise<Buffer> {
+  const start = request.old ?? (await readFile(draft).catch(() => Buffer.alloc(0)));
+  const hints = Buffer.from(`\n\n${hintsFor(request).join('\n')}\n`);
+  await writeFile(file, Buffer.concat([start, hints]));
+  const own = new Set(start.toString('latin1').split(/\r?\n/));
+  const hintLines = new Set(hints.toString('latin1').split('\n'));
+  // A comment is Markdown, where "#" starts a heading.
+  const isHint = (line: string): boolean =>
+    line.startsWith('#') && !own.has(line) && (request.kind !== 'comment' || hintLines.has(line));
+  await runEditor(editor, file);
+  const text = tidied(await readFile(file), isHint);
+  return text === tidied(start, isHint) ? start : Buffer.from(text, 'latin1');
+}
+
+function withNote(error: unknown, note: string): Error {
+  if (error instanceof Refused) return new Refused({ ...error.refusal, remedy: `${error.refusal.remedy} ${note}` });
+  return new Failure(`${messageOf(error)}\n${note}`, error instanceof Failure ? error.exitCode : undefined);
+}
+
+/** Gets the text and runs `use`. If that fails, typed or piped text stays in a draft, where the editor starts next. */
+export async function withText<T>(clone: Clone, request: TextRequest, use: (text: Buffer) => Promise<T>): Promise<T> {
+  const { kind, options, old } = request;
+  const { gitDir } = clone.repository;
+  const draft = join(gitDir, `DEHUB_${kind.toUpperCase()}`);
+  const given = await givenText(options);
+  const editor = given || options.edit === false ? undefined : await usableEditor(clone);
+  const text = given ?? (editor ? await edited(editor, join(gitDir, 'COMMIT_EDITMSG'), request, draft) : old);
+  if (!text) throw new Failure(`No ${kind} was given, and no editor can open here. Add -m TEXT.`, EXIT_USAGE);
+  if (isBlank(text)) throw new Failure(`The ${kind} is empty, so nothing was made. Write one, or add -m TEXT.`);
+  const isOnlyCopy = editor !== undefined || options.file === '-';
+  // Saved first, since Ctrl-C at the passphrase ends this process on the spot.
+  if (isOnlyCopy) await writeFile(draft, text);
+  const result = await use(text).catch((error: unknown) => {
+    const path = shellWord(relative(clone.cwd, draft));
+    throw isOnlyCopy ? withNote(error, `Your text is kept: to use it again, add -F ${path}`) : error;
+  });
+  if (isOnlyCopy || text.equals(await readFile(draft).catch(() => Buffer.alloc(0)))) await rm(draft, { force: true });
+  return result;
+}

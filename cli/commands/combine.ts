@@ -1,0 +1,23 @@
+import type { Command } from 'commander';
+import type { CombineOptions } from '../author/combine.js';
+import { withClone } from '../open-clone.js';
+
+export function define(command: Command): void {
+  command
+    .summary('land an approved thread on main, as one change')
+    .description(
+      "Makes one commit from the thread's total difference, its last description and every valid approval. It signs nothing, and makes nothing that would not verify.",
+    )
+    .argument('[thread]', 'a local or remote-tracking branch (default: the checked-out one)')
+    .option('--onto <branch>', 'the branch to land on (default: main)')
+    .option('--start <rev>', 'instead of a thread, take the commits after this one')
+    .option('--end <rev>', 'with --start, the last commit to take (default: HEAD)')
+    .option('--json', 'print JSON')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  git fetch && dehub combine fix-typo && git push origin main\n  dehub combine --start main --end fix-typo --onto main',
+    )
+    .action((thread: string | undefined, options: CombineOptions) =>
+      withClone(async (clone) => (await import('../author/combine.js')).land(clone, thread, options)),
+    );
+}

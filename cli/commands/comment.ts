@@ -1,0 +1,19 @@
+import type { Command } from 'commander';
+import type { CommitOptions } from '../author/commit.js';
+import { addSigningOptions } from '../author/signing-options.js';
+import { addTextOptions } from '../author/text-options.js';
+import { withClone } from '../open-clone.js';
+
+export function define(command: Command): void {
+  addSigningOptions(addTextOptions(command, 'the comment (default: open the editor)'))
+    .summary('add a signed comment to the checked-out thread')
+    .description('Makes a commit that says something and changes no file. Whatever is staged stays staged.')
+    .argument('[text]', 'the same as -m')
+    .option('--amend', 'replace the last comment')
+    .option('--no-edit', 'with --amend, keep its text')
+    .option('--json', 'print JSON')
+    .addHelpText('after', '\nExamples:\n  dehub comment -m "Does this need a test?"\n  dehub comment --anon-ssh-key ~/.ssh/id_ed25519 -m Hello')
+    .action((comment: string | undefined, options: CommitOptions) =>
+      withClone(async (clone) => (await import('../author/commit.js')).commitComment(clone, { ...options, comment })),
+    );
+}

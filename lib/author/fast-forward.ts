@@ -1,0 +1,27 @@
+import type { Clone } from '../git/clone.js';
+import { BRANCHES } from '../git/refs.js';
+import { type Move, moveRef } from './write-objects.js';
+
+// git's own fast-forward carries uncommitted work along, and stops before it would overwrite any, ignored files too.
+const CAREFULLY = ['--ff-only', '--no-squash', '--no-autostash', '--no-overwrite-ignore', '--no-verify-signatures'];
+
+/** Moves a branch on to a descendant. Wherever it is checked out, the files follow, or else nothing happens. */
+export async function fastForward(clone: Clone, ref: string, move: Move): Promise<void> {
+  const listed = await clone.git(['for-each-ref', '--format=%(refname) %(objectname) %(worktreepath)', ref]);
+  const prefix = `${ref} ${move.from} `;
+  const workTree = listed.startsWith(prefix) ? listed.slice(prefix.length) : '';
+  const inWorkTree = (...args: string[]) =>
+    clone.tryGit(['-C', workTree, ...args], { env: { GIT_REFLOG_ACTION: `dehub ${move.reason}` } });
+  // A bare repository names itself as the work tree of its HEAD.
+  const isBare = async (): Promise<boolean> =>
+    (await inWorkTree('rev-parse', '--is-bare-repository')).stdout.toString() === 'true\n';
+  if (workTree === '' || (await isBare())) return moveRef(clone, ref, move);
+  const { status, stderr } = await inWorkTree('merge', '--quiet', ...CAREFULLY, move.to);
+  if (status === 0) return;
+  const branch = ref.slice(BRANCHES.length);
+  const paths = stderr.split('\n').filter((line) => line.startsWith('\t'));
+  if (paths.length === 0) throw new Error(`${branch} was left as it is. git says: ${stderr}`);
+  throw new Error(
+    `${branch} was left as it is, because uncommitted work in ${workTree} is in the way:\n${paths.join('\n')}\nPut that work aside (git stash --all), and run the command again.`,
+  );
+}

@@ -1,0 +1,46 @@
+// What an existing commit says, whether dehub made it, git did, or git has been at dehub's message since.
+import type { Commit } from '../git/objects.js';
+import { readCommitPayload } from '../payload/read.js';
+import { type CommitPayload, signedText } from '../payload/types.js';
+import { Refused } from '../refusal.js';
+import { wholeMessage } from '../verify/message.js';
+
+// A head and its payload inside a longer message, as a squash or `git cherry-pick -x` leaves them.
+const EMBEDDED = /^.*\n\n---\ntype: \w+\n(?:(?:[a-z_]+:|- |\n? {2}).*\n)+/gm;
+
+function payloadIn(message: Buffer): CommitPayload | undefined {
+  try {
+    return readCommitPayload(message);
+  } catch (error) {
+    if (error instanceof Refused && error.refusal.code === 'payload-invalid') return undefined;
+    throw error;
+  }
+}
+
+export function payloadOf(commit: Commit): CommitPayload | undefined {
+  return payloadIn(wholeMessage(commit));
+}
+
+function inUtf8({ header, message }: Commit): Buffer {
+  const encoding = /^encoding (.+)$/m.exec(header.toString('latin1'))?.[1];
+  try {
+    return encoding ? Buffer.from(new TextDecoder(encoding).decode(message)) : message;
+  } catch {
+    return message;
+  }
+}
+
+/** The message of a commit that has no payload, as a description. */
+export function plainText(commit: Commit): Buffer {
+  const unwrapped = inUtf8(commit)
+    .toString('latin1')
+    .replace(EMBEDDED, (part) => {
+      const payload = payloadIn(Buffer.from(part, 'latin1'));
+      return payload ? `${signedText(payload)?.toString('latin1') ?? ''}\n` : part;
+    });
+  return Buffer.from(unwrapped.replace(/\n+$/, ''), 'latin1');
+}
+
+export function isBlank(text: Buffer): boolean {
+  return text.toString().trim() === '';
+}

@@ -1,0 +1,121 @@
+// Turns a line of ordinary or invalidated commits into signed ones. Trees, authors and dates stay. No ref moves.
+import type { Clone } from '../git/clone.js';
+import { type Commit, headOf } from '../git/objects.js';
+import type { Repository } from '../git/repository.js';
+import { type CommitPayload, type Credential, signedText } from '../payload/types.js';
+import type { Policy } from '../policy/types.js';
+import { quoted, shortId } from '../text.js';
+import type { Signature } from '../verify/credentials.js';
+import { describedFor, type Footing, footingOf } from './footing.js';
+import { isBlank, payloadOf, plainText } from './old-text.js';
+import { changePayload, commentPayload } from './payloads.js';
+import { hasSigned, type Signatory, signPayload, validSignatures } from './signatory.js';
+import { identity, writeCommit } from './write-objects.js';
+
+/** What is to happen to one commit. With no `payload`, its message stays as it is. */
+export interface Step {
+  commit: Commit;
+  /** True to the commit's content, with the credentials that still hold. */
+  payload?: CommitPayload;
+  /** Credentials that no longer hold. */
+  dropped: Credential[];
+  signatory?: Signatory;
+  /** Whose commit it is, if not the signatory's. */
+  owner?: string;
+}
+
+export interface Resigning {
+  signatoryFor(policy: Policy): Promise<Signatory>;
+  /** Also vouch for others' commits that only anonymous keys have signed. */
+  includeOthers: boolean;
+}
+
+export function commitLabel({ id, message }: Commit): string {
+  return `${shortId(id)} ${quoted(headOf(message))}`;
+}
+
+const addressIn = (person: string): string | undefined => /<([^>]*)>/.exec(person)?.[1]?.toLowerCase();
+
+/** Names and addresses prove nothing, so this only ever errs towards asking. */
+function otherOwner(commit: Commit, claims: Credential[], signatory: Signatory, user: string): string | undefined {
+  const author = /^author (.*>)/m.exec(commit.header.toString())?.[1] ?? 'an unknown author';
+  if (addressIn(author) !== addressIn(user)) return author;
+  const accounts = claims.flatMap(({ account }) => account ?? []);
+  return accounts.length === 0 || accounts.some((id) => id === signatory.account) ? undefined : accounts.join(', ');
+}
+
+async function truePayload(
+  repository: Repository,
+  commit: Commit,
+  old: CommitPayload | undefined,
+  footing: Footing,
+): Promise<CommitPayload> {
+  if (old && old.type !== 'change') {
+    if (commit.tree === footing.parentTree) return old.type === 'comment' ? commentPayload(old.comment) : old;
+    throw new Error(
+      `Commit ${commitLabel(commit)} is a ${old.type}, yet it changes files.\nGive it an ordinary message (git commit --amend -m TEXT, or git rebase -i), and it will be signed as a change.`,
+    );
+  }
+  const text = (old && signedText(old)) ?? plainText(commit);
+  if (!old && isBlank(text)) {
+    throw new Error(`Commit ${shortId(commit.id)} has no message. Give it one (git commit --amend, or git rebase -i).`);
+  }
+  return changePayload(repository, footing.parentTree, commit.tree, describedFor(footing, text));
+}
+
+const byAnAccount = (signatures: Signature[]): boolean => signatures.some(({ signer }) => signer.kind === 'account');
+
+async function planStep(repository: Repository, commit: Commit, user: string, how: Resigning): Promise<Step> {
+  const footing = await footingOf(repository, commit.parents[0], commit.tree);
+  const old = payloadOf(commit);
+  const fresh = await truePayload(repository, commit, old, footing);
+  const claims = old?.credentials ?? [];
+  const valid = await validSignatures(footing.policy, fresh.fingerprint, claims);
+  const payload = { ...fresh, credentials: valid.map(({ credential }) => credential) };
+  const dropped = claims.filter((claim) => !payload.credentials.includes(claim));
+  const intact = old?.fingerprint.equals(fresh.fingerprint) === true && dropped.length === 0;
+  const unsigned: Step = { commit, dropped, payload: intact ? undefined : payload };
+  // An approval's fingerprint is only somebody's word, so it is never signed again here.
+  if (payload.type === 'credential' || (intact && byAnAccount(valid))) return unsigned;
+  const signatory = await how.signatoryFor(footing.policy);
+  const owner = otherOwner(commit, claims, signatory, user);
+  const leaveToOwner = owner !== undefined && valid.length > 0 && (byAnAccount(valid) || !how.includeOthers);
+  return leaveToOwner || hasSigned(signatory, valid) ? unsigned : { commit, dropped, payload, signatory, owner };
+}
+
+/** Decides everything before the first passphrase is asked for. `commits` are oldest first. */
+export async function planResigning(clone: Clone, commits: readonly Commit[], how: Resigning): Promise<Step[]> {
+  const user = (await identity(clone, 'author')).toString();
+  const steps: Step[] = [];
+  for (const commit of commits) steps.push(await planStep(clone.repository, commit, user, how));
+  return steps;
+}
+
+/** The same commit on another parent. A signature that git made of it (`gpgsig`) could no longer hold, and goes. */
+function reparent(clone: Clone, { header, message }: Commit, parent: string): Promise<string> {
+  const lines = header
+    .toString('latin1')
+    .replace(/^parent .*/m, `parent ${parent}`)
+    .replace(/^gpgsig.*\n(?: .*\n)*/gm, '');
+  const input = Buffer.concat([Buffer.from(lines, 'latin1'), message]);
+  return clone.git(['hash-object', '-w', '-t', 'commit', '--stdin'], { input });
+}
+
+/** Gives the new id of each commit that changed. An approval with no signature left gives way to its parent. */
+export async function carryOut(clone: Clone, steps: readonly Step[]): Promise<Map<string, string>> {
+  const rewritten = new Map<string, string>();
+  const now = (id: string): string => rewritten.get(id) ?? id;
+  for (const { commit, payload: planned, signatory } of steps) {
+    const parent = commit.parents[0] && now(commit.parents[0]);
+    if (planned?.type === 'credential' && planned.credentials.length === 0 && parent) {
+      rewritten.set(commit.id, parent);
+    } else if (planned) {
+      const payload = signatory ? await signPayload(planned, signatory) : planned;
+      const kept = { authorFrom: commit, committerFrom: commit };
+      rewritten.set(commit.id, await writeCommit(clone, { tree: commit.tree, parent, payload, ...kept }));
+    } else if (parent && parent !== commit.parents[0]) {
+      rewritten.set(commit.id, await reparent(clone, commit, parent));
+    }
+  }
+  return rewritten;
+}

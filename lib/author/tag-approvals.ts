@@ -1,0 +1,47 @@
+// Signatures for a tag that does not exist yet. They travel as credential commits on threads, whose unsigned
+// `commits` and `change_description` name the tagged commit and the tag's text.
+import { type Clone, mainsAmong } from '../git/clone.js';
+import { isObjectId } from '../git/ids.js';
+import { MAIN } from '../git/refs.js';
+import { tagFingerprint } from '../payload/fingerprint.js';
+import type { CredentialPayload, TagPayload } from '../payload/types.js';
+import { tryPayload } from '../review/commits.js';
+
+export interface TagDraft {
+  name: string;
+  branch: string;
+  commit: string;
+  description: Buffer;
+}
+
+export function tagPayload({ name, branch, commit, description }: TagDraft): TagPayload {
+  const fingerprint = tagFingerprint(name, branch, commit, description);
+  return { type: 'tag', branch, description, fingerprint, credentials: [] };
+}
+
+export function tagApproval(draft: TagDraft): CredentialPayload {
+  const { fingerprint, description } = tagPayload(draft);
+  return { type: 'credential', commits: [draft.commit], changeDescription: description, fingerprint, credentials: [] };
+}
+
+/** The approvals of any tag in these threads, or in all. None has been checked. */
+export async function tagApprovalsIn(clone: Clone, tips?: string[]): Promise<CredentialPayload[]> {
+  const branches = await clone.branches();
+  const wanted = tips ?? branches.filter(({ name }) => name !== MAIN).map(({ id }) => id);
+  const input = [...wanted, ...mainsAmong(branches).map(({ id }) => `^${id}`)].map((line) => `${line}\n`).join('');
+  const listed = await clone.repository.git(['rev-list', '--reverse', '--stdin'], input);
+  const found: CredentialPayload[] = [];
+  for (const id of listed.toString().split('\n').slice(0, -1)) {
+    const payload = tryPayload(await clone.repository.commit(id));
+    if (payload?.type === 'credential' && payload.fingerprint[0] === 1) found.push(payload);
+  }
+  return found;
+}
+
+/** The tag that an approval is for, if it is one of this name and branch. The fingerprint is recomputed to tell. */
+export function draftOf(approval: CredentialPayload, name: string, branch: string): TagDraft | undefined {
+  const { commits: [commit = ''] = [], changeDescription: description } = approval;
+  if (!isObjectId(commit) || !description) return undefined;
+  const draft = { name, branch, commit, description };
+  return tagPayload(draft).fingerprint.equals(approval.fingerprint) ? draft : undefined;
+}
