@@ -52,16 +52,24 @@ export async function approve(clone: Clone, given: string | undefined, options: 
   }
   const { commits, change } = await readProposal(clone, thread, onto, await otherDescription(options));
   if (await hasLanded(clone, change, onto)) throw new Failure(`${onto.name} already has this change.`);
-  const [ownPolicy, ontoPolicy] = [await policyOfCommit(repository, thread.id), await policyOfCommit(repository, onto.id)];
+  const [ownPolicy, ontoPolicy] = [
+    await policyOfCommit(repository, thread.id),
+    await policyOfCommit(repository, onto.id),
+  ];
   const signatory = await chooseSignatory(clone, ownPolicy, options).catch((error: unknown) => {
     if (ownPolicy === ontoPolicy) throw error;
-    throw new Failure(`${messageOf(error)}\nA thread has its own config. If ${onto.name} added you later, have it rebased.`);
+    throw new Failure(
+      `${messageOf(error)}\nA thread has its own config. If ${onto.name} added you later, have it rebased.`,
+    );
   });
   await showChange(clone, change, options);
 
   const { approvals } = await collectApprovals(ontoPolicy, change.fingerprint, commits);
   const described = commits.findLast(({ description }) => description)?.description?.equals(change.description);
-  let outcome: Outcome = { data: { commit: null, branch: name }, lines: [`Already approved by ${signerName(signatory)}.`] };
+  let outcome: Outcome = {
+    data: { commit: null, branch: name },
+    lines: [`Already approved by ${signerName(signatory)}.`],
+  };
   let added: Signature[] = [];
   if (!hasSigned(signatory, approvals) || !described) {
     await agree(`Approve this as ${signerName(signatory)}?`, options);
@@ -71,7 +79,8 @@ export async function approve(clone: Clone, given: string | undefined, options: 
     await trackIfNew(clone, thread);
     outcome.lines.push(`Send it: ${pushCommand(thread)}`);
     added = await validSignatures(ontoPolicy, change.fingerprint, payload.credentials);
-    if (added.length === 0) warn(`${onto.name} does not list this account or key, so the approval will not count there.`);
+    if (added.length === 0)
+      warn(`${onto.name} does not list this account or key, so the approval will not count there.`);
   }
   const { allowed, summary } = await stillNeeded(repository, ontoPolicy, change, [...approvals, ...added], onto.name);
   const landing = `dehub combine ${shellWord(name)}${onto.name === MAIN ? '' : ` --onto ${shellWord(onto.name)}`}`;

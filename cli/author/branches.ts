@@ -34,7 +34,10 @@ export async function findBranch(clone: Clone, given: string): Promise<Named> {
   const remote = exact?.remote === undefined ? (remotes.find((branch) => branch.remote === usual) ?? only) : exact;
   const meant = exact ?? remote;
   if (meant) return { name, id: meant.id, local: localOf(name), remote };
-  const next = remotes.length > 0 ? `Choose one of ${remotes.map(remoteName).join(', ')}.` : 'Run `git fetch`, then see `git branch --all`.';
+  const next =
+    remotes.length > 0
+      ? `Choose one of ${remotes.map(remoteName).join(', ')}.`
+      : 'Run `git fetch`, then see `git branch --all`.';
   throw new Failure(`There is no branch ${quoted(given)} here. ${next}`, EXIT_USAGE);
 }
 
@@ -51,7 +54,9 @@ export async function newestOf(clone: Clone, given: string): Promise<Named & { d
 async function askForThread(clone: Clone, onto: string): Promise<string> {
   const current = await clone.currentBranch();
   if (current !== undefined && current !== MAIN && current !== onto) return current;
-  const names = [...new Set((await clone.branches()).map(({ name }) => name))].filter((name) => name !== MAIN && name !== onto);
+  const names = [...new Set((await clone.branches()).map(({ name }) => name))].filter(
+    (name) => name !== MAIN && name !== onto,
+  );
   const otherwise = 'No thread is checked out, so name one. `dehub threads` lists them.';
   return choose('Which thread?', names, (name) => name, otherwise);
 }
@@ -59,7 +64,10 @@ async function askForThread(clone: Clone, onto: string): Promise<string> {
 /** Whether all that the remote adds is talk and signatures: no files, and no other description. */
 async function addsNothingToRead(clone: Clone, local: Branch, remote: Branch): Promise<boolean> {
   const { repository } = clone;
-  const added = (await repository.git(['rev-list', remote.id, `^${local.id}`, '--'])).toString().split('\n').slice(0, -1);
+  const added = (await repository.git(['rev-list', remote.id, `^${local.id}`, '--']))
+    .toString()
+    .split('\n')
+    .slice(0, -1);
   if ((await repository.commit(local.id)).tree !== (await repository.commit(remote.id)).tree) return false;
   const newest = (await readThreadCommits(repository, added)).find(({ description }) => description)?.description;
   for (let id: string | undefined = local.id; newest && id; id = (await repository.commit(id)).parents[0]) {
@@ -73,7 +81,8 @@ async function addsNothingToRead(clone: Clone, local: Branch, remote: Branch): P
 export async function findThread(clone: Clone, given: string | undefined, onto: string): Promise<Named> {
   const found = await findBranch(clone, given ?? (await askForThread(clone, onto)));
   const { name, id, local, remote } = found;
-  if (name === MAIN || name === onto) throw new Failure(`${name} is not a thread for ${onto}. Name another branch.`, EXIT_USAGE);
+  if (name === MAIN || name === onto)
+    throw new Failure(`${name} is not a thread for ${onto}. Name another branch.`, EXIT_USAGE);
   if (!local || !remote || id === remote.id || (await isAncestor(clone, remote.id, id))) return found;
   if (!(await isAncestor(clone, id, remote.id))) {
     warn(`${name} and ${remoteName(remote)} have diverged. This is about your own ${name}.`);

@@ -24,7 +24,9 @@ type Plan = Combining & { onto: Named };
 async function planForThread(clone: Clone, given: string | undefined, branch: string): Promise<Plan> {
   const onto = await newestOf(clone, branch);
   if (onto.diverged) {
-    throw new Failure(`Your ${onto.name} and the remote's have diverged. On ${onto.name}, run \`git pull --rebase\` first.`);
+    throw new Failure(
+      `Your ${onto.name} and the remote's have diverged. On ${onto.name}, run \`git pull --rebase\` first.`,
+    );
   }
   const thread = await findThread(clone, given, onto.name);
   const approveCommand = `dehub approve ${shellWord(thread.name)}${onto.name === MAIN ? '' : ` --onto ${shellWord(onto.name)}`}`;

@@ -43,7 +43,8 @@ async function recomputed(clone: Clone, commit: Commit, payload: CredentialPaylo
     const [start] = (await clone.repository.commit(first)).parents;
     return readRange(clone, { start, end, subject: 'Its range' }, description);
   };
-  const fromThread = async () => readProposal(clone, { name: '', id: commit.id }, await newestOf(clone, MAIN), description);
+  const fromThread = async () =>
+    readProposal(clone, { name: '', id: commit.id }, await newestOf(clone, MAIN), description);
   for (const attempt of [fromList, fromThread]) {
     const range = await attempt().catch(() => undefined);
     if (range?.change.fingerprint.equals(fingerprint)) return range.change;
@@ -56,7 +57,9 @@ async function subjectOfCommit(clone: Clone, revision: string): Promise<Subject>
   const payload = payloadOf(commit);
   const subject = `Commit ${shortId(commit.id)}`;
   if (!payload || payload.type === 'comment') {
-    throw new Failure(`${subject} is ${payload ? 'a comment' : 'unsigned'}. --rev takes a change or a credential commit.`);
+    throw new Failure(
+      `${subject} is ${payload ? 'a comment' : 'unsigned'}. --rev takes a change or a credential commit.`,
+    );
   }
   if (payload.fingerprint[0] === 1) throw new Failure(`${subject} approves a tag. Use \`dehub tag NAME --approve\`.`);
   const change =
@@ -81,7 +84,10 @@ async function subjectOf(clone: Clone, options: CredentialOptions): Promise<Subj
     throw new Failure('--rev signs a commit as it is, so it takes no --start, --end or description.', EXIT_USAGE);
   }
   if (start === undefined) {
-    throw new Failure('Say what to approve: --start REV or --rev REV. For a whole thread, use `dehub approve`.', EXIT_USAGE);
+    throw new Failure(
+      'Say what to approve: --start REV or --rev REV. For a whole thread, use `dehub approve`.',
+      EXIT_USAGE,
+    );
   }
   const range = { start: await commitOf(clone, start), end: await commitOf(clone, end ?? 'HEAD') };
   return readRange(clone, { ...range, subject: `The range ${start}..${end ?? 'HEAD'}` }, description);

@@ -1,11 +1,16 @@
+import { MODE } from '../../lib/git/tree.js';
 import type { ChangedFile } from '../../lib/policy/types.js';
 
-const KINDS: Record<number, string> = { 0o100755: 'executable', 0o120000: 'symbolic link', 0o160000: 'submodule' };
+const KINDS = new Map([
+  [MODE.executable, 'executable'],
+  [MODE.link, 'symbolic link'],
+  [MODE.submodule, 'submodule'],
+]);
 
 /** One line for a changed file, which leaves no change of mode unsaid. Escape it before showing it. */
 export function fileLine({ path, oldMode, newMode }: ChangedFile): string {
   const verb = oldMode === 0 ? 'added' : newMode === 0 ? 'deleted' : 'changed';
-  const kind = KINDS[newMode] ?? (oldMode !== 0 && newMode !== 0 && oldMode !== newMode ? 'plain file' : undefined);
+  const kind = KINDS.get(newMode) ?? (oldMode !== 0 && newMode !== 0 && oldMode !== newMode ? 'plain file' : undefined);
   const note = kind && (oldMode === 0 || oldMode === newMode ? ` (${kind})` : ` (now: ${kind})`);
   return `${verb.padEnd(8)}${path}${note ?? ''}`;
 }

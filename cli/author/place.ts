@@ -7,7 +7,7 @@ import { headOf } from '../../lib/git/objects.js';
 import { BRANCHES } from '../../lib/git/refs.js';
 import { type RefusalCode, Refused } from '../../lib/refusal.js';
 import { shortId } from '../../lib/text.js';
-import { type Outcome, payloadData, namesIn } from './outcome.js';
+import { namesIn, type Outcome, payloadData } from './outcome.js';
 
 export interface Place {
   /** `HEAD` when it is detached, as is `ref`. */

@@ -33,7 +33,9 @@ export async function readRange(
   );
   const plain = commits.find(({ type }) => type === 'plain');
   if (plain) {
-    throw new Failure(`${subject} has an unsigned commit, ${shortId(plain.id)}. Its author must run \`dehub sign\` first.`);
+    throw new Failure(
+      `${subject} has an unsigned commit, ${shortId(plain.id)}. Its author must run \`dehub sign\` first.`,
+    );
   }
   const change = await totalChange(repository, rows[0]?.[1], commits, description);
   if (change) return { commits, change };

@@ -23,7 +23,9 @@ const streamFor = ({ json }: ShowOptions): NodeJS.WriteStream => (json ? process
 export function showText(heading: string, text: Buffer, options: ShowOptions): void {
   const stream = streamFor(options);
   const lines = printableLines(text.toString()).split('\n');
-  stream.write(`${paint('bold', printable(heading), stream)}\n${lines.map((line) => `  |${line && ` ${line}`}\n`).join('')}`);
+  stream.write(
+    `${paint('bold', printable(heading), stream)}\n${lines.map((line) => `  |${line && ` ${line}`}\n`).join('')}`,
+  );
 }
 
 export async function showChange(clone: Clone, change: TotalChange, options: ShowOptions): Promise<void> {

@@ -58,7 +58,9 @@ async function select(clone: Clone, branch: string, tip: string, range?: string)
 }
 
 async function requireConsent(steps: readonly Step[]): Promise<void> {
-  const others = steps.flatMap(({ commit, owner }) => (owner ? `  ${printable(`${commitLabel(commit)} by ${owner}`)}` : []));
+  const others = steps.flatMap(({ commit, owner }) =>
+    owner ? `  ${printable(`${commitLabel(commit)} by ${owner}`)}` : [],
+  );
   if (others.length === 0) return;
   const found = `No valid signature is on ${plural(others.length, 'commit')} that somebody else made:\n${others.join('\n')}`;
   const advice = 'Nothing was signed. Read them (git show), and to vouch for them yourself, add --include-others.';
@@ -100,7 +102,8 @@ export async function sign(clone: Clone, range: string | undefined, options: Sig
   await movePin(clone, pin);
   const lines = steps.flatMap((step) => stepLines(step, now(step.commit.id)));
   if (lines.length > 0) lines.push(`${branch} was at ${shortId(tip)}, which stays in the reflog.`);
-  else lines.push(`Nothing to sign ${range ? 'in that range' : 'among the unpushed commits; for others, give a range'}.`);
+  else
+    lines.push(`Nothing to sign ${range ? 'in that range' : 'among the unpushed commits; for others, give a range'}.`);
   const signed = steps.filter(({ signatory }) => signatory).map(({ commit }) => now(commit.id));
   tell(options.json, { data: { branch, commit: now(tip), previous: tip, signed }, lines, refusal });
   // Signatures that are still to come are no failure of this command.

@@ -50,7 +50,10 @@ async function runPreCommitHook(clone: Clone, env: NodeJS.ProcessEnv): Promise<v
 }
 
 /** What is staged; with `all`, also every change to a tracked file. */
-export async function treeToCommit(clone: Clone, { all, verify }: { all?: boolean; verify?: boolean }): Promise<string> {
+export async function treeToCommit(
+  clone: Clone,
+  { all, verify }: { all?: boolean; verify?: boolean },
+): Promise<string> {
   requireNoMerge(clone);
   await requireNoConflict(clone);
   const index = await gitPath(clone, 'index');

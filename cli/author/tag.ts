@@ -53,23 +53,39 @@ async function draftFor(clone: Clone, place: Place, name: string, revision: stri
   const proposed = (await tagApprovalsIn(clone, place.tip ? [place.tip] : []))
     .flatMap((approval) => draftOf(approval, name, options.branch ?? MAIN) ?? [])
     .findLast(({ commit }) => !given.commit || commit === given.commit);
-  const byDefault = async () => (options.approve ? (await newestOf(clone, options.branch ?? MAIN)).id : commitOf(clone, 'HEAD'));
+  const byDefault = async () =>
+    options.approve ? (await newestOf(clone, options.branch ?? MAIN)).id : commitOf(clone, 'HEAD');
   const commit = given.commit || proposed?.commit || (await byDefault());
   const branch = options.branch ?? proposed?.branch ?? (await branchFor(clone, commit, place));
-  const draft: TagDraft = { name, branch, commit, description: given.description ?? proposed?.description ?? Buffer.from(name) };
+  const draft: TagDraft = {
+    name,
+    branch,
+    commit,
+    description: given.description ?? proposed?.description ?? Buffer.from(name),
+  };
   return { draft, adopted: proposed !== undefined && !(given.commit && given.description) };
 }
 
-async function prepare(clone: Clone, place: Place, name: string, revision: string | undefined, options: TagOptions): Promise<Tagging> {
+async function prepare(
+  clone: Clone,
+  place: Place,
+  name: string,
+  revision: string | undefined,
+  options: TagOptions,
+): Promise<Tagging> {
   const { repository } = clone;
   const fault = refNameFault(`${TAGS}${name}`);
   if (fault) throw new Failure(`No tag can be called ${quoted(name)}. ${fault}`, EXIT_USAGE);
   if (await readRef(repository, `${TAGS}${name}`)) {
-    throw new Failure(`The tag ${name} exists. Choose another name, or if it was never pushed: git tag -d ${shellWord(name)}`);
+    throw new Failure(
+      `The tag ${name} exists. Choose another name, or if it was never pushed: git tag -d ${shellWord(name)}`,
+    );
   }
   const { draft, adopted } = await draftFor(clone, place, name, revision, options);
   if (!(await hasConfig(repository, (await repository.commit(draft.commit)).tree))) {
-    throw new Failure(`Commit ${shortId(draft.commit)} has no config, so no tag of it can be verified. Tag a later one.`);
+    throw new Failure(
+      `Commit ${shortId(draft.commit)} has no config, so no tag of it can be verified. Tag a later one.`,
+    );
   }
   const policy = await policyOfCommit(repository, draft.commit);
   const { fingerprint } = tagPayload(draft);
@@ -117,7 +133,8 @@ async function makeTag(clone: Clone, tagging: Tagging, options: TagOptions): Pro
   if (needs.ways.length > 0) {
     const word = shellWord(name);
     const remedy = `No tag was made. On a thread, run \`dehub tag ${word} --approve -m TEXT\` and push. On that thread the others do the same without -m, and the last one runs \`dehub tag ${word}\`.`;
-    const details = signatures.length > 0 ? [`Approved by ${namesIn(signatures.map(({ credential }) => credential))}.`] : [];
+    const details =
+      signatures.length > 0 ? [`Approved by ${namesIn(signatures.map(({ credential }) => credential))}.`] : [];
     refuse('access-denied', needs.summary, remedy, { ref, details });
   }
   if (adopted) show(draft, options);
@@ -137,7 +154,12 @@ async function makeTag(clone: Clone, tagging: Tagging, options: TagOptions): Pro
   });
 }
 
-export async function tag(clone: Clone, given: string | undefined, revision: string | undefined, options: TagOptions): Promise<void> {
+export async function tag(
+  clone: Clone,
+  given: string | undefined,
+  revision: string | undefined,
+  options: TagOptions,
+): Promise<void> {
   const name = given ?? (await ask('Name of the tag:', 'Name the tag: dehub tag NAME'));
   const place = await checkedOut(clone);
   const tagging = await prepare(clone, place, name, revision, options);

@@ -12,7 +12,10 @@ export function define(command: Command): void {
     .option('--amend', 'replace the last comment')
     .option('--no-edit', 'with --amend, keep its text')
     .option('--json', 'print JSON')
-    .addHelpText('after', '\nExamples:\n  dehub comment -m "Does this need a test?"\n  dehub comment --anon-ssh-key ~/.ssh/id_ed25519 -m Hello')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  dehub comment -m "Does this need a test?"\n  dehub comment --anon-ssh-key ~/.ssh/id_ed25519 -m Hello',
+    )
     .action((comment: string | undefined, options: CommitOptions) =>
       withClone(async (clone) => (await import('../author/commit.js')).commitComment(clone, { ...options, comment })),
     );

@@ -20,7 +20,9 @@ async function commit(type: string, options: CommitOptions & CredentialOptions, 
     const next = 'For a description, use -m TEXT; to commit a file, `git add` it first.';
     throw new Failure(`${quoted(type)} is not change, comment or credential. ${next}`, EXIT_USAGE);
   }
-  const stray = command.options.find((option) => unfit.includes(option.attributeName()) && option.attributeName() in options);
+  const stray = command.options.find(
+    (option) => unfit.includes(option.attributeName()) && option.attributeName() in options,
+  );
   if (stray) throw new Failure(`${stray.long} does not go with a ${type} commit. See --help.`, EXIT_USAGE);
   await withClone(async (clone) => {
     if (type === 'credential') return (await import('../author/credential.js')).commitCredential(clone, options);

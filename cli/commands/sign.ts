@@ -12,7 +12,10 @@ export function define(command: Command): void {
     .argument('[range]', 'A..B, or A for all commits after A (default: those that no remote has)')
     .option('--include-others', "also sign other people's commits that lack a valid signature, as your own work")
     .option('--json', 'print JSON')
-    .addHelpText('after', '\nExamples:\n  git commit -am "Fix a typo" && dehub sign\n  git rebase main && dehub sign\n  dehub sign HEAD~3..')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  git commit -am "Fix a typo" && dehub sign\n  git rebase main && dehub sign\n  dehub sign HEAD~3..',
+    )
     .action((range: string | undefined, options: SignOptions) =>
       withClone(async (clone) => (await import('../author/sign.js')).sign(clone, range, options)),
     );

@@ -7,7 +7,9 @@ import { withClone } from '../open-clone.js';
 export function define(command: Command): void {
   addSigningOptions(addTextOptions(command, "the tag's description (default: its name)"))
     .summary('make a verifiable tag, signed by one person or several')
-    .description('Makes a signed tag, with every approval of it that a thread holds. It makes none that would not verify.')
+    .description(
+      'Makes a signed tag, with every approval of it that a thread holds. It makes none that would not verify.',
+    )
     .argument('[name]', "the tag's name")
     .argument('[commit]', 'the commit to tag (default: HEAD, or with --approve the tip of main)')
     .option('--approve', 'make no tag yet: put your signature for it on the checked-out thread')

@@ -67,11 +67,7 @@ export interface Move {
 }
 
 /** Moves a ref (or `HEAD`) only if it still holds `from`. */
-export async function moveRef(
-  clone: Clone,
-  ref: string,
-  { from, to, reason }: Move,
-): Promise<void> {
+export async function moveRef(clone: Clone, ref: string, { from, to, reason }: Move): Promise<void> {
   const { status, stderr } = await clone.tryGit(['update-ref', '-m', `dehub ${reason}`, ref, to, from ?? '']);
   if (status === 0) return;
   const cause = stderr.replace(/^fatal: /, '').split('\n')[0];

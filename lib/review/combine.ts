@@ -4,7 +4,8 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { refusalFor } from '../author/judge.js';
 import { writeCommit } from '../author/write-objects.js';
-import type { Clone } from '../git/clone.js';
+import { refLabel } from '../format-refusal.js';
+import type { Branch, Clone } from '../git/clone.js';
 import { BRANCHES } from '../git/refs.js';
 import type { ChangePayload } from '../payload/types.js';
 import { listed } from '../policy/words.js';
@@ -20,12 +21,16 @@ import type { TotalChange } from './total-change.js';
 export interface Combining {
   change: TotalChange;
   commits: readonly ThreadCommit[];
-  onto: { name: string; id: string };
+  /** `remote` is the branch's remote-tracking twin, if it has one. */
+  onto: { name: string; id: string; remote?: Branch };
   /** The command by which people approve this change, for advice. */
   approveCommand: string;
 }
 
-const PLAIN_INDEX = ['core.splitIndex', 'core.sparseCheckout', 'index.sparse'].flatMap((name) => ['-c', `${name}=false`]);
+const PLAIN_INDEX = ['core.splitIndex', 'core.sparseCheckout', 'index.sparse'].flatMap((name) => [
+  '-c',
+  `${name}=false`,
+]);
 
 /** The tree with the change's files put in, built in an index of its own. */
 async function applied(clone: Clone, { oldTree, newTree, files }: TotalChange, tree: string): Promise<string> {
@@ -50,8 +55,9 @@ async function applied(clone: Clone, { oldTree, newTree, files }: TotalChange, t
 export async function hasLanded({ repository }: Clone, change: TotalChange, onto: Combining['onto']): Promise<boolean> {
   const { conflicts, applied } = await fitOnto(repository, change, (await repository.commit(onto.id)).tree);
   if (applied || conflicts.length === 0) return applied;
+  const newest = onto.remote?.id === onto.id ? refLabel(onto.remote.ref) : onto.name;
   throw new Error(
-    `${onto.name} has changed ${listed(conflicts.map(quoted), 'and')} too, so no approval of this change holds there.\nOn the thread, rebase onto the newest ${onto.name} (git rebase ${shellWord(onto.name)}), run \`dehub sign\`, and have it approved again.`,
+    `${onto.name} has changed ${listed(conflicts.map(quoted), 'and')} too, so no approval of this change holds there.\nOn the thread, run \`git rebase ${shellWord(newest)}\` and \`dehub sign\`, and have it approved again.`,
   );
 }
 
