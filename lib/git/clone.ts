@@ -1,4 +1,6 @@
 import { resolve } from 'node:path';
+import { quoted, shellWord } from '../text.js';
+import { isObjectId } from './ids.js';
 import { type GitOptions, type GitResult, outputOf, tryGit } from './process.js';
 import { BRANCHES, listRefs, MAIN, MAIN_REF } from './refs.js';
 import { Repository } from './repository.js';
@@ -75,10 +77,17 @@ export class Clone {
     return ref.startsWith(BRANCHES) ? ref.slice(BRANCHES.length) : undefined;
   }
 
-  /** The full id of the commit that a revision names, if it names one. */
+  /** The full id of the commit that a revision names, if it names one. Throws if a name in it has two meanings. */
   async resolveCommit(revision: string): Promise<string | undefined> {
-    const args = ['rev-parse', '--verify', '--quiet', '--end-of-options', `${revision}^{commit}`];
-    const id = (await this.repository.tryGit(args)).stdout.toString().trim();
+    const args = ['rev-parse', '--verify', '--end-of-options', `${revision}^{commit}`];
+    const { stdout, stderr } = await this.repository.tryGit(['-c', 'core.warnAmbiguousRefs=true', ...args]);
+    // git would pick the tag, and any host can send a tag that is named like a branch. HEAD and full ids always win.
+    const name = /^warning: refname '(.*)' is ambiguous/m.exec(stderr)?.[1];
+    if (name !== undefined && name !== 'HEAD' && !isObjectId(name)) {
+      const list = `git show-ref -- ${shellWord(name)}`;
+      throw new Error(`${quoted(name)} has more than one meaning here. Give a full name, as \`${list}\` lists them.`);
+    }
+    const id = stdout.toString().trim();
     return /^[0-9a-f]+$/.test(id) ? id : undefined;
   }
 

@@ -103,3 +103,17 @@ t.test('wrong usage and no repository exit with 2, and nothing to verify is no s
   git(empty, 'commit', '--quiet', '--allow-empty', '-m', 'First');
   t.match(await dehub(['verify'], { cwd: empty }), { status: 1, stderr: 'git branch -m master main' });
 });
+
+t.test('a tag that is named like a branch is never verified in its place', async (t) => {
+  const clone = cloned();
+  git(clone, 'update-ref', 'refs/remotes/origin/main', plain);
+  git(clone, 'tag', 'origin/main', main);
+  for (const revision of ['origin/main', 'origin/main~0', 'main..origin/main']) {
+    t.match(await dehub(['verify', revision], { cwd: clone }), {
+      status: 1,
+      stdout: /^$/,
+      stderr: '"origin/main" has more than one meaning',
+    });
+  }
+  t.equal(await verifyIn(clone, 'refs/remotes/origin/main'), 'payload-invalid');
+});
