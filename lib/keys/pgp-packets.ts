@@ -64,9 +64,10 @@ export function asciiOf(bytes: Uint8Array): string {
 }
 
 function armoredBlocks(bytes: Uint8Array): Block[] {
-  // A key that was copied from a web page may have no-break spaces.
+  // A key that was copied from a web page may have no-break spaces. One that was commented out must not count.
   const parts = asciiOf(bytes)
     .replace(/\xc2?\xa0/g, ' ')
+    .replace(/^[ \t]*#.*/gm, '')
     .split(ARMOR_LINE);
   return parts.flatMap((part, at) => (at % 2 === 1 && part === 'BEGIN' ? [unarmor(parts[at + 1] ?? '')] : []));
 }

@@ -175,3 +175,9 @@ t.test('an anonymous key keeps its fingerprint when it is encoded another way', 
     problems: [/pub_key_body/],
   });
 });
+
+t.test('a key that is commented out does not count, and the others in its file do', async (t) => {
+  for (const mark of ['#', '# ', '  # ']) {
+    t.strictSame(await idsIn(`${bob.publicKey.replace(/^/gm, mark)}\n${alice.publicKey}`), [alice.keyId]);
+  }
+});
