@@ -23,6 +23,8 @@ export interface UsableKeyPacket extends KeyPacket {
   material: KeyMaterial;
 }
 
+const EMBEDDED_SIGNATURE = 32;
+
 const HASH_NAMES = new Map<number | null, string>([
   [enums.hash.md5, 'md5'],
   [enums.hash.sha1, 'sha1'],
@@ -39,10 +41,24 @@ export const hashOf = (signature: PgpSignature): string => HASH_NAMES.get(signat
 
 export const issuerOf = (signature: PgpSignature): string => signature.issuerKeyID.toHex().toUpperCase();
 
-export function parseSignaturePacket(body: Uint8Array): PgpSignature {
-  const signature = new SignaturePacket();
+/** Left out of openpgp's type declarations too. */
+interface SubpacketReader {
+  readSubPacket(bytes: Uint8Array, hashed: boolean): void;
+}
+
+/** openpgp follows embedded signatures until the stack runs out, so the depth that it takes varies with the machine. */
+export function parseSignaturePacket(body: Uint8Array, isEmbedded = false): PgpSignature {
+  const signature = new SignaturePacket() as PgpSignature & SubpacketReader;
+  const { readSubPacket } = signature;
+  signature.readSubPacket = (bytes, hashed) => {
+    if (((bytes[0] ?? 0) & 0x7f) === EMBEDDED_SIGNATURE) {
+      if (isEmbedded) throw new Error('it has a signature embedded in an embedded signature');
+      parseSignaturePacket(bytes.subarray(1), true);
+    }
+    readSubPacket.call(signature, bytes, hashed);
+  };
   signature.read(body);
-  return signature as PgpSignature;
+  return signature;
 }
 
 /** The fingerprint is that of the packet as openpgp writes it again, so padding cannot give a key a second one. */

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import * as openpgp from 'openpgp';
 import t from 'tap';
 import { newGnupgHome, pgpPerson } from '#support/people.js';
-import { check, read } from '#support/pgp.js';
+import { bytesOf, check, packetsOf, read } from '#support/pgp.js';
 
 const DATA = Buffer.alloc(33, 7);
 const home = newGnupgHome();
@@ -136,4 +136,18 @@ t.test('a damaged key file is never an exception', async (t) => {
     },
   );
   await t.resolves(fc.assert(answers, { seed: 9580, numRuns: 500 }));
+});
+
+t.test('embedded signatures nest one deep, however much stack the machine has', async (t) => {
+  const [{ tag, body }] = packetsOf(ed.signature);
+  const unhashedAt = 6 + body.readUInt16BE(4);
+  const around = (inner) => {
+    const subpacket = Buffer.concat([Buffer.of(255, 0, 0, (inner.length + 1) >> 8, inner.length + 1, 32), inner]);
+    const outer = Buffer.concat([body.subarray(0, unhashedAt + 2), subpacket, body.subarray(unhashedAt + 2)]);
+    outer.writeUInt16BE(body.readUInt16BE(unhashedAt) + subpacket.length, unhashedAt);
+    return outer;
+  };
+  const verdictOn = (nested) => ed.key.verify(DATA, bytesOf({ tag, body: nested }), ed.keyId);
+  t.strictSame(await verdictOn(around(body)), { valid: true });
+  t.match(await verdictOn(around(around(body))), { valid: false, reason: 'embedded in an embedded' });
 });
