@@ -13,6 +13,11 @@ export interface KeyMaterial {
 
 const MIN_RSA_BITS = 2048;
 const MAX_RSA_BITS = 16384;
+/**
+ * No real signature has more zero bytes before an integer. Checking one that does would let 30 bytes of a made-up key
+ * text cost as much as a whole signature of 16,384 bits.
+ */
+const MAX_LEADING_ZEROS = 12;
 
 const CURVES = {
   nistP256: { name: 'P-256', width: 32, oid: '2a8648ce3d030107' },
@@ -71,6 +76,8 @@ export function verifies(
   data: Uint8Array,
   integers: Uint8Array[],
 ): Promise<boolean> {
+  const isStub = (integer: Uint8Array): boolean => withoutLeadingZeros(integer).length < width - MAX_LEADING_ZEROS;
+  if (family !== 'ed25519' && integers.some(isStub)) return Promise.resolve(false);
   return new Promise((resolve) => {
     const joined = family === 'ed25519' && integers.length === 1;
     const signature = Buffer.concat(joined ? integers : integers.map((integer) => padded(integer, width)));
