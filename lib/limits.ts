@@ -8,6 +8,7 @@ export const LIMITS = {
   credentials: 256,
   configBytes: MiB,
   configNodes: 100_000,
+  configCharacters: 64 * MiB,
   notDepth: 32,
   keyFileBytes: 8 * MiB,
   patternLength: 512,

@@ -53,11 +53,12 @@ const HARMLESS_TAGS = new Set(['!!str', '!!int', '!!float', '!!bool', '!!null', 
 class TreeBuilder {
   readonly #source: string;
   readonly #events: Event[];
-  readonly #anchors = new Map<string, YamlNode>();
+  readonly #anchors = new Map<string, { node: YamlNode; characters: number }>();
   #next = 1;
   #offset = 0;
   #line = 1;
   #nodes = 0;
+  #characters = 0;
   /** Where the text that has been read so far ends. */
   #end = 0;
 
@@ -75,8 +76,11 @@ class TreeBuilder {
     return { line: this.#line, start: this.#offset };
   }
 
-  #count(nodes: number): void {
+  #count(nodes: number, characters: number): void {
     this.#nodes += nodes;
+    this.#characters += characters;
+    if (this.#characters > LIMITS.configCharacters)
+      mistake(this.#line, 'the config has more than 64 MiB of text once its aliases are expanded.', 'Make it smaller.');
     if (this.#nodes <= LIMITS.configNodes) return;
     const most = LIMITS.configNodes.toLocaleString('en-US');
     mistake(this.#line, `the config has more than ${most} values once its aliases are expanded.`, 'Make it smaller.');
@@ -93,11 +97,12 @@ class TreeBuilder {
     const anchor = event.anchorStart < 0 ? undefined : this.#source.slice(event.anchorStart, event.anchorEnd);
     // Forgotten while its node is open, so that nothing can contain itself.
     if (anchor !== undefined) this.#anchors.delete(anchor);
-    const before = this.#nodes;
-    this.#count(1);
+    const [nodesBefore, charactersBefore] = [this.#nodes, this.#characters];
     const node = this.#content(event, tag);
-    node.size = this.#nodes - before;
-    if (anchor !== undefined && !this.#anchors.has(anchor)) this.#anchors.set(anchor, node);
+    this.#count(1, node.kind === 'text' ? node.text.length : 0);
+    node.size = this.#nodes - nodesBefore;
+    const characters = this.#characters - charactersBefore;
+    if (anchor !== undefined && !this.#anchors.has(anchor)) this.#anchors.set(anchor, { node, characters });
     return node;
   }
 
@@ -122,11 +127,11 @@ class TreeBuilder {
     const name = this.#source.slice(event.anchorStart, event.anchorEnd);
     const { line } = this.#moveTo(event.anchorStart);
     this.#end = event.anchorEnd;
-    const node = this.#anchors.get(name);
-    if (!node)
+    const anchored = this.#anchors.get(name);
+    if (!anchored)
       mistake(line, `YAML reads ${quoted(`*${name}`)} as an alias, and no such anchor comes before it.`, QUOTE_ADVICE);
-    this.#count(node.size);
-    return node;
+    this.#count(anchored.node.size, anchored.characters);
+    return anchored.node;
   }
 
   #content(event: ScalarEvent | SequenceEvent | MappingEvent, tag: string | undefined): YamlNode {

@@ -168,3 +168,10 @@ t.test('a closing bracket may stand level with its field, as in JSON', async (t)
     ['a', 'b'],
   );
 });
+
+t.test('aliases cannot repeat a long text without end', async (t) => {
+  const repeated = (times) =>
+    withConfig(`x-a: &a {path: ${'a'.repeat(2 ** 19)}}\nx-b: [${'*a,'.repeat(times - 1)}]\n${base[CONFIG]}`);
+  await t.resolves(repeated(127));
+  await refused(t, repeated(128), /more than 64 MiB of text/);
+});
