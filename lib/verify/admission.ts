@@ -89,8 +89,11 @@ async function setScene(session: Session, { updates, pusher, mirror }: Push, cur
   return onRef(MAIN_REF, async () => {
     const oldTip = oldId === undefined ? NONE : await session.node(oldId);
     session.keep(oldTip);
-    const main = new MainLine(session, await session.node(newId));
+    const newTip = await session.node(newId);
     const before = lineage.prime(oldTip) === NONE ? undefined : new MainLine(session, oldTip);
+    // One with no prime commit at all does not need `dehub init`: it has left the project.
+    if (lineage.prime(newTip) === NONE) before?.forkPoint(newTip);
+    const main = new MainLine(session, newTip);
     before?.requireSamePrime(main);
     if (!before && oldId !== undefined && !main.holds(oldTip) && !(await allAncestors(repository, newId)).has(oldId)) {
       const cause = `The ${MAIN} that is here has no config yet, and the push would replace it instead of adopting it.`;

@@ -71,6 +71,7 @@ t.test('main comes first, and the refusals say how to get one', async (t) => {
   t.equal(await push({ main: prime }), 'accepted');
   const stranger = project.change(undefined, { files: policyFiles(by, rewritableMain), by });
   t.equal(await push({ main: stranger }), 'prime-mismatch');
+  t.equal(await push({ main: project.plain(undefined, { a: '' }) }), 'prime-mismatch');
   t.equal(await push({ thread: stranger }), 'prime-mismatch');
 });
 
