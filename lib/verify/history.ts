@@ -132,18 +132,18 @@ class HistoryCheck {
   }
 }
 
-async function startCheck(session: Session, { mains: [first, ...others], pin }: HistoryRequest): Promise<HistoryCheck> {
-  const open = async (id: string): Promise<MainLine> => new MainLine(session, await session.node(id));
-  const mains: [MainLine, ...MainLine[]] = [await open(first as string)];
-  // A fault in a less trusted main is reported only if that main is a target.
-  for (const id of others)
-    mains.push(
-      ...(await open(id).then(
-        (main) => [main],
-        () => [],
-      )),
-    );
-  return new HistoryCheck(session, mains, pin);
+async function startCheck(session: Session, { mains: [first, ...rest], pin }: HistoryRequest): Promise<HistoryCheck> {
+  const { lineage } = session;
+  const firstTip = await session.node(first as string);
+  const others: MainLine[] = [];
+  for (const id of rest) {
+    // A fault in a less trusted main is reported only if that main is a target.
+    const tip = await session.node(id).catch(() => NONE);
+    if (lineage.prime(tip) !== NONE) others.push(new MainLine(session, tip));
+  }
+  // A local main from before the project adopted dehub leaves the choice to a main that continues it.
+  const adopting = lineage.prime(firstTip) === NONE ? others.find((main) => main.holds(firstTip)) : undefined;
+  return new HistoryCheck(session, [adopting ?? new MainLine(session, firstTip), ...others], pin);
 }
 
 /** Gives each target its own verdict. It never throws: whatever goes wrong is a refusal. */

@@ -150,3 +150,12 @@ t.test('in a long line, the first fault is the one reported', async (t) => {
   t.equal(await historyOf(project, project.plain(unsigned, {}), { cache: false }), 'access-denied');
   t.equal(await historyOf(project, denied, { cache: false }), 'unexpected-changes');
 });
+
+t.test('a local main from before the adoption does not stop a fetched one that continues it', async (t) => {
+  const project = new Project();
+  const [old, unrelated] = ['ours', 'theirs'].map((content) => project.plain(undefined, { code: content }));
+  const prime = project.change(old, { files: policyFiles(by), description: `Adopt\n\nAdopts: ${old}`, by });
+  t.equal(await historyOf(project, prime, { mains: [old, prime] }), 'accepted');
+  t.equal(await historyOf(project, old, { mains: [old, prime] }), 'config-invalid');
+  t.equal(await historyOf(project, prime, { mains: [unrelated, prime] }), 'config-invalid');
+});
