@@ -11,6 +11,7 @@ import type { Settings } from './settings.js';
 import { requireHook } from './transport/hook.js';
 import { gitRoutes } from './transport/routes.js';
 import { metricsRoute } from './watch/metrics.js';
+import { webRoutes } from './web/routes.js';
 
 function certificate({ tlsCert, tlsKey }: Settings): { cert: Buffer; key: Buffer } | null {
   if (tlsCert === undefined || tlsKey === undefined) return null;
@@ -88,5 +89,6 @@ export function buildApp(hosting: Hosting): FastifyInstance {
   app.register(gitRoutes, { hosting });
   app.register(apiRoutes, { hosting });
   app.register(metricsRoute, { hosting });
+  app.register(webRoutes, { hosting });
   return app;
 }

@@ -1,10 +1,14 @@
 // A process that verifies for the server, one job at a time, and keeps its caches between jobs.
 import { admitQuarantined } from '../../hooks/admit.js';
 import { type Refusal, refusalOf } from '../../lib/refusal.js';
+import type { PageRequest } from '../web/page-request.js';
 import { commitVerdict } from './verdict.js';
 
+// Only the workers that draw pages load Markdown and the highlighter.
+const page = async (request: PageRequest) => (await import('../web/pages/answer.js')).answerPage(request);
+
 /** What a worker can be asked. Input and result cross as JSON, and each input names the repository's `gitDir`. */
-const TASKS = { admit: admitQuarantined, verdict: commitVerdict };
+const TASKS = { admit: admitQuarantined, verdict: commitVerdict, page };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];

@@ -1,0 +1,57 @@
+// Runs in a process that draws pages. Whoever asks has been allowed to read the repository.
+import { MAIN_REF, readRef } from '../../../lib/git/refs.js';
+import { withRepository } from '../../../lib/git/repository.js';
+import { Refused } from '../../../lib/refusal.js';
+import { ProjectView } from '../../../lib/verify/project-view.js';
+import { Problem } from '../../problem.js';
+import { Links } from '../links.js';
+import type { PageAnswer, PageName, PageRequest, RawFile } from '../page-request.js';
+import { Allowance } from '../text/allowance.js';
+import { commitPage } from './commit.js';
+import type { Page } from './context.js';
+import { emptyFeed, feed } from './feed.js';
+import { emptyRepositoryPage } from './frame.js';
+import { logPage } from './log.js';
+import { policyPage } from './policy.js';
+import { tagsPage } from './tags.js';
+import { threadPage } from './thread.js';
+import { threadsPage } from './threads.js';
+import { rawFile, treePage } from './tree.js';
+
+const PAGES: Record<PageName, (page: Page) => Promise<string | RawFile>> = {
+  home: treePage,
+  tree: treePage,
+  raw: rawFile,
+  log: logPage,
+  commit: commitPage,
+  threads: threadsPage,
+  thread: (page) => (page.request.rest === '' ? threadsPage(page) : threadPage(page)),
+  tags: tagsPage,
+  policy: policyPage,
+  feed,
+};
+
+function draw(request: PageRequest): Promise<string | RawFile> {
+  return withRepository(request.gitDir, async (repository) => {
+    const links = new Links(request.site.basePath, request.repository.name);
+    const main = await readRef(repository, MAIN_REF);
+    if (main === undefined) {
+      if (request.page === 'raw') throw new Problem('not-found', 'Nothing has been pushed to this repository yet.');
+      return request.page === 'feed' ? emptyFeed(request) : emptyRepositoryPage({ request, links });
+    }
+    const view = await ProjectView.open(repository, main);
+    return PAGES[request.page]({ request, links, view, repository, allowance: new Allowance() });
+  });
+}
+
+export async function answerPage(request: PageRequest): Promise<PageAnswer> {
+  try {
+    const drawn = await draw(request);
+    return typeof drawn === 'string' ? { body: drawn } : { raw: drawn };
+  } catch (error) {
+    if (error instanceof Problem) return { problem: error.kind, message: error.message };
+    // An internal error may name the server's folders, so it goes to the log instead.
+    if (!(error instanceof Refused) || error.refusal.code === 'internal-error') throw error;
+    return { problem: 'conflict', message: error.message };
+  }
+}

@@ -1,0 +1,25 @@
+import type { Repository } from '../../../lib/git/repository.js';
+import type { ProjectView } from '../../../lib/verify/project-view.js';
+import type { Links } from '../links.js';
+import type { PageRequest } from '../page-request.js';
+import type { Allowance } from '../text/allowance.js';
+import type { Place } from '../text/markdown.js';
+
+/** All that drawing one page of a repository needs. */
+export interface Page {
+  request: PageRequest;
+  links: Links;
+  view: ProjectView;
+  repository: Repository;
+  allowance: Allowance;
+}
+
+/** A whole number in the query. Anything else counts as `least`. */
+export function numberIn({ request }: Page, name: string, least: number): number {
+  const value = request.query[name] ?? '';
+  return /^\d{1,8}$/.test(value) ? Math.max(least, Number(value)) : least;
+}
+
+export function placeIn({ links }: Page, ref: string, folder = ''): Place {
+  return { folder, address: (page, path) => links.file(page, ref, path) };
+}

@@ -1,0 +1,90 @@
+import type { VNode } from 'preact';
+import { MODE } from '../../../lib/git/tree.js';
+import { plural, printable } from '../../../lib/text.js';
+import { withQuery } from '../links.js';
+import { imageType } from '../raw.js';
+import { type Content, readContent, sizeInWords } from '../text/content.js';
+import { Markdown, Source } from '../text/markup.js';
+import { type Page, placeIn } from './context.js';
+import type { Revision } from './revisions.js';
+
+/** A file or a folder of some revision. */
+export interface Located {
+  revision: Revision;
+  path: Buffer;
+  mode: number;
+  id: string;
+}
+
+const MOST_LINES = 10_000;
+const MOST_IMAGE_BYTES = 16 * 1024 * 1024;
+
+function Lines({ page, name, text }: { page: Page; name: string; text: string }) {
+  const lines = text
+    .replace(/^\ufeff/, '')
+    .replace(/\r?\n$/, '')
+    .split(/\r?\n/, MOST_LINES + 1);
+  return (
+    <>
+      <div class="scroll">
+        <Source text={lines.slice(0, MOST_LINES).join('\n')} name={name} allowance={page.allowance} />
+      </div>
+      {lines.length > MOST_LINES && (
+        <p class="note">These are the first {plural(MOST_LINES, 'line')}. The raw file has the rest.</p>
+      )}
+    </>
+  );
+}
+
+function Body({ page, at, content, rendered }: { page: Page; at: Located; content: Content; rendered: boolean }) {
+  const names = at.path.toString().split('/');
+  const name = names.pop() ?? '';
+  if (content.size === 0) return <p class="note">This file is empty.</p>;
+  if (rendered && imageType(name) && content.size <= MOST_IMAGE_BYTES) {
+    return <img class="picture" src={page.links.file('raw', at.revision.ref, at.path)} alt={name} />;
+  }
+  if (content.kind !== 'text') {
+    return <p class="note">This file is {content.kind === 'binary' ? 'not text' : 'too large to show here'}.</p>;
+  }
+  if (!rendered) return <Lines page={page} name={name} text={content.text} />;
+  const place = placeIn(page, at.revision.ref, names.join('/'));
+  return <Markdown text={content.text} place={place} allowance={page.allowance} />;
+}
+
+export async function fileCard(page: Page, at: Located): Promise<VNode> {
+  const { links, repository, request } = page;
+  const { revision, path, mode, id } = at;
+  if (mode === MODE.submodule) {
+    return (
+      <p class="card note">
+        A submodule, at commit <code class="id">{id}</code> of another repository.
+      </p>
+    );
+  }
+  const name = path.toString().split('/').pop() ?? '';
+  const content = await readContent(repository, id);
+  const canRender = mode !== MODE.link && (/\.(md|markdown)$/i.test(name) || imageType(name) !== undefined);
+  const rendered = canRender && request.query.view !== 'source';
+  const facts = [
+    sizeInWords(content.size),
+    mode === MODE.executable && 'executable',
+    mode === MODE.link && 'a symbolic link to this path',
+    content.kind === 'text' && content.encoding !== 'UTF-8' && content.encoding,
+  ];
+  const own = links.file('tree', revision.ref, path);
+  return (
+    <section class="card">
+      <header>
+        <bdi class="title">{printable(name)}</bdi>
+        <span class="muted">{facts.filter(Boolean).join(' · ')}</span>
+        <span class="end actions">
+          {canRender && content.kind === 'text' && (
+            <a href={rendered ? withQuery(own, { view: 'source' }) : own}>{rendered ? 'Source' : 'Preview'}</a>
+          )}
+          <a href={links.file('raw', revision.ref, path)}>Raw</a>
+        </span>
+      </header>
+      <Body page={page} at={at} content={content} rendered={rendered} />
+    </section>
+  );
+}

@@ -1,0 +1,69 @@
+// What surrounds every page of a repository.
+import type { ComponentChildren } from 'preact';
+import { MAIN } from '../../../lib/git/refs.js';
+import { shortId } from '../../../lib/text.js';
+import type { PageRequest } from '../page-request.js';
+import { Icon } from '../views/icons.js';
+import { renderPage } from '../views/layout.js';
+import { Commands, Empty, Tabs } from '../views/parts.js';
+import { Visibility } from '../views/repositories.js';
+import type { Page } from './context.js';
+import type { Revision } from './revisions.js';
+
+type Section = 'Files' | 'Threads' | 'History' | 'Tags' | 'Policy';
+type Framed = Pick<Page, 'request' | 'links'>;
+
+export const cloneUrl = ({ site, repository }: PageRequest): string => `${site.publicUrl}/${repository.name}.git`;
+
+export function framed(
+  { request, links }: Framed,
+  section: Section,
+  title: string,
+  content: ComponentChildren,
+): string {
+  const { site, repository } = request;
+  const sections = [
+    { label: 'Files', icon: 'file', href: links.home },
+    { label: 'Threads', icon: 'comment', href: links.page('threads') },
+    { label: 'History', icon: 'clock', href: links.log(MAIN) },
+    { label: 'Tags', icon: 'tag', href: links.page('tags') },
+    { label: 'Policy', icon: 'shield', href: links.page('policy') },
+  ] as const;
+  const tabs = sections.map((tab) => ({ ...tab, current: tab.label === section }));
+  const frame = {
+    site,
+    title: title ? `${title} · ${repository.name}` : repository.name,
+    crumb: (
+      <span class="crumb">
+        <a href={links.home}>{repository.name}</a>
+        <Visibility repository={repository} />
+      </span>
+    ),
+    tabs: <Tabs label="Repository" kind="tabs wide" tabs={tabs} />,
+    feed: links.page('feed.atom'),
+  };
+  return renderPage(frame, content);
+}
+
+export function RefChip({ revision: { kind, ref } }: { revision: Pick<Revision, 'kind' | 'ref'> }) {
+  return (
+    <span class="chip" title={kind}>
+      <Icon name={kind === 'commit' ? 'change' : kind} />
+      <bdi>{kind === 'commit' ? shortId(ref) : ref}</bdi>
+    </span>
+  );
+}
+
+export function emptyRepositoryPage(page: Framed): string {
+  return framed(
+    page,
+    'Files',
+    '',
+    <Empty title="Nothing has been pushed yet">
+      <p>In the project's folder, make its first signed commit and push it:</p>
+      <Commands
+        lines={['dehub init', `git remote add origin ${cloneUrl(page.request)}`, `git push -u origin ${MAIN}`]}
+      />
+    </Empty>,
+  );
+}

@@ -1,0 +1,43 @@
+import { readEntries } from '../../../lib/review/entries.js';
+import { plural, quoted } from '../../../lib/text.js';
+import { Problem } from '../../problem.js';
+import { Pager } from '../views/parts.js';
+import { numberIn, type Page } from './context.js';
+import { EntryRow } from './entries.js';
+import { framed, RefChip } from './frame.js';
+import { splitRevision } from './revisions.js';
+
+const PAGE_SIZE = 30;
+
+export async function logPage(page: Page): Promise<string> {
+  const { view, links, request } = page;
+  const { revision, path } = await splitRevision(page);
+  if (path) throw new Problem('not-found', `There is no branch, tag or commit ${quoted(request.rest)}.`);
+  const number = numberIn(page, 'page', 1);
+  const { commits, total } = await view.log(revision.commit, (number - 1) * PAGE_SIZE, PAGE_SIZE);
+  if (commits.length === 0) throw new Problem('not-found', `This history has only ${plural(total, 'commit')}.`);
+  const entries = await readEntries(view, revision.branch, commits);
+  return framed(
+    page,
+    'History',
+    `History of ${revision.ref}`,
+    <>
+      <div class="heading">
+        <h1>History</h1>
+        <RefChip revision={revision} />
+        <span class="muted">{plural(total, 'commit')}</span>
+      </div>
+      <ol class="card rows">
+        {entries.map((entry) => (
+          <EntryRow page={page} entry={entry} />
+        ))}
+      </ol>
+      <Pager
+        links={[
+          number > 1 && ['Newer', links.log(revision.ref, number - 1)],
+          number * PAGE_SIZE < total && ['Older', links.log(revision.ref, number + 1)],
+        ]}
+      />
+    </>,
+  );
+}

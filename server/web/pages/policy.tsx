@@ -1,0 +1,77 @@
+import { MAIN } from '../../../lib/git/refs.js';
+import type { PublicKey } from '../../../lib/keys/types.js';
+import { describePolicy } from '../../../lib/policy/describe.js';
+import { CONFIG_PATH } from '../../../lib/policy/types.js';
+import { shorten } from '../../../lib/text.js';
+import { Badge, People } from '../views/parts.js';
+import type { Page } from './context.js';
+import { framed } from './frame.js';
+
+const TONES = { allow: 'good', deny: 'bad', require: 'waiting' } as const;
+
+function Key({ of: { kind, algorithm, fingerprint, labels, expires } }: { of: PublicKey }) {
+  const facts = [
+    `${kind.toUpperCase()} ${algorithm}`,
+    ...labels.slice(0, 1).map((label) => `“${shorten(label, 100)}”`),
+    ...(expires ? [`${expires > new Date() ? 'expires' : 'expired'} ${expires.toISOString().slice(0, 10)}`] : []),
+  ];
+  return (
+    <div>
+      <code class="id">{fingerprint}</code> <span class="muted">{facts.join(' · ')}</span>
+    </div>
+  );
+}
+
+export async function policyPage(page: Page): Promise<string> {
+  const policy = await page.view.policy();
+  const config = page.links.file('tree', MAIN, Buffer.from(CONFIG_PATH));
+  return framed(
+    page,
+    'Policy',
+    'Policy',
+    <>
+      <h1>Policy</h1>
+      <p class="muted">
+        As <a href={config}>{CONFIG_PATH}</a> stands on {MAIN}. A change to it must pass the rules that it replaces.
+      </p>
+      {policy.warnings.map((warning) => (
+        <p class="notice waiting">{warning}</p>
+      ))}
+      <section class="card">
+        <header>
+          <h2>Rules</h2>
+          <span class="muted">The first that matches decides.</span>
+        </header>
+        <ol class="rows">
+          {describePolicy(policy).map(({ rule, action, text }) => (
+            <li class="row rule">
+              <Badge tone={TONES[action]}>{action}</Badge>
+              <span class="grow">{text}</span>
+              {rule.source === 'default' ? (
+                <span class="muted">Default {rule.number}</span>
+              ) : (
+                <a href={`${config}#L${rule.line}`}>Rule {rule.number}</a>
+              )}
+            </li>
+          ))}
+        </ol>
+      </section>
+      <section class="card">
+        <header>
+          <h2>Accounts</h2>
+          <span class="muted">Anyone can put any name in a key, so go by its fingerprint.</span>
+        </header>
+        <dl class="facts">
+          {[...policy.accounts.values()].map(({ id, keys }) => (
+            <>
+              <dt>
+                <People people={[{ account: id, key: '' }]} />
+              </dt>
+              <dd>{keys.length === 0 ? 'No usable key' : keys.map((key) => <Key of={key} />)}</dd>
+            </>
+          ))}
+        </dl>
+      </section>
+    </>,
+  );
+}

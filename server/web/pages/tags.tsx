@@ -1,0 +1,93 @@
+import type { VNode } from 'preact';
+import { MAIN, TAGS } from '../../../lib/git/refs.js';
+import { claimedDate } from '../../../lib/review/commits.js';
+import { signersOf } from '../../../lib/review/people.js';
+import { shorten, shortId } from '../../../lib/text.js';
+import { Markdown } from '../text/markup.js';
+import { Icon } from '../views/icons.js';
+import { Commands, Empty, Pager, People, When } from '../views/parts.js';
+import { numberIn, type Page, placeIn } from './context.js';
+import { RefusalNotice, Verdict } from './entries.js';
+import { framed, RefChip } from './frame.js';
+import { latestRefs } from './revisions.js';
+
+const PAGE_SIZE = 30;
+const MOST_CHARACTERS = 32 * 1024;
+
+async function tagCard(page: Page, name: string, id: string): Promise<VNode> {
+  const { view, links, repository, allowance } = page;
+  const verdict = await view.tagVerdict(name, id);
+  const object = await repository.tag(id);
+  const tag = verdict.status === 'verified' ? verdict : undefined;
+  const isOnMain = !tag || (await view.isOnMain(tag.commit));
+  const main = isOnMain ? undefined : await view.policy();
+  return (
+    <section class="card">
+      <header>
+        <Icon name="tag" />
+        <a class="title" href={links.file('tree', tag?.commit ?? name)}>
+          {name}
+        </a>
+        {tag && (
+          <span class="meta">
+            <span>
+              <People people={signersOf(tag.signatures, main)} />
+              signed
+            </span>
+            <When date={object && claimedDate(object)} />
+            <a href={links.commit(tag.commit)}>
+              <code>{shortId(tag.commit)}</code>
+            </a>
+            {!isOnMain && (
+              <span>
+                on <RefChip revision={{ kind: 'branch', ref: tag.payload.branch }} />, not on {MAIN}
+              </span>
+            )}
+          </span>
+        )}
+        <span class="end">
+          <Verdict status={verdict.status} />
+        </span>
+      </header>
+      {verdict.status === 'refused' && <RefusalNotice refusal={verdict.refusal} />}
+      {verdict.status === 'unverified' && <p class="note">It is older than the prime commit.</p>}
+      {tag && (
+        <Markdown
+          text={shorten(tag.payload.description.toString(), MOST_CHARACTERS)}
+          place={{ ...placeIn(page, tag.commit), isMessage: true }}
+          allowance={allowance}
+        />
+      )}
+    </section>
+  );
+}
+
+export async function tagsPage(page: Page): Promise<string> {
+  const tags = await latestRefs(page.repository, TAGS);
+  const number = numberIn(page, 'page', 1);
+  const cards: VNode[] = [];
+  for (const { name, id } of tags.slice((number - 1) * PAGE_SIZE, number * PAGE_SIZE)) {
+    cards.push(await tagCard(page, name, id));
+  }
+  return framed(
+    page,
+    'Tags',
+    'Tags',
+    <>
+      <h1>Tags</h1>
+      {cards}
+      {tags.length === 0 && (
+        <Empty title="No releases yet">
+          <p>A tag needs the signatures that the rules ask for, and never moves.</p>
+          <Commands lines={['dehub tag v1.0 -m "The first release"', 'git push origin v1.0']} />
+        </Empty>
+      )}
+      <Pager
+        links={[
+          number > 1 && ['Newer', page.links.page('tags', { page: number - 1 })],
+          number * PAGE_SIZE < tags.length && ['Older', page.links.page('tags', { page: number + 1 })],
+        ]}
+      />
+    </>,
+  );
+}

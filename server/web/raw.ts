@@ -1,0 +1,56 @@
+import { extname } from 'node:path';
+import { finished } from 'node:stream/promises';
+import type { FastifyReply } from 'fastify';
+import { startGit } from '../git.js';
+import type { Hosting } from '../hosting.js';
+import type { RawFile } from './page-request.js';
+
+const IMAGE_TYPES = new Map([
+  ['.png', 'image/png'],
+  ['.jpg', 'image/jpeg'],
+  ['.jpeg', 'image/jpeg'],
+  ['.gif', 'image/gif'],
+  ['.webp', 'image/webp'],
+  ['.avif', 'image/avif'],
+  ['.svg', 'image/svg+xml'],
+]);
+
+export const imageType = (name: string): string | undefined => IMAGE_TYPES.get(extname(name).toLowerCase());
+
+/** Text is always plain text. An SVG shows in an <img>, where it cannot run, and is a download anywhere else. */
+function headersFor({ name, size, isText }: RawFile): Record<string, string | number> {
+  const type = imageType(name) ?? (isText ? 'text/plain; charset=utf-8' : 'application/octet-stream');
+  const disposition = /svg|octet-stream/.test(type) ? 'attachment' : 'inline';
+  const fileName = encodeURIComponent(name).replace(/['()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+  return {
+    'content-type': type,
+    'content-length': size,
+    'content-disposition': `${disposition}; filename*=UTF-8''${fileName}`,
+    'content-security-policy': "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'; sandbox",
+  };
+}
+
+/** Streams a file of any size straight from git. */
+export async function sendRaw(
+  hosting: Hosting,
+  reply: FastifyReply,
+  gitDir: string,
+  file: RawFile,
+): Promise<FastifyReply> {
+  await hosting.gitSlots.run(async () => {
+    const over = new AbortController();
+    const { child, ended } = startGit(['cat-file', 'blob', file.blob], {
+      env: { GIT_DIR: gitDir },
+      signal: over.signal,
+    });
+    child.stdin.end();
+    // An answer that falls short of its length must not leave the client waiting for the rest.
+    void ended.then(({ status }) => status === 0 || over.signal.aborted || reply.raw.destroy());
+    reply.headers(headersFor(file)).send(child.stdout);
+    await finished(reply.raw).catch(() => {});
+    over.abort();
+    child.stdout.destroy();
+    await ended;
+  });
+  return reply;
+}

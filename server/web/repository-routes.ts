@@ -1,0 +1,89 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { Refused } from '../../lib/refusal.js';
+import { may } from '../access/caller.js';
+import { allow, repositoryName, repositoryRoutes } from '../access/gate.js';
+import { RESERVED_FIRST } from '../data/names.js';
+import type { Hosting } from '../hosting.js';
+import { Problem } from '../problem.js';
+import { Slots } from '../slots.js';
+import { VerifierPool } from '../verifier/pool.js';
+import { withQuery } from './links.js';
+import type { PageAnswer, PageName, PageRequest } from './page-request.js';
+import { sendRaw } from './raw.js';
+import { HTML } from './views/layout.js';
+import type { Visitors } from './visitors.js';
+
+const PAGES: Record<string, PageName> = {
+  '': 'home',
+  '/': 'home',
+  '/tree/*': 'tree',
+  '/raw/*': 'raw',
+  '/log': 'log',
+  '/log/*': 'log',
+  '/commit/:id': 'commit',
+  '/threads': 'threads',
+  '/threads/*': 'thread',
+  '/tags': 'tags',
+  '/policy': 'policy',
+  '/feed.atom': 'feed',
+};
+
+const DRAWING_PROCESSES = 2;
+const PAGE_SECONDS = 30;
+
+/**
+ * Pages are drawn in processes of their own, apart from those that verify pushes. Whatever a repository holds, the
+ * server goes on answering, and a page that takes too long or too much memory is ended.
+ */
+function pageDrawer(app: FastifyInstance, hosting: Hosting): (request: PageRequest) => Promise<PageAnswer> {
+  const { settings, log, gitSlots } = hosting;
+  const pool = new VerifierPool({ ...settings, maxVerifiers: DRAWING_PROCESSES, verifySeconds: PAGE_SECONDS }, log);
+  const busy = (): Problem => new Problem('busy', 'The server is busy with other pages. Try again soon.');
+  // Waiting pages queue here, where they hold none of the git processes that pushes need.
+  const turns = new Slots(DRAWING_PROCESSES, settings.queueSeconds, busy);
+  app.addHook('onClose', () => pool.close());
+  return (request) =>
+    turns
+      .run(() => gitSlots.run(() => pool.run('page', request)))
+      .catch((error) => {
+        if (!(error instanceof Refused) || error.refusal.code !== 'limit-exceeded') throw error;
+        throw new Problem('busy', 'This page is too large to draw here. Clone the repository to see it.');
+      });
+}
+
+export function repositoryPages(app: FastifyInstance, visitors: Visitors): void {
+  const { hosting } = visitors;
+  const draw = pageDrawer(app, hosting);
+
+  async function serve(page: PageName, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+    const params = request.params as { first: string; id?: string; '*'?: string };
+    if (RESERVED_FIRST.has(params.first)) {
+      reply.callNotFound();
+      return reply;
+    }
+    const caller = await visitors.identify(request, reply);
+    const name = repositoryName(request);
+    const found = await hosting.repositories.find(name);
+    // Whether it is private or missing, the answer is the same. A feed reader gets a 401 from `allow` instead.
+    if (caller.kind === 'anonymous' && page !== 'feed' && !may(caller, 'read', found)) {
+      return reply.redirect(withQuery(`${hosting.basePath}/sign-in`, { next: request.url }), 303);
+    }
+    const { gitDir, id, description, visibility, createdAt } = allow({ caller, name, repository: found }, 'read');
+    const query = Object.entries(request.query as object).filter(([, value]) => typeof value === 'string');
+    const answer = await draw({
+      gitDir,
+      site: visitors.site(request),
+      repository: { id, name, description, visibility, createdAt },
+      page,
+      rest: (params['*'] ?? params.id ?? '').replace(/\/$/, ''),
+      query: Object.fromEntries(query),
+    });
+    if ('problem' in answer) throw new Problem(answer.problem, answer.message);
+    if ('raw' in answer) return sendRaw(hosting, reply, gitDir, answer.raw);
+    return reply.type(page === 'feed' ? 'application/atom+xml; charset=utf-8' : HTML).send(answer.body);
+  }
+
+  for (const [path, page] of Object.entries(PAGES)) {
+    for (const url of repositoryRoutes(path)) app.get(url, (request, reply) => serve(page, request, reply));
+  }
+}

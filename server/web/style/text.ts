@@ -1,0 +1,58 @@
+/** What users wrote: Markdown, source and differences. */
+export const TEXT = `
+.prose { padding: 24px 28px; line-height: 1.6; }
+.event .prose { padding: 12px 16px; }
+.prose > :first-child { margin-top: 0; }
+.prose > :last-child { margin-bottom: 0; }
+.prose :is(h1, h2, h3, h4, h5, h6) { margin: 28px 0 12px; font-weight: 600; line-height: 1.3; }
+.prose h1 { font-size: 27px; }
+.prose h2 { padding-bottom: 6px; border-bottom: 1px solid var(--line); font-size: 20px; }
+.event .prose :is(h1, h2, h3) { padding: 0; border: 0; font-size: 16px; }
+.prose :is(p, ul, ol, pre, table, blockquote) { margin-bottom: 12px; }
+.prose ul { padding-left: 24px; list-style: disc; }
+.prose ol { padding-left: 24px; list-style: decimal; }
+.prose a { text-decoration: underline; text-underline-offset: 2px; }
+.prose img, .picture { max-width: 100%; }
+.picture { display: block; margin: 24px auto; }
+.prose code { padding: 2px 5px; border-radius: 5px; background: var(--sunken); }
+.prose pre { padding: 12px 16px; border-radius: 8px; background: var(--sunken); overflow-x: auto; }
+.prose pre code { padding: 0; }
+.prose blockquote { margin-inline: 0; padding-left: 14px; border-left: 3px solid var(--line); color: var(--muted); }
+.prose hr { border: 0; border-top: 1px solid var(--line); }
+.prose table { display: block; border-collapse: collapse; overflow-x: auto; overflow-wrap: normal; }
+.prose :is(td, th) { padding: 6px 12px; border: 1px solid var(--line); text-align: left; }
+.prose .align-center { text-align: center; }
+.prose .align-right { text-align: right; }
+.as-written { margin: 0; padding: 16px; line-height: 1.6; white-space: pre-wrap; }
+.unseen { padding: 0 2px; border-radius: 3px; outline: 1px solid var(--bad); background: var(--bad-back); color: var(--bad); }
+
+.scroll { padding-block: 8px; overflow-x: auto; }
+.lines { width: 100%; border-collapse: collapse; font: 13px/20px var(--mono); tab-size: 4; }
+.lines td { padding: 0; vertical-align: top; }
+.lines .number { width: 1%; min-width: 44px; padding-inline: 8px; text-align: right; white-space: nowrap; user-select: none; }
+.number, .number a { color: var(--muted); }
+.lines .sign { width: 1%; min-width: 20px; text-align: center; user-select: none; }
+.lines .code { padding-right: 12px; white-space: pre-wrap; }
+.source .code { padding-left: 12px; white-space: pre; }
+.source tr:target { background: var(--waiting-back); }
+tr.added { background: var(--good-back); }
+tr.removed { background: var(--bad-back); }
+tr.gap { background: var(--sunken); color: var(--muted); }
+.plus, .added .sign { color: var(--good); }
+.minus, .removed .sign { color: var(--bad); }
+.difference .title { font: 600 13px/1.5 var(--mono); }
+
+.hljs-comment, .hljs-quote, .hljs-meta { color: var(--muted); }
+.hljs-keyword, .hljs-selector-tag, .hljs-doctag, .hljs-name { color: var(--done); }
+.hljs-string, .hljs-regexp, .hljs-addition { color: var(--good); }
+.hljs-number, .hljs-literal, .hljs-symbol, .hljs-bullet, .hljs-type, .hljs-built_in { color: var(--waiting); }
+.hljs-title, .hljs-section, .hljs-attr, .hljs-attribute, .hljs-selector-class, .hljs-variable { color: var(--info); }
+.hljs-deletion { color: var(--bad); }
+.hljs-subst { color: var(--ink); }
+
+@media (max-width: 560px) {
+  .prose { padding: 16px; }
+  .lines { font-size: 12px; }
+  .lines .number { min-width: 28px; padding-inline: 4px; }
+}
+`;

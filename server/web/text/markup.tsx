@@ -1,0 +1,38 @@
+// The only places where markup that JSX has not escaped enters a page. It all comes from this folder.
+import type { Allowance } from './allowance.js';
+import { markUnseen, plainMarkup, sourceLines } from './highlight.js';
+import { markdownMarkup, type Place } from './markdown.js';
+
+const asMarkup = (__html: string) => ({ dangerouslySetInnerHTML: { __html } });
+
+export function Markdown({ text, place, allowance }: { text: string; place: Place; allowance: Allowance }) {
+  return <div class="prose" {...asMarkup(markdownMarkup(text, place, allowance))} />;
+}
+
+export function CodeCell({ text }: { text: string }) {
+  return <td class="code" {...asMarkup(markUnseen(plainMarkup(text)))} />;
+}
+
+/** Signed text exactly as it was written. Markdown hides some things, such as a link's target. */
+export function Verbatim({ text }: { text: string }) {
+  return <pre class="as-written" {...asMarkup(markUnseen(plainMarkup(text.replaceAll('\r\n', '\n'))))} />;
+}
+
+export function Source({ text, name, allowance }: { text: string; name: string; allowance: Allowance }) {
+  return (
+    <table class="lines source">
+      <tbody>
+        {sourceLines(text, name, allowance).map((markup, at) => (
+          <tr id={`L${at + 1}`}>
+            <td class="number">
+              <a href={`#L${at + 1}`} tabindex={-1}>
+                {at + 1}
+              </a>
+            </td>
+            <td class="code" {...asMarkup(markup)} />
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
