@@ -80,6 +80,8 @@ async function ask({ method, url, query = '' }, name, password, json = {}) {
   const response = await server.fetch(path + query, {
     method,
     password,
+    // Without this cookie, the sign-in form has a random token.
+    headers: { cookie: `dehub-form=${'a'.repeat(32)}` },
     ...(['POST', 'PUT', 'PATCH'].includes(method) && content),
   });
   const headers = [...response.headers].filter(([header]) => !['date', 'etag'].includes(header));
@@ -112,7 +114,7 @@ t.test('to every outsider, on every route, a private repository is a missing one
       ) {
         faults.push(`${label(route, caller)} differs`);
       }
-      if (hidden.text.includes(SECRET) || /\/hidden\b|"hidden"/.test(absent.text)) {
+      if (hidden.text.includes(SECRET) || /\/hidden\b|(?<!type=)"hidden"/.test(absent.text)) {
         faults.push(`${label(route, caller)} tells`);
       }
     }
