@@ -13,11 +13,11 @@ import { report } from '../policy/report.js';
 
 async function explain(clone: Clone, revision: string | undefined, options: ExplainOptions): Promise<void> {
   const { aboutCommit, aboutPlan } = await import('../policy/explain-act.js');
-  const { branch, file, signer, anonymous, type, tag, rewrite, json } = options;
-  const describesAnAct = [file, type, tag, rewrite].some((value) => value !== undefined);
+  const { branch, file, message, signer, anonymous, type, tag, rewrite, json } = options;
+  const describesAnAct = [file, message, type, tag, rewrite].some((value) => value !== undefined);
   if (revision !== undefined && describesAnAct)
     throw new Failure(
-      'Give a commit, or describe one with --file, --type, --tag or --rewrite, but not both.',
+      'Give a commit, or describe one with --file, --message, --type, --tag or --rewrite, but not both.',
       EXIT_USAGE,
     );
   const isPlan =
@@ -73,6 +73,7 @@ export function define(command: Command): void {
     .argument('[rev]', 'a commit; --branch and --signer then ask "what if"')
     .option('--branch <name>', 'the branch that it is on (default: the checked-out one)')
     .option('--file <path>', 'a changed file, from the root of the repository; may be repeated', repeatable)
+    .option('-m, --message <text>', 'the description or comment, for plugins to read')
     .option('--signer <ids>', 'accounts that sign, separated by commas; may be repeated', repeatable)
     .option('--anonymous', 'a key with no account signs')
     .addOption(new Option('--type <type>', 'the kind of commit (default: change)').choices(PAYLOAD_TYPES))

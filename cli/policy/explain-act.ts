@@ -21,6 +21,7 @@ import { workTreeReader } from './work-tree.js';
 export interface ExplainOptions {
   branch?: string;
   file?: string[];
+  message?: string;
   signer?: string[];
   anonymous?: boolean;
   type?: PayloadType;
@@ -118,7 +119,8 @@ export async function aboutPlan(clone: Clone, options: ExplainOptions): Promise<
   const payloadType = rewrite || tag !== undefined ? undefined : type;
   // Plugins see the files, but as empty.
   const blobs = { size: async () => 0, read: async () => Buffer.alloc(0) };
-  const act = { ...changeOf(branch, paths, signers), tag, nonFastForward: rewrite, payloadType, blobs, text: '' };
+  const text = rewrite || type === 'credential' ? undefined : (options.message ?? '');
+  const act = { ...changeOf(branch, paths, signers), tag, nonFastForward: rewrite, payloadType, blobs, text };
   return {
     policy,
     act,
