@@ -1,10 +1,10 @@
 // Loading and calling a policy's plugins. The engine is loaded, on a thread of its own, by the first call.
-import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { PublicKey } from '../keys/types.js';
 import { mistake, placeOf } from '../policy/mistake.js';
 import type { Act, PluginAnswer, PluginUse, ReadPolicyFile } from '../policy/types.js';
 import { refuse } from '../refusal.js';
+import { sha256Of } from '../sha256.js';
 import { decodeSavedText, quoted } from '../text.js';
 import type { Call, CallKind, Outcome } from './box/messages.js';
 import { BUDGETS } from './budgets.js';
@@ -14,7 +14,6 @@ import type { Answerer } from './pool.js';
 /** A module's own code sees no commit and no options, so whether it loads depends on its text alone. */
 const loads = new LRUCache<string, Outcome>({ max: 1024 });
 
-const digestOf = (text: string): string => createHash('sha256').update(text).digest('hex');
 const noFiles: Answerer = async () => ({ failure: 'asked for files, which only a filter has' });
 
 async function run(call: Call, answer: Answerer = noFiles): Promise<Outcome> {
@@ -37,7 +36,7 @@ export async function loadPlugin({ path, line }: PluginUse, read: ReadPolicyFile
   } catch {
     return invalid('is neither UTF-8 nor UTF-16 text', 'Save it as UTF-8.');
   }
-  const digest = digestOf(source);
+  const digest = sha256Of(source);
   const outcome = loads.get(digest) ?? (await run({ kind: 'load', source, input: '' }));
   loads.set(digest, outcome);
   if (!('failure' in outcome)) return source;
@@ -81,7 +80,7 @@ export function askFilter(use: PluginUse, source: string, act: Act): Promise<Plu
 
 /** A signifier, as one of its account's keys. The same file with the same options is the same key. */
 export function pluginKey(use: PluginUse, source: string, account: string): PublicKey {
-  const fingerprint = digestOf(JSON.stringify([use.path, use.options]));
+  const fingerprint = sha256Of(JSON.stringify([use.path, use.options]));
   const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString('base64');
   return {
     kind: 'plugin',

@@ -1,9 +1,10 @@
 // Which of a repository's commands this user has agreed to run. The record is kept in the user's own folder, since
 // whatever lies in a repository, its git config included, can come from someone else (an archive, a nested repository).
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
+import { sha256Of } from '../sha256.js';
 
 export interface RepositoryCommand {
   name: string;
@@ -14,8 +15,6 @@ export interface RepositoryCommand {
 }
 
 export type Trust = 'trusted' | 'changed' | 'untrusted';
-
-export const sha256Of = (data: string | Uint8Array): string => createHash('sha256').update(data).digest('hex');
 
 /** One file for each command, so that two processes never rewrite one list. */
 function recordPath(root: string, name: string): string {
