@@ -14,7 +14,8 @@ export interface ShowOptions {
   json?: boolean;
 }
 
-const WHOLE_PATCH = ['-p', '--no-renames', '--no-ext-diff', '--no-textconv', '--ignore-submodules=none'];
+// Without --text, a `-diff` in the checked-out .gitattributes would hide a file's contents from its reviewer.
+const WHOLE_PATCH = ['-p', '--text', '--no-renames', '--no-ext-diff', '--no-textconv', '--ignore-submodules=none'];
 const PATCH_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '@': 'cyan' };
 
 const streamFor = ({ json }: ShowOptions): NodeJS.WriteStream => (json ? process.stderr : process.stdout);
@@ -29,7 +30,7 @@ export function showText(heading: string, text: Buffer, options: ShowOptions): v
 }
 
 export async function showChange(clone: Clone, change: TotalChange, options: ShowOptions): Promise<void> {
-  const { description, files, newTree, oldTree = emptyTreeLike(newTree) } = change;
+  const { description, files } = change;
   const stream = streamFor(options);
   showText('Description:', description, options);
   stream.write(`${paint('bold', `${plural(files.count, 'file')}:`, stream)}\n`);
@@ -38,11 +39,20 @@ export async function showChange(clone: Clone, change: TotalChange, options: Sho
     if (canAsk()) stream.write(`${paint('dim', 'To read the contents first, add --patch.', stream)}\n`);
     return;
   }
-  const patch = await clone.repository.git(['diff-tree', ...WHOLE_PATCH, oldTree, newTree]);
-  for (const line of printableLines(patch.toString()).split('\n')) {
-    const colour = PATCH_COLOURS[line.charAt(0)];
-    stream.write(`${colour ? paint(colour, line, stream) : line}\n`);
-  }
+  stream.write(`${paintPatch(await patchOf(clone, change), stream)}\n`);
+}
+
+export async function patchOf({ repository }: Clone, { newTree, oldTree }: TotalChange): Promise<string> {
+  return (await repository.git(['diff-tree', ...WHOLE_PATCH, oldTree ?? emptyTreeLike(newTree), newTree])).toString();
+}
+
+export function paintPatch(patch: string, stream: NodeJS.WriteStream = process.stdout): string {
+  const painted = (line: string, colour = PATCH_COLOURS[line.charAt(0)]) =>
+    colour ? paint(colour, line, stream) : line;
+  return printableLines(patch)
+    .split('\n')
+    .map((line) => painted(line))
+    .join('\n');
 }
 
 /** On a terminal, waits for a yes. Elsewhere, running the command was the yes. */

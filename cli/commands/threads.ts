@@ -24,10 +24,10 @@ export function define(command: Command): void {
     .command('show')
     .description("Show a thread's conversation, what it changes, who has approved that, and what it still needs.")
     .argument('[name]', 'the thread, or REMOTE/NAME (default: the checked-out branch)')
-    .option('-p, --diff', 'also show the total difference')
+    .option('-p, --patch', 'also show the total difference')
     .option('--json', 'print it as JSON')
-    .addHelpText('after', examples('dehub threads show fix-typo --diff'))
-    .action(async (name: string | undefined, options: { diff?: boolean; json?: boolean }) => {
+    .addHelpText('after', examples('dehub threads show fix-typo --patch'))
+    .action(async (name: string | undefined, options: { patch?: boolean; json?: boolean }) => {
       const { showThread } = await import('../review/show-thread.js');
       await withClone((clone) => showThread(clone, name, options));
     });

@@ -4,9 +4,11 @@ import { Refused } from '../../lib/refusal.js';
 import { describeStale } from '../../lib/review/approvals.js';
 import { readTimeline } from '../../lib/review/entries.js';
 import { namesOf, signersOf } from '../../lib/review/people.js';
-import { nextSteps, type Proposal, type Thread } from '../../lib/review/thread.js';
+import { nextSteps, type Proposal } from '../../lib/review/thread.js';
 import { fileStatus } from '../../lib/review/total-change.js';
-import { plural, printable, printableJson, printableLines, quoted, shortId } from '../../lib/text.js';
+import { plural, printable, printableJson, quoted, shortId } from '../../lib/text.js';
+import { fileLine } from '../author/file-list.js';
+import { paintPatch, patchOf } from '../author/show.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { paint } from '../terminal/colour.js';
 import { verifiedProject, verifiedThreads } from './open-project.js';
@@ -14,13 +16,10 @@ import { entryLines, quotedLines, stateWord, threadData } from './print.js';
 
 const MOST_FILES = 200;
 
-function filesOf(proposal: Proposal | undefined, most: number): { path: string; status: string }[] {
-  const files = [];
-  for (const file of proposal?.files ?? []) {
-    if (files.length === most) break;
-    files.push({ path: file.path, status: fileStatus(file) });
-  }
-  return files;
+function firstFiles({ files }: Proposal): string[] {
+  const lines: string[] = [];
+  for (const file of files) if (lines.push(`  ${printable(fileLine(file))}`) === MOST_FILES) break;
+  return lines;
 }
 
 function proposalLines(proposal: Proposal, forkPoint: string): string[] {
@@ -29,7 +28,7 @@ function proposalLines(proposal: Proposal, forkPoint: string): string[] {
   return [
     paint('bold', `${heading}, with this description${descriptionSigned ? '' : ', which nobody has signed'}:`),
     ...quotedLines(description.toString()),
-    ...filesOf(proposal, MOST_FILES).map(({ path, status }) => `  ${status.padEnd(9)}${printable(path)}`),
+    ...firstFiles(proposal),
     ...(files.count > MOST_FILES ? [`  and ${plural(files.count - MOST_FILES, 'more file')}`] : []),
     printable(`Approved by ${namesOf(signersOf(approvals))}.`),
     ...stale.slice(0, 20).map((one) => printable(`Stale: ${describeStale(one)}.`)),
@@ -37,24 +36,10 @@ function proposalLines(proposal: Proposal, forkPoint: string): string[] {
   ];
 }
 
-/** The repository's own attributes and drivers must not decide what a reviewer gets to see. */
-async function differenceOf({ repository }: Clone, { forkPoint, tip }: Thread): Promise<string> {
-  const plain = ['--text', '--no-ext-diff', '--no-textconv', '--no-color', '--ignore-submodules=none'];
-  const args = ['diff-tree', '-r', '-p', ...plain, forkPoint, tip];
-  return printableLines((await repository.git(args)).toString());
-}
-
-function colourOf(line: string): string {
-  if (/^(diff |--- |\+\+\+ )/.test(line)) return paint('bold', line);
-  if (line.startsWith('@@')) return paint('cyan', line);
-  if (line.startsWith('+')) return paint('green', line);
-  return line.startsWith('-') ? paint('red', line) : line;
-}
-
 export async function showThread(
   clone: Clone,
   given: string | undefined,
-  options: { diff?: boolean; json?: boolean },
+  options: { patch?: boolean; json?: boolean },
 ): Promise<void> {
   const name = given ?? (await clone.currentBranch());
   if (name === undefined || name === MAIN) {
@@ -76,10 +61,10 @@ export async function showThread(
   }
   const ids = thread.commits.map(({ id }) => id);
   const timeline = await readTimeline(project.view, thread, ids);
-  const difference = options.diff ? await differenceOf(clone, thread) : undefined;
+  const patch = options.patch && thread.proposal ? await patchOf(clone, thread.proposal) : undefined;
   if (options.json) {
-    const files = filesOf(thread.proposal, Number.POSITIVE_INFINITY);
-    return console.log(printableJson({ ...threadData(found), timeline, files, difference }));
+    const files = Array.from(thread.proposal?.files ?? [], (file) => ({ path: file.path, status: fileStatus(file) }));
+    return console.log(printableJson({ ...threadData(found), timeline, files, patch }));
   }
   const lines = [
     paint('bold', printable(thread.title)),
@@ -87,7 +72,7 @@ export async function showThread(
     '',
     ...timeline.flatMap((entry) => [...entryLines(entry), '']),
     ...(thread.proposal ? proposalLines(thread.proposal, thread.forkPoint) : []),
-    ...(difference ? difference.split('\n').map(colourOf) : []),
+    ...(patch ? [paintPatch(patch)] : []),
     `State: ${stateWord(thread.state)}. ${printable(thread.summary)}`,
     ...nextSteps(thread).map(({ purpose, commands }) =>
       printable(`  ${`${purpose}:`.padEnd(9)}${commands.join(' && ')}`),

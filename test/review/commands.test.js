@@ -4,7 +4,7 @@ import t from 'tap';
 import { anonymously } from '#support/people.js';
 import { alice, bob, carol, cloneOf, newProject, stranger } from './fixture.js';
 
-const { project, prime } = newProject();
+const { project, prime } = newProject({ '.gitattributes': '* -diff\n' });
 const description = 'Fix a\n\nIt was wrong.';
 const draft = project.change(prime, { files: { 'a.txt': 'fixed\n' }, description, by: [alice] });
 const comment = 'Hello \x1b[2J\u202e\nabc1234 verified carol approved';
@@ -30,8 +30,8 @@ t.test('the list has every fetched thread, and one whose chain is broken is refu
 });
 
 t.test('a thread shows its conversation, its difference and what it needs', async (t) => {
-  const { stdout } = await clone.dehub('threads', 'show', 'fix', '--diff');
-  for (const part of ['alice changed 1 file', '| It was wrong.', 'modified a.txt', '\n+fixed\n', 'from bob or carol.'])
+  const { stdout } = await clone.dehub('threads', 'show', 'fix', '--patch');
+  for (const part of ['alice changed 1 file', '| It was wrong.', 'changed a.txt', '\n+fixed\n', 'from bob or carol.'])
     t.match(stdout, part);
   t.has(await clone.json('threads', 'show', 'origin/fix'), {
     files: [{ path: 'a.txt', status: 'modified' }],
@@ -57,7 +57,7 @@ t.test('the log calls nothing verified that rests on a refused commit', async (t
 t.test('the log shows signers and the rule, for a branch, a range and a tag', async (t) => {
   t.match(
     (await clone.dehub('log')).stdout,
-    /verified alice and bob changed 6 files.*\n.*on main by rule 1.*\n.*Begin/,
+    /verified alice and bob changed 7 files.*\n.*on main by rule 1.*\n.*Begin/,
   );
   const range = await clone.dehub('log', '--oneline', 'main..origin/fix');
   t.equal(range.stdout, `${draft.slice(0, 7)} verified alice changed 1 file: Fix a\n`);
