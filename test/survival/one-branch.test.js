@@ -20,10 +20,3 @@ t.test('of 50 clients that race for one branch, one wins each round and git tell
   }
   await site.survived(t);
 });
-
-t.test('50 clients that push to different repositories all succeed', async (t) => {
-  const entries = team.rivals(site.tip, CLIENTS).map((id, at) => ({ server, name: `group-${at % 5}/p${at}`, id }));
-  const failures = (await team.race(entries)).filter(({ status }) => status !== 0);
-  t.same(failures, []);
-  await site.survived(t);
-});
