@@ -13,7 +13,16 @@ import { shellWord } from '../../lib/text.js';
 import type { Signature } from '../../lib/verify/credentials.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
 import { Failure } from '../failure.js';
-import { findThread, isAncestor, newestOf, placeOf, pushCommand, remoteName, trackIfNew } from './branches.js';
+import {
+  findThread,
+  groundFor,
+  isAncestor,
+  newestOf,
+  placeOf,
+  pushCommand,
+  remoteName,
+  trackIfNew,
+} from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
 import { type Outcome, tell, warn } from './outcome.js';
 import { placeCommit } from './place.js';
@@ -42,8 +51,9 @@ export async function approve(clone: Clone, given: string | undefined, options: 
   const { repository } = clone;
   requireNothingInProgress(clone);
   await identity(clone, 'committer');
-  const onto = await newestOf(clone, options.onto ?? MAIN);
-  const thread = await findThread(clone, given, onto.name);
+  const newest = await newestOf(clone, options.onto ?? MAIN);
+  const thread = await findThread(clone, given, newest.name);
+  const onto = await groundFor(clone, newest, thread);
   const { name, local, remote } = thread;
   if (local && remote && !(await isAncestor(clone, local.id, thread.id))) {
     throw new Failure(

@@ -1,4 +1,5 @@
 // Which commit a branch's name means, in a clone that may hold it locally, from a remote, or both.
+import { refusalFor } from '../../lib/author/judge.js';
 import type { Branch, Clone } from '../../lib/git/clone.js';
 import { BRANCHES, MAIN } from '../../lib/git/refs.js';
 import { readThreadCommits } from '../../lib/review/commits.js';
@@ -49,6 +50,18 @@ export async function newestOf(clone: Clone, given: string): Promise<Named & { d
     return { ...found, id: local?.id ?? found.id, diverged: false };
   }
   return { ...found, id: remote.id, diverged: !(await isAncestor(clone, local.id, remote.id)) };
+}
+
+/**
+ * The branch as a thread must meet it. Someone whose commits main refused pushes them to a thread, and their own main
+ * still holds them. They are then the proposal, not the ground under it.
+ */
+export async function groundFor<Onto extends Named>(clone: Clone, onto: Onto, thread: Named): Promise<Onto> {
+  const { name, local, remote } = onto;
+  if (!local || !remote || (await isAncestor(clone, local.id, remote.id))) return onto;
+  if (!(await isAncestor(clone, local.id, thread.id))) return onto;
+  const refusal = await refusalFor(clone, { ref: local.ref, id: local.id, branch: name });
+  return refusal ? { ...onto, id: remote.id, diverged: false } : onto;
 }
 
 async function askForThread(clone: Clone, onto: string): Promise<string> {

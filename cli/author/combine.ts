@@ -1,5 +1,5 @@
 // `dehub combine`, for a thread or for any range.
-import { fastForward } from '../../lib/author/fast-forward.js';
+import { fastForward, replaceTip } from '../../lib/author/fast-forward.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { BRANCHES, MAIN } from '../../lib/git/refs.js';
 import { type Combining, combine } from '../../lib/review/combine.js';
@@ -7,7 +7,16 @@ import { firstLine } from '../../lib/review/commits.js';
 import { plural, shellWord, shortId } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { commitOf } from '../verify-targets.js';
-import { findBranch, findThread, type Named, newestOf, pushCommand, trackIfNew } from './branches.js';
+import {
+  findBranch,
+  findThread,
+  groundFor,
+  isAncestor,
+  type Named,
+  newestOf,
+  pushCommand,
+  trackIfNew,
+} from './branches.js';
 import { namesIn, payloadData, tell } from './outcome.js';
 import { readProposal, readRange } from './ranges.js';
 import { requireNothingInProgress } from './staging.js';
@@ -22,13 +31,14 @@ export interface CombineOptions {
 type Plan = Combining & { onto: Named };
 
 async function planForThread(clone: Clone, given: string | undefined, branch: string): Promise<Plan> {
-  const onto = await newestOf(clone, branch);
+  const newest = await newestOf(clone, branch);
+  const thread = await findThread(clone, given, newest.name);
+  const onto = await groundFor(clone, newest, thread);
   if (onto.diverged) {
     throw new Failure(
       `Your ${onto.name} and the remote's have diverged. On ${onto.name}, run \`git pull --rebase\` first.`,
     );
   }
-  const thread = await findThread(clone, given, onto.name);
   const approveCommand = `dehub approve ${shellWord(thread.name)}${onto.name === MAIN ? '' : ` --onto ${shellWord(onto.name)}`}`;
   return { ...(await readProposal(clone, thread, onto)), onto, approveCommand };
 }
@@ -53,7 +63,13 @@ export async function land(clone: Clone, thread: string | undefined, options: Co
   const { onto, change } = plan;
   const { id, payload } = await combine(clone, plan);
   const head = firstLine(change.description);
-  await fastForward(clone, `${BRANCHES}${onto.name}`, { from: onto.local?.id, to: id, reason: `combine: ${head}` });
+  const from = onto.local?.id;
+  const replaces = from !== undefined && !(await isAncestor(clone, from, id));
+  await (replaces ? replaceTip : fastForward)(clone, `${BRANCHES}${onto.name}`, {
+    from,
+    to: id,
+    reason: `combine: ${head}`,
+  });
   await trackIfNew(clone, onto);
   tell(options.json, {
     data: { commit: id, branch: onto.name, ...payloadData(payload) },

@@ -25,3 +25,18 @@ export async function fastForward(clone: Clone, ref: string, move: Move): Promis
     `${branch} was left as it is, because uncommitted work in ${workTree} is in the way:\n${paths.join('\n')}\nPut that work aside (git stash --all), and run the command again.`,
   );
 }
+
+/** Like `fastForward`, to a commit that is no descendant. The files get there by way of one that is. */
+export async function replaceTip(clone: Clone, ref: string, { from, to, reason }: Move): Promise<void> {
+  const parent = from === undefined ? [] : ['-p', from];
+  const bridge = await clone.git([
+    'commit-tree',
+    '--no-gpg-sign',
+    ...parent,
+    '-m',
+    `On the way to ${to}`,
+    `${to}^{tree}`,
+  ]);
+  await fastForward(clone, ref, { from, to: bridge, reason });
+  await moveRef(clone, ref, { from: bridge, to, reason });
+}

@@ -152,3 +152,18 @@ t.test('nothing lands on a main that does not verify', async (t) => {
   his.plain('Unsigned', { 'c.txt': 'c' });
   await failsCleanly(t, his, ['combine', 'fix'], /"Unsigned" \[payload-invalid\]/);
 });
+
+t.test('a commit that main refused is pushed to a thread, approved, and landed by its author', async (t) => {
+  const { hers, his, moveMain } = withThread();
+  await hers.change('Straight to main', { 'a.txt': 'hasty\n' });
+  hers.git('push', '--quiet', 'origin', 'main:hasty');
+  moveMain({ 'b.txt': 'moved\n' });
+  his.git('fetch', '--quiet');
+  await his.ok('approve', 'hasty');
+  his.git('push', '--quiet', 'origin', 'hasty');
+  hers.git('fetch', '--quiet');
+  hers.write({ 'dir/x': 'my work' });
+  await hers.ok('combine', 'hasty');
+  t.same([hers.id('main~'), hers.git('status', '--short')], [hers.id('origin/main'), 'M dir/x']);
+  await hers.ok('verify');
+});
