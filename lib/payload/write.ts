@@ -4,12 +4,17 @@ import { isUtf8 } from 'node:buffer';
 import { shorten } from '../text.js';
 import type { Credential, Payload } from './types.js';
 
-// What YAML forbids, or what one of its versions takes for a line break.
-const NEEDS_ESCAPE = /[\p{Cc}\u2028\u2029\ufeff\ufffe\uffff]/u;
+// What YAML forbids, or what one of its versions takes for a line break. git takes a noncharacter for broken UTF-8,
+// and encodes its bytes a second time.
+const NEEDS_ESCAPE = /[\p{Cc}\u2028\u2029\ufeff\p{Noncharacter_Code_Point}]/u;
 const PLAIN = /^(?!(?:null|true|false|yes|no|on|off|y|n)$)[a-z](?:[\w.,/+=-]|[ :](?=\w))*$/i;
 
+function unicodeEscape(character: string): string {
+  const digits = (character.codePointAt(0) ?? 0).toString(16);
+  return digits.length > 4 ? `\\U${digits.padStart(8, '0')}` : `\\u${digits.padStart(4, '0')}`;
+}
+
 function doubleQuoted(text: string): string {
-  const unicodeEscape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return JSON.stringify(text).replace(new RegExp(NEEDS_ESCAPE, 'gu'), unicodeEscape);
 }
 
@@ -57,7 +62,8 @@ function ownLines(payload: Payload): string {
 function headFor(payload: Payload): string {
   if (payload.type === 'credential') return `Credential of ${payload.fingerprint.toString('base64')}`;
   const text = (payload.type === 'comment' ? payload.comment : payload.description).toString().trimStart();
-  const line = (/^(?:[^\p{Cc}]|\t){0,1000}/u.exec(text)?.[0] ?? '').trimEnd() || `(${payload.type})`;
+  const line =
+    (/^(?:[^\p{Cc}\p{Noncharacter_Code_Point}]|\t){0,1000}/u.exec(text)?.[0] ?? '').trimEnd() || `(${payload.type})`;
   const head = payload.type === 'comment' ? shorten(line, 72) : line;
   return head.startsWith('#') ? ` ${head}` : head;
 }

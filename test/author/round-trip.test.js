@@ -10,7 +10,7 @@ import { git, must, scratch } from '#support/run.js';
 
 const SEED = 20200214;
 const AWKWARD = [
-  ...'\n\n\n\r\t  #;:-|>\'"\\%@`!&*?,[]{}~\0\x1b\x7f\x85\xa0\u2028\ufeff\uffff\v\fé😀',
+  ...'\n\n\n\r\t  #;:-|>\'"\\%@`!&*?,[]{}~\0\x1b\x7f\x85\xa0\u2028\ufeff\uffff\ufdd0\u{1fffe}\u{10ffff}\v\fé😀',
   ...[
     '\r\n',
     '\n\n',
