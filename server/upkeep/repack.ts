@@ -13,9 +13,12 @@ export async function needsRepack(gitDir: string, mostLoose: number): Promise<bo
   const objects = join(gitDir, 'objects');
   const packs = (await namesIn(join(objects, 'pack'))).filter((name) => name.endsWith('.pack'));
   if (packs.length >= MOST_PACKS) return true;
+  // Ids are spread evenly over 256 folders, so a few of those tell how many there are.
+  const stride = Math.min(Math.ceil(mostLoose / 32), 32);
   let loose = 0;
   for (const folder of await namesIn(objects)) {
-    if (/^[0-9a-f]{2}$/.test(folder)) loose += (await namesIn(join(objects, folder))).length;
+    if (!/^[0-9a-f]{2}$/.test(folder) || Number.parseInt(folder, 16) % stride !== 0) continue;
+    loose += stride * (await namesIn(join(objects, folder))).length;
     if (loose >= mostLoose) return true;
   }
   return false;

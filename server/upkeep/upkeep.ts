@@ -6,6 +6,7 @@ import { removeLeftovers, type Suspect, suspectsIn, suspectsInStaging } from './
 import { needsRepack, repack } from './repack.js';
 
 const ROUND_MS = 2000;
+const RENEW_MS = 10_000;
 /** A large data folder is swept while the server already answers. */
 const START_WAITS_MS = 5000;
 
@@ -33,7 +34,7 @@ export class Upkeep {
     await this.#attempt('take a lease', renewLease);
     const firstSweep = this.#attempt('clean up', () => this.#sweep());
     this.#loops = [
-      this.#repeat('renew the lease', renewLease),
+      this.#repeat('renew the lease', renewLease, RENEW_MS),
       this.#repeat('repack', () => this.#repackAll()),
       firstSweep.then(() => this.#repeat('clean up', () => this.#sweep())),
     ];
@@ -55,9 +56,9 @@ export class Upkeep {
     return work().catch((err) => this.#hosting.log.error({ err }, `could not ${what}`));
   }
 
-  async #repeat(what: string, work: () => Promise<void>): Promise<void> {
+  async #repeat(what: string, work: () => Promise<void>, everyMs = ROUND_MS): Promise<void> {
     const { signal } = this.#stopped;
-    while (await sleep(ROUND_MS, true, { signal }).catch(() => false)) await this.#attempt(what, work);
+    while (await sleep(everyMs, true, { signal }).catch(() => false)) await this.#attempt(what, work);
   }
 
   async #sweep(): Promise<void> {
