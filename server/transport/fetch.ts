@@ -1,10 +1,12 @@
 import { PassThrough } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { HostedRepository } from '../data/repositories.js';
 import { startGit } from '../git.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
 import { feed, requestBody } from './body.js';
 import { FLUSH, notGit, packet } from './packets.js';
+import { listNothing, listWithoutGit } from './push-advertisement.js';
 import { RECEIVE_CONFIG } from './receive-config.js';
 
 export type Service = 'upload-pack' | 'receive-pack';
@@ -70,16 +72,16 @@ export function advertise(hosting: Hosting, reply: FastifyReply, service: Servic
   return hosting.gitSlots.run(() => relay(reply, { service, gitDir }));
 }
 
-/** What an empty repository would say. It offers both hashes, and the first push decides which the repository gets. */
-export function advertiseNothing(reply: FastifyReply): void {
-  const capabilities =
-    'report-status delete-refs side-band-64k quiet atomic ofs-delta object-format=sha1 object-format=sha256';
-  // In a SHA-256 repository git rejects the usual placeholder, whose id is of SHA-1. It passes over a ".have" line.
-  const isGit = /^git\/\d+\.\d+\.\d+/.test(reply.request.headers['user-agent'] ?? '');
-  const refs = packet(`${'0'.repeat(40)} ${isGit ? '.have' : 'capabilities^{}'}\0${capabilities}\n`);
-  reply
-    .type('application/x-git-receive-pack-advertisement')
-    .send(Buffer.concat([greeting('receive-pack'), refs, FLUSH]));
+/** Without a repository, the push would create one. */
+export async function advertiseForPush(
+  hosting: Hosting,
+  reply: FastifyReply,
+  repository?: HostedRepository,
+): Promise<void> {
+  const refs = repository ? await listWithoutGit(repository) : listNothing(reply.request.headers['user-agent']);
+  if (refs)
+    reply.type('application/x-git-receive-pack-advertisement').send(Buffer.concat([greeting('receive-pack'), refs]));
+  else if (repository) await advertise(hosting, reply, 'receive-pack', repository.gitDir);
 }
 
 export async function serveFetch(hosting: Hosting, reply: FastifyReply, gitDir: string): Promise<void> {

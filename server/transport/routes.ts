@@ -5,7 +5,7 @@ import { checkName } from '../data/names.js';
 import { nameTaken } from '../data/repositories.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
-import { advertise, advertiseNothing, type Service, serveFetch } from './fetch.js';
+import { advertise, advertiseForPush, type Service, serveFetch } from './fetch.js';
 import { servePush } from './push.js';
 
 /** A visit by someone who may push here. It has no repository if the push would create one. */
@@ -38,8 +38,7 @@ export async function gitRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
     app.get<{ Querystring: { service?: string } }>(url, { exposeHeadRoute: false }, async (request, reply) => {
       if (request.query.service === 'git-receive-pack') {
         const { repository } = await pushVisit(hosting, request);
-        if (repository) await advertise(hosting, reply, 'receive-pack', repository.gitDir);
-        else advertiseNothing(reply);
+        await advertiseForPush(hosting, reply, repository);
         return reply;
       }
       const { gitDir } = allow(await visit(hosting, request), 'read');
