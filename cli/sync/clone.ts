@@ -56,7 +56,7 @@ async function fill(clone: Clone, url: string, options: CloneOptions): Promise<F
   await clone.git(['remote', 'add', '--', ORIGIN, url]);
   if (options.gateway !== undefined) await clone.git(['config', '--', GATEWAY_SETTING, options.gateway]);
   // An address with a password in it needs no other login.
-  if (shownAddress(url) === url) await configureLogin(clone.cwd, url, { account: options.as });
+  if (!/:\/\/[^/@]*:[^/]*@/.test(url)) await configureLogin(clone.cwd, url, { account: options.as });
   const source = { remote: ORIGIN, url, gateway: await clone.setting(GATEWAY_SETTING) };
   const fetched = await withProgress((onProgress) => fetchVerified(clone, source, { pin: options.prime, onProgress }));
   await checkOut(clone, options.branch ?? MAIN, fetched);

@@ -63,7 +63,8 @@ function explain(stderr: string, url: string): never {
   const lines = withoutPassword(stderr, url).split(/[\r\n]+/);
   const details = lines.filter((line) => !/^(From | \* \[new )/.test(line)).slice(-10);
   const incomplete = (cause: string, remedy: string): never => refuse('history-incomplete', cause, remedy, { details });
-  if (/mismatched algorithms|does not support (this|our) object format/.test(stderr)) {
+  // From a static web host, git gets as far as looking for an id of the other length.
+  if (/mismatched algorithms|bad revision '[0-9a-f]{64}'/.test(stderr)) {
     throw new OtherObjectFormat(url);
   }
   if (/prerequisite commit/.test(stderr)) {

@@ -130,6 +130,8 @@ async function fetchThrough(scene: Scene, folder: string, store: SideStore): Pro
 
   const fetched: Fetched = { ...sifted, rewrites, changes: [] };
   const tips = new Map([...scene.remembered, ...sifted.taken]);
+  // A tag that moved to something bad is left out, and once that is accepted it must not stop every later fetch.
+  for (const { ref = '' } of rewrites) if (ref.startsWith(TAGS) && !sifted.taken.has(ref)) tips.delete(ref);
   fetched.changes = planChanges(sifted.taken, layout, current, dropVanished(scene, offered, tips, fetched));
   await applyChanges(clone, fetched.changes);
   rememberTips(clone.repository, source, tips);

@@ -27,6 +27,9 @@ export async function lostMain(
     if (id === undefined || id === tip) continue;
     const view = await ProjectView.open(repository, tip, { pin });
     if (await view.leadsTo(id, tip)) continue;
+    // In a shallow clone the view starts at the checkpoint, which may be newer than that commit.
+    if (repository.isShallow && (await repository.tryGit(['merge-base', '--is-ancestor', id, tip])).status === 0)
+      continue;
     if (id !== remembered) {
       // A forgery that a plain `git fetch` brought is no loss.
       const targets = [{ ref: MAIN_REF, id, branch: MAIN }];

@@ -55,7 +55,7 @@ t.test('a push is verified from the pin, through a shallow and detached checkout
   host.setRefs({ main: buried });
   t.match(await action(buried, 'refs/heads/main'), { status: 1, stdout: '[payload-invalid]' });
   host.setRefs({ main: host.tip });
-  t.match(await action(host.tip, 'refs/heads/main', { prime: newHost().prime }), {
+  t.match(await action(host.tip, 'refs/heads/main', { prime: newHost({ people: forger }).prime }), {
     status: 1,
     stdout: '[prime-mismatch]',
   });

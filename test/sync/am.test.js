@@ -12,7 +12,7 @@ const host = newHost();
 function ownComment(parent, comment) {
   const fingerprint = commentFingerprint(comment);
   const { type, pub_key_id: pubKeyId, body, account } = alice.sign(fingerprint);
-  const credentials = [{ type, pubKeyId, account, body: Buffer.from(body, 'base64') }];
+  const credentials = [{ type, pubKeyId, account, body }];
   const text = writeMessage({ type: 'comment', comment: Buffer.from(comment), fingerprint, credentials });
   return host.commit(parent, host.tree(parent), text);
 }

@@ -1,10 +1,12 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import t from 'tap';
 import { folderNameFor, shownAddress } from '#dist/lib/sync/address.js';
 import { policyFiles } from '#support/people.js';
 import { Project } from '#support/project.js';
-import { dehub, git, run, scratch } from '#support/run.js';
+import { DEHUB, dehub, git, run, scratch } from '#support/run.js';
 import { alice, by, cloneOf, forger, freePath, listen, newHost, refsOf, serveFolder, tipOf } from './fixture.js';
 
 const host = newHost();
@@ -144,7 +146,7 @@ t.test('a password in an address is not shown or remembered', async (t) => {
     'hunter2',
   );
   for (const login of ['token', 'u:p/a@ss', 'u:p ss']) t.equal(shownAddress(`https://${login}@h/r`), 'https://h/r');
-  t.equal(shownAddress('ssh://git@h/r'), 'ssh://git@h/r');
+  for (const url of ['ssh://git@h/r', 'https://example.org:8443/@team/r']) t.equal(shownAddress(url), url);
   t.strictSame(['https://u:p@h', 'h:a/b.git/', '/a/b/.git', 'https://h/..'].map(folderNameFor), [
     'h',
     'b',
@@ -159,4 +161,15 @@ t.test("a hook's GIT_DIR does not lead a clone into the outer repository", async
   t.match(await dehub(['clone', host.dir, dir], { env: { GIT_DIR: outer.dir } }), { status: 0 });
   t.equal(tipOf(dir), host.tip);
   t.equal(outer.git('for-each-ref'), '');
+});
+
+t.test('a clone that is interrupted leaves no folder', async (t) => {
+  const dir = freePath();
+  const url = await listen(t, (request, response) => {
+    if (request.url.includes('upload-pack')) child.kill('SIGINT');
+    else response.writeHead(404).end();
+  });
+  const child = spawn(process.execPath, [DEHUB, 'clone', url, dir], { stdio: 'ignore' });
+  t.strictSame(await once(child, 'exit'), [null, 'SIGINT']);
+  t.notOk(existsSync(dir));
 });

@@ -84,6 +84,11 @@ t.test('a moved tag is refused, even after it has been hidden for a while', asyn
   await refusedUntouched(t, cwd, ['pull'], 'tag-immutable');
   t.match(await dehub(['pull', '--accept-rewrite'], { cwd }), { status: 0 });
   t.equal(tipOf(cwd, 'v1'), moved);
+
+  host.setRefs({ 'refs/tags/v1': host.tip });
+  t.match(await dehub(['fetch', '--accept-rewrite'], { cwd }), { status: 0, stderr: '[payload-invalid]' });
+  t.match(await dehub(['fetch'], { cwd }), { status: 0 });
+  t.equal(tipOf(cwd, 'v1'), moved, 'accepting a move does not accept a tag that fails');
 });
 
 t.test('a cut pack is refused, from a git host, a bundle and a web server', async (t) => {

@@ -12,7 +12,7 @@ export const by = [alice];
 /** Signs as alice, with a key that is not hers. */
 export const forger = [sshPerson('alice')];
 
-/** A bare repository whose main is `prime`, then `tip`. */
+/** A bare repository whose main is `prime`, then `tip`. The same people and rules give the same ids. */
 export function newHost({ rules, people = by, ...options } = {}) {
   const host = new Project(options);
   host.prime = host.change(undefined, { files: policyFiles(people, rules), by: people });

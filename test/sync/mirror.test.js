@@ -28,7 +28,10 @@ t.test('a mirror serves what verifies, follows threads, and does not go back una
   host.setRefs({ main: host.tip });
   t.match(await mirror(host.dir, 'copy'), { status: 1, stderr: '[stale-ref]' });
   t.match(await mirror(`file://${host.dir}`, 'copy'), { status: 1, stderr: '[stale-ref]' }, 'nor by a new address');
-  t.match(await mirror(newHost().dir, 'copy', '--accept-rewrite'), { status: 1, stderr: '[prime-mismatch]' });
+  t.match(await mirror(newHost({ people: forger }).dir, 'copy', '--accept-rewrite'), {
+    status: 1,
+    stderr: '[prime-mismatch]',
+  });
   t.strictSame(snapshot(gitDir), before);
   t.match(await mirror(host.dir, 'copy', '--accept-rewrite'), { status: 0 });
   t.strictSame(refsOf(gitDir), ['refs/heads/main', 'refs/heads/talk'], 'the tag no longer verifies, so it goes');
