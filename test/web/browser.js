@@ -1,0 +1,154 @@
+// `npm run test:browser`: the demo project in a real Chromium. CHROMIUM names one other than Debian's.
+import { existsSync } from 'node:fs';
+import { chromium } from 'playwright-core';
+import t from 'tap';
+import { buildSampleProject } from '#dist/cli/demo/sample-project.js';
+import { scratch } from '#support/run.js';
+import { startServer } from '#support/server.js';
+
+const executablePath = process.env.CHROMIUM ?? '/usr/bin/chromium';
+if (!existsSync(executablePath)) {
+  throw new Error(`There is no browser at ${executablePath}. Install Debian's chromium, or set CHROMIUM to one.`);
+}
+t.setTimeout(900_000);
+const server = await startServer(t);
+const { alice, bob, carol } = await buildSampleProject({ url: server.url, token: server.token, folder: scratch() });
+const browser = await chromium.launch({ executablePath });
+t.teardown(() => browser.close());
+
+/** A fresh visitor. `faults` collects whatever ran, was blocked, or went to another host. */
+async function visitor(t, options) {
+  const context = await browser.newContext({ baseURL: server.url, ...options });
+  t.teardown(() => context.close());
+  context.setDefaultTimeout(120_000);
+  const page = await context.newPage();
+  const faults = [];
+  page.on('dialog', (dialog) => {
+    faults.push(`a script ran: ${dialog.message()}`);
+    return dialog.dismiss();
+  });
+  page.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
+  page.on('request', (request) => request.url().startsWith(`${server.url}/`) || faults.push(request.url()));
+  const andLoad = (action) => Promise.all([page.waitForEvent('load'), action()]);
+  return {
+    page,
+    faults,
+    andLoad,
+    text: (selector = 'main') => page.locator(selector).first().innerText(),
+    follow: (name, role = 'link') => andLoad(() => page.getByRole(role, { name, exact: true }).first().click()),
+  };
+}
+
+t.test('with JavaScript off, a visitor browses files, history, tags and policy', async (t) => {
+  const { page, faults, text, follow } = await visitor(t, { javaScriptEnabled: false });
+  await page.goto('/');
+  await follow('greeter');
+  t.match(await text('aside'), `dehub clone ${server.url}/greeter.git`);
+  t.match(await text('.prose h1'), /greeter/i);
+  await follow('src');
+  await follow('greet.js');
+  t.equal(await text('.hljs-keyword'), 'export');
+  await follow('History');
+  await follow('Greet with more enthusiasm');
+  t.match(await text(), /verified[\s\S]*Signed by[\s\S]*alice[\s\S]*bob[\s\S]*Allowed by\s+Rule \d/);
+  t.match(await text('tr.added'), '!');
+  await follow('Tags');
+  t.match(await text(), /v1\.0[\s\S]*verified[\s\S]*The first release/);
+  await follow('Policy');
+  t.match(await text(), /Allow if[\s\S]*Default 4[\s\S]*carol\s+SHA256:/);
+  t.same(faults, []);
+});
+
+t.test("a thread goes from needing approval to ready to landed, by the page's own commands", async (t) => {
+  const { page, text, follow } = await visitor(t);
+  const obey = async (purpose) => {
+    const commands = await text(`aside section:has(h2:text-is("${purpose}")) pre`);
+    for (const line of commands.split('\n')) await alice.quietly(...line.split(' '));
+    await page.reload();
+  };
+  await page.goto('/greeter/threads');
+  await follow('Learn to say goodbye');
+  t.equal(await text('.heading .badge'), 'needs approval');
+  t.equal(await text('.standing'), 'Needs 1 more signature from alice or bob.');
+  t.match(await text('.timeline'), /carol changed 1 file[\s\S]*Nothing calls it yet/);
+  await obey('Approve');
+  t.equal(await text('.heading .badge'), 'ready');
+  t.match(await text('.timeline'), 'alice approved');
+  await obey('Land');
+  t.equal(await text('.heading .badge'), 'landed');
+  await follow('Files changed (1)');
+  t.match(await text('.difference'), 'src/farewell.js');
+});
+
+t.test('markup in a comment, a file name and a branch name stays inert', async (t) => {
+  const markup = '<img src=x onerror=alert(1)>';
+  const branch = '"><svg/onload=alert(2)>';
+  await carol.quietly('git', 'switch', '--no-track', '-c', branch, 'origin/main');
+  await carol.stage({
+    [markup]: '<script>alert(3)</script>',
+    'page.html': '<script>alert(4)</script>',
+    'picture.svg': '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><script>alert(5)</script></svg>',
+  });
+  await carol.quietly('dehub', 'commit', '-m', 'Try some markup');
+  const comment = `${markup} [link](javascript:alert(6)) ![far](${server.url.replace('127.0.0.1', 'localhost')}/healthz)`;
+  await carol.quietly('dehub', 'comment', '-m', comment);
+  await carol.quietly('git', 'push', 'origin', 'HEAD');
+
+  // With the content security policy off, only the escaping stands in the way.
+  const { page, faults, text, follow } = await visitor(t, { bypassCSP: true });
+  const planted = () => page.locator('script, [onerror], [onload], a[href^=javascript], main img').count();
+  await page.goto('/greeter/threads');
+  t.same([(await text()).includes(branch), await planted()], [true, 0]);
+  await follow('Try some markup');
+  t.same([(await text('.timeline')).includes(markup), await text('.chip'), await planted()], [true, branch, 0]);
+  await follow('Files changed (3)');
+  t.same([await text('.difference .title'), await planted()], [markup, 0]);
+  await follow(branch);
+  await follow('picture.svg');
+  t.equal(await page.locator('.picture').evaluate((image) => image.naturalWidth), 9);
+  const raw = new URL(await page.locator('.picture').getAttribute('src'), server.url).href;
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('link', { name: 'Raw' }).click(),
+  ]);
+  t.equal(download.suggestedFilename(), 'picture.svg');
+  await page.goto(raw.replace('picture.svg', 'page.html'));
+  t.equal(await text('body'), '<script>alert(4)</script>');
+  t.same(faults, []);
+});
+
+t.test('on a phone no page is wider than the screen, and dark mode is dark', async (t) => {
+  const { page, faults } = await visitor(t, { viewport: { width: 360, height: 740 }, colorScheme: 'dark' });
+  const paths = ['', '/threads', '/threads/default-name', '/threads/default-name?view=files', '/log/main', '/policy'];
+  for (const path of [...paths, '/tags', '/tree/main/.dehub/alice.pub']) {
+    await page.goto(`/greeter${path}`);
+    t.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360, path);
+  }
+  const background = await page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+  t.ok(
+    background.match(/\d+/g).every((channel) => channel < 50),
+    background,
+  );
+  t.same(faults, []);
+});
+
+t.test('a member signs in to a private repository by keyboard, and signs out', async (t) => {
+  await server.api('PATCH', '/repos/greeter', { visibility: 'private' });
+  const { page, faults, text, follow, andLoad } = await visitor(t, { javaScriptEnabled: false });
+  const submit = async (password) => {
+    for (let press = 0; press < 3; press++) await page.keyboard.press('Tab');
+    await page.keyboard.insertText(password);
+    await andLoad(() => page.keyboard.press('Enter'));
+  };
+  await page.goto('/greeter/policy');
+  t.equal(await text('h1'), 'Sign in');
+  await submit('not a password');
+  t.match(await text('[role=alert]'), 'That password is wrong');
+  await submit(await bob.quietly(...(await text('.commands')).split(' ')));
+  t.same([await text('h1'), await text('.visitor span')], ['Policy', 'Signed in as bob']);
+  await follow('Sign out', 'button');
+  t.notMatch(await text(), 'greeter');
+  await page.goto('/greeter');
+  t.equal(await text('h1'), 'Sign in');
+  t.same(faults, []);
+});
