@@ -120,7 +120,7 @@ export function nextSteps({ name, state }: Pick<Thread, 'name' | 'state'>): Step
   const push = `git push origin ${word}`;
   const steps = [{ purpose: 'Comment', commands: [enter, 'dehub comment', push] }];
   if (state === 'conflicts') {
-    const rebase = [`git rebase ${MAIN}`, 'dehub sign', `git push --force-with-lease origin ${word}`];
+    const rebase = [`git rebase origin/${MAIN}`, 'dehub sign', `git push --force-with-lease origin ${word}`];
     steps.push({ purpose: 'Rebase', commands: [enter, ...rebase] });
   }
   if (state === 'needs-approval' || state === 'ready') {

@@ -50,7 +50,10 @@ t.test('with JavaScript off, a visitor browses files, history, tags and policy',
   t.equal(await text('.hljs-keyword'), 'export');
   await follow('History');
   await follow('Greet with more enthusiasm');
-  t.match(await text(), /verified[\s\S]*Signed by[\s\S]*alice[\s\S]*bob[\s\S]*Allowed by\s+Rule \d/);
+  t.match(
+    await text(),
+    /verified[\s\S]*Signed by[\s\S]*alice[\s\S]*bob[\s\S]*Allowed by\s+Default rule 3[\s\S]*Not denied by\s+Rule 1/,
+  );
   t.match(await text('tr.added'), '!');
   await follow('Tags');
   t.match(await text(), /v1\.0[\s\S]*verified[\s\S]*The first release/);
@@ -62,7 +65,7 @@ t.test('with JavaScript off, a visitor browses files, history, tags and policy',
 t.test("a thread goes from needing approval to ready to landed, by the page's own commands", async (t) => {
   const { page, text, follow } = await visitor(t);
   const obey = async (purpose) => {
-    const commands = await text(`aside section:has(h2:text-is("${purpose}")) pre`);
+    const commands = await text(`.steps section:has(h2:text-is("${purpose}")) pre`);
     for (const line of commands.split('\n')) await alice.quietly(...line.split(' '));
     await page.reload();
   };

@@ -109,7 +109,7 @@ t.test("a signature by a key that only the thread lists is not shown as the acco
 t.test('tags show their signers, and the policy its keys and all its rules', async (t) => {
   t.match((await page('/tool/tags')).text, /v1 alice bob signed.*verified.*Release v1/);
   const { text } = await page('/tool/policy');
-  for (const part of [carol.keyId, 'signed by any 2 accounts', 'Deny everything else.Default 4']) t.match(text, part);
+  for (const part of [carol.keyId, 'signed by any 2 accounts', 'everything else.Default 4']) t.match(text, part);
 });
 
 t.test('the feed has main and the threads, as XML text', async (t) => {

@@ -20,7 +20,12 @@ import { findCommit } from './revisions.js';
 function Proof({ verified, main }: { verified: VerifiedCommit; main: Policy | undefined }) {
   const { signatures, decision, judgedBy, payload } = verified;
   const { source, number } = decision.rule;
-  const rule = describePolicy(judgedBy).find(({ rule }) => rule.source === source && rule.number === number);
+  const rules = describePolicy(judgedBy);
+  const deciding = rules.findIndex(({ rule }) => rule.source === source && rule.number === number);
+  // "Two of us must sign" is often a deny rule, and then the rule that allows tells only half.
+  const cleared = rules.filter(
+    ({ rule, action }, at) => at < deciding && action === 'deny' && rule.source === 'config',
+  );
   return (
     <>
       <dt>Signed by</dt>
@@ -39,8 +44,20 @@ function Proof({ verified, main }: { verified: VerifiedCommit; main: Policy | un
       <dt>Allowed by</dt>
       <dd>
         {capitalised(ruleName(decision.rule))}
-        <div class="muted">{rule?.text}</div>
+        <div class="muted">{rules[deciding]?.text}</div>
       </dd>
+      {cleared.length > 0 && (
+        <>
+          <dt>Not denied by</dt>
+          <dd>
+            {cleared.map(({ rule, text }) => (
+              <div>
+                Rule {rule.number} <span class="muted">{text}</span>
+              </div>
+            ))}
+          </dd>
+        </>
+      )}
       <dt>{payload.type === 'credential' ? 'Approves' : 'Fingerprint'}</dt>
       <dd>
         <code class="id">{payload.fingerprint.toString('base64')}</code>

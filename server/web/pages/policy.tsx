@@ -46,7 +46,7 @@ export async function policyPage(page: Page): Promise<string> {
           {describePolicy(policy).map(({ rule, action, text }) => (
             <li class="row rule">
               <Badge tone={TONES[action]}>{action}</Badge>
-              <span class="grow">{text}</span>
+              <span class="grow">{text.replace(/^(Allow|Deny) /, '')}</span>
               {rule.source === 'default' ? (
                 <span class="muted">Default {rule.number}</span>
               ) : (

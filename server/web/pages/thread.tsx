@@ -56,13 +56,20 @@ function Aside({ thread }: { thread: Thread }) {
         <h2>People</h2>
         <People people={thread.people} />
       </section>
+    </aside>
+  );
+}
+
+function Steps({ thread }: { thread: Thread }) {
+  return (
+    <div class="steps">
       {nextSteps(thread).map(({ purpose, commands }) => (
         <section>
           <h2>{purpose}</h2>
           <Commands lines={commands} />
         </section>
       ))}
-    </aside>
+    </div>
   );
 }
 
@@ -123,7 +130,10 @@ export async function threadPage(page: Page): Promise<string> {
         </>
       ) : (
         <div class="columns">
-          <div>{await timelineOf(page, thread)}</div>
+          <div>
+            {await timelineOf(page, thread)}
+            <Steps thread={thread} />
+          </div>
           <Aside thread={thread} />
         </div>
       )}

@@ -28,7 +28,8 @@ a.title:hover { color: var(--accent); }
 .row + .row { border-top: 1px solid var(--line); }
 .rule .badge { justify-content: center; min-width: 60px; }
 .rule > :last-child { font-size: 13px; white-space: nowrap; }
-.meta { display: flex; flex-wrap: wrap; align-items: center; gap: 2px 12px; color: var(--muted); font-size: 13.5px; }
+.meta { display: flex; flex-wrap: wrap; align-items: baseline; gap: 2px 12px; color: var(--muted); font-size: 13.5px; }
+.meta.lead { align-items: center; }
 .meta code { font-size: 12.5px; }
 .row .meta { margin-top: 3px; }
 .latest { background: var(--sunken); border-bottom: 1px solid var(--line); }
@@ -41,6 +42,7 @@ a.title:hover { color: var(--accent); }
 .facts dt { color: var(--muted); }
 .facts dd { margin: 0; }
 .as-written + .facts { border-top: 1px solid var(--line); }
+.facts .id + .muted { margin-left: 8px; }
 .id { word-break: break-all; }
 
 .good { --tone: var(--good); --tone-back: var(--good-back); }
@@ -83,6 +85,8 @@ a.title:hover { color: var(--accent); }
   border: 1px solid var(--line); border-radius: 50%; background: var(--card); color: var(--muted);
 }
 .event.current .dot { border-color: var(--good); background: var(--good-back); color: var(--good); }
+.steps { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(230px, 100%), 1fr)); gap: 12px; margin: 8px 0 16px; padding-top: 16px; border-top: 1px solid var(--line); }
+.steps section { display: grid; grid-template-rows: auto 1fr; }
 .approvals li { display: flex; align-items: flex-start; gap: 6px; padding-block: 3px; }
 .approvals .icon { margin: 2px 2px 0 0; }
 .given .icon { color: var(--good); stroke-width: 3; }
@@ -97,6 +101,9 @@ a.title:hover { color: var(--accent); }
   .rule { flex-wrap: wrap; justify-content: space-between; gap: 4px; }
   .rule .grow { flex-basis: 100%; order: 1; }
   .event { padding-left: 38px; }
+  .event header code { font-size: 12px; }
+  .event .card > header, .event article:not(.card) header { padding-inline: 10px; font-size: 13px; }
+  .event .card .prose { padding-inline: 10px; }
   .narrow, .empty { padding: 20px; }
 }
 `;

@@ -23,7 +23,9 @@ export function signInPage({ site, next, formToken, error }: SignIn): string {
     { site, title: 'Sign in' },
     <form class="card narrow" method="post" action={`${site.basePath}/sign-in`}>
       <h1>Sign in</h1>
-      <p class="muted">Private repositories ask for the same passwords as git does.</p>
+      <p class="muted">
+        A repository that you cannot see is private, or does not exist. Use the same password as for git.
+      </p>
       {error && (
         <p class="notice bad" role="alert">
           <Sentence text={error} />
