@@ -109,6 +109,32 @@ class Comparison {
       if (prefix.length + known.longestPath > LIMITS.pathBytes) tooLong('path', LIMITS.pathBytes, prefix);
       return known;
     }
+    const level: Level = { changes: [], count: 0, longestPath: 0 };
+    for (const change of await this.#changesIn(oldId, newId, prefix)) {
+      const { path, oldMode, newMode } = change;
+      if (oldMode === MODE.folder || newMode === MODE.folder) {
+        const [before, after] = [
+          oldMode ? change.oldId : emptyTreeLike(newId),
+          newMode ? change.newId : emptyTreeLike(newId),
+        ];
+        this.#files--;
+        const inner = await this.level(before, after, `${prefix}${path}/`);
+        if (inner.count === 0) continue;
+        level.changes.push({ path, level: inner });
+        level.count += inner.count;
+        level.longestPath = Math.max(level.longestPath, path.length + 1 + inner.longestPath);
+      } else {
+        level.changes.push(change);
+        level.count++;
+        level.longestPath = Math.max(level.longestPath, path.length);
+      }
+    }
+    this.#levels.set(oldId + newId, level);
+    return level;
+  }
+
+  /** A folder is checked and let go of before those inside it are read, each of which counts as one file until then. */
+  async #changesIn(oldId: string, newId: string, prefix: string): Promise<ChangedFile[]> {
     const maxBytes = Math.min(this.#allowance, LIMITS.treeBytes);
     const [before, after] = await Promise.all([
       this.#repository.tree(oldId, maxBytes),
@@ -119,28 +145,13 @@ class Comparison {
       const folder = prefix ? `The folder ${quoted(decodePath(prefix))}` : 'The top folder';
       refuse('tree-invalid', `${folder} is not well formed: ${after.fault}.`, TREE_REMEDY);
     }
-    const level: Level = { changes: [], count: 0, longestPath: 0 };
-    const emptyTree = emptyTreeLike(newId);
-    for (const change of differingEntries(before, after, zeroIdLike(newId))) {
-      const { path, oldMode, newMode } = change;
+    const changes = differingEntries(before, after, zeroIdLike(newId));
+    for (const { path } of changes) {
       if (path.length > LIMITS.nameBytes) tooLong('name', LIMITS.nameBytes, path);
       if (prefix.length + path.length > LIMITS.pathBytes) tooLong('path', LIMITS.pathBytes, prefix + path);
-      if (oldMode === MODE.folder || newMode === MODE.folder) {
-        const sides = [oldMode ? change.oldId : emptyTree, newMode ? change.newId : emptyTree] as const;
-        const inner = await this.level(sides[0], sides[1], `${prefix}${path}/`);
-        if (inner.count === 0) continue;
-        level.changes.push({ path, level: inner });
-        level.count += inner.count;
-        level.longestPath = Math.max(level.longestPath, path.length + 1 + inner.longestPath);
-      } else {
-        this.#count(1);
-        level.changes.push(change);
-        level.count++;
-        level.longestPath = Math.max(level.longestPath, path.length);
-      }
     }
-    this.#levels.set(oldId + newId, level);
-    return level;
+    this.#count(changes.length);
+    return changes;
   }
 
   #count(files: number): void {
