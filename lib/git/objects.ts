@@ -46,7 +46,8 @@ export function parseCommit(id: string, object: GitObject): Commit {
 
 export function parseTag(id: string, object: GitObject): AnnotatedTag {
   const parts = split(object);
-  const [, target, targetType, name] = /^object (\w+)\ntype (\w+)\ntag ([^\n]*)\n/.exec(parts.header.toString()) ?? [];
+  const [, target, targetType, name] =
+    /^object ([0-9a-f]+)\ntype (\w+)\ntag ([^\n]*)\n/.exec(parts.header.toString()) ?? [];
   if (target?.length !== id.length || targetType === undefined || name === undefined) {
     throw new Error(`Tag ${id} is malformed.`);
   }
