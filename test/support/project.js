@@ -120,7 +120,8 @@ export class Project {
 
   tag(name, commit, { branch = 'main', description = `Release ${name}`, by, edit = (fields) => fields }) {
     const fingerprint = digest(1, [str('tag'), str(name), str(branch), Buffer.from(commit, 'hex'), str(description)]);
-    const text = message(description, edit({ type: 'tag', branch, description, ...signed(fingerprint, by) }));
+    const fields = { type: 'tag', branch, description, ...signed(fingerprint, by) };
+    const text = message(description.split('\n')[0], edit(fields));
     return this.write(
       'tag',
       `object ${commit}\ntype commit\ntag ${name}\ntagger Test <test@example.org> 1700000000 +0000\n\n${text}`,
