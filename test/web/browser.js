@@ -58,7 +58,7 @@ t.test('with JavaScript off, a visitor browses files, history, tags and policy',
   await follow('Tags');
   t.match(await text(), /v1\.0[\s\S]*verified[\s\S]*The first release/);
   await follow('Policy');
-  t.match(await text(), /Allow if[\s\S]*Default 4[\s\S]*carol\s+SHA256:/);
+  t.match(await text(), /allow\s+if the branch[\s\S]*Default 4[\s\S]*carol\s+SHA256:/);
   t.same(faults, []);
 });
 
