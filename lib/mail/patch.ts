@@ -10,7 +10,7 @@ export interface Patch {
   diff: Buffer;
 }
 
-const SUBJECT_PREFIX = /^(?:\[[^\]]*\] *)*?\[[^\]]*\b(?:PATCH|RFC)\b[^\]]*\] ?/;
+const SUBJECT_PREFIX = /^(?:\[[^\]]*\] *)*?\[(?=[^\]]*\b(?:PATCH|RFC)\b)[^\]]*\] ?/;
 
 // None of these can be a line of a payload, whose texts are indented or quoted.
 const END_OF_MESSAGE = /\n(?:---|-- ?|diff --git [^\n]*|base-commit: [0-9a-f]+|Notes(?: \([^\n]*\))?:)\n/;
@@ -37,7 +37,7 @@ export function patchOf({ subject, body }: Mail): Patch {
   // The payload's own "---" comes first, with no line feed before it. A diffstat comes there if there is no body.
   const text = body.replace(/^\n+/, '');
   const end = /^(?:---\n \S|diff --git )/.test(text) ? 0 : (END_OF_MESSAGE.exec(text)?.index ?? text.length);
-  const payload = text.slice(0, end).replace(/\n+$/, '');
+  const payload = text.slice(0, end).replace(/(?<!\n)\n+$/, '');
   const rest = Buffer.from(payload ? `\n\n${payload}\n` : '\n', 'latin1');
   const diffStart = `\n${text.slice(end)}`.indexOf('\ndiff --git ');
   return {

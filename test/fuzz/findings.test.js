@@ -1,6 +1,7 @@
-// What long runs have found, each as a plain example.
+// Bad input that once went wrong, each as a plain example.
 import t from 'tap';
 import { parseTag } from '#dist/lib/git/objects.js';
+import { patchOf } from '#dist/lib/mail/patch.js';
 
 t.test('a tag whose target is not spelt as git spells ids is called malformed', async (t) => {
   const tagOf = (target) => {
@@ -9,4 +10,10 @@ t.test('a tag whose target is not spelt as git spells ids is called malformed', 
   };
   t.equal(tagOf('a'.repeat(40)).target, 'a'.repeat(40));
   for (const digit of ['A', 'z']) t.throws(() => tagOf(digit.repeat(40)), /is malformed/);
+});
+
+// Work that grows with the square of these lengths would outlast the test's time-out many times over.
+t.test('a mail with a huge subject or run of blank lines is read', async (t) => {
+  const [subject, body] = [`[${'RFC '.repeat(1_000_000)}`, `a${'\n'.repeat(4_000_000)}b`];
+  t.ok(patchOf({ subject, body: `${body}\n\n` }).message.equals(Buffer.from(`${subject}\n\n${body}\n`)));
 });
