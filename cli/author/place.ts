@@ -1,11 +1,12 @@
 // Where a new commit goes, and putting it there.
 import { fastForward } from '../../lib/author/fast-forward.js';
-import { movePin, refusalFor, rewrittenPin } from '../../lib/author/judge.js';
+import { refusalFor, rewrittenPin } from '../../lib/author/judge.js';
 import { identity, moveRef, type NewCommit, writeCommit } from '../../lib/author/write-objects.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { headOf } from '../../lib/git/objects.js';
 import { BRANCHES } from '../../lib/git/refs.js';
 import { type RefusalCode, Refused } from '../../lib/refusal.js';
+import { setPin } from '../../lib/sync/trust.js';
 import { shortId } from '../../lib/text.js';
 import { namesIn, type Outcome, payloadData } from './outcome.js';
 
@@ -54,7 +55,7 @@ export async function placeCommit(clone: Clone, place: Place, commit: NewCommit,
   const move = { from: tip, to: id, reason: `commit${amends ? ' (amend)' : ''}: ${head}` };
   // On a parent that the branch has not reached yet, the work tree has to follow.
   await (amends || tip === parent ? moveRef : fastForward)(clone, ref, move);
-  await movePin(clone, pin);
+  if (pin) await setPin(clone, pin);
   return {
     data: { commit: id, branch, ...payloadData(payload) },
     lines: [`[${branch} ${shortId(id)}] ${head}`, `Signed by ${namesIn(payload.credentials)}.`],

@@ -1,6 +1,6 @@
 // `dehub sign`: which commits, whose they are, and moving the branch.
 import { hasConfig } from '../../lib/author/footing.js';
-import { movePin, refusalFor, rewrittenPin } from '../../lib/author/judge.js';
+import { refusalFor, rewrittenPin } from '../../lib/author/judge.js';
 import { carryOut, commitLabel, planResigning, type Step } from '../../lib/author/resign.js';
 import { type Signatory, signerName } from '../../lib/author/signatory.js';
 import { moveRef } from '../../lib/author/write-objects.js';
@@ -8,6 +8,7 @@ import { type Clone, mainsAmong } from '../../lib/git/clone.js';
 import { type Commit, headOf } from '../../lib/git/objects.js';
 import { MAIN } from '../../lib/git/refs.js';
 import type { Policy } from '../../lib/policy/types.js';
+import { setPin } from '../../lib/sync/trust.js';
 import { plural, printable, quoted, shellWord, shortId } from '../../lib/text.js';
 import { refuseWithoutConfig } from '../../lib/verify/prime.js';
 import { EXIT_REFUSED, EXIT_USAGE, Failure } from '../failure.js';
@@ -99,7 +100,7 @@ export async function sign(clone: Clone, range: string | undefined, options: Sig
   const pin = await rewrittenPin(clone, rewritten);
   const refusal = await refusalFor(clone, { ref, id: now(tip), branch }, pin);
   if (now(tip) !== tip) await moveRef(clone, ref, { from: tip, to: now(tip), reason: 'sign' });
-  await movePin(clone, pin);
+  if (pin) await setPin(clone, pin);
   const lines = steps.flatMap((step) => stepLines(step, now(step.commit.id)));
   if (lines.length > 0) lines.push(`${branch} was at ${shortId(tip)}, which stays in the reflog.`);
   else

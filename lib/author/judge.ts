@@ -1,5 +1,5 @@
 // Asks the verifier about an object that no ref holds yet.
-import { type Clone, mainsAmong, PIN_SETTING } from '../git/clone.js';
+import { type Clone, mainsAmong } from '../git/clone.js';
 import { MAIN } from '../git/refs.js';
 import type { Refusal } from '../refusal.js';
 import { type Target, verifyHistory } from '../verify/history.js';
@@ -19,8 +19,4 @@ export async function rewrittenPin(clone: Clone, rewritten: ReadonlyMap<string, 
   if (pin === undefined || !rewritten.has(pin) || (await clone.currentBranch()) !== MAIN) return undefined;
   const published = await clone.git(['for-each-ref', '--count=1', '--contains', pin, 'refs/remotes/']);
   return published === '' ? rewritten.get(pin) : undefined;
-}
-
-export async function movePin(clone: Clone, pin: string | undefined): Promise<void> {
-  if (pin !== undefined) await clone.git(['config', '--local', PIN_SETTING, pin]);
 }

@@ -167,3 +167,12 @@ t.test('a commit that main refused is pushed to a thread, approved, and landed b
   t.same([hers.id('main~'), hers.git('status', '--short')], [hers.id('origin/main'), 'M dir/x']);
   await hers.ok('verify');
 });
+
+t.test('--onto takes only what the thread adds to that branch, which need not be local yet', async (t) => {
+  const { project, fix, his } = withThread();
+  project.setRefs({ more: project.change(fix, { files: { 'b.txt': 'more\n' }, description: 'More', by: [alice] }) });
+  his.git('fetch', '--quiet');
+  t.match(await his.ok('approve', 'more', '--onto', 'fix'), /1 file:\n {2}changed b.txt[\s\S]*combine more --onto fix/);
+  await his.ok('combine', 'more', '--onto', 'fix');
+  t.same([his.id('fix~'), his.signers('fix').sort()], [fix, ['alice', 'bob']]);
+});

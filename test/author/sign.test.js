@@ -121,3 +121,14 @@ t.test('an anonymous commit gains the account, and an approval that does not hol
   t.equal(desk.id('HEAD~'), change);
   await desk.ok('verify');
 });
+
+t.test('the pin follows a prime commit that is amended before anyone else has it', async (t) => {
+  const desk = deskOf(alice);
+  await desk.change('Begin', policyFiles([alice]));
+  desk.git('config', 'dehub.prime', desk.id());
+  await desk.ok('commit', '--amend', '-m', 'Begin better');
+  t.equal(desk.git('config', 'dehub.prime'), desk.id());
+  desk.git('update-ref', 'refs/remotes/origin/main', 'HEAD');
+  t.match(await desk.ok('commit', '--amend', '-m', 'Too late'), /\[prime-mismatch\]/);
+  t.equal(desk.git('config', 'dehub.prime'), desk.id('origin/main'));
+});
