@@ -5,10 +5,10 @@ import { createServer, request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import t from 'tap';
+import { loopbackCertificate } from '#support/certificate.js';
 import { dehub, git, must, run, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
 import { ZERO } from '#support/wire.js';
-import { selfSigned } from './certificate.js';
 import { by, mustPush, newProject, refsIn } from './fixture.js';
 
 const { project, prime } = newProject();
@@ -83,7 +83,7 @@ t.test('with certificate files, git pushes over TLS', async (t) => {
   const env = { DEHUB_TLS_CERT: join(dir, 'cert.pem'), DEHUB_TLS_KEY: join(dir, 'key.pem') };
   const missing = await dehub(['serve', '--port', '0', '--data', scratch()], { env });
   t.match(missing, { status: 1, stderr: /Cannot use the TLS files .*cert\.pem/ });
-  const { cert, key } = selfSigned();
+  const { cert, key } = loopbackCertificate();
   writeFileSync(env.DEHUB_TLS_CERT, cert);
   writeFileSync(env.DEHUB_TLS_KEY, key);
   const server = await startServer(t, { env });
