@@ -27,6 +27,8 @@ const [, dataPath] = service.volumes[0].split(':');
 // Docker fills a new volume from the image, owner and mode included.
 const volume = join(scratch('volume'), 'data');
 must('cp', ['--archive', join(files, dataPath), volume]);
+// Otherwise buildah mounts a volume of its own over ours.
+buildah('config', `--volume=${dataPath}-`, container);
 
 function inContainer(command, env) {
   const settings = Object.entries({ ...service.environment, ...env }).map((entry) => `--env=${entry.join('=')}`);
@@ -88,6 +90,7 @@ await runSteps(
     async 'it starts on a new volume, and prints the admin token'() {
       await start();
       token = /admin:([^@]+)@/.exec(printed)[1];
+      assert.equal(readFileSync(join(volume, 'admin-token'), 'utf8').trim(), token);
     },
     async 'no process runs as root, and none can change the program'() {
       assert.deepEqual([...new Set(containerProcesses().map(({ uid }) => uid))], [10001]);
