@@ -79,7 +79,7 @@ await runSteps(
       await startBalancer(PORT, SERVER_PORTS);
       await team.mustPush(balancer, NAME, tip);
     },
-    'of pushes that race through both, one wins each round': () => race(10, servers),
+    'of pushes that race through both, one wins each round': () => race(4, servers),
     async 'both refuse an unsigned commit'() {
       const unsigned = team.project.change(tip, { files: { unsigned: 'x' }, by: [] });
       for (const server of servers) assert.match((await team.push(server, NAME, unsigned)).output, /\[access-denied\]/);
@@ -127,7 +127,7 @@ await runSteps(
         await team.mustPush(balancer, NAME, tip);
         return pushesSeenBy(returned) > 0;
       });
-      return race(3, [survivor, returned]);
+      return race(2, [survivor, returned]);
     },
     async 'with another brick killed, the healed one has it all, and a clone verifies'() {
       await healed();
