@@ -9,7 +9,7 @@ import type { Signature } from '../verify/credentials.js';
 import { describedFor, type Footing, footingOf } from './footing.js';
 import { isBlank, payloadOf, plainText } from './old-text.js';
 import { changePayload, commentPayload } from './payloads.js';
-import { hasSigned, type Signatory, signPayload, validSignatures } from './signatory.js';
+import { hasSigned, type Signatory, signerName, signPayload, validSignatures } from './signatory.js';
 import { identity, writeCommit } from './write-objects.js';
 
 /** What is to happen to one commit. With no `payload`, its message stays as it is. */
@@ -36,12 +36,17 @@ export function commitLabel({ id, message }: Commit): string {
 
 const addressIn = (person: string): string | undefined => /<([^>]*)>/.exec(person)?.[1]?.toLowerCase();
 
-/** Names and addresses prove nothing, so this only ever errs towards asking. */
-function otherOwner(commit: Commit, claims: Credential[], signatory: Signatory, user: string): string | undefined {
+/** Anyone can write the user's address into a commit, so one with a payload must also have been signed by them. */
+async function otherOwner(commit: Commit, policy: Policy, signatory: Signatory, user: string) {
   const author = /^author (.*>)/m.exec(commit.header.toString())?.[1] ?? 'an unknown author';
   if (addressIn(author) !== addressIn(user)) return author;
-  const accounts = claims.flatMap(({ account }) => account ?? []);
-  return accounts.length === 0 || accounts.some((id) => id === signatory.account) ? undefined : accounts.join(', ');
+  const old = payloadOf(commit);
+  if (!old || old.credentials.some(({ account }) => account !== undefined && account === signatory.account)) {
+    return undefined;
+  }
+  const earlier = await validSignatures(policy, old.fingerprint, old.credentials);
+  if (hasSigned({ key: signatory.key }, earlier)) return undefined;
+  return [...new Set(old.credentials.map(signerName))].join(', ') || 'nobody';
 }
 
 async function truePayload(
@@ -78,7 +83,7 @@ async function planStep(repository: Repository, commit: Commit, user: string, ho
   // An approval's fingerprint is only somebody's word, so it is never signed again here.
   if (payload.type === 'credential' || (intact && byAnAccount(valid))) return unsigned;
   const signatory = await how.signatoryFor(footing.policy);
-  const owner = otherOwner(commit, claims, signatory, user);
+  const owner = await otherOwner(commit, footing.policy, signatory, user);
   const leaveToOwner = owner !== undefined && valid.length > 0 && (byAnAccount(valid) || !how.includeOthers);
   return leaveToOwner || hasSigned(signatory, valid) ? unsigned : { commit, dropped, payload, signatory, owner };
 }

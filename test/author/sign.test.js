@@ -1,6 +1,6 @@
 import t from 'tap';
 import { deskOf, failsCleanly, projectOf } from '#support/authors.js';
-import { policyFiles, sshPerson } from '#support/people.js';
+import { anonymously, policyFiles, sshPerson } from '#support/people.js';
 
 const [alice, bob] = [sshPerson('alice'), sshPerson('bob')];
 const lines = (first, last) => `${first}\n2\n3\n4\n5\n6\n7\n${last}\n`;
@@ -92,6 +92,28 @@ t.test("somebody else's commits are signed only on request, and their valid ones
   t.match(await mine.ok('sign', '--include-others'), /signature of bob no longer held/);
   t.same(['HEAD~2', 'HEAD~', 'HEAD'].map(mine.signers), [['alice'], ['bob'], ['alice']]);
   await mine.ok('verify');
+});
+
+t.test("a stranger's commit does not become mine by carrying my address", async (t) => {
+  const project = newProject();
+  const main = project.git('rev-parse', 'main');
+  const by = [anonymously(sshPerson('stranger'))];
+  project.setRefs({
+    talk: project.comment(main, { comment: 'I resign', by }),
+    unsigned: project.comment(main, { comment: 'I resign', by: [] }),
+    patch: project.change(main, { files: { 'a.txt': lines('top', 8) }, description: 'Sly', by }),
+  });
+  const desk = deskOf(alice, project);
+  desk.plain('Mine', { 'a.txt': lines(1, 'bottom') });
+  const takeWithMyAddress = (thread) => {
+    desk.git('cherry-pick', '--allow-empty', `origin/${thread}`);
+    desk.git('commit', '--quiet', '--amend', '--allow-empty', '--no-edit', '--reset-author');
+  };
+  takeWithMyAddress('talk');
+  await desk.dehub('sign');
+  t.same(['HEAD~', 'HEAD'].map(desk.signers), [['alice'], [undefined]]);
+  for (const thread of ['unsigned', 'patch']) takeWithMyAddress(thread);
+  await failsCleanly(t, desk, ['sign'], /2 commits that somebody else made:\n.*by nobody\n.*"Sly" by an anonymous key/);
 });
 
 t.test('pushed commits need a range, and commits outside the range are not signed', async (t) => {
