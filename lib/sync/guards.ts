@@ -8,6 +8,7 @@ import { ProjectView } from '../verify/project-view.js';
 import type { Tips } from './download.js';
 import { leaveOut, type Sifted } from './sift.js';
 
+const REMOTES = 'refs/remotes/';
 const REMEDY = 'Ask the maintainers, by another way than this host. If they meant it, add --accept-rewrite.';
 
 export interface EarlierMains {
@@ -57,17 +58,25 @@ export function movedTags(offered: Tips, remembered: Tips): Refusal[] {
   });
 }
 
-/** Any host can make up an unverified tag, and git prefers a tag `origin/main` to the branch of that name. */
+/**
+ * git prefers a tag `origin/main` to the branch of that name. Any host can make up an unverified tag, and whoever can
+ * sign on a thread can have a tag verify there. One that verifies may still share a branch's plain name, as releases do.
+ */
 export function leaveOutMisleadingTags(sifted: Sifted, refs: readonly string[]): void {
-  const shortNames = (ref: string): string[] => [ref.replace(/^refs\//, ''), ref.replace(/^refs\/\w+\/|\/HEAD$/g, '')];
-  const branches = refs.filter((ref) => ref.startsWith(BRANCHES) || ref.startsWith('refs/remotes/'));
-  const names = new Set(branches.flatMap(shortNames));
+  const branches = refs.filter((ref) => ref.startsWith(BRANCHES) || ref.startsWith(REMOTES));
   const remotes = branches.flatMap((ref) => /^refs\/remotes\/([^/]+)/.exec(ref)?.[1] ?? []);
+  const qualifiedNames = new Set([
+    ...branches.map((ref) => ref.slice('refs/'.length)),
+    ...branches.filter((ref) => ref.startsWith(REMOTES)).map((ref) => ref.slice(REMOTES.length)),
+    ...remotes.flatMap((remote) => [remote, `${remote}/HEAD`]),
+  ]);
+  const [known, unverified] = [new Set(branches), new Set(sifted.unverified)];
   const firstParts = new Set(['heads', 'remotes', 'tags', ...remotes]);
-  for (const ref of sifted.unverified) {
+  for (const ref of [...sifted.taken.keys()].filter((taken) => taken.startsWith(TAGS))) {
     const name = ref.slice(TAGS.length);
-    if (!names.has(name) && !firstParts.has(name.split('/')[0] as string)) continue;
-    const cause = 'Nothing vouches for it, and git could take its name for a branch.';
+    const isSuspect = unverified.has(ref) && (known.has(BRANCHES + name) || firstParts.has(name.split('/')[0] ?? ''));
+    if (!isSuspect && !qualifiedNames.has(name)) continue;
+    const cause = `${unverified.has(ref) ? 'Nothing vouches for it, and ' : ''}git could take its name for a branch.`;
     leaveOut(sifted, { ref, code: 'ref-not-allowed', cause, remedy: 'It needs another name.' });
   }
 }

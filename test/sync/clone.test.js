@@ -87,6 +87,19 @@ t.test('tags from before the prime commit come with a warning, unless they pose 
   t.equal(git(dir, 'tag'), 'v0');
 });
 
+t.test("a tag that a thread's own rules allow cannot pose as a remote's branch either", async (t) => {
+  const sly = newHost();
+  const thread = sly.change(sly.tip, { files: { 'a.txt': 'not reviewed\n' }, by });
+  const rules = '\n  - {action: allow, filters: [{type: tag, pattern: "**"}]}';
+  const tip = sly.change(thread, { files: policyFiles(by, rules), by });
+  const names = ['origin/HEAD', 'origin/main', 'heads/main', 'remotes/origin/main', 'origin/1.0', 'v1'];
+  const tags = names.map((name) => [`refs/tags/${name}`, sly.tag(name, tip, { branch: 'v1', by })]);
+  sly.setRefs({ v1: tip, ...Object.fromEntries(tags) });
+  const dir = await cloneOf(sly.dir);
+  t.equal(tipOf(dir, 'origin/main'), sly.tip);
+  t.equal(git(dir, 'tag'), 'origin/1.0\nv1');
+});
+
 for (const format of ['sha1', 'sha256']) {
   t.test(`a ${format} project is cloned from a folder, a bundle and a plain web server`, async (t) => {
     const project = newHost({ format });
