@@ -54,6 +54,16 @@ t.test('source is highlighted line by line, and the raw file is its bytes', asyn
   t.equal((await page('/tool/raw/feature/na%C3%AFve-100%2525/a.txt')).html, 'fixed\n');
 });
 
+t.test("a thread that is named like the start of a tag cannot take over the tag's files", async (t) => {
+  await host(server, 'shadow', project, {
+    main: prime,
+    'refs/tags/release/1.0': project.tag('release/1.0', prime, { by: [alice, bob] }),
+    release: project.change(prime, { files: { '1.0/src/main.js': 'not reviewed\n' }, by: [alice] }),
+  });
+  t.match((await page('/shadow/raw/release/1.0/src/main.js')).html, 'const three');
+  t.match((await page('/shadow/raw/release/src/main.js')).html, 'const three', 'the thread keeps its other files');
+});
+
 t.test('a thread says what it needs, and is ready once an approval is pushed', async (t) => {
   t.ok((await page('/tool/threads')).links.includes(THREAD));
   t.match(

@@ -65,7 +65,10 @@ export async function findCommit(page: Page, digits: string): Promise<Revision |
   return branch === undefined ? undefined : { ref: listed, kind: 'commit', commit: listed, branch };
 }
 
-/** Splits REF/PATH, where a ref's name may hold slashes too. The shortest name wins, and a tag before a branch, as in git. */
+/**
+ * Splits REF/PATH, where a ref's name may hold slashes too. A tag of any length comes before a branch, or a thread
+ * `release` with a folder `1.0` could serve its own files at the addresses of the tag `release/1.0`.
+ */
 export async function splitRevision(page: Page): Promise<{ revision: Revision; path: string }> {
   const { repository, view, request } = page;
   const parts = (request.rest || MAIN).split('/');
@@ -78,11 +81,14 @@ export async function splitRevision(page: Page): Promise<{ revision: Revision; p
     names.flatMap((name) => [TAGS + name, BRANCHES + name]),
   );
   for (const [at, ref] of names.entries()) {
-    const [tag, tip] = [refs.get(TAGS + ref)?.id, refs.get(BRANCHES + ref)?.id];
+    const tag = refs.get(TAGS + ref)?.id;
     if (tag) {
       const commit = await taggedCommit(repository, tag);
       return found({ ref, kind: 'tag', commit, branch: await branchOfTag(page, ref, tag) }, at + 1);
     }
+  }
+  for (const [at, ref] of names.entries()) {
+    const tip = refs.get(BRANCHES + ref)?.id;
     if (tip) return found({ ref, kind: 'branch', commit: tip, branch: ref }, at + 1);
   }
   const byId = await findCommit(page, first);
