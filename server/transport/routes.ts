@@ -42,8 +42,12 @@ export async function gitRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
         return reply;
       }
       const { gitDir } = allow(await visit(hosting, request), 'read');
-      if (request.query.service !== 'git-upload-pack') {
+      if (request.query.service === undefined) {
         throw new Problem('bad-request', "Only git's smart HTTP protocol is served. Use git 1.6.6 or later.");
+      }
+      // gitprotocol-http(5) demands a 403 for a service that is not known.
+      if (request.query.service !== 'git-upload-pack') {
+        throw new Problem('forbidden', 'Only git-upload-pack and git-receive-pack are served.');
       }
       await advertise(hosting, reply, 'upload-pack', gitDir);
       return reply;

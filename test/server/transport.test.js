@@ -118,4 +118,6 @@ t.test('requests that are not git get a plain answer', async (t) => {
   t.match(await post('receive-pack', packet('push-cert\0 report-status')), { status: 400 });
   const dumb = await server.fetch('/team/Project.git/info/refs', { password: server.token });
   t.match([dumb.status, await dumb.text()], [400, 'smart HTTP']);
+  const archive = '/team/Project.git/info/refs?service=git-upload-archive';
+  t.equal((await server.fetch(archive, { password: server.token })).status, 403);
 });
