@@ -15,17 +15,37 @@ interface Level {
   longestPath: number;
 }
 
+const LISTED_FILES = 64;
+const NOT_ASCII = /[\x80-\xff]/;
+
 function decodePath(bytes: string): string {
-  return /[\x80-\xff]/.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes;
+  return NOT_ASCII.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes;
+}
+
+function* walk(root: Level, decode: (path: string) => string): Generator<ChangedFile> {
+  const stack = [{ prefix: '', changes: root.changes, next: 0 }];
+  while (stack.length > 0) {
+    const top = stack[stack.length - 1] as (typeof stack)[number];
+    const change = top.next < top.changes.length ? top.changes[top.next++] : undefined;
+    if (!change) stack.pop();
+    else if ('level' in change) stack.push({ prefix: `${top.prefix}${change.path}/`, changes: change.level.changes, next: 0 });
+    else {
+      const { oldMode, oldId, newMode, newId } = change;
+      yield { path: decode(top.prefix + change.path), oldMode, oldId, newMode, newId };
+    }
+  }
 }
 
 /** Changed files in the byte order of their paths. It can be gone through many times. */
 export class Difference implements Iterable<ChangedFile> {
   static readonly none = new Difference({ changes: [], count: 0, longestPath: 0 });
   readonly #root: Level;
+  /** Nearly every difference is short, and is gone through several times. */
+  readonly #list: ChangedFile[] | undefined;
 
   constructor(root: Level) {
     this.#root = root;
+    this.#list = root.count <= LISTED_FILES ? [...walk(root, (path) => path)] : undefined;
   }
 
   get count(): number {
@@ -33,25 +53,13 @@ export class Difference implements Iterable<ChangedFile> {
   }
 
   [Symbol.iterator](): Iterator<ChangedFile> {
-    return this.#walk(decodePath);
+    const plain = this.#list?.every(({ path }) => !NOT_ASCII.test(path));
+    return plain ? this.raw()[Symbol.iterator]() : walk(this.#root, decodePath);
   }
 
   /** The same files, with each path as its bytes: one character each, as `latin1` gives them. */
   raw(): Iterable<ChangedFile> {
-    return this.#walk((path) => path);
-  }
-
-  *#walk(decode: (path: string) => string): Generator<ChangedFile> {
-    const stack = [{ prefix: '', level: this.#root, next: 0 }];
-    for (let top = stack[0]; top; top = stack[stack.length - 1]) {
-      const change = top.level.changes[top.next++];
-      if (!change) stack.pop();
-      else if ('level' in change) stack.push({ prefix: `${top.prefix}${change.path}/`, level: change.level, next: 0 });
-      else {
-        const { oldMode, oldId, newMode, newId } = change;
-        yield { path: decode(top.prefix + change.path), oldMode, oldId, newMode, newId };
-      }
-    }
+    return this.#list ?? walk(this.#root, (path) => path);
   }
 }
 
