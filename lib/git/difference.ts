@@ -1,5 +1,5 @@
-// The files that differ between two trees. Each pair of folders is compared once, however often it occurs,
-// so a tree that expands to millions of paths is counted, and refused, without being expanded.
+// The files that differ between two trees. After the first few, each pair of folders is compared once, however
+// often it occurs, so a tree that expands to millions of paths is counted, and refused, without being expanded.
 import { LIMITS } from '../limits.js';
 import type { ChangedFile } from '../policy/types.js';
 import { refuse } from '../refusal.js';
@@ -16,6 +16,7 @@ interface Level {
 }
 
 const LISTED_FILES = 64;
+const UNREMEMBERED_FOLDERS = 32;
 const NOT_ASCII = /[\x80-\xff]/;
 
 function decodePath(bytes: string): string {
@@ -28,7 +29,8 @@ function* walk(root: Level, decode: (path: string) => string): Generator<Changed
     const top = stack[stack.length - 1] as (typeof stack)[number];
     const change = top.next < top.changes.length ? top.changes[top.next++] : undefined;
     if (!change) stack.pop();
-    else if ('level' in change) stack.push({ prefix: `${top.prefix}${change.path}/`, changes: change.level.changes, next: 0 });
+    else if ('level' in change)
+      stack.push({ prefix: `${top.prefix}${change.path}/`, changes: change.level.changes, next: 0 });
     else {
       const { oldMode, oldId, newMode, newId } = change;
       yield { path: decode(top.prefix + change.path), oldMode, oldId, newMode, newId };
@@ -63,26 +65,22 @@ export class Difference implements Iterable<ChangedFile> {
   }
 }
 
-function sameEntry(before: Tree, old: TreeEntry, after: Tree, fresh: TreeEntry): boolean {
-  if (old.mode !== fresh.mode) return false;
-  for (let at = 1; at <= after.idBytes; at++) {
-    if (before.bytes[old.nameEnd + at] !== after.bytes[fresh.nameEnd + at]) return false;
-  }
-  return true;
-}
-
 /** Goes through two folders side by side, and gives the entries that differ. */
 function differingEntries(before: Tree, after: Tree, zeroId: string): ChangedFile[] {
   const differing: ChangedFile[] = [];
-  for (let oldAt = 0, newAt = 0; oldAt < before.entries.length || newAt < after.entries.length; ) {
-    let old = before.entries[oldAt];
-    let fresh = after.entries[newAt];
+  for (let oldAt = 0, newAt = 0; oldAt < before.count || newAt < after.count; ) {
+    if (oldAt < before.count && newAt < after.count && before.sameEntry(oldAt, after, newAt)) {
+      oldAt++;
+      newAt++;
+      continue;
+    }
+    let old = oldAt < before.count ? before.entryAt(oldAt) : undefined;
+    let fresh = newAt < after.count ? after.entryAt(newAt) : undefined;
     const order = old && fresh ? compareEntries(before.bytes, old, after.bytes, fresh) : 0;
     if (order < 0) fresh = undefined;
     if (order > 0) old = undefined;
     if (old) oldAt++;
     if (fresh) newAt++;
-    if (old && fresh && sameEntry(before, old, after, fresh)) continue;
     differing.push({
       path: fresh ? after.name(fresh) : before.name(old as TreeEntry),
       oldMode: old?.mode ?? 0,
@@ -104,6 +102,7 @@ class Comparison {
   readonly #levels = new Map<string, Level>();
   #allowance: number;
   #files = 0;
+  #folders = 0;
 
   constructor(repository: Repository, allowance: number) {
     this.#repository = repository;
@@ -111,20 +110,21 @@ class Comparison {
   }
 
   async level(oldId: string, newId: string, prefix: string): Promise<Level> {
-    const known = this.#levels.get(oldId + newId);
+    const pair = ++this.#folders > UNREMEMBERED_FOLDERS ? oldId + newId : undefined;
+    const known = pair && this.#levels.get(pair);
     if (known) {
       this.#count(known.count);
       if (prefix.length + known.longestPath > LIMITS.pathBytes) tooLong('path', LIMITS.pathBytes, prefix);
       return known;
     }
     const level: Level = { changes: [], count: 0, longestPath: 0 };
-    for (const change of await this.#changesIn(oldId, newId, prefix)) {
+    const changes = await this.#changesIn(oldId, newId, prefix);
+    for (let at = 0; at < changes.length; at++) {
+      const change = changes[at] as ChangedFile;
       const { path, oldMode, newMode } = change;
       if (oldMode === MODE.folder || newMode === MODE.folder) {
-        const [before, after] = [
-          oldMode ? change.oldId : emptyTreeLike(newId),
-          newMode ? change.newId : emptyTreeLike(newId),
-        ];
+        const before = oldMode ? change.oldId : emptyTreeLike(newId);
+        const after = newMode ? change.newId : emptyTreeLike(newId);
         this.#files--;
         const inner = await this.level(before, after, `${prefix}${path}/`);
         if (inner.count === 0) continue;
@@ -137,17 +137,16 @@ class Comparison {
         level.longestPath = Math.max(level.longestPath, path.length);
       }
     }
-    this.#levels.set(oldId + newId, level);
+    if (pair) this.#levels.set(pair, level);
     return level;
   }
 
   /** A folder is checked and let go of before those inside it are read, each of which counts as one file until then. */
   async #changesIn(oldId: string, newId: string, prefix: string): Promise<ChangedFile[]> {
     const maxBytes = Math.min(this.#allowance, LIMITS.treeBytes);
-    const [before, after] = await Promise.all([
-      this.#repository.tree(oldId, maxBytes),
-      this.#repository.tree(newId, maxBytes),
-    ]);
+    // In a line of commits, the old tree is the new tree of an earlier one, which has asked for it already.
+    const after = await this.#repository.tree(newId, maxBytes);
+    const before = await this.#repository.tree(oldId, maxBytes);
     this.#spend(before.bytes.length + after.bytes.length);
     if (after.fault) {
       const folder = prefix ? `The folder ${quoted(decodePath(prefix))}` : 'The top folder';

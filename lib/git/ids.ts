@@ -1,3 +1,6 @@
+const SHA1_ZERO = '0'.repeat(40);
+const SHA256_ZERO = '0'.repeat(64);
+
 /** A full object id, as git prints it: SHA-1 or SHA-256. */
 export function isObjectId(text: string): boolean {
   return /^(?:[0-9a-f]{40}|[0-9a-f]{64})$/.test(text);
@@ -9,7 +12,7 @@ export function isZeroId(id: string): boolean {
 
 /** "No such object", in the object format of `id`. */
 export function zeroIdLike(id: string): string {
-  return '0'.repeat(id.length);
+  return id.length === 40 ? SHA1_ZERO : SHA256_ZERO;
 }
 
 /** The tree with no entries, in the object format of `id`. */

@@ -30,10 +30,9 @@ interface Body {
 const LINE_FEED = 10;
 const NOTHING = Buffer.alloc(0);
 
-/** Questions to one `git cat-file --batch` (or `--batch-check`). Any number may be open; answers come in order. */
+/** Questions to one `git cat-file --batch-command --buffer`. Any number may be open; answers come in order. */
 export class ObjectStream {
   readonly #child: ChildProcessWithoutNullStreams;
-  readonly #hasContent: boolean;
   readonly #closed: Promise<void>;
   #first: Request | undefined;
   #last: Request | undefined;
@@ -42,9 +41,8 @@ export class ObjectStream {
   #body: Body | undefined;
   #failure: Error | undefined;
 
-  constructor(child: ChildProcessWithoutNullStreams, hasContent: boolean) {
+  constructor(child: ChildProcessWithoutNullStreams) {
     this.#child = child;
-    this.#hasContent = hasContent;
     let complaints = '';
     child.stdin.on('error', () => {});
     child.stdout.on('data', (chunk: Buffer) => this.#receive(chunk));
@@ -70,9 +68,9 @@ export class ObjectStream {
       if (this.#first && this.#last) this.#last.next = request;
       else this.#first = request;
       this.#last = request;
-      // Questions asked in one turn of the event loop travel in one write.
+      // Questions asked in one turn of the event loop travel in one write, and git buffers their answers.
       if (this.#unsent === '') process.nextTick(() => this.#send());
-      this.#unsent += `${id}\n`;
+      this.#unsent += `${maxBytes === 0 ? 'info' : 'contents'} ${id}\n`;
     });
   }
 
@@ -83,7 +81,7 @@ export class ObjectStream {
   }
 
   #send(): void {
-    if (!this.#failure) this.#child.stdin.write(this.#unsent, 'latin1');
+    if (!this.#failure) this.#child.stdin.write(`${this.#unsent}flush\n`, 'latin1');
     this.#unsent = '';
   }
 
@@ -98,13 +96,16 @@ export class ObjectStream {
     const end = chunk.indexOf(LINE_FEED, at);
     this.#header += chunk.toString('latin1', at, end === -1 ? chunk.length : end);
     if (end === -1) return chunk.length;
-    const [id, type = '', sizeText] = this.#header.split(' ');
-    const size = Number(sizeText);
+    const header = this.#header;
+    const sizeAt = header.lastIndexOf(' ') + 1;
+    const type = header.slice(request.id.length + 1, sizeAt - 1);
+    const size = Number(header.slice(sizeAt));
     this.#header = '';
     // In a SHA-256 repository git would take 40 digits for an abbreviation, or for a ref's name.
-    if (id !== request.id) this.#fail(new Error(`git answered with ${id} when asked for ${request.id}.`));
-    else if (sizeText === undefined) this.#answer(undefined);
-    else if (!this.#hasContent) this.#answer({ type, size, content: NOTHING });
+    if (header.indexOf(' ') !== request.id.length || !header.startsWith(request.id)) {
+      this.#fail(new Error(`git answered "${header}" when asked for ${request.id}.`));
+    } else if (Number.isNaN(size)) this.#answer(undefined);
+    else if (request.maxBytes === 0) this.#answer({ type, size, content: NOTHING });
     else this.#body = { type, size, unread: size + 1, unkept: Math.min(size, request.maxBytes), parts: [] };
     return end + 1;
   }
@@ -135,6 +136,7 @@ export class ObjectStream {
 }
 
 function stopped(complaints: string): Error {
+  if (/usage: git cat-file|--batch-all-objects/.test(complaints)) return new Error('dehub needs git 2.36 or later.');
   if (!/promisor remote/.test(complaints)) return new Error(`git stopped while reading objects. ${complaints}`);
   return new Refused({
     code: 'history-incomplete',

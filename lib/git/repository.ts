@@ -8,6 +8,7 @@ import { type GitObject, ObjectStream } from './object-stream.js';
 import { type AnnotatedTag, type Commit, parseCommit, parseTag } from './objects.js';
 import { type GitResult, gitEnvironment, outputOf, tryGit } from './process.js';
 import { MODE, TREE_REMEDY, Tree } from './tree.js';
+import { TreeCache } from './tree-cache.js';
 
 /** Where a hook finds the objects of a push that has not been accepted yet. */
 export interface Quarantine {
@@ -20,7 +21,6 @@ const SETTINGS = ['core.commitGraph=false', 'core.useReplaceRefs=false', 'core.f
   '-c',
   setting,
 ]);
-const CACHED_TREE_BYTES = 2 * 1024 * 1024;
 const COMMIT_BYTES = LIMITS.headerBytes + LIMITS.messageBytes;
 
 /** Reads a repository's true objects through one long-lived git process. Call `close` when done. */
@@ -29,13 +29,9 @@ export class Repository {
   /** Holds the refs and dehub's caches. It differs from `gitDir` in a linked work tree. */
   readonly commonDir: string;
   readonly #environment: NodeJS.ProcessEnv;
-  #contents: ObjectStream | undefined;
-  #sizes: ObjectStream | undefined;
+  #objects: ObjectStream | undefined;
   #closed = false;
-  // Two generations: when the newer one is full, the older one is dropped.
-  #trees = new Map<string, Promise<Tree>>();
-  #olderTrees = new Map<string, Promise<Tree>>();
-  #treeBytes = 0;
+  readonly #trees = new TreeCache();
 
   constructor(gitDir: string, { objectDirectory, alternateObjectDirectories }: Quarantine = {}) {
     this.gitDir = resolve(gitDir);
@@ -69,11 +65,11 @@ export class Repository {
 
   /** Any object, with at most `maxBytes` of its content; undefined if the repository lacks it. */
   tryObject(id: string, maxBytes: number): Promise<GitObject | undefined> {
-    if (!this.#contents || this.#contents.failed) {
-      void this.#contents?.close();
-      this.#contents = new ObjectStream(this.spawn(['cat-file', '--batch']), true);
+    if (!this.#objects || this.#objects.failed) {
+      void this.#objects?.close();
+      this.#objects = new ObjectStream(this.spawn(['cat-file', '--batch-command', '--buffer']));
     }
-    return this.#contents.read(id, maxBytes);
+    return this.#objects.read(id, maxBytes);
   }
 
   async object(id: string, maxBytes: number): Promise<GitObject> {
@@ -82,8 +78,7 @@ export class Repository {
 
   /** An object's size, without reading it. */
   async size(id: string): Promise<number> {
-    this.#sizes ??= new ObjectStream(this.spawn(['cat-file', '--batch-check']), false);
-    return ((await this.#sizes.read(id, 0)) ?? this.#missing(id)).size;
+    return (await this.object(id, 0)).size;
   }
 
   async blob(id: string, maxBytes: number): Promise<Buffer | 'too-large'> {
@@ -104,12 +99,14 @@ export class Repository {
     return object.type === 'tag' ? parseTag(id, object) : undefined;
   }
 
-  tree(id: string, maxBytes: number = LIMITS.treeBytes): Promise<Tree> {
-    const cached = this.#trees.get(id) ?? this.#olderTrees.get(id);
-    // A reader with a small allowance may be waiting for the same tree: its failure is not this caller's.
-    if (cached) return maxBytes < LIMITS.treeBytes ? cached : cached.catch(() => this.#readTree(id, maxBytes));
-    const tree = this.#readTree(id, maxBytes);
-    this.#trees.set(id, tree);
+  /** A tree that is at hand comes without a promise, of which a long history would need millions. */
+  tree(id: string, maxBytes: number = LIMITS.treeBytes): Tree | Promise<Tree> {
+    const cached = this.#trees.get(id);
+    // A reader with a small allowance may be waiting for the same tree: its failure must not become this caller's.
+    if (cached instanceof Tree || (cached && maxBytes < LIMITS.treeBytes)) return cached;
+    if (id === emptyTreeLike(id)) return new Tree(id, Buffer.alloc(0));
+    const tree = this.tryObject(id, maxBytes).then((object) => this.#trees.add(id, this.#asTree(id, object)));
+    this.#trees.expect(id, tree);
     return tree;
   }
 
@@ -128,21 +125,14 @@ export class Repository {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await Promise.all([this.#contents?.close(), this.#sizes?.close()]);
+    await this.#objects?.close();
   }
 
-  async #readTree(id: string, maxBytes: number): Promise<Tree> {
-    if (id === emptyTreeLike(id)) return new Tree(id, Buffer.alloc(0));
-    const { type, size, content } = (await this.tryObject(id, maxBytes)) ?? this.#missing(id);
+  #asTree(id: string, object: GitObject | undefined): Tree {
+    const { type, size, content } = object ?? this.#missing(id);
     if (type !== 'tree') refuse('tree-invalid', `${id} is listed as a folder, but it is a ${type}.`, TREE_REMEDY);
-    if (size > maxBytes) {
+    if (size > content.length) {
       refuse('limit-exceeded', `Tree ${id} is larger than 128 MiB.`, 'Spread its files over several folders.');
-    }
-    this.#treeBytes += size;
-    if (this.#treeBytes > CACHED_TREE_BYTES) {
-      this.#olderTrees = this.#trees;
-      this.#trees = new Map();
-      this.#treeBytes = 0;
     }
     return new Tree(id, content);
   }

@@ -6,7 +6,6 @@ export const MODE = { folder: 0o40000, file: 0o100644, executable: 0o100755, lin
 export const TREE_REMEDY =
   'git itself never writes such a tree. Stage the files with `git add`, and commit them again.';
 
-const MODES = new Set<number>(Object.values(MODE));
 const [SPACE, DOT, SLASH, ZERO] = [0x20, 0x2e, 0x2f, 0x30];
 
 /** Where an entry lies in its tree's bytes. The id follows the name's NUL. */
@@ -23,9 +22,13 @@ function canonicalMode(mode: number): number {
   return type === MODE.folder || type === MODE.link ? type : MODE.submodule;
 }
 
+/** By the first byte of an id, in either object format. */
+const mayBeEmptyTree = (byte: number | undefined): boolean => byte === 0x4b || byte === 0x6e;
+
 /** Git's order, in which a folder's name ends in a slash. It is also the byte order of full paths. */
 export function compareEntries(leftBytes: Buffer, left: TreeEntry, rightBytes: Buffer, right: TreeEntry): number {
-  let [leftAt, rightAt] = [left.nameStart, right.nameStart];
+  let leftAt = left.nameStart;
+  let rightAt = right.nameStart;
   while (leftAt < left.nameEnd && rightAt < right.nameEnd && leftBytes[leftAt] === rightBytes[rightAt]) {
     leftAt++;
     rightAt++;
@@ -39,31 +42,61 @@ export function compareEntries(leftBytes: Buffer, left: TreeEntry, rightBytes: B
 export class Tree {
   readonly bytes: Buffer;
   readonly idBytes: number;
-  readonly entries: TreeEntry[] = [];
   /** Why a change may not introduce this tree. */
   fault: string | undefined;
+  // Three numbers for each entry. Thousands of trees are held at a time, and an object an entry kept the collector busy.
+  #layout: number[] = [];
 
   constructor(id: string, bytes: Buffer) {
     this.bytes = bytes;
     this.idBytes = id.length / 2;
     const emptyTree = emptyTreeLike(id);
-    const emptyTreeStart = Number.parseInt(emptyTree.slice(0, 2), 16);
     let sorted = true;
     for (let at = 0, previous: TreeEntry | undefined; at < bytes.length; ) {
       const entry = this.#readEntry(id, at);
       if (previous && compareEntries(bytes, previous, bytes, entry) >= 0) sorted = false;
-      if (entry.mode === MODE.folder && bytes[entry.nameEnd + 1] === emptyTreeStart && this.id(entry) === emptyTree) {
+      if (entry.mode === MODE.folder && mayBeEmptyTree(bytes[entry.nameEnd + 1]) && this.id(entry) === emptyTree) {
         this.fault ??= `${this.#show(entry)} is an empty folder`;
       }
-      this.entries.push(entry);
+      this.#layout.push(entry.mode, entry.nameStart, entry.nameEnd);
       previous = entry;
       at = entry.nameEnd + 1 + this.idBytes;
     }
     if (!sorted) {
       this.fault ??= 'its entries are not sorted';
-      this.entries.sort((left, right) => compareEntries(bytes, left, bytes, right));
+      const entries = this.entries.sort((left, right) => compareEntries(bytes, left, bytes, right));
+      this.#layout = entries.flatMap(({ mode, nameStart, nameEnd }) => [mode, nameStart, nameEnd]);
     }
     this.#checkUnique(id, sorted);
+  }
+
+  get count(): number {
+    return this.#layout.length / 3;
+  }
+
+  get entries(): TreeEntry[] {
+    return Array.from({ length: this.count }, (_, index) => this.entryAt(index));
+  }
+
+  entryAt(index: number): TreeEntry {
+    const layout = this.#layout;
+    const at = index * 3;
+    return { mode: layout[at] as number, nameStart: layout[at + 1] as number, nameEnd: layout[at + 2] as number };
+  }
+
+  /** Whether an entry of this tree and one of another have the same mode, name and id. */
+  sameEntry(index: number, other: Tree, otherIndex: number): boolean {
+    const ours = this.#layout;
+    const theirs = other.#layout;
+    if (ours[index * 3] !== theirs[otherIndex * 3]) return false;
+    const { bytes } = this;
+    const otherBytes = other.bytes;
+    // A name ends in a NUL and holds none, so names of two lengths differ within the shorter.
+    const last = (ours[index * 3 + 2] as number) + this.idBytes;
+    let otherAt = theirs[otherIndex * 3 + 1] as number;
+    for (let at = ours[index * 3 + 1] as number; at <= last; at++)
+      if (bytes[at] !== otherBytes[otherAt++]) return false;
+    return true;
   }
 
   /** The name's bytes, one character each. */
@@ -84,9 +117,9 @@ export class Tree {
   }
 
   #search(bytes: Buffer, wanted: TreeEntry): TreeEntry | undefined {
-    for (let low = 0, high = this.entries.length; low < high; ) {
+    for (let low = 0, high = this.count; low < high; ) {
       const middle = (low + high) >>> 1;
-      const entry = this.entries[middle] as TreeEntry;
+      const entry = this.entryAt(middle);
       const order = compareEntries(this.bytes, entry, bytes, wanted);
       if (order === 0) return entry;
       if (order < 0) low = middle + 1;
@@ -97,7 +130,8 @@ export class Tree {
 
   #readEntry(id: string, start: number): TreeEntry {
     const { bytes } = this;
-    let [at, mode] = [start, 0];
+    let at = start;
+    let mode = 0;
     for (let digit = (bytes[at] ?? 0) - ZERO; digit >= 0 && digit < 8; digit = (bytes[++at] ?? 0) - ZERO) {
       mode = mode * 8 + digit;
     }
@@ -109,7 +143,7 @@ export class Tree {
       refuse('tree-invalid', `Tree ${id} is malformed, or has an empty name.`, TREE_REMEDY);
     }
     const entry = { mode, nameStart, nameEnd: at };
-    if (!MODES.has(mode) || bytes[start] === ZERO) {
+    if (canonicalMode(mode) !== mode || bytes[start] === ZERO) {
       this.fault ??= `${this.#show(entry)} has the mode ${bytes.toString('latin1', start, nameStart - 1)}`;
       entry.mode = canonicalMode(mode);
     }
@@ -121,11 +155,11 @@ export class Tree {
 
   /** A file and a folder of one name need not be neighbours: `a`, `a.txt`, `a/`. */
   #checkUnique(id: string, sorted: boolean): void {
-    const { bytes, entries } = this;
-    for (let at = 1; at < entries.length; at++) {
-      const entry = entries[at] as TreeEntry;
+    const { bytes } = this;
+    for (let at = 1; at < this.count; at++) {
+      const entry = this.entryAt(at);
       if (sorted && entry.mode !== MODE.folder) continue;
-      const previous = entries[at - 1] as TreeEntry;
+      const previous = this.entryAt(at - 1);
       const asFile = { mode: MODE.file, nameStart: entry.nameStart, nameEnd: entry.nameEnd };
       const hasTwinFile =
         entry.mode === MODE.folder &&
