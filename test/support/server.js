@@ -19,13 +19,14 @@ export const basic = (password) => `Basic ${Buffer.from(`user:${password}`).toSt
 
 /**
  * Starts a server, which stops when the test `t` ends. Options: `data` (a folder to reuse or share), `port`, `env`,
- * `args`, `token` (the admin token; null lets the server make its own), and `wrapper` (a command that runs it).
+ * `args`, `token` (the admin token; null lets the server make its own), `wrapper` (a command that runs it), and
+ * `program` (another copy of dehub).
  */
 export async function startServer(t, options = {}) {
   const { data = join(scratch('server'), 'data'), port = 0, env = {}, args = [] } = options;
-  const { token = randomBytes(16).toString('hex'), wrapper = [] } = options;
+  const { token = randomBytes(16).toString('hex'), wrapper = [], program = DEHUB } = options;
   const [command, ...wrapped] = [...wrapper, process.execPath];
-  const child = spawn(command, [...wrapped, DEHUB, 'serve', '--data', data, '--port', `${port}`, ...args], {
+  const child = spawn(command, [...wrapped, program, 'serve', '--data', data, '--port', `${port}`, ...args], {
     env: { ...process.env, ...(token && { DEHUB_ADMIN_TOKEN: token }), ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
