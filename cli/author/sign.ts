@@ -105,6 +105,12 @@ export async function sign(clone: Clone, range: string | undefined, options: Sig
   if (lines.length > 0) lines.push(`${branch} was at ${shortId(tip)}, which stays in the reflog.`);
   else
     lines.push(`Nothing to sign ${range ? 'in that range' : 'among the unpushed commits; for others, give a range'}.`);
+  for (const { commit } of steps.filter(({ headIgnored }) => headIgnored)) {
+    lines.push(
+      `The edited first line of ${commitLabel(commit)} was not signed, since the description is not yours alone.`,
+      '  To replace it and sign alone, give that commit an ordinary message (git commit --amend -m TEXT), and sign again.',
+    );
+  }
   const signed = steps.filter(({ signatory }) => signatory).map(({ commit }) => now(commit.id));
   tell(options.json, { data: { branch, commit: now(tip), previous: tip, signed }, lines, refusal });
   // Signatures that are still to come are no failure of this command.

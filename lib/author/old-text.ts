@@ -1,7 +1,9 @@
 // What an existing commit says, whether dehub made it, git did, or git has been at dehub's message since.
-import type { Commit } from '../git/objects.js';
+import { type Commit, headOf } from '../git/objects.js';
+import { isHeadOf } from '../payload/head.js';
 import { readCommitPayload } from '../payload/read.js';
 import { type CommitPayload, signedText } from '../payload/types.js';
+import { headFor } from '../payload/write.js';
 import { Refused } from '../refusal.js';
 import { wholeMessage } from '../verify/message.js';
 
@@ -39,6 +41,16 @@ export function plainText(commit: Commit): Buffer {
       return payload ? `${signedText(payload)?.toString('latin1') ?? ''}\n` : part;
     });
   return Buffer.from(unwrapped.replace(/\n+$/, ''), 'latin1');
+}
+
+/** A change's description with the message's first line in place of its own, if an amend edited only that line. */
+export function rewordedText(commit: Commit, payload: CommitPayload): Buffer | undefined {
+  if (payload.type !== 'change') return undefined;
+  const [, first = '', rest = ''] = /^[ \t\r\n]*([^\n]*)(.*)$/s.exec(payload.description.toString('latin1')) ?? [];
+  const head = headOf(commit.message).trim();
+  const unedited = [headFor(payload).trim(), Buffer.from(first, 'latin1').toString().trim(), ''];
+  if (unedited.includes(head) || (head.endsWith('...') && isHeadOf(payload.description, head))) return undefined;
+  return Buffer.concat([Buffer.from(headOf(inUtf8(commit)).trim()), Buffer.from(rest, 'latin1')]);
 }
 
 export function isBlank(text: Buffer): boolean {

@@ -7,7 +7,7 @@ import type { Policy } from '../policy/types.js';
 import { quoted, shortId } from '../text.js';
 import type { Signature } from '../verify/credentials.js';
 import { describedFor, type Footing, footingOf } from './footing.js';
-import { isBlank, payloadOf, plainText } from './old-text.js';
+import { isBlank, payloadOf, plainText, rewordedText } from './old-text.js';
 import { changePayload, commentPayload } from './payloads.js';
 import { hasSigned, type Signatory, signerName, signPayload, validSignatures } from './signatory.js';
 import { identity, writeCommit } from './write-objects.js';
@@ -22,6 +22,8 @@ export interface Step {
   signatory?: Signatory;
   /** Whose commit it is, if not the signatory's. */
   owner?: string;
+  /** Its first line was edited, but the description is not the signatory's alone to change. */
+  headIgnored?: boolean;
 }
 
 export interface Resigning {
@@ -70,9 +72,12 @@ async function truePayload(
 
 const byAnAccount = (signatures: Signature[]): boolean => signatures.some(({ signer }) => signer.kind === 'account');
 
-async function planStep(repository: Repository, commit: Commit, user: string, how: Resigning): Promise<Step> {
-  const footing = await footingOf(repository, commit.parents[0], commit.tree);
-  const old = payloadOf(commit);
+async function planSigning(
+  repository: Repository,
+  { commit, old, footing }: { commit: Commit; old: CommitPayload | undefined; footing: Footing },
+  user: string,
+  how: Resigning,
+): Promise<Step> {
   const fresh = await truePayload(repository, commit, old, footing);
   const claims = old?.credentials ?? [];
   const valid = await validSignatures(footing.policy, fresh.fingerprint, claims);
@@ -86,6 +91,19 @@ async function planStep(repository: Repository, commit: Commit, user: string, ho
   const owner = await otherOwner(commit, footing.policy, signatory, user);
   const leaveToOwner = owner !== undefined && valid.length > 0 && (byAnAccount(valid) || !how.includeOthers);
   return leaveToOwner || hasSigned(signatory, valid) ? unsigned : { commit, dropped, payload, signatory, owner };
+}
+
+/** Anyone can edit a first line, so it becomes the description only where that costs nobody else's signature. */
+async function planStep(repository: Repository, commit: Commit, user: string, how: Resigning): Promise<Step> {
+  const footing = await footingOf(repository, commit.parents[0], commit.tree);
+  const plan = (old?: CommitPayload): Promise<Step> => planSigning(repository, { commit, old, footing }, user, how);
+  const old = payloadOf(commit);
+  const description = old && rewordedText(commit, old);
+  if (old?.type !== 'change' || !description) return plan(old);
+  const step = await plan({ ...old, description });
+  const { signatory, owner, dropped } = step;
+  if (signatory && !owner && dropped.every(({ account }) => account === signatory.account)) return step;
+  return { ...(await plan(old)), headIgnored: true };
 }
 
 /** Decides everything before the first passphrase is asked for. `commits` are oldest first. */

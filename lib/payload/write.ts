@@ -59,7 +59,8 @@ function ownLines(payload: Payload): string {
   }
 }
 
-function headFor(payload: Payload): string {
+/** The first line of a payload's message. */
+export function headFor(payload: Payload): string {
   if (payload.type === 'credential') return `Credential of ${payload.fingerprint.toString('base64')}`;
   const text = (payload.type === 'comment' ? payload.comment : payload.description).toString().trimStart();
   const line =

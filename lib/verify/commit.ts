@@ -6,6 +6,7 @@ import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
 import type { Lineage } from '../lineage/lineage.js';
 import { changeFingerprint, commentFingerprint } from '../payload/fingerprint.js';
+import { isHeadOf } from '../payload/head.js';
 import { readCommitPayload } from '../payload/read.js';
 import type { CommitPayload } from '../payload/types.js';
 import { decide } from '../policy/decide.js';
@@ -117,11 +118,6 @@ function checkNoReplay(lineage: Lineage, { payload, files }: ExaminedCommit, par
 }
 
 function headWarnings({ commit, payload }: ExaminedCommit): string[] {
-  if (payload.type !== 'change') return [];
-  // The original shortens a long head with three dots.
-  const head = headOf(commit.message)
-    .trim()
-    .replace(/\.\.\.$/, '');
-  if (payload.description.toString().trimStart().startsWith(head)) return [];
+  if (payload.type !== 'change' || isHeadOf(payload.description, headOf(commit.message))) return [];
   return [`The first line of commit ${shortId(commit.id)} is not signed, and differs from its signed description.`];
 }

@@ -72,6 +72,24 @@ t.test('git commit --amend and a squash are repaired, with the words that were w
   await desk.ok('verify');
 });
 
+t.test('an amend of the first line alone rewords the description, unless others have signed it', async (t) => {
+  const project = newProject();
+  const shared = { files: { 'c.txt': 'c' }, description: 'Agreed', by: [alice, bob] };
+  project.setRefs({ shared: project.change(project.git('rev-parse', 'main'), shared) });
+  const desk = deskOf(alice, project);
+  const reword = () =>
+    desk.git('-c', 'core.editor=sed -i.bak 1s/.*/Reworded/', 'commit', '--quiet', '--amend', '--reset-author');
+  await desk.change('Frist\n\nBody', { 'b.txt': 'b' });
+  reword();
+  t.match(await desk.ok('sign'), /Signed \w+ "Reworded" as alice/);
+  t.equal(desk.payload().description.toString(), 'Reworded\n\nBody');
+  t.notMatch(await desk.ok('verify', '--no-cache'), 'warning');
+  desk.git('switch', '--quiet', 'shared');
+  reword();
+  t.match(await desk.ok('sign'), /first line of \w+ "Reworded" was not signed/);
+  t.same([desk.payload().description.toString(), desk.signers()], ['Agreed', ['alice', 'bob']]);
+});
+
 t.test("somebody else's commits are signed only on request, and their valid ones are left to them", async (t) => {
   const project = newProject();
   const [mine, theirs] = [deskOf(alice, project), deskOf(bob, project)];
