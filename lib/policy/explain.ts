@@ -67,7 +67,7 @@ function remedyFor(act: Act, route: Route | undefined): string {
   }
   if (!route) {
     if (act.branch === 'main' && act.payloadType !== 'change')
-      return 'Comments and approvals belong on a thread (any branch but main); `dehub combine` brings its change to main.';
+      return 'Comments and approvals belong on a thread (any branch but main). Move them to one (`git switch -c NAME`, then `git branch -f main origin/main`); `dehub combine` brings its change to main.';
     return `No signature would change that. Use another branch, or have the rules changed. ${rules}`;
   }
   const oneAccountWillDo = route.shortfalls.every(({ filter }) => filter.count === 1 && typeof filter.set === 'string');
@@ -75,7 +75,7 @@ function remedyFor(act: Act, route: Route | undefined): string {
     return 'Sign it as one of the accounts (`dehub sign`), or ask a member to add you (`dehub account add`).';
   if (act.payloadType !== 'change') return `Have it signed as the rule asks, or use another branch. ${rules}`;
   const onto = act.branch === 'main' ? '' : ` --onto ${shellWord(act.branch)}`;
-  return `Push it to a thread (another branch), have it approved (\`dehub approve\`), then land it (\`dehub combine${onto}\`).`;
+  return `Push it to a thread (\`git push origin HEAD:NAME\`), have it approved (\`dehub approve NAME\`), then land it (\`dehub combine NAME${onto}\`).`;
 }
 
 /** The allow rule that missed by the fewest filters. One written for another branch, or for tags, is further off. */

@@ -1,5 +1,5 @@
 // Where a user's SSH keys are: named in the settings, in the agent, or in ~/.ssh. No passphrase is needed to find one.
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { ByteReader } from '../keys/byte-reader.js';
@@ -65,8 +65,13 @@ async function secretFileIdentity(file: string): Promise<SshIdentity | undefined
 export async function selectSshIdentity(selector: string, settings: SigningSettings): Promise<SshIdentity> {
   if (LITERAL_KEY.test(selector)) return identityOf(selector.replace(LITERAL_KEY, ''));
   const path = pathOf(selector, settings);
-  if (!isSmallFile(path)) throw new Error(`There is no SSH key at ${path}. Give a path such as ~/.ssh/id_ed25519.`);
   const secretFile = path.replace(/\.pub$/, '');
+  if (!isSmallFile(path)) {
+    const make = `, or make one: \`ssh-keygen -t ed25519 -f ${shellWord(secretFile)}\``;
+    // Never suggest writing over a key whose public half is all that is missing.
+    const isFree = !existsSync(path) && !existsSync(secretFile);
+    throw new Error(`There is no SSH key at ${path}. Give the path of a key that you have${isFree ? make : ''}.`);
+  }
   const known = isSmallFile(secretFile) ? await secretFileIdentity(secretFile) : undefined;
   if (known) return known;
   const text = await readFile(path, 'utf8');

@@ -32,7 +32,8 @@ t.test('a catch-all deny explains the allow rule that came nearest', async (t) =
       'Rule 2 (.dehub/config.yml:17) denies it because:',
       '  yes  the branch is "main"',
     ],
-    remedy: 'Push it to a thread (another branch), have it approved (`dehub approve`), then land it (`dehub combine`).',
+    remedy:
+      'Push it to a thread (`git push origin HEAD:NAME`), have it approved (`dehub approve NAME`), then land it (`dehub combine NAME`).',
   });
 });
 

@@ -32,7 +32,10 @@ t.test('a key is selected by its secret file, its public file, or its text', asy
     const { body } = await (await selectSigningKey(selector, settings)).sign(DATA);
     t.equal(body.toString('base64'), alice.sign(DATA).body);
   }
-  await t.rejects(selectSigningKey('./missing', settings), /There is no SSH key at/);
+  await t.rejects(
+    selectSigningKey('./missing', settings),
+    /There is no SSH key at.*`ssh-keygen -t ed25519 -f \S+missing`/,
+  );
   await t.rejects(selectSigningKey(sshPerson('weak', { type: 'rsa', bits: 1024 }).keyFile, settings), /1024 bits/);
 });
 
