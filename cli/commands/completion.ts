@@ -59,6 +59,7 @@ complete -o default -F _dehub dehub`,
   candidates=(\${(f)"$(_dehub_candidates "\${(@)words[2,CURRENT]}")"})
   compadd -a candidates || _files
 }
+(( $+functions[compdef] )) || { autoload -Uz compinit && compinit -i; }
 compdef _dehub dehub`,
 };
 
