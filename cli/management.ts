@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { messageOf } from '../lib/refusal.js';
-import { printable } from '../lib/text.js';
+import { printable, printableJson } from '../lib/text.js';
 import type { DataFolder } from '../server/data/folder.js';
 import type { Management } from '../server/manage/types.js';
 import { EXIT_USAGE, Failure } from './failure.js';
@@ -77,7 +77,7 @@ export async function openManagement({ data, server }: PlaceOptions, mayCreate =
 
 /** Prints a result: as JSON if that was asked for, and otherwise these lines. */
 export function report({ json }: PlaceOptions, result: object, ...lines: string[]): void {
-  if (json) console.log(JSON.stringify(result, null, 2));
+  if (json) console.log(printableJson(result));
   else for (const line of lines) console.log(printable(line));
 }
 

@@ -14,3 +14,9 @@ export async function withClone<T>(use: (clone: Clone) => Promise<T>): Promise<T
     await clone.close();
   }
 }
+
+/** Like `withClone`, for a command that also works outside a repository. */
+export async function withCloneIfAny<T>(use: (clone: Clone | undefined) => Promise<T>): Promise<T> {
+  const found = await Clone.find(process.cwd());
+  return found instanceof Clone ? use(found).finally(() => found.close()) : use(undefined);
+}

@@ -2,7 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { formatRefusal } from '../lib/format-refusal.js';
 import { messageOf, Refused } from '../lib/refusal.js';
 import { printableLines } from '../lib/text.js';
-import { COMMANDS_FOLDER, commandNames, isBuiltIn } from './command-names.js';
+import { BUILT_IN_FOLDER, commandNames, isBuiltIn } from './command-names.js';
 import { EXIT_REFUSED, EXIT_USAGE, Failure } from './failure.js';
 
 interface CommandModule {
@@ -18,7 +18,7 @@ export async function buildProgram(names: string[], version: string): Promise<Co
     .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
     .exitOverride();
   for (const name of names) {
-    const module = (await import(new URL(`${name}.js`, COMMANDS_FOLDER).href)) as CommandModule;
+    const module = (await import(new URL(`${name}.js`, BUILT_IN_FOLDER).href)) as CommandModule;
     module.define(program.command(name));
   }
   return program;

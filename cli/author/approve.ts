@@ -1,4 +1,5 @@
 // `dehub approve`.
+
 import { isBlank } from '../../lib/author/old-text.js';
 import { hasSigned, signAlongside, signerName, validSignatures } from '../../lib/author/signatory.js';
 import { identity } from '../../lib/author/write-objects.js';
@@ -13,6 +14,7 @@ import { shellWord } from '../../lib/text.js';
 import type { Signature } from '../../lib/verify/credentials.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
 import { Failure } from '../failure.js';
+import { warn } from '../terminal/say.js';
 import {
   findThread,
   groundFor,
@@ -24,7 +26,7 @@ import {
   trackIfNew,
 } from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
-import { type Outcome, tell, warn } from './outcome.js';
+import { type Outcome, tell } from './outcome.js';
 import { placeCommit } from './place.js';
 import { readProposal } from './ranges.js';
 import { agree, type ShowOptions, showChange } from './show.js';

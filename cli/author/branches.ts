@@ -6,7 +6,7 @@ import { readThreadCommits } from '../../lib/review/commits.js';
 import { quoted, shellWord } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { choose } from '../terminal/prompt.js';
-import { warn } from './outcome.js';
+import { warn } from '../terminal/say.js';
 import type { Place } from './place.js';
 
 export interface Named {

@@ -1,11 +1,12 @@
 // What the commands that sign tell people, and scripts.
+
 import { signerName } from '../../lib/author/signatory.js';
 import { formatRefusal } from '../../lib/format-refusal.js';
 import type { Credential, Payload } from '../../lib/payload/types.js';
 import { listed } from '../../lib/policy/words.js';
 import type { Refusal } from '../../lib/refusal.js';
 import { printable, printableJson } from '../../lib/text.js';
-import { paint } from '../terminal/colour.js';
+import { warn } from '../terminal/say.js';
 
 export function namesIn(credentials: readonly Credential[]): string {
   return listed([...new Set(credentials.map(signerName))], 'and') || 'nobody';
@@ -13,10 +14,6 @@ export function namesIn(credentials: readonly Credential[]): string {
 
 export function payloadData({ type, fingerprint, credentials }: Payload): object {
   return { type, fingerprint: fingerprint.toString('base64'), signers: credentials.map((one) => one.account ?? null) };
-}
-
-export function warn(text: string): void {
-  console.error(`${paint('yellow', 'warning:', process.stderr)} ${printable(text)}`);
 }
 
 export interface Outcome {

@@ -16,7 +16,7 @@ const gitPath = async (clone: Clone, name: string): Promise<string> =>
 
 const hasState = (clone: Clone, name: string): boolean => existsSync(join(clone.repository.gitDir, name));
 
-export function requireNoMerge(clone: Clone): void {
+function requireNoMerge(clone: Clone): void {
   if (!hasState(clone, 'MERGE_HEAD')) return;
   throw new Failure(
     'A merge is in progress, and a verified history has no merges.\nRun `git merge --abort`, then `git pull --rebase`; or land a thread with `dehub combine`.',

@@ -1,11 +1,12 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { Clone } from '../../lib/git/clone.js';
+import type { Clone } from '../../lib/git/clone.js';
 import { MAX_LOGIN_SECONDS } from '../../lib/login/statement.js';
 import { bareWebUrl, loginUrl } from '../../lib/login/url.js';
 import { plural, printableLines } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { explainFailure, logIn } from '../login/log-in.js';
 import { addressesOf, chooseRemote, remoteNames } from '../login/remotes.js';
+import { withCloneIfAny } from '../open-clone.js';
 
 interface Options {
   as?: string;
@@ -72,9 +73,7 @@ export function define(command: Command): void {
     .option('--key <key>', 'the key to sign with: a gpg selector, or the path of an SSH key')
     .option('--minutes <number>', `how long it lasts, up to ${MAX_MINUTES}`, minutes, 60)
     .addHelpText('after', '\nExample:\n  dehub login https://git.example.org/project.git')
-    .action(async (target: string | undefined, options: Options) => {
-      const found = await Clone.find(process.cwd());
-      const clone = found instanceof Clone ? found : undefined;
-      await printLogin(target, options, clone).finally(() => clone?.close());
-    });
+    .action((target: string | undefined, options: Options) =>
+      withCloneIfAny((clone) => printLogin(target, options, clone)),
+    );
 }

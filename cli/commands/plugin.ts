@@ -8,7 +8,7 @@ import {
   workingTreeRoot,
 } from '../../lib/plugins/find-commands.js';
 import { trust, trustOf, untrust } from '../../lib/plugins/trusted-commands.js';
-import { printable, quoted } from '../../lib/text.js';
+import { printable, printableJson, quoted } from '../../lib/text.js';
 import { isBuiltIn } from '../command-names.js';
 import { Failure } from '../failure.js';
 
@@ -52,7 +52,7 @@ function listCommands({ json }: { json?: boolean }): void {
   const lines = commands.map(({ name, status, path }) =>
     printable(`${name.padEnd(width)}  ${status.padEnd(9)}  ${path}`),
   );
-  if (json) console.log(JSON.stringify({ commands }, null, 2));
+  if (json) console.log(printableJson({ commands }));
   else console.log(lines.join('\n') || `There is no dehub-NAME on the PATH, and nothing in ${COMMANDS_FOLDER}.`);
 }
 

@@ -2,12 +2,13 @@ import { type Command, Option } from 'commander';
 import { formatRefusal, refLabel } from '../../lib/format-refusal.js';
 import { type Branch, type Clone, mainsAmong } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
-import { plural, printable, printableJson, shellWord, shortId } from '../../lib/text.js';
+import { plural, printableJson, shellWord, shortId } from '../../lib/text.js';
 import type { Target, Verification } from '../../lib/verify/history.js';
 import { refuseWithoutMain } from '../../lib/verify/prime.js';
 import { EXIT_REFUSED, EXIT_USAGE, Failure } from '../failure.js';
 import { withClone } from '../open-clone.js';
 import { withProgress } from '../progress.js';
+import { say, warn } from '../terminal/say.js';
 import { chosenTarget } from '../verify-targets.js';
 
 interface Options {
@@ -29,14 +30,13 @@ function caveats([target]: readonly Target[], branches: readonly Branch[], byDef
 }
 
 function print({ refs, prime, checkpoint, commits, warnings, verified }: Verification, pinned: boolean): void {
-  const say = (line: string): void => console.log(printable(line));
   for (const verdict of refs) {
     const subject = `${refLabel(verdict.ref)} (${shortId(verdict.id)})`;
     if (verdict.status === 'refused') process.stderr.write(formatRefusal(verdict.refusal));
     else
       say(verdict.status === 'verified' ? `verified ${subject}` : `unverified ${subject}: older than the prime commit`);
   }
-  for (const warning of warnings) console.error(printable(`warning: ${warning}`));
+  for (const warning of warnings) warn(warning);
   if (prime) say(`Prime commit ${prime}${pinned ? '' : ' (not pinned: see `dehub trust`)'}`);
   if (checkpoint) say(`Checkpoint ${checkpoint}`);
   if (verified) say(commits === 0 ? 'No new commits to check.' : `Checked ${plural(commits, 'commit')}.`);

@@ -1,9 +1,11 @@
 // Keeps a login until it is about to expire, so that a passphrase or a touch is not needed for every fetch.
-import { createHash, randomUUID } from 'node:crypto';
-import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+
+import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isCurrent, nowInSeconds, readLogin } from '../../lib/login/statement.js';
+import { sha256Of } from '../../lib/sha256.js';
 import { homeOf } from '../../lib/signing/settings.js';
+import { writeWhole } from '../../lib/write-whole.js';
 
 /** git sends the password again with the pack, which may take a while to make. */
 const MARGIN_SECONDS = 10 * 60;
@@ -15,7 +17,7 @@ function cacheFolder(): string {
 }
 
 function fileOf(context: unknown): string {
-  return join(cacheFolder(), createHash('sha256').update(JSON.stringify(context)).digest('hex'));
+  return join(cacheFolder(), sha256Of(JSON.stringify(context)));
 }
 
 async function isPrivate(folder: string): Promise<boolean> {
@@ -49,9 +51,7 @@ export async function cacheLogin(context: unknown, password: string): Promise<vo
     await mkdir(cacheFolder(), { recursive: true, mode: 0o700 });
     if (!(await isPrivate(cacheFolder()))) return;
     await forgetLogins();
-    const draft = join(cacheFolder(), randomUUID());
-    await writeFile(draft, password, { mode: 0o600, flag: 'wx' });
-    await rename(draft, fileOf(context));
+    writeWhole(fileOf(context), password, { mode: 0o600 });
   } catch {
     // With a home that cannot be written to, each command signs afresh.
   }

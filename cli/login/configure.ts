@@ -67,10 +67,3 @@ export async function configureLogin(cwd: string, remoteUrl: string, choice: Log
   await writeLoginConfig(cwd, url, choice);
   return true;
 }
-
-/** The same settings as `NAME=VALUE`, for `git clone -c`. None for a remote that takes no logins. */
-export async function loginConfig(remoteUrl: string, choice: LoginChoice = {}): Promise<string[]> {
-  const url = bareWebUrl(remoteUrl);
-  if (url === undefined || !(await wantsLogins(url))) return [];
-  return entriesFor(url, choice).map((entry) => entry.join('='));
-}

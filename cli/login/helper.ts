@@ -1,10 +1,12 @@
 // The credential helper's side of git's protocol: see gitcredentials(7) and git-credential(1).
-import { Clone } from '../../lib/git/clone.js';
+
+import type { Clone } from '../../lib/git/clone.js';
 import { readLogin } from '../../lib/login/statement.js';
 import { bareWebUrl } from '../../lib/login/url.js';
 import { messageOf } from '../../lib/refusal.js';
 import { readSigningSettings } from '../../lib/signing/settings.js';
 import { printableLines } from '../../lib/text.js';
+import { withCloneIfAny } from '../open-clone.js';
 import { cachedLogin, cacheLogin, forgetLogins } from './cache.js';
 import { ANY_ACCOUNT, type LoginChoice } from './configure.js';
 import { explainFailure, type LoginResult, logIn } from './log-in.js';
@@ -59,15 +61,11 @@ async function get({ protocol, host, path, username }: Attributes, choice: Login
   }
   if (username === GUEST) return { username, password: GUEST };
   const account = username === undefined || username === ANY_ACCOUNT ? choice.account : `${username}`;
-  const found = await Clone.find(process.cwd());
-  const clone = found instanceof Clone ? found : undefined;
   try {
-    return await credentialsFor(url, { ...choice, account }, clone);
+    return await withCloneIfAny((clone) => credentialsFor(url, { ...choice, account }, clone));
   } catch (error) {
     tell(messageOf(error));
     return { quit: 1 };
-  } finally {
-    await clone?.close();
   }
 }
 

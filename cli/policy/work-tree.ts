@@ -1,9 +1,10 @@
 // The policy as it stands in the user's files, committed or not.
-import { randomUUID } from 'node:crypto';
-import { lstat, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+
+import { lstat, mkdir, readFile, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Clone } from '../../lib/git/clone.js';
 import { CONFIG_PATH, type ReadPolicyFile } from '../../lib/policy/types.js';
+import { writeWhole } from '../../lib/write-whole.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 
 export function workTreeOf({ workTree }: Clone): string {
@@ -34,13 +35,7 @@ export async function saveFiles(root: string, changes: ReadonlyMap<string, Buffe
       continue;
     }
     await mkdir(dirname(file), { recursive: true });
-    const unfinished = `${file}.${randomUUID()}`;
-    try {
-      await writeFile(unfinished, bytes, { flag: 'wx', mode: (await lstat(file).catch(() => undefined))?.mode });
-      await rename(unfinished, file);
-    } finally {
-      await rm(unfinished, { force: true });
-    }
+    writeWhole(file, bytes, { mode: (await lstat(file).catch(() => undefined))?.mode });
   }
 }
 

@@ -1,10 +1,12 @@
 // What the inbox has shown. The file is beside git's own, and not in dehub's cache folder, which may be deleted.
-import { readFile, rename, writeFile } from 'node:fs/promises';
+
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Clone } from '../../lib/git/clone.js';
 import { messageOf } from '../../lib/refusal.js';
 import type { News, Seen } from '../../lib/review/inbox.js';
 import type { Thread } from '../../lib/review/thread.js';
+import { writeWhole } from '../../lib/write-whole.js';
 import { Failure } from '../failure.js';
 
 export type Item = Pick<Thread, 'name' | 'tip' | 'title' | 'state' | 'summary'> & { label: string } & News;
@@ -38,8 +40,6 @@ export async function readState(clone: Clone): Promise<InboxState> {
   }
 }
 
-export async function writeState(clone: Clone, { seen, history }: InboxState): Promise<void> {
-  const draft = `${fileOf(clone)}.${process.pid}`;
-  await writeFile(draft, JSON.stringify({ version: VERSION, seen: [...seen], history: history.slice(-RUNS_KEPT) }));
-  await rename(draft, fileOf(clone));
+export function writeState(clone: Clone, { seen, history }: InboxState): void {
+  writeWhole(fileOf(clone), JSON.stringify({ version: VERSION, seen: [...seen], history: history.slice(-RUNS_KEPT) }));
 }

@@ -1,15 +1,15 @@
 import { refLabel } from '../../lib/format-refusal.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { type CloneProject, type FoundThread, findThreads, openProject } from '../../lib/review/clone-threads.js';
-import { printable } from '../../lib/text.js';
 import { withProgress } from '../progress.js';
+import { warn } from '../terminal/say.js';
 
 /** The verified project, with a warning for each main that had to be passed over. */
 export async function verifiedProject(clone: Clone): Promise<CloneProject> {
   const project = await withProgress((onProgress) => openProject(clone, onProgress));
   for (const { ref = '', code } of project.refusedMains) {
-    const warning = `warning: ${refLabel(ref)} does not verify [${code}], and is left out. See \`dehub verify --all\`.`;
-    console.error(printable(warning));
+    const warning = `${refLabel(ref)} does not verify [${code}], and is left out. See \`dehub verify --all\`.`;
+    warn(warning);
   }
   return project;
 }

@@ -6,6 +6,7 @@ import { findSigningKeys } from '../../lib/signing/signing-keys.js';
 import { plural, printable, printableJson, quoted } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { paint } from '../terminal/colour.js';
+import { warn } from '../terminal/say.js';
 import { readWatches, watchPattern } from './inbox-settings.js';
 import { type Item, readState, writeState } from './inbox-state.js';
 import { verifiedProject, verifiedThreads } from './open-project.js';
@@ -72,9 +73,8 @@ export async function readInbox(clone: Clone, options: InboxOptions): Promise<vo
   const nothing = 'Nothing is new in what you have fetched.';
   console.log(options.json ? printableJson({ threads }) : threads.map(itemText).join('\n\n') || nothing);
   const refused = found.filter(({ refusal }) => refusal).length;
-  if (refused > 0)
-    console.error(`warning: left out ${plural(refused, 'thread')} that did not verify. See \`dehub threads\`.`);
+  if (refused > 0) warn(`left out ${plural(refused, 'thread')} that did not verify. See \`dehub threads\`.`);
   if (options.peek) return;
   const run = threads.length > 0 ? [{ at: new Date().toISOString(), threads }] : [];
-  await writeState(clone, { seen, history: [...before.history, ...run] });
+  writeState(clone, { seen, history: [...before.history, ...run] });
 }

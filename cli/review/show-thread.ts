@@ -11,6 +11,7 @@ import { fileLine } from '../author/file-list.js';
 import { paintPatch, patchOf } from '../author/show.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { paint } from '../terminal/colour.js';
+import { warn } from '../terminal/say.js';
 import { verifiedProject, verifiedThreads } from './open-project.js';
 import { entryLines, quotedLines, stateWord, threadData } from './print.js';
 
@@ -52,7 +53,7 @@ export async function showThread(
     throw new Failure(`There is no thread ${quoted(name)} here. Fetch it, or see \`dehub threads\`.`, EXIT_USAGE);
   }
   for (const other of copies.filter((copy) => copy !== found)) {
-    console.error(printable(`warning: this is ${found.label}, and ${other.label} has diverged from it.`));
+    warn(`this is ${found.label}, and ${other.label} has diverged from it.`);
   }
   const { thread, refusal } = found;
   if (!thread) {

@@ -11,8 +11,8 @@ import { withScratch } from '../../lib/sync/scratch.js';
 import { requireVerified } from '../../lib/sync/trust.js';
 import { plural, shorten, shortId } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
+import { say, warn } from '../terminal/say.js';
 import { checkedOutBranch, moveBranch } from './move-branch.js';
-import { say, warn } from './report.js';
 
 const HOW = 'Make patches with `git format-patch --always main`.';
 const STDIN = '-';

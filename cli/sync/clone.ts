@@ -11,9 +11,10 @@ import { plural, quoted } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { configureLogin } from '../login/configure.js';
 import { withProgress } from '../progress.js';
+import { say } from '../terminal/say.js';
 import { GATEWAY_SETTING } from './fetch-from.js';
 import { inEitherFormat, leaveOuterRepository, withCloneAt } from './new-copy.js';
-import { reportDoubts, say } from './report.js';
+import { reportDoubts } from './report.js';
 import { describeTrust, trustLines } from './trust.js';
 
 export interface CloneOptions {

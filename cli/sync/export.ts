@@ -5,9 +5,9 @@ import { checkDestination, publishExport, writeExport } from '../../lib/export/s
 import type { Clone } from '../../lib/git/clone.js';
 import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../../lib/git/refs.js';
 import { refuse } from '../../lib/refusal.js';
-import type { Tips } from '../../lib/sync/download.js';
 import { withScratch } from '../../lib/sync/scratch.js';
 import { sift } from '../../lib/sync/sift.js';
+import type { Tips } from '../../lib/sync/tips.js';
 import { plural, printable } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { withProgress } from '../progress.js';

@@ -1,4 +1,5 @@
 // The part that `dehub fetch` and `dehub pull` share.
+
 import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -8,9 +9,11 @@ import { type Source, settledAddress, shownAddress } from '../../lib/sync/addres
 import { type Fetched, fetchVerified } from '../../lib/sync/fetch.js';
 import { plural, quoted } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
+import { remoteNames } from '../login/remotes.js';
 import { withProgress } from '../progress.js';
+import { say } from '../terminal/say.js';
 import type { SourceOptions } from './options.js';
-import { changeLine, reportFetch, say } from './report.js';
+import { changeLine, reportFetch } from './report.js';
 
 export const GATEWAY_SETTING = 'dehub.gateway';
 
@@ -26,7 +29,7 @@ async function defaultRemote(clone: Clone, remotes: readonly string[]): Promise<
 
 /** `name` is a remote, a URL, a folder or a bundle. */
 export async function findSource(clone: Clone, name: string | undefined, options: SourceOptions): Promise<Source> {
-  const remotes = (await clone.git(['remote'])).split('\n').filter(Boolean);
+  const remotes = await remoteNames(clone);
   const chosen = name ?? (await defaultRemote(clone, remotes));
   const gateway = options.gateway ?? (await clone.setting(GATEWAY_SETTING));
   if (remotes.includes(chosen)) {

@@ -11,8 +11,9 @@ import { readSetting } from '../../server/settings.js';
 import { needsRepack, repack } from '../../server/upkeep/repack.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { openData } from '../management.js';
+import { say } from '../terminal/say.js';
 import { inEitherFormat, leaveOuterRepository, withCloneAt } from './new-copy.js';
-import { reportFetch, say } from './report.js';
+import { reportFetch } from './report.js';
 
 export interface MirrorOptions {
   data?: string;

@@ -5,10 +5,10 @@ import type { Fetched } from '../../lib/sync/fetch.js';
 import { requireVerified } from '../../lib/sync/trust.js';
 import { plural, quoted, shortId } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
+import { say } from '../terminal/say.js';
 import { fetchFrom, findSource } from './fetch-from.js';
 import { checkedOutBranch, moveBranch } from './move-branch.js';
 import type { SourceOptions } from './options.js';
-import { say } from './report.js';
 
 export interface PullOptions extends SourceOptions {
   rebase?: boolean;

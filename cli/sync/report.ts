@@ -1,17 +1,16 @@
 // What a fetch or an export tells the user.
+
 import { formatRefusal, refLabel } from '../../lib/format-refusal.js';
 import { TAGS } from '../../lib/git/refs.js';
 import type { Policy } from '../../lib/policy/types.js';
 import type { Fetched } from '../../lib/sync/fetch.js';
 import type { RefChange } from '../../lib/sync/ref-changes.js';
 import type { Sifted } from '../../lib/sync/sift.js';
-import { plural, printable, shortId } from '../../lib/text.js';
+import { plural, shortId } from '../../lib/text.js';
 import { keyLine } from '../policy/report.js';
+import { say, warn } from '../terminal/say.js';
 
 const MOST_SHOWN = 10;
-
-export const say = (line: string): void => console.log(printable(line));
-export const warn = (line: string): void => console.error(printable(`warning: ${line}`));
 
 function someOf(names: readonly string[]): string {
   return [...names.slice(0, MOST_SHOWN), ...(names.length > MOST_SHOWN ? ['…'] : [])].join(', ');

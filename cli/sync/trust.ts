@@ -1,4 +1,5 @@
 // Showing and setting what a clone trusts.
+
 import { type Clone, PIN_SETTING } from '../../lib/git/clone.js';
 import { isObjectId } from '../../lib/git/ids.js';
 import { MAIN, MAIN_REF } from '../../lib/git/refs.js';
@@ -9,7 +10,8 @@ import { printableJson, quoted, shortId } from '../../lib/text.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { keyData } from '../policy/report.js';
-import { accountLines, say } from './report.js';
+import { say } from '../terminal/say.js';
+import { accountLines } from './report.js';
 
 export interface TrustOptions {
   unset?: boolean;

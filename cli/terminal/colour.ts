@@ -3,7 +3,7 @@ const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as c
 export type Colour = keyof typeof CODES;
 
 /** Only a terminal gets colour, and not with NO_COLOR set (https://no-color.org) or TERM=dumb. */
-export function wantsColour(stream: { isTTY?: boolean } = process.stdout): boolean {
+function wantsColour(stream: { isTTY?: boolean } = process.stdout): boolean {
   return stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
 }
 

@@ -5,8 +5,8 @@ import { copyFile, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:
 import { dirname, join } from 'node:path';
 import { MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
-import type { Tips } from '../sync/download.js';
 import { SideStore } from '../sync/side-store.js';
+import type { Tips } from '../sync/tips.js';
 import { taggedCommit } from '../verify/tag.js';
 
 export const PACK_LIST = 'objects/info/packs';

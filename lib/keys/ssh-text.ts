@@ -7,7 +7,7 @@ import type { KeyText, PublicKey } from './types.js';
 
 const KEY_LINE = /^((?:ssh|ecdsa|sk)-\S+)\s+([A-Za-z0-9+/]+={0,2})(?:\s+(.*))?$/s;
 
-export function sshPublicKey(key: SshKey, comment?: string): PublicKey {
+function sshPublicKey(key: SshKey, comment?: string): PublicKey {
   return {
     kind: 'ssh',
     id: key.id,

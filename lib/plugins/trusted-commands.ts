@@ -1,10 +1,11 @@
 // Which of a repository's commands this user has agreed to run. The record is kept in the user's own folder, since
 // whatever lies in a repository, its git config included, can come from someone else (an archive, a nested repository).
-import { randomUUID } from 'node:crypto';
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
 import { sha256Of } from '../sha256.js';
+import { writeWhole } from '../write-whole.js';
 
 export interface RepositoryCommand {
   name: string;
@@ -35,10 +36,8 @@ export function trustOf({ root, name, sha256 }: RepositoryCommand): Trust {
 
 export function trust({ root, name, sha256 }: RepositoryCommand): void {
   const path = recordPath(root, name);
-  const draft = `${path}.${randomUUID()}`;
   mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-  writeFileSync(draft, `${JSON.stringify({ version: 1, root, name, sha256 })}\n`, { mode: 0o600 });
-  renameSync(draft, path);
+  writeWhole(path, `${JSON.stringify({ version: 1, root, name, sha256 })}\n`, { mode: 0o600 });
 }
 
 /** Whether there was anything to forget. */

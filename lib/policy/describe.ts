@@ -51,7 +51,7 @@ export function describeConditions({ filters }: Rule): string {
 }
 
 /** `Allow if the branch is "main" and it is signed by alice or bob.` */
-export function describeRule(rule: Rule): string {
+function describeRule(rule: Rule): string {
   const verb = rule.action === 'allow' ? 'Allow' : 'Deny';
   return rule.filters.length === 0 ? `${verb} everything else.` : `${verb} if ${describeConditions(rule)}.`;
 }

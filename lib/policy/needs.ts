@@ -32,7 +32,7 @@ function shortfall(rule: RuleReference, filter: SignatureFilter, scene: Scene): 
   return { rule, filter, missing: filter.count - counted(filter, scene).size };
 }
 
-export const missingOn = ({ shortfalls }: Route): number => shortfalls.reduce((sum, { missing }) => sum + missing, 0);
+const missingOn = ({ shortfalls }: Route): number => shortfalls.reduce((sum, { missing }) => sum + missing, 0);
 
 /** The routes for an act that is denied, shortest first. */
 export function routesOf(whole: Scene): Route[] {

@@ -15,7 +15,7 @@ const LOGIN = /([a-z][a-z0-9+.-]*:\/\/)([^\s/]\S*)@/gi;
 const HOST_THEN_PATH = /^(?:[^:@/]*|(?:[^:@/]*\.[^:@/]*|localhost):\d+)\//;
 
 /** Takes the login out of every URL in a text. Over HTTP, a user name alone may be a token. */
-export function withoutLogins(text: string): string {
+function withoutLogins(text: string): string {
   return text.replace(LOGIN, (whole, scheme: string, login: string) =>
     HOST_THEN_PATH.test(login) || (/^(?!http)/i.test(scheme) && !login.includes(':')) ? whole : scheme,
   );

@@ -1,4 +1,5 @@
 // Fetches into a throw-away repository, so that nothing a host sends can touch the user's refs or objects.
+
 import { createReadStream } from 'node:fs';
 import { copyFile, mkdir, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
@@ -8,9 +9,7 @@ import { BRANCHES, listRefs, TAGS } from '../git/refs.js';
 import { withRepository } from '../git/repository.js';
 import { refuse } from '../refusal.js';
 import { checkAddress, type Source, shownAddress, withoutPassword } from './address.js';
-
-/** Ids by full ref name. */
-export type Tips = Map<string, string>;
+import type { Tips } from './tips.js';
 
 /** The variables by which git is told to work on another repository than the one at hand. */
 export const REPOSITORY_VARIABLES = [

@@ -1,4 +1,5 @@
 // A verified fetch: download to one side, verify, compare with last time, and only then let objects and refs in.
+
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Clone } from '../git/clone.js';
@@ -7,13 +8,14 @@ import type { Repository } from '../git/repository.js';
 import { CACHE_FOLDER } from '../lineage/store.js';
 import { located, type Refusal, Refused } from '../refusal.js';
 import { type Source, shownAddress } from './address.js';
-import { download, type Tips } from './download.js';
+import { download } from './download.js';
 import { leaveOutMisleadingTags, lostMain, movedTags, vanishedMain } from './guards.js';
 import { rememberedTips, rememberTips } from './memory.js';
 import { applyChanges, type Layout, leaveOutClashingTags, planChanges, type RefChange } from './ref-changes.js';
 import { removeFolder, withScratch } from './scratch.js';
 import { SideStore } from './side-store.js';
 import { leaveOut, type Sifted, sift } from './sift.js';
+import type { Tips } from './tips.js';
 import { mainTips, setPin, trustedCommit } from './trust.js';
 
 export interface FetchOptions {

@@ -5,8 +5,8 @@ import type { Refusal } from '../refusal.js';
 import { shortId } from '../text.js';
 import { verifyHistory } from '../verify/history.js';
 import { ProjectView } from '../verify/project-view.js';
-import type { Tips } from './download.js';
 import { leaveOut, type Sifted } from './sift.js';
+import type { Tips } from './tips.js';
 
 const REMOTES = 'refs/remotes/';
 const REMEDY = 'Ask the maintainers, by another way than this host. If they meant it, add --accept-rewrite.';

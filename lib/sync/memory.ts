@@ -1,13 +1,14 @@
 // The tips that each source had when it was last verified. They are in a file, not in refs, which a plain `git fetch`
 // can be set to move; and not in the cache folder, which may be deleted.
-import { randomUUID } from 'node:crypto';
-import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isObjectId } from '../git/ids.js';
 import type { Repository } from '../git/repository.js';
 import { decodeSavedText } from '../text.js';
+import { writeWhole } from '../write-whole.js';
 import { type Source, shownAddress } from './address.js';
-import type { Tips } from './download.js';
+import type { Tips } from './tips.js';
 
 export interface SourceRecord {
   remote?: string;
@@ -58,11 +59,6 @@ export function rememberTips(repository: Repository, source: Source, tips: Tips)
   const record = { remote, url: shownAddress(source.url), tips: Object.fromEntries(tips) };
   // Two remotes may share an address for a while, and each keeps its record.
   const sources = [...records.filter((other) => other !== old || (old.remote ?? remote) !== remote), record];
-  const draft = `${pathIn(repository)}.${randomUUID()}.tmp`;
-  try {
-    writeFileSync(draft, `${JSON.stringify({ version: VERSION, sources }, undefined, 2)}\n`, { flush: true });
-    renameSync(draft, pathIn(repository));
-  } finally {
-    rmSync(draft, { force: true });
-  }
+  const text = `${JSON.stringify({ version: VERSION, sources }, undefined, 2)}\n`;
+  writeWhole(pathIn(repository), text, { flush: true });
 }

@@ -3,8 +3,8 @@ import type { Clone } from '../git/clone.js';
 import { zeroIdLike } from '../git/ids.js';
 import { TAGS } from '../git/refs.js';
 import { shellWord, shortId } from '../text.js';
-import type { Tips } from './download.js';
 import { leaveOut, type Sifted } from './sift.js';
+import type { Tips } from './tips.js';
 
 /** No `from` means that it is new, and no `to` that it goes. */
 export interface RefChange {

@@ -5,7 +5,7 @@ import { type Refusal, Refused } from '../refusal.js';
 import { type HistoryRequest, type Target, type Verification, verifyHistory } from '../verify/history.js';
 import { refuseWithoutMain } from '../verify/prime.js';
 import { refNameFault } from '../verify/ref-rules.js';
-import type { Tips } from './download.js';
+import type { Tips } from './tips.js';
 
 export interface Sifted extends Pick<Verification, 'prime' | 'checkpoint' | 'commits' | 'warnings'> {
   taken: Tips;

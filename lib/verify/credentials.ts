@@ -58,7 +58,7 @@ function expiryWarnings({ id, expires }: PublicKey): string[] {
   return expired ? [`Key ${id} expired on ${expires.toISOString().slice(0, 10)}. It counts all the same.`] : [];
 }
 
-export async function checkCredential(policy: Policy, fingerprint: Buffer, credential: Credential): Promise<Signature> {
+async function checkCredential(policy: Policy, fingerprint: Buffer, credential: Credential): Promise<Signature> {
   const { account } = credential;
   const listed = account === undefined ? undefined : accountKeys(policy, account, credential);
   const body = decodeBase64(credential.body) ?? invalid(credential, 'its body is not base64');

@@ -1,12 +1,14 @@
 // Stretches of history that have been verified for a branch name. That follows from commit ids alone, so it stays
 // true. A clone keeps them in a file; admission never looks at them.
-import { createHash, randomUUID } from 'node:crypto';
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+
+import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
 import { CACHE_FOLDER } from '../lineage/store.js';
+import { sha256Of } from '../sha256.js';
 import { VERSION } from '../version.js';
+import { writeWhole } from '../write-whole.js';
 import type { Session } from './session.js';
 
 /** The ids of its first and last commits. */
@@ -16,7 +18,7 @@ const STRETCHES_FOR_A_NAME = 4;
 const NAMES = 10_000;
 
 // Another version may have corrected a verdict, so it starts afresh.
-const checksum = (json: string): string => createHash('sha256').update(`${VERSION}\n${json}`).digest('hex');
+const checksum = (json: string): string => sha256Of(`${VERSION}\n${json}`);
 
 export class Remembered {
   readonly #session: Session;
@@ -62,15 +64,9 @@ export class Remembered {
   save(): void {
     if (!this.#path || !this.#changed) return;
     const json = JSON.stringify([...this.#stretches].slice(-NAMES));
-    const draft = `${this.#path}.${randomUUID()}`;
     try {
-      mkdirSync(dirname(draft), { recursive: true });
-      try {
-        writeFileSync(draft, `${checksum(json)}\n${json}\n`);
-        renameSync(draft, this.#path);
-      } finally {
-        rmSync(draft, { force: true });
-      }
+      mkdirSync(dirname(this.#path), { recursive: true });
+      writeWhole(this.#path, `${checksum(json)}\n${json}\n`);
     } catch {
       // A read-only repository is verified in full each time.
     }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { messageOf } from '../../lib/refusal.js';
 import { createFile, hasCode, jsonText, namesIn, readJson } from './files.js';
 
-export const DATA_FORMAT = 1;
+const DATA_FORMAT = 1;
 
 const FORMAT_FILE = 'format.json';
 const FOLDERS = ['repositories', 'tokens', 'trash', 'hooks', 'staging', 'running'] as const;

@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import { accessSync, constants, readFileSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RELAY_SCRIPT } from '../../hooks/relay.js';
 import { refuse } from '../../lib/refusal.js';
+import { sha256Of } from '../../lib/sha256.js';
 import { replaceFile } from '../data/files.js';
 import type { DataFolder } from '../data/folder.js';
 
@@ -20,7 +20,7 @@ function isIntact(folder: string): boolean {
 
 /** Gives the hooks folder. It is named after the script, so servers of two versions can share a data folder. */
 export async function writeHook(data: DataFolder): Promise<string> {
-  const folder = join(data.hooks, createHash('sha256').update(RELAY_SCRIPT).digest('hex').slice(0, 12));
+  const folder = join(data.hooks, sha256Of(RELAY_SCRIPT).slice(0, 12));
   if (isIntact(folder)) return folder;
   await mkdir(folder, { recursive: true });
   await replaceFile(join(folder, 'pre-receive'), RELAY_SCRIPT, 0o755);

@@ -1,21 +1,9 @@
-import { extname } from 'node:path';
 import { finished } from 'node:stream/promises';
 import type { FastifyReply } from 'fastify';
 import { startGit } from '../git.js';
 import type { Hosting } from '../hosting.js';
+import { imageType } from './image-type.js';
 import type { RawFile } from './page-request.js';
-
-const IMAGE_TYPES = new Map([
-  ['.png', 'image/png'],
-  ['.jpg', 'image/jpeg'],
-  ['.jpeg', 'image/jpeg'],
-  ['.gif', 'image/gif'],
-  ['.webp', 'image/webp'],
-  ['.avif', 'image/avif'],
-  ['.svg', 'image/svg+xml'],
-]);
-
-export const imageType = (name: string): string | undefined => IMAGE_TYPES.get(extname(name).toLowerCase());
 
 /** Text is always plain text. An SVG shows in an <img>, where it cannot run, and is a download anywhere else. */
 function headersFor({ name, size, isText }: RawFile): Record<string, string | number> {

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from '
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import t from 'tap';
-import { configureLogin, loginConfig } from '#dist/cli/login/configure.js';
+import { configureLogin } from '#dist/cli/login/configure.js';
 import { computerOf, hostProject } from '#support/logins.js';
 import { anonymously, pgpPerson, sshPerson } from '#support/people.js';
 import { must, scratch } from '#support/run.js';
@@ -56,6 +56,15 @@ t.test('--as chooses among accounts, and the rules see that account', async (t) 
   t.match(await computer.dehub(dir, 'setup', '--remove'), { status: 0 });
   t.notMatch(readFileSync(join(dir, '.git/config'), 'utf8'), /credential/);
 });
+
+/** What `configureLogin` writes for a remote, as NAME=VALUE. */
+async function loginConfig(url) {
+  const cwd = scratch();
+  must('git', ['init', '--quiet'], { cwd });
+  await configureLogin(cwd, url);
+  const settings = must('git', ['config', '--local', '--list'], { cwd }).split('\n');
+  return settings.filter((setting) => setting.startsWith('credential.'));
+}
 
 t.test('a first clone finds the right key, signs once, and keeps the login from other helpers', async (t) => {
   const computer = computerOf(stranger, bob);

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { MODE } from '../../../lib/git/tree.js';
 import { plural, printable } from '../../../lib/text.js';
+import { imageType } from '../image-type.js';
 import { withQuery } from '../links.js';
-import { imageType } from '../raw.js';
 import { type Content, readContent, sizeInWords } from '../text/content.js';
 import { Markdown, Source } from '../text/markup.js';
 import { type Page, placeIn } from './context.js';

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { sha256Of } from '../../../lib/sha256.js';
 import { OUTLINES } from '../views/icons.js';
 import { BASE } from './base.js';
 import { PARTS } from './parts.js';
@@ -6,7 +6,7 @@ import { TEXT } from './text.js';
 
 /** The content's hash is in the path, so browsers may keep it for ever. */
 function asset(name: string, type: string, content: string): { path: string; type: string; content: string } {
-  return { path: `/assets/${createHash('sha256').update(content).digest('hex').slice(0, 12)}-${name}`, type, content };
+  return { path: `/assets/${sha256Of(content).slice(0, 12)}-${name}`, type, content };
 }
 
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path d="${OUTLINES.shield}" fill="none" stroke="#14917f" stroke-width="2.2" stroke-linecap="round" stroke-linejoin="round"/></svg>`;

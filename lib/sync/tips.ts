@@ -1,0 +1,2 @@
+/** Ids by full ref name. */
+export type Tips = Map<string, string>;
