@@ -62,7 +62,8 @@ async function installCloneAndTarball() {
 function importedPackages(folder) {
   const names = new Set();
   for (const path of readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.js'))) {
-    const imports = /(?:^(?:import|export) .*from |^import |\bimport\()['"]((?:@[\w-]+\/)?\w[\w.:-]*)/gm;
+    const imports =
+      /(?:^(?:import|export) .*from |^import |\bimport\(|url\)\.resolve\()['"]((?:@[\w-]+\/)?\w[\w.:-]*)/gm;
     for (const [, name] of readFileSync(join(folder, path), 'utf8').matchAll(imports)) names.add(name);
   }
   return [...names].filter((name) => !isBuiltin(name)).sort();
