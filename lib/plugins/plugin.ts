@@ -78,9 +78,9 @@ export function askFilter(use: PluginUse, source: string, act: Act): Promise<Plu
   return ask('filter', use, source, commit, answererFor(act));
 }
 
-/** A signifier, as one of its account's keys. The same file with the same options is the same key. */
+/** A signifier, as one of its account's keys. Its text is part of it, or a thread's edited copy would pass for main's. */
 export function pluginKey(use: PluginUse, source: string, account: string): PublicKey {
-  const fingerprint = sha256Of(JSON.stringify([use.path, use.options]));
+  const fingerprint = sha256Of(JSON.stringify([use.path, use.options, source]));
   const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString('base64');
   return {
     kind: 'plugin',

@@ -2,8 +2,10 @@ import { execFileSync } from 'node:child_process';
 import t from 'tap';
 import { whoCouldApprove } from '#dist/lib/policy/approvers.js';
 import { decide } from '#dist/lib/policy/decide.js';
+import { signersOf } from '#dist/lib/review/people.js';
+import { tryCredential } from '#dist/lib/verify/credentials.js';
 import { policyFiles } from '#support/people.js';
-import { rule } from '#support/plugins.js';
+import { rule, withAccount } from '#support/plugins.js';
 import { act, CONFIG, load, REWRITE, team } from '#support/policy.js';
 
 const PLUGIN = '{type: plugin, path: p.js}';
@@ -109,4 +111,14 @@ t.test('the engine starts only for a policy that names a plugin, and never keeps
   t.equal(threadsStarted(files), 0);
   const config = `${files[CONFIG]}access_controls:\n${rule('allow', PLUGIN)}`;
   t.equal(threadsStarted({ ...files, [CONFIG]: config, 'p.js': 'export default () => true' }), 1);
+});
+
+t.test("a signature that only a thread's own copy of a signifier takes is not shown as the account's", async (t) => {
+  const files = withAccount(policyFiles(team), `  - {id: robot, signifiers: [${PLUGIN}]}\n`);
+  const main = await load({ ...files, 'p.js': 'export default () => false' });
+  const thread = await load({ ...files, 'p.js': 'export default () => true' });
+  const credential = { type: 'plugin_signature', pubKeyId: '', body: 'AAAA', account: 'robot' };
+  const signature = await tryCredential(thread, Buffer.alloc(33), credential);
+  t.equal(signersOf([signature], main)[0].keyNotOnMain, true);
+  t.equal(signersOf([signature], thread)[0].keyNotOnMain, undefined);
 });
