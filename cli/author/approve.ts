@@ -3,6 +3,7 @@
 import { isBlank } from '../../lib/author/old-text.js';
 import { hasSigned, signAlongside, signerName, validSignatures } from '../../lib/author/signatory.js';
 import { identity } from '../../lib/author/write-objects.js';
+import { isAncestor } from '../../lib/git/ancestry.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
 import type { CredentialPayload } from '../../lib/payload/types.js';
@@ -15,16 +16,7 @@ import type { Signature } from '../../lib/verify/credentials.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
 import { Failure } from '../failure.js';
 import { warn } from '../terminal/say.js';
-import {
-  findThread,
-  groundFor,
-  isAncestor,
-  newestOf,
-  placeOf,
-  pushCommand,
-  remoteName,
-  trackIfNew,
-} from './branches.js';
+import { findThread, groundFor, newestOf, placeOf, pushCommand, remoteName, trackIfNew } from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
 import { type Outcome, tell } from './outcome.js';
 import { placeCommit } from './place.js';
@@ -57,7 +49,7 @@ export async function approve(clone: Clone, given: string | undefined, options: 
   const thread = await findThread(clone, given, newest.name);
   const onto = await groundFor(clone, newest, thread);
   const { name, local, remote } = thread;
-  if (local && remote && !(await isAncestor(clone, local.id, thread.id))) {
+  if (local && remote && !(await isAncestor(clone.repository, local.id, thread.id))) {
     throw new Failure(
       `The approval would go on your branch ${name}, which has commits that ${remoteName(remote)} lacks.\nPush or pull them, or set them aside: git branch -m ${shellWord(name)} ${shellWord(`old-${name}`)}`,
     );

@@ -1,5 +1,7 @@
 // Which commit a branch's name means, in a clone that may hold it locally, from a remote, or both.
+
 import { refusalFor } from '../../lib/author/judge.js';
+import { isAncestor } from '../../lib/git/ancestry.js';
 import type { Branch, Clone } from '../../lib/git/clone.js';
 import { BRANCHES, MAIN } from '../../lib/git/refs.js';
 import { readThreadCommits } from '../../lib/review/commits.js';
@@ -18,10 +20,6 @@ export interface Named {
 }
 
 export const remoteName = ({ remote, name }: Branch): string => `${remote}/${name}`;
-
-export async function isAncestor({ repository }: Clone, older: string, newer: string): Promise<boolean> {
-  return (await repository.tryGit(['merge-base', '--is-ancestor', older, newer])).status === 0;
-}
 
 /** A local branch if there is one of that name, and otherwise a remote-tracking one. `origin/NAME` means origin's. */
 export async function findBranch(clone: Clone, given: string): Promise<Named> {
@@ -46,10 +44,10 @@ export async function findBranch(clone: Clone, given: string): Promise<Named> {
 export async function newestOf(clone: Clone, given: string): Promise<Named & { diverged: boolean }> {
   const found = await findBranch(clone, given);
   const { local, remote } = found;
-  if (!local || !remote || (await isAncestor(clone, remote.id, local.id))) {
+  if (!local || !remote || (await isAncestor(clone.repository, remote.id, local.id))) {
     return { ...found, id: local?.id ?? found.id, diverged: false };
   }
-  return { ...found, id: remote.id, diverged: !(await isAncestor(clone, local.id, remote.id)) };
+  return { ...found, id: remote.id, diverged: !(await isAncestor(clone.repository, local.id, remote.id)) };
 }
 
 /**
@@ -58,8 +56,8 @@ export async function newestOf(clone: Clone, given: string): Promise<Named & { d
  */
 export async function groundFor<Onto extends Named>(clone: Clone, onto: Onto, thread: Named): Promise<Onto> {
   const { name, local, remote } = onto;
-  if (!local || !remote || (await isAncestor(clone, local.id, remote.id))) return onto;
-  if (!(await isAncestor(clone, local.id, thread.id))) return onto;
+  if (!local || !remote || (await isAncestor(clone.repository, local.id, remote.id))) return onto;
+  if (!(await isAncestor(clone.repository, local.id, thread.id))) return onto;
   const refusal = await refusalFor(clone, { ref: local.ref, id: local.id, branch: name });
   return refusal ? { ...onto, id: remote.id, diverged: false } : onto;
 }
@@ -96,8 +94,8 @@ export async function findThread(clone: Clone, given: string | undefined, onto: 
   const { name, id, local, remote } = found;
   if (name === MAIN || name === onto)
     throw new Failure(`${name} is not a thread for ${onto}. Name another branch.`, EXIT_USAGE);
-  if (!local || !remote || id === remote.id || (await isAncestor(clone, remote.id, id))) return found;
-  if (!(await isAncestor(clone, id, remote.id))) {
+  if (!local || !remote || id === remote.id || (await isAncestor(clone.repository, remote.id, id))) return found;
+  if (!(await isAncestor(clone.repository, id, remote.id))) {
     warn(`${name} and ${remoteName(remote)} have diverged. This is about your own ${name}.`);
     return found;
   }

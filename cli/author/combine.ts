@@ -1,5 +1,7 @@
 // `dehub combine`, for a thread or for any range.
+
 import { fastForward, replaceTip } from '../../lib/author/fast-forward.js';
+import { isAncestor } from '../../lib/git/ancestry.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { BRANCHES, MAIN } from '../../lib/git/refs.js';
 import { type Combining, combine } from '../../lib/review/combine.js';
@@ -7,16 +9,7 @@ import { firstLine } from '../../lib/review/commits.js';
 import { plural, shellWord, shortId } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { commitOf } from '../verify-targets.js';
-import {
-  findBranch,
-  findThread,
-  groundFor,
-  isAncestor,
-  type Named,
-  newestOf,
-  pushCommand,
-  trackIfNew,
-} from './branches.js';
+import { findBranch, findThread, groundFor, type Named, newestOf, pushCommand, trackIfNew } from './branches.js';
 import { namesIn, payloadData, tell } from './outcome.js';
 import { readProposal, readRange } from './ranges.js';
 import { requireNothingInProgress } from './staging.js';
@@ -64,7 +57,7 @@ export async function land(clone: Clone, thread: string | undefined, options: Co
   const { id, payload } = await combine(clone, plan);
   const head = firstLine(change.description);
   const from = onto.local?.id;
-  const replaces = from !== undefined && !(await isAncestor(clone, from, id));
+  const replaces = from !== undefined && !(await isAncestor(clone.repository, from, id));
   await (replaces ? replaceTip : fastForward)(clone, `${BRANCHES}${onto.name}`, {
     from,
     to: id,

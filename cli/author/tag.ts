@@ -1,9 +1,11 @@
 // `dehub tag`: making a tag, and approving one that needs several signatures.
+
 import { hasConfig } from '../../lib/author/footing.js';
 import { refusalFor } from '../../lib/author/judge.js';
 import { hasSigned, signAlongside, signerName, validSignatures } from '../../lib/author/signatory.js';
 import { draftOf, type TagDraft, tagApproval, tagApprovalsIn, tagPayload } from '../../lib/author/tag-approvals.js';
 import { moveRef, writeTag } from '../../lib/author/write-objects.js';
+import { isAncestor } from '../../lib/git/ancestry.js';
 import { type Clone, mainsAmong } from '../../lib/git/clone.js';
 import { MAIN, readRef, TAGS } from '../../lib/git/refs.js';
 import type { Credential } from '../../lib/payload/types.js';
@@ -20,7 +22,7 @@ import { EXIT_USAGE, Failure } from '../failure.js';
 import { ask } from '../terminal/prompt.js';
 import { commitOf } from '../verify-targets.js';
 import { type ApproveOptions, otherDescription } from './approve.js';
-import { isAncestor, newestOf } from './branches.js';
+import { newestOf } from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
 import { namesIn, payloadData, tell } from './outcome.js';
 import { checkedOut, type Place, placeCommit } from './place.js';
@@ -42,8 +44,9 @@ interface Tagging {
 }
 
 async function branchFor(clone: Clone, commit: string, place: Place): Promise<string> {
-  for (const { id } of mainsAmong(await clone.branches())) if (await isAncestor(clone, commit, id)) return MAIN;
-  if (place.ref !== 'HEAD' && place.tip && (await isAncestor(clone, commit, place.tip))) return place.branch;
+  for (const { id } of mainsAmong(await clone.branches()))
+    if (await isAncestor(clone.repository, commit, id)) return MAIN;
+  if (place.ref !== 'HEAD' && place.tip && (await isAncestor(clone.repository, commit, place.tip))) return place.branch;
   throw new Failure(`Commit ${shortId(commit)} is not on ${MAIN}. Name its branch with --branch NAME.`, EXIT_USAGE);
 }
 

@@ -1,5 +1,7 @@
 // The act that `dehub explain` asks about, and the policy that judges it.
+
 import { posix } from 'node:path';
+import { isAncestor } from '../../lib/git/ancestry.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { mainsAmong } from '../../lib/git/clone.js';
 import { headOf } from '../../lib/git/objects.js';
@@ -67,7 +69,7 @@ async function branchFor(clone: Clone, revision: string, id: string): Promise<st
   const named = branches.find(({ name, remote }) => (remote ? `${remote}/${name}` : name) === revision);
   if (named) return named.name;
   for (const main of mainsAmong(branches)) {
-    if ((await clone.repository.tryGit(['merge-base', '--is-ancestor', id, main.id])).status === 0) return MAIN;
+    if (await isAncestor(clone.repository, id, main.id)) return MAIN;
   }
   if (current !== undefined) return current;
   throw new Failure('No branch is checked out, and rules depend on the branch. Name one with --branch.', EXIT_USAGE);

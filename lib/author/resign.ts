@@ -43,12 +43,15 @@ async function otherOwner(commit: Commit, policy: Policy, signatory: Signatory, 
   const author = /^author (.*>)/m.exec(commit.header.toString())?.[1] ?? 'an unknown author';
   if (addressIn(author) !== addressIn(user)) return author;
   const old = payloadOf(commit);
-  if (!old || old.credentials.some(({ account }) => account !== undefined && account === signatory.account)) {
-    return undefined;
-  }
+  if (!old) return undefined;
   const earlier = await validSignatures(policy, old.fingerprint, old.credentials);
-  if (hasSigned({ key: signatory.key }, earlier)) return undefined;
-  return [...new Set(old.credentials.map(signerName))].join(', ') || 'nobody';
+  // The account's name is not enough: a thread's own config can give that account somebody else's key.
+  const { key, account } = signatory;
+  if (key === undefined ? hasSigned(signatory, earlier) : earlier.some(({ signer }) => signer.key === key))
+    return undefined;
+  const nameOf = (credential: Credential): string =>
+    account !== undefined && credential.account === account ? `another key of ${account}` : signerName(credential);
+  return [...new Set(old.credentials.map(nameOf))].join(', ') || 'nobody';
 }
 
 async function truePayload(

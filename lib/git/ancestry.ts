@@ -53,3 +53,8 @@ export async function firstParentLine(
 export async function allAncestors(repository: Repository, commit: string): Promise<Set<string>> {
   return new Set((await repository.git(['rev-list', commit, '--'])).toString('latin1').split('\n').slice(0, -1));
 }
+
+/** Whether `older` is `newer` or an ancestor of it, through any parent. */
+export async function isAncestor(repository: Repository, older: string, newer: string): Promise<boolean> {
+  return (await repository.tryGit(['merge-base', '--is-ancestor', older, newer])).status === 0;
+}

@@ -1,4 +1,5 @@
 // What verifying cannot see: a history can be all valid, and still not be the one that the source showed before.
+import { isAncestor } from '../git/ancestry.js';
 import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Refusal } from '../refusal.js';
@@ -29,8 +30,7 @@ export async function lostMain(
     const view = await ProjectView.open(repository, tip, { pin });
     if (await view.leadsTo(id, tip)) continue;
     // In a shallow clone the view starts at the checkpoint, which may be newer than that commit.
-    if (repository.isShallow && (await repository.tryGit(['merge-base', '--is-ancestor', id, tip])).status === 0)
-      continue;
+    if (repository.isShallow && (await isAncestor(repository, id, tip))) continue;
     if (id !== remembered) {
       // A forgery that a plain `git fetch` brought is no loss.
       const targets = [{ ref: MAIN_REF, id, branch: MAIN }];

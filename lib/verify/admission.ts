@@ -1,5 +1,5 @@
 // Admission of a push (docs/protocol.md, "Admission"). The numbers are those of its rules.
-import { allAncestors } from '../git/ancestry.js';
+import { isAncestor } from '../git/ancestry.js';
 import { isZeroId } from '../git/ids.js';
 import { BRANCHES, listRefs, MAIN, MAIN_REF, type Ref, readRefs, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
@@ -95,7 +95,7 @@ async function setScene(session: Session, { updates, pusher, mirror }: Push, cur
     if (lineage.prime(newTip) === NONE) before?.forkPoint(newTip);
     const main = new MainLine(session, newTip);
     before?.requireSamePrime(main);
-    if (!before && oldId !== undefined && !main.holds(oldTip) && !(await allAncestors(repository, newId)).has(oldId)) {
+    if (!before && oldId !== undefined && !main.holds(oldTip) && !(await isAncestor(repository, oldId, newId))) {
       const cause = `The ${MAIN} that is here has no config yet, and the push would replace it instead of adopting it.`;
       refuse('prime-mismatch', cause, `Start from that ${MAIN} (git pull), and run \`dehub init\` there.`);
     }

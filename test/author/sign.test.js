@@ -134,6 +134,21 @@ t.test("a stranger's commit does not become mine by carrying my address", async 
   await failsCleanly(t, desk, ['sign'], /2 commits that somebody else made:\n.*by nobody\n.*"Sly" by an anonymous key/);
 });
 
+t.test('nor by a key that a thread gave to my account', async (t) => {
+  const project = newProject();
+  const planted = sshPerson('alice');
+  const files = { [alice.keyPath]: alice.publicKey + planted.publicKey };
+  const opened = project.change(project.git('rev-parse', 'main'), { files, by: [bob] });
+  project.setRefs({
+    sly: project.change(opened, { files: { 'a.txt': lines('top', 8) }, description: 'Sly', by: [planted] }),
+  });
+  const desk = deskOf(alice, project);
+  desk.plain('Mine', { 'a.txt': lines(1, 'bottom') });
+  desk.git('cherry-pick', 'origin/sly~', 'origin/sly');
+  desk.git('commit', '--quiet', '--amend', '--no-edit', '--reset-author');
+  await failsCleanly(t, desk, ['sign'], /"Sly" by another key of alice/);
+});
+
 t.test('pushed commits need a range, and commits outside the range are not signed', async (t) => {
   const desk = deskOf(alice, newProject());
   desk.plain('One', { 'b.txt': 'b' });

@@ -1,4 +1,5 @@
 // What the REF of an address names. A pack can bring commits that no ref reaches and nobody has judged: no page shows those.
+import { isAncestor } from '../../../lib/git/ancestry.js';
 import { isObjectId } from '../../../lib/git/ids.js';
 import { BRANCHES, listRefs, MAIN, readRef, readRefs, TAGS } from '../../../lib/git/refs.js';
 import type { Repository } from '../../../lib/git/repository.js';
@@ -48,7 +49,7 @@ async function holderOf(page: Page, commit: string): Promise<string | undefined>
   }
   // The history from before the prime commit may have merges, whose other sides are on no line.
   const [parent] = (await repository.commit(view.prime)).parents;
-  const isAdopted = parent && (await repository.tryGit(['merge-base', '--is-ancestor', commit, parent])).status === 0;
+  const isAdopted = parent && (await isAncestor(repository, commit, parent));
   return isAdopted ? MAIN : undefined;
 }
 
