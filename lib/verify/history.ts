@@ -4,13 +4,11 @@ import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
 import { located, type Refusal } from '../refusal.js';
-import { verifyLine } from './line.js';
 import { MainLine } from './main-line.js';
 import { holdsPin, openSession, requirePin } from './pin.js';
 import { refuseWithoutMain } from './prime.js';
 import { Remembered } from './remembered.js';
 import type { Session, SessionOptions } from './session.js';
-import { taggedCommit, verifyTag } from './tag.js';
 
 /** A branch or a tag to verify. `ref` only labels its verdict, and need not exist. */
 export type Target =
@@ -77,6 +75,7 @@ class HistoryCheck {
   async verify(target: Target): Promise<'verified' | 'unverified'> {
     const session = this.#session;
     if ('tag' in target) {
+      const { taggedCommit, verifyTag } = await import('./tag.js');
       const node = await session.node(await taggedCommit(session.repository, target.id));
       const main = await this.#nearestMain(node, NONE);
       const tag = await verifyTag(main, target.tag, target.id, (branch, tip) => this.#branch(main, branch, tip, NONE));
@@ -122,6 +121,9 @@ class HistoryCheck {
     if (session.lineage.depth(base) >= session.lineage.depth(tip)) return;
     session.keep(tip);
     let reached = this.remembered.reach(branch, base, tip);
+    if (reached === tip) return;
+    // Loading the steps takes longer than all the rest of a run that finds nothing new.
+    const { verifyLine } = await import('./line.js');
     try {
       await verifyLine(session, branch, reached, tip, (_, node) => {
         reached = node;

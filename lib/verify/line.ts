@@ -4,7 +4,7 @@ import { COMMIT_START_BYTES } from '../git/ancestry.js';
 import { type Commit, headOf } from '../git/objects.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
-import { learnChanges } from '../lineage/learn.js';
+import { learnChanges } from '../lineage/learn-changes.js';
 import { located } from '../refusal.js';
 import { type ExaminedCommit, examineCommit, judgeCommit, type VerifiedCommit } from './commit.js';
 import type { Session } from './session.js';

@@ -5,7 +5,6 @@ import { NONE } from '../lineage/hash-index.js';
 import type { Policy } from '../policy/types.js';
 import { refuse } from '../refusal.js';
 import { shortId } from '../text.js';
-import { policyAt } from './line.js';
 import { refuseWithoutConfig } from './prime.js';
 import type { Session } from './session.js';
 
@@ -35,7 +34,7 @@ export class MainLine {
   }
 
   policy(): Promise<Policy> {
-    this.#policy ??= policyAt(this.session, this.tip).then(({ policy }) => policy);
+    this.#policy ??= import('./line.js').then(async ({ policyAt }) => (await policyAt(this.session, this.tip)).policy);
     return this.#policy;
   }
 

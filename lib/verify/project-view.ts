@@ -1,7 +1,7 @@
 import { MAIN } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { NONE } from '../lineage/hash-index.js';
-import { learnChanges } from '../lineage/learn.js';
+import { learnChanges } from '../lineage/learn-changes.js';
 import type { Policy } from '../policy/types.js';
 import { located, type Refusal, refusalOf } from '../refusal.js';
 import type { VerifiedCommit } from './commit.js';

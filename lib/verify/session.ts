@@ -1,7 +1,7 @@
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
-import { learnLine } from '../lineage/learn.js';
+import { learnLine } from '../lineage/learn-line.js';
 import { Lineage } from '../lineage/lineage.js';
 import { LineageStore } from '../lineage/store.js';
 

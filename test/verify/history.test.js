@@ -123,7 +123,9 @@ t.test('a warm, deleted or damaged cache changes no verdict', async (t) => {
       path,
       readFileSync(path).map((byte, at) => (at % 50 === 49 ? byte ^ 1 : byte)),
     );
+  const mislead = (path) => writeFileSync(path, readFileSync(path, 'latin1').replaceAll(main, talk), 'latin1');
   const harms = [
+    mislead,
     flip,
     (path) => truncateSync(path, 100),
     (path) => appendFileSync(path, Buffer.alloc(99, 255)),

@@ -1,9 +1,7 @@
-// Reads into a lineage what it does not know yet.
+// Reads into a lineage the parents and prime commits that it does not know yet.
 import { COMMIT_START_BYTES, firstParentLine } from '../git/ancestry.js';
 import type { Repository } from '../git/repository.js';
-import { readPayload } from '../payload/read.js';
 import { CONFIG_PATH } from '../policy/types.js';
-import { Refused } from '../refusal.js';
 import type { Node } from './forest.js';
 import { NONE } from './hash-index.js';
 import type { Lineage } from './lineage.js';
@@ -34,27 +32,4 @@ export async function learnLine(repository: Repository, lineage: Lineage, tip: s
   line.reverse();
   const primeAt = lineage.prime(base) === NONE ? await findPrime(repository, line) : -1;
   return line.reduce((parent, id, at) => lineage.add(id, parent, at === primeAt), base);
-}
-
-async function declaredChange(repository: Repository, id: string): Promise<Buffer | undefined> {
-  const { message } = await repository.commit(id);
-  try {
-    const payload = readPayload(message);
-    return payload.type === 'change' ? payload.fingerprint : undefined;
-  } catch (error) {
-    if (error instanceof Refused) return undefined;
-    throw error;
-  }
-}
-
-/** Reads the fingerprints on the line of `tip` that are not known yet. */
-export async function learnChanges(repository: Repository, lineage: Lineage, tip: Node): Promise<void> {
-  let base = tip;
-  while (!lineage.isSettled(base)) base = lineage.parent(base);
-  const nodes = lineage.between(base, tip);
-  for (let start = 0; start < nodes.length; start += BATCH) {
-    const batch = nodes.slice(start, start + BATCH);
-    const fingerprints = await Promise.all(batch.map((node) => declaredChange(repository, lineage.id(node))));
-    for (const [at, node] of batch.entries()) lineage.settle(node, fingerprints[at]);
-  }
 }
