@@ -97,6 +97,10 @@ function tooLong(what: string, limit: number, path: string): never {
   return refuse('limit-exceeded', cause, 'Give it a shorter name, and commit again.');
 }
 
+function whenRead<T>(tree: Tree | Promise<Tree>, use: (tree: Tree) => T | Promise<T>): T | Promise<T> {
+  return tree instanceof Promise ? tree.then(use) : use(tree);
+}
+
 class Comparison {
   readonly #repository: Repository;
   readonly #levels = new Map<string, Level>();
@@ -141,18 +145,23 @@ class Comparison {
     return level;
   }
 
-  /** A folder is checked and let go of before those inside it are read, each of which counts as one file until then. */
-  async #changesIn(oldId: string, newId: string, prefix: string): Promise<ChangedFile[]> {
+  #changesIn(oldId: string, newId: string, prefix: string): ChangedFile[] | Promise<ChangedFile[]> {
     const maxBytes = Math.min(this.#allowance, LIMITS.treeBytes);
     // In a line of commits, the old tree is the new tree of an earlier one, which has asked for it already.
-    const after = await this.#repository.tree(newId, maxBytes);
-    const before = await this.#repository.tree(oldId, maxBytes);
+    return whenRead(this.#repository.tree(newId, maxBytes), (after) =>
+      whenRead(this.#repository.tree(oldId, maxBytes), (before) => this.#changesBetween(before, after, prefix)),
+    );
+  }
+
+  /** A folder is checked and let go of before those inside it are read, each of which counts as one file until then. */
+  #changesBetween(before: Tree, after: Tree, prefix: string): ChangedFile[] {
     this.#spend(before.bytes.length + after.bytes.length);
     if (after.fault) {
       const folder = prefix ? `The folder ${quoted(decodePath(prefix))}` : 'The top folder';
       refuse('tree-invalid', `${folder} is not well formed: ${after.fault}.`, TREE_REMEDY);
     }
-    const changes = differingEntries(before, after, zeroIdLike(newId));
+    const changes = differingEntries(before, after, zeroIdLike(after.objectId));
+    this.#repository.release(before);
     for (const { path } of changes) {
       if (path.length > LIMITS.nameBytes) tooLong('name', LIMITS.nameBytes, path);
       if (prefix.length + path.length > LIMITS.pathBytes) tooLong('path', LIMITS.pathBytes, prefix + path);

@@ -105,9 +105,14 @@ export class Repository {
     // A reader with a small allowance may be waiting for the same tree: its failure must not become this caller's.
     if (cached instanceof Tree || (cached && maxBytes < LIMITS.treeBytes)) return cached;
     if (id === emptyTreeLike(id)) return new Tree(id, Buffer.alloc(0));
-    const tree = this.tryObject(id, maxBytes).then((object) => this.#trees.add(id, this.#asTree(id, object)));
+    const tree = this.tryObject(id, maxBytes).then((object) => this.#trees.add(this.#asTree(id, object)));
     this.#trees.expect(id, tree);
     return tree;
+  }
+
+  /** Says that a tree will hardly be asked for again. Keeping them all made the collector the largest cost. */
+  release(tree: Tree): void {
+    this.#trees.forget(tree);
   }
 
   /** What a tree holds at a path whose names are separated by slashes. Links are not followed. */

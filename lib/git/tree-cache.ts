@@ -16,14 +16,18 @@ export class TreeCache {
     this.#newer.set(id, tree);
   }
 
-  add(id: string, tree: Tree): Tree {
+  forget(tree: Tree): void {
+    if (this.#newer.delete(tree.objectId)) this.#bytes -= tree.bytes.length;
+  }
+
+  add(tree: Tree): Tree {
     this.#bytes += tree.bytes.length;
     if (this.#bytes > GENERATION_BYTES) {
       this.#older = this.#newer;
       this.#newer = new Map();
       this.#bytes = 0;
     }
-    this.#newer.set(id, tree);
+    this.#newer.set(tree.objectId, tree);
     return tree;
   }
 }

@@ -40,6 +40,7 @@ export function compareEntries(leftBytes: Buffer, left: TreeEntry, rightBytes: B
 
 /** A tree object, with its entries in git's order. One that could be read in two ways is refused at once. */
 export class Tree {
+  readonly objectId: string;
   readonly bytes: Buffer;
   readonly idBytes: number;
   /** Why a change may not introduce this tree. */
@@ -48,6 +49,7 @@ export class Tree {
   #layout: number[] = [];
 
   constructor(id: string, bytes: Buffer) {
+    this.objectId = id;
     this.bytes = bytes;
     this.idBytes = id.length / 2;
     const emptyTree = emptyTreeLike(id);

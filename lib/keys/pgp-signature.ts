@@ -1,6 +1,6 @@
 // One OpenPGP key packet checking one signature packet (RFC 9580, section 5.2.4). The openpgp package parses both.
 // node:crypto does the arithmetic: it is several times faster, and brings no policy on dates or hashes of its own.
-import { createHash } from 'node:crypto';
+import { hash as hashOnce } from 'node:crypto';
 import { enums, PublicKeyPacket, SignaturePacket } from 'openpgp';
 import { bigEndian } from './byte-reader.js';
 import { ecdsaMaterial, ed25519Material, type KeyMaterial, rsaMaterial, verifies } from './key-material.js';
@@ -116,7 +116,7 @@ export async function madeBy(key: UsableKeyPacket, signature: PgpSignature, cove
     const hash = hashOf(signature);
     const trailer = [signatureData, Buffer.of(version, 0xff), bigEndian(signatureData.length, 4)];
     const signed = Buffer.concat([...(salt ? [salt] : []), covered, ...trailer]);
-    const digest = createHash(hash).update(signed).digest();
+    const digest = Buffer.from(hashOnce(hash, signed, 'hex'), 'hex');
     if (digest[0] !== signedHashValue?.[0] || digest[1] !== signedHashValue?.[1]) return false;
     // Nothing marks where the salt ends, so a longer one could swallow the start of what was signed.
     if (salt && salt.length !== Math.max(16, digest.length / 2)) return false;

@@ -1,5 +1,5 @@
 // The SSHSIG blob that `ssh-keygen -Y sign` makes (OpenSSH's PROTOCOL.sshsig and PROTOCOL.u2f).
-import { createHash } from 'node:crypto';
+import { hash as hashOnce } from 'node:crypto';
 import { quoted } from '../text.js';
 import { ByteReader } from './byte-reader.js';
 import { verifies } from './key-material.js';
@@ -26,7 +26,7 @@ interface SshSignature {
   inner: Buffer;
 }
 
-const digest = (hash: string, data: Uint8Array): Buffer => createHash(hash).update(data).digest();
+const digest = (hash: string, data: Uint8Array): Buffer => Buffer.from(hashOnce(hash, data, 'hex'), 'hex');
 
 export function parseSshSignature(bytes: Uint8Array): SshSignature {
   const reader = new ByteReader(bytes);

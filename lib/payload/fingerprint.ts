@@ -8,7 +8,8 @@ const records = Buffer.allocUnsafe(128 * 1024);
 const MARGIN = 8 * 1024;
 
 function writeUvarint(value: number, start: number): number {
-  let [rest, at] = [value, start];
+  let rest = value;
+  let at = start;
   for (; rest >= 0x80; rest >>>= 7) records[at++] = (rest & 0x7f) | 0x80;
   records[at] = rest;
   return at + 1;
@@ -19,7 +20,7 @@ function addText(hash: Hash, text: string | Uint8Array): Hash {
 }
 
 function finish(version: number, hash: Hash): Buffer {
-  return Buffer.concat([Buffer.of(version), hash.digest()]);
+  return Buffer.from(`0${version}${hash.digest('hex')}`, 'hex');
 }
 
 export function commentFingerprint(comment: string | Uint8Array): Buffer {

@@ -13,7 +13,7 @@ import { policyOfTree, type TreePolicy, touchesPolicy } from './tree-policy.js';
 /** Called for each verified commit, oldest first. It may refuse the commit by throwing. */
 export type OnVerified = (verified: VerifiedCommit, node: Node) => void | Promise<void>;
 
-const READ_AHEAD = 128;
+const READ_AHEAD = 64;
 const JUDGE_AHEAD = 64;
 /** The memory that a commit may use while it is examined ahead of its turn. A larger one waits for its turn. */
 const ALLOWANCE_AHEAD = 512 * 1024;

@@ -23,6 +23,13 @@ export function requirePin(main: MainLine, pin: string | undefined): void {
   );
 }
 
+/** Loads the code and the keys that a long run will need, while git is listing its commits. */
+function warmUp(repository: Repository, mainTip: string): void {
+  Promise.all([import('./tree-policy.js'), import('./line.js')])
+    .then(([{ policyOfCommit }]) => policyOfCommit(repository, mainTip))
+    .catch(() => {});
+}
+
 /** A session that knows the line of `mainTip`: all of it, or in a shallow clone the part from the pin on. */
 export async function openSession(
   repository: Repository,
@@ -33,6 +40,7 @@ export async function openSession(
     refuse('prime-mismatch', `The pin ${quoted(pin)} is not a full commit id.`, 'Give all its digits, in lower case.');
   }
   const whole = new Session(repository, mainTip, options);
+  if (whole.lineage.size === 0) warmUp(repository, mainTip);
   try {
     await whole.node(mainTip);
     return whole;
