@@ -42,13 +42,15 @@ export function watchMemory(pid) {
   const peak = { node: 0, git: 0 };
   const sample = () => {
     try {
-      const now = { node: 0, git: 0 };
-      for (const member of family(pid)) {
-        const status = readFileSync(`/proc/${member}/status`, 'utf8');
-        now[/^Name:\s+git/.test(status) ? 'git' : 'node'] +=
-          (Number(/VmRSS:\s+(\d+)/.exec(status)?.[1] ?? 0) * 1024) / 1e6;
+      const statuses = family(pid).map((member) => readFileSync(`/proc/${member}/status`, 'utf8'));
+      for (const kind of ['node', 'git']) {
+        const ofKind = statuses.filter((status) => /^Name:\s+git/.test(status) === (kind === 'git'));
+        const sizes = (field) =>
+          ofKind.map((status) => Number(new RegExp(`${field}:\\s+(\\d+)`).exec(status)?.[1] ?? 0));
+        // Processes of one program share the files that they map, so those count once.
+        const kibibytes = sizes('RssAnon').reduce((sum, size) => sum + size, Math.max(0, ...sizes('RssFile')));
+        peak[kind] = Math.max(peak[kind], Math.round((kibibytes * 1024) / 1e6));
       }
-      for (const kind of ['node', 'git']) peak[kind] = Math.max(peak[kind], Math.round(now[kind]));
     } catch {
       // A process ended while it was being read.
     }

@@ -84,6 +84,8 @@ export async function startup() {
     () => dehub(['verify'], { cwd }),
   ];
   const [bare, version, warm] = await race(21, contestants);
+  const [other] = await race(21, [(round) => dehub(['verify', '--branch=main', `--rev=HEAD~${round + 1}`], { cwd })]);
   row('`dehub --version`', ms(version), `bare node: ${ms(bare)}`, times(version / bare), 'within 1.5×');
   row('`dehub verify` on 100,000 commits, warm', ms(warm), `bare node: ${ms(bare)}`, times(warm / bare), 'within 4×');
+  row('the same, of another commit each time', ms(other), `bare node: ${ms(bare)}`, times(other / bare), '');
 }

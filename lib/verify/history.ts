@@ -4,11 +4,12 @@ import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
 import { located, type Refusal } from '../refusal.js';
+import { CacheFile } from './cache-file.js';
 import { MainLine } from './main-line.js';
 import { holdsPin, openSession, requirePin } from './pin.js';
 import { refuseWithoutMain } from './prime.js';
 import { Remembered } from './remembered.js';
-import type { Session, SessionOptions } from './session.js';
+import { mayUseCache, type Session, type SessionOptions } from './session.js';
 
 /** A branch or a tag to verify. `ref` only labels its verdict, and need not exist. */
 export type Target =
@@ -148,8 +149,7 @@ async function startCheck(session: Session, { mains: [first, ...rest], pin }: Hi
   return new HistoryCheck(session, [adopting ?? new MainLine(session, firstTip), ...others], pin);
 }
 
-/** Gives each target its own verdict. It never throws: whatever goes wrong is a refusal. */
-export async function verifyHistory(repository: Repository, request: HistoryRequest): Promise<Verification> {
+async function verifyTargets(repository: Repository, request: HistoryRequest): Promise<Verification> {
   const { mains, targets } = request;
   const refused = ({ ref, id }: Target, error: unknown): RefVerdict => {
     return { ref, id, status: 'refused', refusal: located(error, { ref }).refusal };
@@ -183,4 +183,17 @@ export async function verifyHistory(repository: Repository, request: HistoryRequ
     refs,
     warnings: session.warnings,
   };
+}
+
+/** Gives each target its own verdict. It never throws: whatever goes wrong is a refusal. */
+export async function verifyHistory(repository: Repository, request: HistoryRequest): Promise<Verification> {
+  if (!mayUseCache(repository, request)) return verifyTargets(repository, request);
+  // The question is all ids and names, so its answer stays true, and asking again need not even load the lineage.
+  const question = JSON.stringify([request.mains, request.targets, request.pin]);
+  const lastAnswer = new CacheFile<Verification>(repository, 'answer-v1', question);
+  const known = lastAnswer.read();
+  if (known) return known;
+  const answer = await verifyTargets(repository, request);
+  if (answer.verified) lastAnswer.write({ ...answer, commits: 0, warnings: [] });
+  return answer;
 }

@@ -1,14 +1,9 @@
 // Stretches of history that have been verified for a branch name. That follows from commit ids alone, so it stays
 // true. A clone keeps them in a file; admission never looks at them.
 
-import { mkdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
-import { CACHE_FOLDER } from '../lineage/store.js';
-import { sha256Of } from '../sha256.js';
-import { VERSION } from '../version.js';
-import { writeWhole } from '../write-whole.js';
+import { CacheFile } from './cache-file.js';
 import type { Session } from './session.js';
 
 /** The ids of its first and last commits. */
@@ -17,25 +12,16 @@ type Stretch = [first: string, last: string];
 const STRETCHES_FOR_A_NAME = 4;
 const NAMES = 10_000;
 
-// Another version may have corrected a verdict, so it starts afresh.
-const checksum = (json: string): string => sha256Of(`${VERSION}\n${json}`);
-
 export class Remembered {
   readonly #session: Session;
-  readonly #path: string | undefined;
-  #stretches = new Map<string, Stretch[]>();
+  readonly #file: CacheFile<[string, Stretch[]][]> | undefined;
+  readonly #stretches: Map<string, Stretch[]>;
   #changed = false;
 
   constructor(session: Session) {
     this.#session = session;
-    if (!session.usesCache) return;
-    this.#path = join(session.repository.commonDir, CACHE_FOLDER, 'verified-v1');
-    try {
-      const [sum, json = ''] = readFileSync(this.#path, 'utf8').split('\n');
-      if (sum === checksum(json)) this.#stretches = new Map(JSON.parse(json) as [string, Stretch[]][]);
-    } catch {
-      // Nothing is remembered, so everything is verified.
-    }
+    this.#file = session.usesCache ? new CacheFile(session.repository, 'verified-v1') : undefined;
+    this.#stretches = new Map(this.#file?.read());
   }
 
   /** How far the commits after `base` towards `tip` are known to verify for this name. */
@@ -62,13 +48,6 @@ export class Remembered {
   }
 
   save(): void {
-    if (!this.#path || !this.#changed) return;
-    const json = JSON.stringify([...this.#stretches].slice(-NAMES));
-    try {
-      mkdirSync(dirname(this.#path), { recursive: true });
-      writeWhole(this.#path, `${checksum(json)}\n${json}\n`);
-    } catch {
-      // A read-only repository is verified in full each time.
-    }
+    if (this.#changed) this.#file?.write([...this.#stretches].slice(-NAMES));
   }
 }

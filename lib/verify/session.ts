@@ -14,6 +14,10 @@ export interface SessionOptions {
 
 const MAX_WARNINGS = 20;
 
+/** What was learnt before a clone became shallow would hide the cut. */
+export const mayUseCache = (repository: Repository, { cache = true }: SessionOptions): boolean =>
+  cache && !repository.isShallow;
+
 /** One run of the verifier over one repository: what it has learnt, counted and has to say. */
 export class Session {
   readonly repository: Repository;
@@ -27,13 +31,12 @@ export class Session {
   readonly #warnings = new Set<string>();
 
   /** `anyId` shows the repository's object format. */
-  constructor(repository: Repository, anyId: string, { cache = true, onProgress }: SessionOptions = {}) {
+  constructor(repository: Repository, anyId: string, options: SessionOptions = {}) {
     const idBytes = anyId.length / 2;
     this.repository = repository;
-    // What was learnt before a clone became shallow would hide the cut.
-    this.#store = cache && !repository.isShallow ? LineageStore.open(repository.commonDir, idBytes) : undefined;
+    this.#store = mayUseCache(repository, options) ? LineageStore.open(repository.commonDir, idBytes) : undefined;
     this.lineage = this.#store?.lineage ?? new Lineage(idBytes);
-    this.#onProgress = onProgress;
+    this.#onProgress = options.onProgress;
   }
 
   get usesCache(): boolean {

@@ -139,6 +139,22 @@ t.test('a warm, deleted or damaged cache changes no verdict', async (t) => {
   }
 });
 
+t.test('a remembered yes answers only the very same question', async (t) => {
+  const { project, prime } = started(by);
+  const talk = project.comment(prime, { by });
+  const asThread = { branch: 'talk', main: prime };
+  const others = [
+    [talk, { ...asThread, branch: 'main' }, 'access-denied'],
+    [talk, { ...asThread, main: talk }, 'access-denied'],
+    [talk, { ...asThread, pin: talk }, 'prime-mismatch'],
+    [project.plain(prime, {}), asThread, 'payload-invalid'],
+  ];
+  for (const [id, options, code] of others) {
+    t.equal(await historyOf(project, talk, asThread), 'accepted');
+    t.equal(await historyOf(project, id, options), code);
+  }
+});
+
 t.test('in a long line, the first fault is the one reported', async (t) => {
   const { project, prime } = started(by, '  - action: allow');
   const line = [prime];
