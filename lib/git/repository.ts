@@ -16,11 +16,16 @@ export interface Quarantine {
   alternateObjectDirectories?: string;
 }
 
-// A commit graph is a cache that could disagree with the objects, and replace refs can be turned on by a setting.
-const SETTINGS = ['core.commitGraph=false', 'core.useReplaceRefs=false', 'core.fsmonitor=false'].flatMap((setting) => [
-  '-c',
-  setting,
-]);
+const SETTINGS = [
+  // A commit graph is a cache that could disagree with the objects, and a setting can turn replace refs on.
+  'core.commitGraph=false',
+  'core.useReplaceRefs=false',
+  'core.fsmonitor=false',
+  // History is read once, in order, so git gains nothing from holding on to much of it.
+  'core.deltaBaseCacheLimit=16m',
+  'core.packedGitWindowSize=2m',
+  'core.packedGitLimit=24m',
+].flatMap((setting) => ['-c', setting]);
 const COMMIT_BYTES = LIMITS.headerBytes + LIMITS.messageBytes;
 
 /** Reads a repository's true objects through one long-lived git process. Call `close` when done. */

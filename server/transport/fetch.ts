@@ -50,7 +50,7 @@ async function relay(reply: FastifyReply, { service, gitDir, input }: Exchange):
   else void feed(input, child.stdin).then((error) => (badInput = error));
 
   // The status line waits for git's first bytes, so that a git that fails at once is not answered with 200.
-  const output = new PassThrough();
+  const output = new PassThrough({ highWaterMark: 256 * 1024 });
   let answering = false;
   child.stdout.once('data', () => {
     answering = true;
