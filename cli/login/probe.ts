@@ -13,7 +13,10 @@ export async function probe(url: string, password: string): Promise<Probe> {
     'credential.helper=!f() { echo username=-; echo password=-; }; f',
     'http.followRedirects=false',
   ];
-  const args = [...settings.flatMap((setting) => ['-c', setting]), '--config-env=http.extraHeader=DEHUB_PROBE_HEADER'];
+  // git drops a plain setting once it has met one for this address, as the user may have. So the first of these is
+  // used, and the second only if `insteadOf` leads elsewhere.
+  const headers = [`http.${url}`, 'http'].map((section) => `--config-env=${section}.extraHeader=DEHUB_PROBE_HEADER`);
+  const args = [...settings.flatMap((setting) => ['-c', setting]), ...headers];
   const header = `Authorization: Basic ${Buffer.from(`-:${password}`).toString('base64')}`;
   const env = { ...process.env, LC_ALL: 'C', DEHUB_PROBE_HEADER: header };
   const { status, stderr } = await tryGit([...args, 'ls-remote', '--', url, 'refs/heads/main'], { env });

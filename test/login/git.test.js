@@ -57,6 +57,14 @@ t.test('--as chooses among accounts, and the rules see that account', async (t) 
   t.notMatch(readFileSync(join(dir, '.git/config'), 'utf8'), /credential/);
 });
 
+t.test('a header that the user has git send to this server does not push the login aside', async (t) => {
+  const computer = computerOf(bob);
+  await computer.git(computer.home, 'config', '--global', `http.${server.url}.extraHeader`, 'X-Team: blue');
+  const dir = await secret.copyFor(computer);
+  t.match(await computer.dehub(dir, 'setup'), { status: 0, stdout: /now logs in .* as bob/ });
+  t.match(await computer.git(dir, 'fetch'), { status: 0 });
+});
+
 /** What `configureLogin` writes for a remote, as NAME=VALUE. */
 async function loginConfig(url) {
   const cwd = scratch();
