@@ -50,6 +50,13 @@ export function webAddress(value: string): string {
 
 export function networks(value: string): string[] {
   const list = value.split(/[\s,]+/);
-  if (list.every((network) => isIP(network.replace(/\/\d{1,3}$/, '')))) return list;
+  if (list.every(isNetwork)) return list;
   throw new Error("the proxies' addresses or networks, such as 127.0.0.1,10.0.0.0/8");
+}
+
+/** Fastify takes no prefix longer than the address, and no /0. */
+function isNetwork(network: string): boolean {
+  const [, address = '', prefix = '1'] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(network) ?? [];
+  const family = isIP(address);
+  return family !== 0 && Number(prefix) >= 1 && Number(prefix) <= (family === 4 ? 32 : 128);
 }

@@ -71,7 +71,14 @@ t.test('settings come from flags, then variables, then defaults, and a bad one i
   t.throws(() => readSettings({ DEHUB_DEFAULT_VISIBILITY: 'open' }), /one of private, public/);
   t.throws(() => readSettings({ DEHUB_URL: 'git.example.org' }), /DEHUB_URL must be an address/);
   t.throws(() => readSettings({ DEHUB_TLS_CERT: 'cert.pem' }), /needs both/);
-  t.throws(() => readSettings({ DEHUB_TRUST_PROXY: 'true' }), /DEHUB_TRUST_PROXY must be/);
+  for (const network of ['true', '0.0.0.0/0', '10.0.0.0/33', 'fd00::/129']) {
+    t.throws(() => readSettings({ DEHUB_TRUST_PROXY: network }), /DEHUB_TRUST_PROXY must be/);
+  }
+  t.same(readSettings({ DEHUB_TRUST_PROXY: '::1, 10.0.0.1/32,fd00::/64' }).trustProxy, [
+    '::1',
+    '10.0.0.1/32',
+    'fd00::/64',
+  ]);
   t.match(await dehub(['serve', '--port', 'http']), { status: 2, stderr: '--port must be a whole number' });
 });
 
