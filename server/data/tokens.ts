@@ -1,4 +1,5 @@
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { readFile, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { quoted } from '../../lib/text.js';
@@ -101,8 +102,7 @@ export async function loadAdminToken(data: DataFolder, given: string | undefined
 /** True once for each stored admin token: at the first start that gets as far as showing it. */
 export async function claimShowing({ file, secret }: AdminToken): Promise<boolean> {
   if (file === undefined) return false;
-  const mark = `${digest(secret).toString('hex')}\n`;
-  if ((await ifPresent(readFile(`${file}.shown`, 'utf8'))) === mark) return false;
-  await replaceFile(`${file}.shown`, mark);
-  return true;
+  // Named after the token, so that a new token is shown again, and of two servers only one can make it.
+  const mark = `${file}.shown-${digest(secret).toString('hex').slice(0, 8)}`;
+  return !existsSync(mark) && createFile(mark, '');
 }
