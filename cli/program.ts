@@ -1,4 +1,5 @@
 import { Command, CommanderError } from 'commander';
+import { UsageError } from '../lib/errors.js';
 import { formatRefusal } from '../lib/format-refusal.js';
 import { messageOf, Refused } from '../lib/refusal.js';
 import { printableLines } from '../lib/text.js';
@@ -28,6 +29,7 @@ function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_USAGE;
   if (error instanceof Refused) process.stderr.write(formatRefusal(error.refusal));
   else process.stderr.write(`dehub: ${printableLines(messageOf(error))}\n`);
+  if (error instanceof UsageError) return EXIT_USAGE;
   return error instanceof Failure ? error.exitCode : EXIT_REFUSED;
 }
 

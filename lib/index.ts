@@ -1,4 +1,5 @@
 // The public API (docs/library.md). What is exported here keeps working in every later release.
+export { DehubError, ERROR_CODES, type ErrorCode, UsageError } from './errors.js';
 export { formatRefusal } from './format-refusal.js';
 export { type Difference, diffTrees } from './git/difference.js';
 export { type Quarantine, Repository, withRepository } from './git/repository.js';

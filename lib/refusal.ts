@@ -1,28 +1,6 @@
-/** Every code that a refusal can carry. They are stable: scripts match on them. */
-export const REFUSAL_CODES = [
-  'payload-invalid',
-  'merge-commit',
-  'unexpected-changes',
-  'tree-invalid',
-  'fingerprint-mismatch',
-  'account-unknown',
-  'key-unknown',
-  'signature-invalid',
-  'access-denied',
-  'config-invalid',
-  'replay',
-  'prime-mismatch',
-  'history-incomplete',
-  'ref-not-allowed',
-  'stale-ref',
-  'policy-superseded',
-  'tag-immutable',
-  'plugin-failed',
-  'limit-exceeded',
-  'internal-error',
-] as const;
+import { DehubError, type RefusalCode } from './errors.js';
 
-export type RefusalCode = (typeof REFUSAL_CODES)[number];
+export { REFUSAL_CODES, type RefusalCode } from './errors.js';
 
 /** A rule of the config, or one of the defaults (which have no line). Numbers start at 1. */
 export interface RuleReference {
@@ -48,12 +26,11 @@ export interface Refusal {
 }
 
 /** Carries a refusal from the step that found it up to the entry point, which returns it as data. */
-export class Refused extends Error {
+export class Refused extends DehubError {
   readonly refusal: Refusal;
 
   constructor(refusal: Refusal) {
-    super(`[${refusal.code}] ${refusal.cause}`);
-    this.name = 'Refused';
+    super(refusal.code, `[${refusal.code}] ${refusal.cause}`);
     this.refusal = refusal;
   }
 }
