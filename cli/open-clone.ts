@@ -1,12 +1,12 @@
+import { UsageError } from '../lib/errors.js';
 import { Clone } from '../lib/git/clone.js';
-import { EXIT_USAGE, Failure } from './failure.js';
 
 /** Opens the repository around the current folder for the length of `use`. */
 export async function withClone<T>(use: (clone: Clone) => Promise<T>): Promise<T> {
   const clone = await Clone.find(process.cwd());
   if (!(clone instanceof Clone)) {
     const advice = 'Run this inside a git repository, or make one with `dehub init`.';
-    throw new Failure(`${clone.reason}\n${advice}`, EXIT_USAGE);
+    throw new UsageError('not-a-repository', `${clone.reason}\n${advice}`);
   }
   try {
     return await use(clone);

@@ -3,6 +3,7 @@
 import { isBlank } from '../../lib/author/old-text.js';
 import { hasSigned, signAlongside, signerName, validSignatures } from '../../lib/author/signatory.js';
 import { identity } from '../../lib/author/write-objects.js';
+import { DehubError } from '../../lib/errors.js';
 import { isAncestor } from '../../lib/git/ancestry.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
@@ -14,7 +15,6 @@ import type { TotalChange } from '../../lib/review/total-change.js';
 import { shellWord } from '../../lib/text.js';
 import type { Signature } from '../../lib/verify/credentials.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
-import { Failure } from '../failure.js';
 import { warn } from '../terminal/say.js';
 import { findThread, groundFor, newestOf, placeOf, pushCommand, remoteName, trackIfNew } from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
@@ -37,7 +37,8 @@ export function approvalOf({ fingerprint, changes, description }: TotalChange): 
 
 export async function otherDescription(options: TextOptions): Promise<Buffer | undefined> {
   const text = await givenText(options);
-  if (text && isBlank(text)) throw new Failure('The description is empty. Leave it out to keep the last one.');
+  if (text && isBlank(text))
+    throw new DehubError('bad-argument', 'The description is empty. Leave it out to keep the last one.');
   return text;
 }
 
@@ -50,19 +51,22 @@ export async function approve(clone: Clone, given: string | undefined, options: 
   const onto = await groundFor(clone, newest, thread);
   const { name, local, remote } = thread;
   if (local && remote && !(await isAncestor(clone.repository, local.id, thread.id))) {
-    throw new Failure(
+    throw new DehubError(
+      'work-in-the-way',
       `The approval would go on your branch ${name}, which has commits that ${remoteName(remote)} lacks.\nPush or pull them, or set them aside: git branch -m ${shellWord(name)} ${shellWord(`old-${name}`)}`,
     );
   }
   const { commits, change } = await readProposal(clone, thread, onto, await otherDescription(options));
-  if (await hasLanded(clone, change, onto)) throw new Failure(`${onto.name} already has this change.`);
+  if (await hasLanded(clone, change, onto))
+    throw new DehubError('nothing-to-do', `${onto.name} already has this change.`);
   const [ownPolicy, ontoPolicy] = [
     await policyOfCommit(repository, thread.id),
     await policyOfCommit(repository, onto.id),
   ];
   const signatory = await chooseSignatory(clone, ownPolicy, options).catch((error: unknown) => {
     if (ownPolicy === ontoPolicy) throw error;
-    throw new Failure(
+    throw new DehubError(
+      'key-unusable',
       `${messageOf(error)}\nA thread has its own config. If ${onto.name} added you later, have it rebased.`,
     );
   });

@@ -1,12 +1,12 @@
 // Which commit a branch's name means, in a clone that may hold it locally, from a remote, or both.
 
 import { refusalFor } from '../../lib/author/judge.js';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import { isAncestor } from '../../lib/git/ancestry.js';
 import type { Branch, Clone } from '../../lib/git/clone.js';
 import { BRANCHES, MAIN } from '../../lib/git/refs.js';
 import { readThreadCommits } from '../../lib/review/commits.js';
 import { quoted, shellWord } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { choose } from '../terminal/prompt.js';
 import { warn } from '../terminal/say.js';
 import type { Place } from './place.js';
@@ -37,7 +37,7 @@ export async function findBranch(clone: Clone, given: string): Promise<Named> {
     remotes.length > 0
       ? `Choose one of ${remotes.map(remoteName).join(', ')}.`
       : 'Run `git fetch`, then see `git branch --all`.';
-  throw new Failure(`There is no branch ${quoted(given)} here. ${next}`, EXIT_USAGE);
+  throw new UsageError('not-found', `There is no branch ${quoted(given)} here. ${next}`);
 }
 
 /** A branch to land on: its remote's tip, if the local branch is merely behind that. */
@@ -93,14 +93,15 @@ export async function findThread(clone: Clone, given: string | undefined, onto: 
   const found = await findBranch(clone, given ?? (await askForThread(clone, onto)));
   const { name, id, local, remote } = found;
   if (name === MAIN || name === onto)
-    throw new Failure(`${name} is not a thread for ${onto}. Name another branch.`, EXIT_USAGE);
+    throw new UsageError('bad-argument', `${name} is not a thread for ${onto}. Name another branch.`);
   if (!local || !remote || id === remote.id || (await isAncestor(clone.repository, remote.id, id))) return found;
   if (!(await isAncestor(clone.repository, id, remote.id))) {
     warn(`${name} and ${remoteName(remote)} have diverged. This is about your own ${name}.`);
     return found;
   }
   if (await addsNothingToRead(clone, local, remote)) return { ...found, id: remote.id };
-  throw new Failure(
+  throw new DehubError(
+    'ambiguous',
     `${remoteName(remote)} proposes something newer than your ${name}. Pull and read it, or name it: ${shellWord(remoteName(remote))}.`,
   );
 }

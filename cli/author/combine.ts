@@ -1,13 +1,13 @@
 // `dehub combine`, for a thread or for any range.
 
 import { fastForward, replaceTip } from '../../lib/author/fast-forward.js';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import { isAncestor } from '../../lib/git/ancestry.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { BRANCHES, MAIN } from '../../lib/git/refs.js';
 import { type Combining, combine } from '../../lib/review/combine.js';
 import { firstLine } from '../../lib/review/commits.js';
 import { plural, shellWord, shortId } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { commitOf } from '../verify-targets.js';
 import { findBranch, findThread, groundFor, type Named, newestOf, pushCommand, trackIfNew } from './branches.js';
 import { namesIn, payloadData, tell } from './outcome.js';
@@ -28,7 +28,8 @@ async function planForThread(clone: Clone, given: string | undefined, branch: st
   const thread = await findThread(clone, given, newest.name);
   const onto = await groundFor(clone, newest, thread);
   if (onto.diverged) {
-    throw new Failure(
+    throw new DehubError(
+      'needs-rebase',
       `Your ${onto.name} and the remote's have diverged. On ${onto.name}, run \`git pull --rebase\` first.`,
     );
   }
@@ -47,7 +48,7 @@ async function planForRange(clone: Clone, from: string, to: string, branch: stri
 export async function land(clone: Clone, thread: string | undefined, options: CombineOptions): Promise<void> {
   const { start, end, onto: branch = MAIN } = options;
   if (start === undefined ? end !== undefined : thread !== undefined) {
-    throw new Failure('Give either a thread, or --start REV with an optional --end REV.', EXIT_USAGE);
+    throw new UsageError('bad-argument', 'Give either a thread, or --start REV with an optional --end REV.');
   }
   requireNothingInProgress(clone);
   const plan = await (start === undefined

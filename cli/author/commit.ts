@@ -1,8 +1,10 @@
 // `dehub commit` for changes and comments.
+
 import { describedFor, footingOf } from '../../lib/author/footing.js';
 import { payloadOf, plainText } from '../../lib/author/old-text.js';
 import { changePayload, commentPayload } from '../../lib/author/payloads.js';
 import { type Signatory, signAlongside, validSignatures } from '../../lib/author/signatory.js';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { type Difference, diffTrees } from '../../lib/git/difference.js';
 import type { Commit } from '../../lib/git/objects.js';
@@ -10,7 +12,6 @@ import { type CommitPayload, signedText } from '../../lib/payload/types.js';
 import type { Policy } from '../../lib/policy/types.js';
 import { plural } from '../../lib/text.js';
 import { policyOfTree } from '../../lib/verify/tree-policy.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { chooseSignatory } from './choose-signatory.js';
 import { fileLine } from './file-list.js';
 import { namesIn, tell } from './outcome.js';
@@ -39,14 +40,15 @@ const MOST_FILES_IN_EDITOR = 100;
 async function startOf(clone: Clone, type: 'change' | 'comment', amend: boolean | undefined): Promise<Start> {
   const place = await checkedOut(clone);
   if (!amend) return { place, parent: place.tip };
-  if (place.tip === undefined) throw new Failure('There is no commit to amend yet. Leave out --amend.', EXIT_USAGE);
+  if (place.tip === undefined) throw new UsageError('not-found', 'There is no commit to amend yet. Leave out --amend.');
   const commit = await clone.repository.commit(place.tip);
-  if (commit.parents.length > 1) throw new Failure('The last commit is a merge. Run `git rebase`, then `dehub sign`.');
+  if (commit.parents.length > 1)
+    throw new DehubError('needs-rebase', 'The last commit is a merge. Run `git rebase`, then `dehub sign`.');
   const payload = payloadOf(commit);
   const found = payload?.type ?? 'change';
   if (found !== type) {
     const other = found === 'comment' ? ', or amend it with `dehub comment --amend`' : '';
-    throw new Failure(`The last commit is a ${found}, not a ${type}. Leave out --amend${other}.`);
+    throw new DehubError('bad-argument', `The last commit is a ${found}, not a ${type}. Leave out --amend${other}.`);
   }
   const text = (payload && signedText(payload)) ?? plainText(commit);
   return { place, parent: commit.parents[0], amended: { commit, payload, text } };
@@ -83,7 +85,10 @@ export async function commitChange(clone: Clone, options: CommitOptions): Promis
   const files = await diffTrees(repository, footing.parentTree, tree);
   if (files.count === 0 && !options.allowEmpty && start.amended?.commit.tree !== tree) {
     const cause = options.amend ? 'The amended commit would change nothing' : 'Nothing is staged';
-    throw new Failure(`${cause}. Stage files with \`git add\`, or add -a to take every change to a tracked file.`);
+    throw new DehubError(
+      'nothing-to-do',
+      `${cause}. Stage files with \`git add\`, or add -a to take every change to a tracked file.`,
+    );
   }
   // Nothing could ever follow a commit whose config does not load.
   await policyOfTree(repository, tree);
@@ -100,10 +105,14 @@ export async function commitChange(clone: Clone, options: CommitOptions): Promis
 export async function commitComment(clone: Clone, options: CommitOptions): Promise<void> {
   if (!options.amend) requireNothingInProgress(clone);
   const start = await startOf(clone, 'comment', options.amend);
-  if (start.parent === undefined) throw new Failure('A project begins with a change, not a comment: see `dehub init`.');
+  if (start.parent === undefined)
+    throw new DehubError('not-set-up', 'A project begins with a change, not a comment: see `dehub init`.');
   const { tree } = await clone.repository.commit(start.parent);
   if (start.amended && start.amended.commit.tree !== tree) {
-    throw new Failure('The last comment changes files. Undo it (git reset --soft HEAD~), and commit each on its own.');
+    throw new DehubError(
+      'unexpected-changes',
+      'The last comment changes files. Undo it (git reset --soft HEAD~), and commit each on its own.',
+    );
   }
   const { policy } = await footingOf(clone.repository, start.parent, tree);
   const signatory = await chooseSignatory(clone, policy, options);

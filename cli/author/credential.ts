@@ -1,6 +1,8 @@
 // `dehub commit credential`: an approval of any range or commit, added to the checked-out branch.
+
 import { payloadOf } from '../../lib/author/old-text.js';
 import { signAlongside, signerName, validSignatures } from '../../lib/author/signatory.js';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { isObjectId } from '../../lib/git/ids.js';
 import type { Commit } from '../../lib/git/objects.js';
@@ -10,7 +12,6 @@ import { refuse } from '../../lib/refusal.js';
 import type { TotalChange } from '../../lib/review/total-change.js';
 import { shortId } from '../../lib/text.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { commitOf } from '../verify-targets.js';
 import { type ApproveOptions, approvalOf, otherDescription } from './approve.js';
 import { newestOf } from './branches.js';
@@ -57,11 +58,13 @@ async function subjectOfCommit(clone: Clone, revision: string): Promise<Subject>
   const payload = payloadOf(commit);
   const subject = `Commit ${shortId(commit.id)}`;
   if (!payload || payload.type === 'comment') {
-    throw new Failure(
+    throw new DehubError(
+      'bad-argument',
       `${subject} is ${payload ? 'a comment' : 'unsigned'}. --rev takes a change or a credential commit.`,
     );
   }
-  if (payload.fingerprint[0] === 1) throw new Failure(`${subject} approves a tag. Use \`dehub tag NAME --approve\`.`);
+  if (payload.fingerprint[0] === 1)
+    throw new DehubError('bad-argument', `${subject} approves a tag. Use \`dehub tag NAME --approve\`.`);
   const change =
     payload.type === 'credential'
       ? await recomputed(clone, commit, payload)
@@ -81,12 +84,15 @@ async function subjectOf(clone: Clone, options: CredentialOptions): Promise<Subj
   const description = await otherDescription(options);
   if (rev !== undefined) {
     if (start === undefined && end === undefined && !description) return subjectOfCommit(clone, rev);
-    throw new Failure('--rev signs a commit as it is, so it takes no --start, --end or description.', EXIT_USAGE);
+    throw new UsageError(
+      'bad-argument',
+      '--rev signs a commit as it is, so it takes no --start, --end or description.',
+    );
   }
   if (start === undefined) {
-    throw new Failure(
+    throw new UsageError(
+      'bad-argument',
       'Say what to approve: --start REV or --rev REV. For a whole thread, use `dehub approve`.',
-      EXIT_USAGE,
     );
   }
   const range = { start: await commitOf(clone, start), end: await commitOf(clone, end ?? 'HEAD') };

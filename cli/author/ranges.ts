@@ -1,11 +1,11 @@
 // The commits that are approved or combined, and their total change.
+import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
 import { readThreadCommits, type ThreadCommit } from '../../lib/review/commits.js';
 import { type TotalChange, totalChange } from '../../lib/review/total-change.js';
 import { shortId } from '../../lib/text.js';
 import { ProjectView } from '../../lib/verify/project-view.js';
-import { Failure } from '../failure.js';
 
 export interface Range {
   commits: ThreadCommit[];
@@ -26,21 +26,29 @@ export async function readRange(
     .slice(0, -1)
     .map((line) => line.split(' '));
   const [merge] = rows.find((row) => row.length > 2) ?? [];
-  if (merge) throw new Failure(`${subject} has a merge, ${shortId(merge)}. Rebase it, then run \`dehub sign\`.`);
+  if (merge)
+    throw new DehubError(
+      'needs-rebase',
+      `${subject} has a merge, ${shortId(merge)}. Rebase it, then run \`dehub sign\`.`,
+    );
   const commits = await readThreadCommits(
     repository,
     rows.map(([id]) => id as string),
   );
   const plain = commits.find(({ type }) => type === 'plain');
   if (plain) {
-    throw new Failure(
+    throw new DehubError(
+      'needs-signing',
       `${subject} has an unsigned commit, ${shortId(plain.id)}. Its author must run \`dehub sign\` first.`,
     );
   }
   const change = await totalChange(repository, rows[0]?.[1], commits, description);
   if (change) return { commits, change };
   const found = commits.length === 0 ? 'has no commit of its own' : 'has only comments and approvals';
-  throw new Failure(`${subject} ${found}, so there is no change. \`dehub threads\` lists the threads that have one.`);
+  throw new DehubError(
+    'nothing-to-do',
+    `${subject} ${found}, so there is no change. \`dehub threads\` lists the threads that have one.`,
+  );
 }
 
 /** What a thread proposes for a branch. For main, that is what its page and `dehub threads` show. */

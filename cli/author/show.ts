@@ -1,9 +1,9 @@
 // What is about to be signed. It is drawn from the very values that go into the fingerprint.
+import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { emptyTreeLike } from '../../lib/git/ids.js';
 import type { TotalChange } from '../../lib/review/total-change.js';
 import { plural, printable, printableLines } from '../../lib/text.js';
-import { Failure } from '../failure.js';
 import { type Colour, paint } from '../terminal/colour.js';
 import { canAsk, confirm } from '../terminal/prompt.js';
 import { fileLine } from './file-list.js';
@@ -57,5 +57,6 @@ export function paintPatch(patch: string, stream: NodeJS.WriteStream = process.s
 
 /** On a terminal, waits for a yes. Elsewhere, running the command was the yes. */
 export async function agree(question: string, { yes }: ShowOptions): Promise<void> {
-  if (!yes && canAsk() && !(await confirm(question, 'Add --yes.'))) throw new Failure('Nothing was signed.');
+  if (!yes && canAsk() && !(await confirm(question, 'Add --yes.')))
+    throw new DehubError('cancelled', 'Nothing was signed.');
 }

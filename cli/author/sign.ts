@@ -1,9 +1,11 @@
 // `dehub sign`: which commits, whose they are, and moving the branch.
+
 import { hasConfig } from '../../lib/author/footing.js';
 import { refusalFor, rewrittenPin } from '../../lib/author/judge.js';
 import { carryOut, commitLabel, planResigning, type Step } from '../../lib/author/resign.js';
 import { type Signatory, signerName } from '../../lib/author/signatory.js';
 import { moveRef } from '../../lib/author/write-objects.js';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import { type Clone, mainsAmong } from '../../lib/git/clone.js';
 import { type Commit, headOf } from '../../lib/git/objects.js';
 import { MAIN } from '../../lib/git/refs.js';
@@ -11,7 +13,7 @@ import type { Policy } from '../../lib/policy/types.js';
 import { setPin } from '../../lib/sync/trust.js';
 import { plural, printable, quoted, shellWord, shortId } from '../../lib/text.js';
 import { refuseWithoutConfig } from '../../lib/verify/prime.js';
-import { EXIT_REFUSED, EXIT_USAGE, Failure } from '../failure.js';
+import { EXIT_REFUSED } from '../failure.js';
 import { canAsk, confirm } from '../terminal/prompt.js';
 import { commitOf } from '../verify-targets.js';
 import { chooseSignatory } from './choose-signatory.js';
@@ -35,7 +37,8 @@ async function lineOf({ repository }: Clone, tip: string, bounds: string[]): Pro
   }
   const merge = commits.find(({ parents }) => parents.length > 1);
   if (!merge) return commits;
-  throw new Failure(
+  throw new DehubError(
+    'needs-rebase',
     `Commit ${commitLabel(merge)} is a merge, which cannot be signed.\nRun \`git rebase\` (on a branch with no upstream, \`git rebase ${MAIN}\`), then \`dehub sign\` again.`,
   );
 }
@@ -46,16 +49,22 @@ async function select(clone: Clone, branch: string, tip: string, range?: string)
     const mains = branch === MAIN ? [] : mainsAmong(await clone.branches()).map(({ id }) => id);
     return [await lineOf(clone, tip, ['--remotes', ...mains]), []];
   }
-  if (range.includes('...')) throw new Failure('A range has two dots: A..B.', EXIT_USAGE);
+  if (range.includes('...')) throw new UsageError('bad-argument', 'A range has two dots: A..B.');
   const [from, to] = range.split('..');
   const [start, end] = [await commitOf(clone, from || 'HEAD'), await commitOf(clone, to || 'HEAD')];
   const later = await lineOf(clone, tip, [end]);
   if (end !== (later[0]?.parents[0] ?? tip)) {
-    throw new Failure(`${quoted(to ?? '')} is not on the checked-out branch. Switch to its branch first.`, EXIT_USAGE);
+    throw new UsageError(
+      'bad-argument',
+      `${quoted(to ?? '')} is not on the checked-out branch. Switch to its branch first.`,
+    );
   }
   if (start !== end) return [await lineOf(clone, end, [start]), later];
   const alone = shellWord(`${shortId(end)}~..${shortId(end)}`);
-  throw new Failure(`A range starts after its first commit, so this one is empty. Did you mean ${alone}?`, EXIT_USAGE);
+  throw new UsageError(
+    'bad-argument',
+    `A range starts after its first commit, so this one is empty. Did you mean ${alone}?`,
+  );
 }
 
 async function requireConsent(steps: readonly Step[]): Promise<void> {
@@ -66,7 +75,7 @@ async function requireConsent(steps: readonly Step[]): Promise<void> {
   const found = `No valid signature is on ${plural(others.length, 'commit')} that somebody else made:\n${others.join('\n')}`;
   const advice = 'Nothing was signed. Read them (git show), and to vouch for them yourself, add --include-others.';
   if (canAsk()) console.error(found);
-  if (!(await confirm('Sign them as your own work?', `${found}\n${advice}`))) throw new Failure(advice);
+  if (!(await confirm('Sign them as your own work?', `${found}\n${advice}`))) throw new DehubError('cancelled', advice);
 }
 
 function stepLines({ commit, payload, dropped, signatory, owner }: Step, id: string): string[] {

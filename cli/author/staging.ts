@@ -1,13 +1,14 @@
 // The tree that a change will have. The user's index is not touched until the commit exists.
+
 import { spawnSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { constants, existsSync } from 'node:fs';
 import { access, cp, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
+import { workTreeOf } from '../../lib/policy/edit/work-tree.js';
 import { quoted } from '../../lib/text.js';
-import { Failure } from '../failure.js';
-import { workTreeOf } from '../policy/work-tree.js';
 
 const PICKS = ['CHERRY_PICK_HEAD', 'REVERT_HEAD'];
 
@@ -18,7 +19,8 @@ const hasState = (clone: Clone, name: string): boolean => existsSync(join(clone.
 
 function requireNoMerge(clone: Clone): void {
   if (!hasState(clone, 'MERGE_HEAD')) return;
-  throw new Failure(
+  throw new DehubError(
+    'work-in-the-way',
     'A merge is in progress, and a verified history has no merges.\nRun `git merge --abort`, then `git pull --rebase`; or land a thread with `dehub combine`.',
   );
 }
@@ -27,14 +29,20 @@ function requireNoMerge(clone: Clone): void {
 export function requireNothingInProgress(clone: Clone): void {
   requireNoMerge(clone);
   if (!['rebase-merge', 'rebase-apply', ...PICKS].some((name) => hasState(clone, name))) return;
-  throw new Failure('A rebase, cherry-pick or revert is in progress. Finish or abort it first: `git status` says how.');
+  throw new DehubError(
+    'work-in-the-way',
+    'A rebase, cherry-pick or revert is in progress. Finish or abort it first: `git status` says how.',
+  );
 }
 
 async function requireNoConflict(clone: Clone): Promise<void> {
   const unmerged = await clone.git(['-C', workTreeOf(clone), 'ls-files', '--unmerged', '-z']);
   const path = /\t([^\0]*)/.exec(unmerged)?.[1];
   if (path === undefined) return;
-  throw new Failure(`${quoted(path)} has a conflict. Resolve it, \`git add\` it, and commit again.`);
+  throw new DehubError(
+    'work-in-the-way',
+    `${quoted(path)} has a conflict. Resolve it, \`git add\` it, and commit again.`,
+  );
 }
 
 async function runPreCommitHook(clone: Clone, env: NodeJS.ProcessEnv): Promise<void> {
@@ -46,7 +54,7 @@ async function runPreCommitHook(clone: Clone, env: NodeJS.ProcessEnv): Promise<v
   if (!isOn) return;
   const options = { cwd: workTreeOf(clone), env: { ...process.env, ...env } };
   if (spawnSync('sh', ['-c', '"$0"', hook], { ...options, stdio: ['ignore', 2, 2] }).status === 0) return;
-  throw new Failure('The pre-commit hook failed, so nothing was committed. --no-verify skips it.');
+  throw new DehubError('program-failed', 'The pre-commit hook failed, so nothing was committed. --no-verify skips it.');
 }
 
 /** What is staged; with `all`, also every change to a tracked file. */

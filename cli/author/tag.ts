@@ -5,6 +5,7 @@ import { refusalFor } from '../../lib/author/judge.js';
 import { hasSigned, signAlongside, signerName, validSignatures } from '../../lib/author/signatory.js';
 import { draftOf, type TagDraft, tagApproval, tagApprovalsIn, tagPayload } from '../../lib/author/tag-approvals.js';
 import { moveRef, writeTag } from '../../lib/author/write-objects.js';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import { isAncestor } from '../../lib/git/ancestry.js';
 import { type Clone, mainsAmong } from '../../lib/git/clone.js';
 import { MAIN, readRef, TAGS } from '../../lib/git/refs.js';
@@ -18,7 +19,6 @@ import type { Signature } from '../../lib/verify/credentials.js';
 import { refNameFault } from '../../lib/verify/ref-rules.js';
 import { tagAct } from '../../lib/verify/tag.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { ask } from '../terminal/prompt.js';
 import { commitOf } from '../verify-targets.js';
 import { type ApproveOptions, otherDescription } from './approve.js';
@@ -47,7 +47,7 @@ async function branchFor(clone: Clone, commit: string, place: Place): Promise<st
   for (const { id } of mainsAmong(await clone.branches()))
     if (await isAncestor(clone.repository, commit, id)) return MAIN;
   if (place.ref !== 'HEAD' && place.tip && (await isAncestor(clone.repository, commit, place.tip))) return place.branch;
-  throw new Failure(`Commit ${shortId(commit)} is not on ${MAIN}. Name its branch with --branch NAME.`, EXIT_USAGE);
+  throw new UsageError('ambiguous', `Commit ${shortId(commit)} is not on ${MAIN}. Name its branch with --branch NAME.`);
 }
 
 /** What the command line leaves open is taken from the newest approval of this name in the checked-out thread. */
@@ -78,15 +78,17 @@ async function prepare(
 ): Promise<Tagging> {
   const { repository } = clone;
   const fault = refNameFault(`${TAGS}${name}`);
-  if (fault) throw new Failure(`No tag can be called ${quoted(name)}. ${fault}`, EXIT_USAGE);
+  if (fault) throw new UsageError('bad-argument', `No tag can be called ${quoted(name)}. ${fault}`);
   if (await readRef(repository, `${TAGS}${name}`)) {
-    throw new Failure(
+    throw new DehubError(
+      'already-exists',
       `The tag ${name} exists. Choose another name, or if it was never pushed: git tag -d ${shellWord(name)}`,
     );
   }
   const { draft, adopted } = await draftFor(clone, place, name, revision, options);
   if (!(await hasConfig(repository, (await repository.commit(draft.commit)).tree))) {
-    throw new Failure(
+    throw new DehubError(
+      'not-set-up',
       `Commit ${shortId(draft.commit)} has no config, so no tag of it can be verified. Tag a later one.`,
     );
   }
@@ -112,7 +114,10 @@ async function approveTag(clone: Clone, place: Place, tagging: Tagging, options:
   const name = shellWord(draft.name);
   requireNothingInProgress(clone);
   if (place.branch === MAIN || place.tip === undefined) {
-    throw new Failure(`Approvals go on a thread. Start one first: git switch -c ${shellWord(`release-${draft.name}`)}`);
+    throw new DehubError(
+      'bad-argument',
+      `Approvals go on a thread. Start one first: git switch -c ${shellWord(`release-${draft.name}`)}`,
+    );
   }
   const signatory = await chooseSignatory(clone, await policyOfCommit(clone.repository, place.tip), options);
   show(draft, options);

@@ -1,12 +1,13 @@
 // The words of a description or a comment: from flags, a file or the editor. What was typed outlives a failure.
+
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { isBlank } from '../../lib/author/old-text.js';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { messageOf, Refused } from '../../lib/refusal.js';
 import { decodeSavedText, printable, quoted, shellWord } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { runEditor, usableEditor } from '../terminal/editor.js';
 import type { TextOptions } from './text-options.js';
 
@@ -31,9 +32,9 @@ function asUtf8(bytes: Buffer): Buffer {
 export async function givenText({ message, descr, comment, file }: TextOptions): Promise<Buffer | undefined> {
   const paragraphs = [message ?? [], descr ?? [], comment ?? []].flat();
   if (file === undefined) return paragraphs.length > 0 ? Buffer.from(paragraphs.join('\n\n')) : undefined;
-  if (paragraphs.length > 0) throw new Failure('Give the text itself or a file, not both.', EXIT_USAGE);
+  if (paragraphs.length > 0) throw new UsageError('bad-argument', 'Give the text itself or a file, not both.');
   const bytes = await (file === '-' ? buffer(process.stdin) : readFile(file)).catch((error: NodeJS.ErrnoException) => {
-    throw new Failure(`Cannot read the file ${quoted(file)} (${error.code}).`, EXIT_USAGE);
+    throw new UsageError('not-found', `Cannot read the file ${quoted(file)} (${error.code}).`);
   });
   const text = asUtf8(bytes).toString('latin1');
   return Buffer.from(text.replace(/\r?\n$/, ''), 'latin1');
@@ -70,7 +71,8 @@ async function edited(editor: string, file: string, request: TextRequest, draft:
 
 function withNote(error: unknown, note: string): Error {
   if (error instanceof Refused) return new Refused({ ...error.refusal, remedy: `${error.refusal.remedy} ${note}` });
-  return new Failure(`${messageOf(error)}\n${note}`, error instanceof Failure ? error.exitCode : undefined);
+  const Kind = error instanceof UsageError ? UsageError : DehubError;
+  return new Kind(error instanceof DehubError ? error.code : 'bug', `${messageOf(error)}\n${note}`, { cause: error });
 }
 
 /** Gets the text and runs `use`. If that fails, typed or piped text stays in a draft, where the editor starts next. */
@@ -81,8 +83,9 @@ export async function withText<T>(clone: Clone, request: TextRequest, use: (text
   const given = await givenText(options);
   const editor = given || options.edit === false ? undefined : await usableEditor(clone);
   const text = given ?? (editor ? await edited(editor, join(gitDir, 'COMMIT_EDITMSG'), request, draft) : old);
-  if (!text) throw new Failure(`No ${kind} was given, and no editor can open here. Add -m TEXT.`, EXIT_USAGE);
-  if (isBlank(text)) throw new Failure(`The ${kind} is empty, so nothing was made. Write one, or add -m TEXT.`);
+  if (!text) throw new UsageError('answer-needed', `No ${kind} was given, and no editor can open here. Add -m TEXT.`);
+  if (isBlank(text))
+    throw new DehubError('cancelled', `The ${kind} is empty, so nothing was made. Write one, or add -m TEXT.`);
   const isOnlyCopy = editor !== undefined || options.file === '-';
   // Saved first, since Ctrl-C at the passphrase ends this process on the spot.
   if (isOnlyCopy) await writeFile(draft, text);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Clone } from '../../lib/git/clone.js';
 import { describePolicy } from '../../lib/policy/describe.js';
+import { workTreeOf, workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { lintPolicy } from '../../lib/policy/lint/lint.js';
 import type { Warning } from '../../lib/policy/lint/warning.js';
 import { loadPolicy } from '../../lib/policy/load.js';
@@ -11,7 +12,6 @@ import { plural, quoted, shellWord } from '../../lib/text.js';
 import { EXIT_REFUSED } from '../failure.js';
 import { withClone } from '../open-clone.js';
 import { report, warningLines } from '../policy/report.js';
-import { workTreeOf, workTreeReader } from '../policy/work-tree.js';
 
 interface Options {
   json?: boolean;

@@ -1,5 +1,7 @@
 // Who starts the project, and the policy files that say so.
+
 import { userInfo } from 'node:os';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import { LIMITS } from '../../lib/limits.js';
 import { addKey, checkAccountId, keyFilePath } from '../../lib/policy/edit/accounts.js';
 import { Draft } from '../../lib/policy/edit/draft.js';
@@ -11,7 +13,6 @@ import { type AccountSigner, findSigner } from '../../lib/signing/find-signer.js
 import { findSigningKeys, selectSigningKey } from '../../lib/signing/signing-keys.js';
 import type { SigningKey, SigningSettings } from '../../lib/signing/types.js';
 import { shellWord } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { ask, choose } from '../terminal/prompt.js';
 
 export interface FounderOptions {
@@ -29,11 +30,11 @@ async function chooseKey(settings: SigningSettings, mayAsk: boolean): Promise<Si
   const keys = (await findSigningKeys(settings)).filter(({ expired }) => !expired);
   if (keys.length === 0) {
     const advice = 'Make one with `ssh-keygen -t ed25519` and run this again, or name one with --key KEY.';
-    throw new Failure(`No key to sign with was found in gpg, ssh-agent or ~/.ssh. ${advice}`, EXIT_USAGE);
+    throw new UsageError('not-found', `No key to sign with was found in gpg, ssh-agent or ~/.ssh. ${advice}`);
   }
   const lines = keys.map(({ selector, label }) => `\n  --key ${shellWord(selector)}    ${label}`);
   const otherwise = `Say which key you will sign with:${lines.join('')}`;
-  if (!mayAsk) throw new Failure(otherwise, EXIT_USAGE);
+  if (!mayAsk) throw new UsageError('answer-needed', otherwise);
   return choose('Which key will you sign with?', keys, ({ label }) => label, otherwise);
 }
 
@@ -53,7 +54,7 @@ export async function findFounder(
 ): Promise<AccountSigner> {
   if (options.key === undefined && (await hasConfig(read)))
     return findSigner(await loadPolicy(read), settings, options.account);
-  if (options.account === undefined && !options.mayAsk) throw new Failure(NO_ACCOUNT, EXIT_USAGE);
+  if (options.account === undefined && !options.mayAsk) throw new UsageError('answer-needed', NO_ACCOUNT);
   const key = await (options.key === undefined
     ? chooseKey(settings, options.mayAsk)
     : selectSigningKey(options.key, settings));
@@ -69,7 +70,8 @@ export async function draftFirstPolicy(
   { account, key }: AccountSigner,
 ): Promise<Pick<Draft, 'read' | 'changes'>> {
   const [file] = await splitKeys(key.kind, Buffer.from(await key.exportPublicKey()));
-  if (!file) throw new Failure(`The public half of key ${key.id} is not usable. Choose another key.`);
+  if (!file)
+    throw new DehubError('key-unusable', `The public half of key ${key.id} is not usable. Choose another key.`);
   if (await hasConfig(read)) {
     const draft = await Draft.of(read);
     await addKey(draft, account, file);

@@ -1,17 +1,17 @@
 import { resolve } from 'node:path';
 import { installHook } from '../../hooks/install.js';
 import { installPrePushHook } from '../../hooks/install-pre-push.js';
+import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
+import { workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { listed } from '../../lib/policy/words.js';
 import type { AccountSigner } from '../../lib/signing/find-signer.js';
 import { readSigningSettings, rememberSigning } from '../../lib/signing/settings.js';
 import { shellWord, shortId } from '../../lib/text.js';
-import { Failure } from '../failure.js';
 import { configureLogin } from '../login/configure.js';
 import { addressesOf, remoteNames } from '../login/remotes.js';
 import { report } from '../policy/report.js';
-import { workTreeReader } from '../policy/work-tree.js';
 import { canAsk, confirm } from '../terminal/prompt.js';
 import { findFounder } from './founder.js';
 import { makePrimeCommit } from './prime.js';
@@ -108,7 +108,10 @@ export async function init(folder: string, options: InitOptions): Promise<void> 
     if (begun && named) {
       const advice =
         begun === MAIN ? 'To add an account or a key, use `dehub account add`.' : 'Get it with `git pull`.';
-      throw new Failure(`${begun} already has a config, so the project has been started. ${advice}`);
+      throw new DehubError(
+        'already-exists',
+        `${begun} already has a config, so the project has been started. ${advice}`,
+      );
     }
     const starting = !begun && (named || mayAsk);
     // What can be refused is, before anything is asked or made.
@@ -137,7 +140,8 @@ export async function init(folder: string, options: InitOptions): Promise<void> 
         ...(outcome.next.length > 0 ? ['Next:', ...outcome.next.map((command) => `  ${command}`)] : []),
       ],
     );
-    if (hook && !hook.installed) throw new Failure(`The pre-push hook was not installed. ${hook.reason}`);
+    if (hook && !hook.installed)
+      throw new DehubError('work-in-the-way', `The pre-push hook was not installed. ${hook.reason}`);
   } finally {
     await clone?.close();
   }

@@ -4,17 +4,17 @@ import { join } from 'node:path';
 import { changePayload } from '../../lib/author/payloads.js';
 import { signatoryOf, signPayload } from '../../lib/author/signatory.js';
 import { identity, moveRef, writeCommit } from '../../lib/author/write-objects.js';
+import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { MAIN, MAIN_REF } from '../../lib/git/refs.js';
 import { LIMITS } from '../../lib/limits.js';
+import { saveFiles, stage, workTreeOf, workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { loadPolicy } from '../../lib/policy/load.js';
 import type { ReadPolicyFile } from '../../lib/policy/types.js';
 import { Refused } from '../../lib/refusal.js';
 import type { AccountSigner } from '../../lib/signing/find-signer.js';
 import { verifyHistory } from '../../lib/verify/history.js';
 import { adoptionLine } from '../../lib/verify/prime.js';
-import { Failure } from '../failure.js';
-import { saveFiles, stage, workTreeOf, workTreeReader } from '../policy/work-tree.js';
 import { draftFirstPolicy } from './founder.js';
 import { becomeMain, type Footing } from './repository.js';
 
@@ -30,7 +30,8 @@ async function treeWith(
     await clone.git(['read-tree', parent ?? '--empty'], { env });
     for (const path of paths) {
       const input = await read(path, LIMITS.keyFileBytes);
-      if (typeof input === 'string') throw new Failure(`${path} is ${input}. Replace it, and run this again.`);
+      if (typeof input === 'string')
+        throw new DehubError('bad-file', `${path} is ${input}. Replace it, and run this again.`);
       const blob = await clone.git(['hash-object', '-w', '--stdin', `--path=${path}`], { input });
       await clone.git(['update-index', '--add', '--cacheinfo', '100644', blob, path], { env });
     }
@@ -62,7 +63,10 @@ export async function makePrimeCommit(
   const root = workTreeOf(clone);
   const folder = await lstat(join(root, '.dehub')).catch(() => undefined);
   if (folder && !folder.isDirectory())
-    throw new Failure('.dehub is in the way: it must be a real folder. Move it, and run this again.');
+    throw new DehubError(
+      'work-in-the-way',
+      '.dehub is in the way: it must be a real folder. Move it, and run this again.',
+    );
   const { read, changes } = await draftFirstPolicy(workTreeReader(root), founder);
   const paths = [...(await loadPolicy(read)).paths];
   const prime = await signedCommit(clone, await treeWith(clone, footing.parent, paths, read), footing.parent, founder);

@@ -1,13 +1,14 @@
 // Making or finding the repository that `dehub init` works in, and the branch that becomes main.
+
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import { Clone, mainsAmong } from '../../lib/git/clone.js';
 import { outputOf, tryGit } from '../../lib/git/process.js';
 import { MAIN, MAIN_REF } from '../../lib/git/refs.js';
 import { CONFIG_PATH } from '../../lib/policy/types.js';
 import { quoted, shellWord } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 
 async function gitInit(dir: string, ...flags: string[]): Promise<void> {
   const args = ['init', '--quiet', `--initial-branch=${MAIN}`, ...flags, '--', dir];
@@ -18,7 +19,8 @@ async function gitInit(dir: string, ...flags: string[]): Promise<void> {
 export async function makeBare(dir: string): Promise<{ created: boolean }> {
   const entries = await readdir(dir).catch((): string[] => []);
   if (entries.includes('HEAD') && entries.includes('objects')) return { created: false };
-  if (entries.length > 0) throw new Failure(`${quoted(dir)} is not empty. Give a new folder, such as project.git.`);
+  if (entries.length > 0)
+    throw new DehubError('already-exists', `${quoted(dir)} is not empty. Give a new folder, such as project.git.`);
   await gitInit(dir, '--bare');
   return { created: true };
 }
@@ -28,20 +30,20 @@ export async function existingRepository(dir: string): Promise<Clone | undefined
   const real = await realpath(dir).catch(() => undefined);
   const clone = real === undefined ? undefined : await Clone.find(real);
   if (!(clone instanceof Clone)) {
-    if (clone && existsSync(join(dir, '.git'))) throw new Failure(clone.reason);
+    if (clone && existsSync(join(dir, '.git'))) throw new DehubError('not-a-repository', clone.reason);
     return undefined;
   }
   if (clone.workTree === real) return clone;
   if (clone.workTree === undefined)
-    throw new Failure(
+    throw new UsageError(
+      'no-work-tree',
       'This repository has no work tree. To guard it as a remote, run `dehub init --bare`.',
-      EXIT_USAGE,
     );
   // A new folder inside another repository, such as a home folder under git, is a new project.
   if ((await clone.git(['ls-files'])) === '') return undefined;
-  throw new Failure(
+  throw new UsageError(
+    'bad-argument',
     `This folder is part of the repository at ${clone.workTree}. Run \`dehub init\` there.`,
-    EXIT_USAGE,
   );
 }
 
@@ -50,7 +52,7 @@ export async function newRepository(dir: string): Promise<Clone> {
   await gitInit(dir);
   const clone = await Clone.find(await realpath(dir));
   if (clone instanceof Clone) return clone;
-  throw new Failure(clone.reason);
+  throw new DehubError('not-a-repository', clone.reason);
 }
 
 /** The first main at hand, local or remote-tracking, that has a config. */
@@ -77,21 +79,28 @@ export async function findFooting(clone: Clone): Promise<Footing> {
   ]);
   const names = branches.filter(({ remote }) => remote === undefined).map(({ name }) => name);
   if (branch === undefined)
-    throw new Failure('No branch is checked out. Switch to your main branch, and run this again.');
+    throw new DehubError('bad-argument', 'No branch is checked out. Switch to your main branch, and run this again.');
   if (branch !== MAIN && mainsAmong(branches).length > 0)
-    throw new Failure(`dehub starts on ${MAIN}. Run \`git switch ${MAIN}\`, and then this again.`);
+    throw new DehubError('bad-argument', `dehub starts on ${MAIN}. Run \`git switch ${MAIN}\`, and then this again.`);
   if (![MAIN, 'master'].includes(branch) && names.some((name) => name !== branch)) {
     const rename = `git branch -m ${shellWord(branch)} ${MAIN}`;
-    throw new Failure(
+    throw new DehubError(
+      'ambiguous',
       `dehub starts on ${MAIN}. Switch to your main branch, or if this is it, rename it: \`${rename}\`.`,
     );
   }
   if (parent === undefined && mainsAmong(branches).length > 0)
-    throw new Failure(`The remote already has a ${MAIN}. Get it first (git pull), and run this again.`);
+    throw new DehubError(
+      'needs-rebase',
+      `The remote already has a ${MAIN}. Get it first (git pull), and run this again.`,
+    );
   if (clone.repository.isShallow)
-    throw new Failure('This clone is shallow. Run `git fetch --unshallow`, and then this again.');
+    throw new DehubError(
+      'history-incomplete',
+      'This clone is shallow. Run `git fetch --unshallow`, and then this again.',
+    );
   if (await clone.resolveCommit('MERGE_HEAD'))
-    throw new Failure('A merge is under way. Finish or abort it, and run this again.');
+    throw new DehubError('work-in-the-way', 'A merge is under way. Finish or abort it, and run this again.');
   return { branch, parent };
 }
 

@@ -1,3 +1,4 @@
+import { DehubError, UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import type { PublicKey } from '../../lib/keys/types.js';
 import {
@@ -10,6 +11,7 @@ import {
   rulesNaming,
 } from '../../lib/policy/edit/accounts.js';
 import { Draft } from '../../lib/policy/edit/draft.js';
+import { saveFiles, stage, workTreeOf, workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { isLockedOut } from '../../lib/policy/lint/holes.js';
 import { lintPolicy } from '../../lib/policy/lint/lint.js';
 import type { Warning } from '../../lib/policy/lint/warning.js';
@@ -18,10 +20,8 @@ import type { Account } from '../../lib/policy/types.js';
 import { listed, ruleName } from '../../lib/policy/words.js';
 import { Refused } from '../../lib/refusal.js';
 import { quoted, shellWord } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { findKeys, type KeyOptions } from './key-sources.js';
 import { keyData, keyLine, report, warningLines } from './report.js';
-import { saveFiles, stage, workTreeOf, workTreeReader } from './work-tree.js';
 
 type Options = KeyOptions & { json?: boolean };
 
@@ -46,9 +46,9 @@ function nextStep({ changes }: Draft, description: string): string {
 export async function add(clone: Clone, id: string, options: Options): Promise<void> {
   checkAccountId(id);
   if (!options.key?.length && options.github === undefined && options.keybase === undefined)
-    throw new Failure(
+    throw new UsageError(
+      'bad-argument',
       'Say which key: --key KEY (a file, a gpg selector or an https URL), --github USER or --keybase USER.',
-      EXIT_USAGE,
     );
   const draft = await Draft.of(workTreeReader(workTreeOf(clone)));
   const isNew = !draft.accounts.some((account) => account.id === id);
@@ -82,9 +82,12 @@ async function keysNamed({ id, keys }: Account, selector: string): Promise<Publi
     ...keys.filter(({ fingerprint }) => files.some(({ key }) => key.fingerprint === fingerprint)),
   ];
   if (found.some(({ kind }) => kind === 'plugin'))
-    throw new Failure('That is a plugin. Take its signifier out of the config yourself.');
+    throw new DehubError('bad-argument', 'That is a plugin. Take its signifier out of the config yourself.');
   if (found.length > 0) return found;
-  throw new Failure(`${quoted(id)} has no key ${quoted(selector)}. \`dehub account list\` shows the keys.`);
+  throw new DehubError(
+    'not-found',
+    `${quoted(id)} has no key ${quoted(selector)}. \`dehub account list\` shows the keys.`,
+  );
 }
 
 export async function remove(clone: Clone, id: string, options: Options): Promise<void> {
@@ -97,8 +100,9 @@ export async function remove(clone: Clone, id: string, options: Options): Promis
   for (const selector of options.key ?? []) for (const key of await keysNamed(account, selector)) keys.add(key);
   const rules = rulesNaming(before, id);
   const naming = listed([...new Set(rules.map(ruleName))], 'and');
-  const refusal = (reason: string): Failure =>
-    new Failure(
+  const refusal = (reason: string): DehubError =>
+    new DehubError(
+      'config-invalid',
       `Nothing was changed. ${reason}\nAdd another key or account first, or edit ${naming || 'the rules'}; then run this again.`,
     );
   try {

@@ -6,6 +6,7 @@ import type { Clone } from '../../lib/git/clone.js';
 import { mainsAmong } from '../../lib/git/clone.js';
 import { headOf } from '../../lib/git/objects.js';
 import { MAIN } from '../../lib/git/refs.js';
+import { workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { changeOf } from '../../lib/policy/lint/samples.js';
 import { loadPolicy } from '../../lib/policy/load.js';
 import { likelyWord } from '../../lib/policy/mistake.js';
@@ -18,7 +19,6 @@ import { examineCommit } from '../../lib/verify/commit.js';
 import { checkCredentials } from '../../lib/verify/credentials.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
-import { workTreeReader } from './work-tree.js';
 
 export interface ExplainOptions {
   branch?: string;

@@ -1,5 +1,7 @@
 // Public keys from where users keep them: a file, the gpg keyring, or the web.
+
 import { readFile, stat } from 'node:fs/promises';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import { pgpBlocks } from '../../lib/keys/pgp-packets.js';
 import { hasSecretKey, readKeys } from '../../lib/keys/read-keys.js';
 import { LIMITS } from '../../lib/limits.js';
@@ -8,7 +10,6 @@ import { messageOf } from '../../lib/refusal.js';
 import { exportPgpKey } from '../../lib/signing/gpg-keyring.js';
 import { expandHome, readSigningSettings } from '../../lib/signing/settings.js';
 import { quoted } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 
 export interface KeyOptions {
   key?: string[];
@@ -30,7 +31,7 @@ async function bodyOf(response: Response): Promise<Buffer> {
   let size = 0;
   for await (const chunk of response.body ?? []) {
     size += chunk.length;
-    if (size > LIMITS.keyFileBytes) throw new Error('it is larger than 8 MiB');
+    if (size > LIMITS.keyFileBytes) throw new DehubError('network-failed', 'it is larger than 8 MiB');
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
@@ -43,18 +44,19 @@ async function download(address: string): Promise<Buffer> {
     let url = new URL(address);
     for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
       if (url.protocol !== 'https:')
-        throw new Error(`${redirects > 0 ? 'it leads to an address that' : 'it'} is not https`);
+        throw new DehubError('network-failed', `${redirects > 0 ? 'it leads to an address that' : 'it'} is not https`);
       const response = await fetch(url, { signal, redirect: 'manual' });
       if (response.ok) return await bodyOf(response);
       await response.body?.cancel();
       const next = response.status < 400 ? response.headers.get('location') : null;
-      if (next === null) throw new Error(`the server answered ${response.status}`);
+      if (next === null) throw new DehubError('network-failed', `the server answered ${response.status}`);
       url = new URL(next, url);
     }
-    throw new Error('it redirects too often');
+    throw new DehubError('network-failed', 'it redirects too often');
   } catch (error) {
     const cause = messageOf(error instanceof Error && error.cause ? error.cause : error);
-    throw new Failure(
+    throw new DehubError(
+      'network-failed',
       `Cannot fetch ${quoted(address)}: ${cause}. Check the address, or save the key to a file and give that.`,
     );
   }
@@ -66,16 +68,20 @@ async function bytesOf(source: string): Promise<Buffer> {
   const path = expandHome(source, process.env);
   const stats = await stat(path).catch(() => undefined);
   if (stats && stats.size > LIMITS.keyFileBytes)
-    throw new Failure(`${quoted(source)} is larger than 8 MiB, so it is no key file.`);
+    throw new DehubError('bad-file', `${quoted(source)} is larger than 8 MiB, so it is no key file.`);
   if (stats && !stats.isDirectory()) return readFile(path);
   if (/^[./~]|\.(pub|asc|gpg|key)$/.test(source))
-    throw new Failure(`There is no file ${quoted(source)}. Give a public key file, a gpg selector, or an https URL.`);
+    throw new DehubError(
+      'not-found',
+      `There is no file ${quoted(source)}. Give a public key file, a gpg selector, or an https URL.`,
+    );
   return Buffer.from(await exportPgpKey(source, await readSigningSettings(process.cwd())));
 }
 
 async function keysIn(source: string, bytes: Buffer): Promise<FoundKeys> {
   if (hasSecretKey(bytes)) {
-    throw new Failure(
+    throw new DehubError(
+      'key-unusable',
       `STOP: ${source.startsWith('-----') ? 'that text' : quoted(source)} holds a SECRET key. Nothing was stored. Never put it in a repository or send it to anyone.\n` +
         'Give the public key instead: the .pub file beside an SSH key, or the output of `gpg --armor --export`.',
     );
@@ -89,7 +95,7 @@ async function keysIn(source: string, bytes: Buffer): Promise<FoundKeys> {
 
 function profileAddresses({ github, keybase }: KeyOptions): string[][] {
   const profile = (base: string, user: string, endings: string[]): string[] => {
-    if (!/^\w[\w-]*$/.test(user)) throw new Failure(`${quoted(user)} is not a user name.`, EXIT_USAGE);
+    if (!/^\w[\w-]*$/.test(user)) throw new UsageError('bad-argument', `${quoted(user)} is not a user name.`);
     return endings.map((ending) => `${base.replace(/\/$/, '')}/${user}${ending}`);
   };
   const { DEHUB_GITHUB_URL, DEHUB_KEYBASE_URL } = process.env;
@@ -108,7 +114,10 @@ export async function findKeys(options: KeyOptions): Promise<FoundKeys> {
     const usable = found.filter(({ files }) => files.length > 0);
     if (usable.length === 0) {
       const problems = found.flatMap(({ problems }) => problems).join(' ');
-      throw new Failure(`There is no usable public key in ${sources.map(quoted).join(' or ')}. ${problems}`);
+      throw new DehubError(
+        'key-unusable',
+        `There is no usable public key in ${sources.map(quoted).join(' or ')}. ${problems}`,
+      );
     }
     all.files.push(...usable.flatMap(({ files }) => files));
     all.problems.push(...usable.flatMap(({ problems }) => problems));

@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import { basename } from 'node:path';
+import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { runTool } from '../../lib/signing/run-tool.js';
-import { Failure } from '../failure.js';
 import { canAsk } from './prompt.js';
 
 const NEEDS_TERMINAL =
@@ -38,5 +38,9 @@ export async function runEditor(editor: string, file: string): Promise<void> {
         ({ ok }) => ok,
         () => false,
       );
-  if (!succeeded) throw new Failure(`The editor (${editor}) failed, so nothing was made. -m TEXT does without it.`);
+  if (!succeeded)
+    throw new DehubError(
+      'program-failed',
+      `The editor (${editor}) failed, so nothing was made. -m TEXT does without it.`,
+    );
 }

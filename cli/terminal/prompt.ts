@@ -1,7 +1,8 @@
 // Questions are asked on a terminal only. Anywhere else the answer is an error, so a script never hangs.
+
 import { createInterface } from 'node:readline';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import { printable } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 
 export function canAsk(): boolean {
   return process.stdin.isTTY === true && process.stderr.isTTY === true;
@@ -9,7 +10,7 @@ export function canAsk(): boolean {
 
 /** One line, trimmed. `otherwise` is the error without a terminal: it should name the flag that gives the answer. */
 export async function ask(question: string, otherwise: string): Promise<string> {
-  if (!canAsk()) throw new Failure(otherwise, EXIT_USAGE);
+  if (!canAsk()) throw new UsageError('answer-needed', otherwise);
   const lines = createInterface({ input: process.stdin, output: process.stderr });
   const answer = await new Promise<string | undefined>((resolve) => {
     lines.once('close', () => resolve(undefined)).once('SIGINT', () => resolve(undefined));
@@ -18,7 +19,7 @@ export async function ask(question: string, otherwise: string): Promise<string> 
   lines.close();
   if (answer !== undefined) return answer.trim();
   process.stderr.write('\n');
-  throw new Failure('Cancelled.');
+  throw new DehubError('cancelled', 'Cancelled.');
 }
 
 /** Enter alone gives `byDefault`. */
@@ -37,7 +38,7 @@ export async function choose<Choice>(
   label: (choice: Choice) => string,
   otherwise: string,
 ): Promise<Choice> {
-  if (!canAsk() || choices.length === 0) throw new Failure(otherwise, EXIT_USAGE);
+  if (!canAsk() || choices.length === 0) throw new UsageError('answer-needed', otherwise);
   for (const [at, choice] of choices.entries()) process.stderr.write(`  ${at + 1}. ${printable(label(choice))}\n`);
   for (;;) {
     const answer = (await ask(`${question} [1]`, otherwise)) || '1';

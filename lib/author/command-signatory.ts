@@ -1,4 +1,5 @@
 // Signs for an account's signifier plugin, through a command that the user gave. No repository can name that command.
+import { DehubError } from '../errors.js';
 import type { PublicKey } from '../keys/types.js';
 import type { Account, Policy } from '../policy/types.js';
 import { listed } from '../policy/words.js';
@@ -16,12 +17,13 @@ function accountFor(policy: Policy, as: string | undefined, remembered: string |
   const account = named ?? (as === undefined && able.length === 1 ? able[0] : undefined);
   if (account) return account;
   if (able.length === 0)
-    throw new Error(
+    throw new DehubError(
+      'not-found',
       'No account has a signifier of type plugin, which --sign-with needs. Add one in an earlier commit.',
     );
   const ids = able.map(({ id }) => id);
   const problem = as === undefined ? 'Several accounts have a' : `There is no account ${quoted(as)} with a`;
-  throw new Error(`${problem} signifier plugin. Give --as with ${listed(ids, 'or')}.`);
+  throw new DehubError('ambiguous', `${problem} signifier plugin. Give --as with ${listed(ids, 'or')}.`);
 }
 
 async function bodyFrom(command: string, { cwd, env }: SigningSettings, fingerprint: Buffer): Promise<Buffer> {
@@ -30,7 +32,7 @@ async function bodyFrom(command: string, { cwd, env }: SigningSettings, fingerpr
   );
   if (ok && stdout.length > 0) return stdout;
   const problem = ok ? 'printed no signature' : `failed${stderr.trim() && ` (${lastWords(stderr)})`}`;
-  throw new Error(`The command ${quoted(command)} ${problem}, so nothing was signed.`);
+  throw new DehubError('signing-failed', `The command ${quoted(command)} ${problem}, so nothing was signed.`);
 }
 
 /** The command reads the raw fingerprint, and writes the raw body of the credential. */
@@ -49,7 +51,8 @@ export function commandSignatory(command: string, policy: Policy, settings: Sign
           return { type: 'plugin_signature', pubKeyId: '', body: body.toString('base64'), account: account.id };
         reasons.push(check.reason);
       }
-      throw new Error(
+      throw new DehubError(
+        'signing-failed',
         `What ${quoted(command)} printed is no signature of ${quoted(account.id)}: ${reasons.join('; ')}. ` +
           'It must read the raw fingerprint and print the raw signature, not base64.',
       );

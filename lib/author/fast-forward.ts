@@ -1,3 +1,4 @@
+import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES } from '../git/refs.js';
 import { type Move, moveRef } from './write-objects.js';
@@ -20,8 +21,9 @@ export async function fastForward(clone: Clone, ref: string, move: Move): Promis
   if (status === 0) return;
   const branch = ref.slice(BRANCHES.length);
   const paths = stderr.split('\n').filter((line) => line.startsWith('\t'));
-  if (paths.length === 0) throw new Error(`${branch} was left as it is. git says: ${stderr}`);
-  throw new Error(
+  if (paths.length === 0) throw new DehubError('git-failed', `${branch} was left as it is. git says: ${stderr}`);
+  throw new DehubError(
+    'work-in-the-way',
     `${branch} was left as it is, because uncommitted work in ${workTree} is in the way:\n${paths.join('\n')}\nPut that work aside (git stash --all), and run the command again.`,
   );
 }

@@ -1,4 +1,5 @@
 // What a new commit stands on: its parent's tree, and the policy that will judge it.
+import { DehubError } from '../errors.js';
 import type { Repository } from '../git/repository.js';
 import { CONFIG_PATH, type Policy } from '../policy/types.js';
 import { adoptionLine } from '../verify/prime.js';
@@ -21,7 +22,8 @@ export async function footingOf(repository: Repository, parent: string | undefin
     return { parentTree, policy: (await policyOfTree(repository, parentTree)).policy };
   }
   if (!(await hasConfig(repository, tree))) {
-    throw new Error(
+    throw new DehubError(
+      'not-set-up',
       `No ${CONFIG_PATH} is committed or staged here, so there are no accounts to sign as.\nBegin with \`dehub init --account ID --key KEY\`, or stage the config that you wrote (git add .dehub).`,
     );
   }

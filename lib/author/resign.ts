@@ -1,4 +1,5 @@
 // Turns a line of ordinary or invalidated commits into signed ones. Trees, authors and dates stay. No ref moves.
+import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { type Commit, headOf } from '../git/objects.js';
 import type { Repository } from '../git/repository.js';
@@ -62,13 +63,17 @@ async function truePayload(
 ): Promise<CommitPayload> {
   if (old && old.type !== 'change') {
     if (commit.tree === footing.parentTree) return old.type === 'comment' ? commentPayload(old.comment) : old;
-    throw new Error(
+    throw new DehubError(
+      'unexpected-changes',
       `Commit ${commitLabel(commit)} is a ${old.type}, yet it changes files.\nGive it an ordinary message (git commit --amend -m TEXT, or git rebase -i), and it will be signed as a change.`,
     );
   }
   const text = (old && signedText(old)) ?? plainText(commit);
   if (!old && isBlank(text)) {
-    throw new Error(`Commit ${shortId(commit.id)} has no message. Give it one (git commit --amend, or git rebase -i).`);
+    throw new DehubError(
+      'payload-invalid',
+      `Commit ${shortId(commit.id)} has no message. Give it one (git commit --amend, or git rebase -i).`,
+    );
   }
   return changePayload(repository, footing.parentTree, commit.tree, describedFor(footing, text));
 }

@@ -1,4 +1,5 @@
 // Commits and tags are written byte for byte, so that no git setting (clean-up, encoding, signing) can alter a payload.
+import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import type { Commit } from '../git/objects.js';
 import { readPayload } from '../payload/read.js';
@@ -20,7 +21,8 @@ export async function identity(clone: Clone, role: 'author' | 'committer'): Prom
   const { status, stdout, stderr } = await clone.tryGit(['var', `GIT_${role.toUpperCase()}_IDENT`]);
   if (status === 0) return stdout;
   const reason = stderr.split('\n').pop()?.replace('fatal: ', '');
-  throw new Error(
+  throw new DehubError(
+    'not-set-up',
     `git cannot say who you are (${reason}).\nRun \`git config --global user.name NAME\` and \`git config --global user.email ADDRESS\`.`,
   );
 }
@@ -71,5 +73,8 @@ export async function moveRef(clone: Clone, ref: string, { from, to, reason }: M
   const { status, stderr } = await clone.tryGit(['update-ref', '-m', `dehub ${reason}`, ref, to, from ?? '']);
   if (status === 0) return;
   const cause = stderr.replace(/^fatal: /, '').split('\n')[0];
-  throw new Error(`${ref} was left as it is: ${cause}\nWhen nothing else is changing it, run the command again.`);
+  throw new DehubError(
+    'git-failed',
+    `${ref} was left as it is: ${cause}\nWhen nothing else is changing it, run the command again.`,
+  );
 }

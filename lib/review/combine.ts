@@ -1,9 +1,11 @@
 // Turning a run of commits into one change on another branch. Nothing is signed here, and no ref moves.
+
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { refusalFor } from '../author/judge.js';
 import { writeCommit } from '../author/write-objects.js';
+import { DehubError } from '../errors.js';
 import { refLabel } from '../format-refusal.js';
 import type { Branch, Clone } from '../git/clone.js';
 import { BRANCHES } from '../git/refs.js';
@@ -56,7 +58,8 @@ export async function hasLanded({ repository }: Clone, change: TotalChange, onto
   const { conflicts, applied } = await fitOnto(repository, change, (await repository.commit(onto.id)).tree);
   if (applied || conflicts.length === 0) return applied;
   const newest = onto.remote?.id === onto.id ? refLabel(onto.remote.ref) : onto.name;
-  throw new Error(
+  throw new DehubError(
+    'needs-rebase',
     `${onto.name} has changed ${listed(conflicts.map(quoted), 'and')} too, so no approval of this change holds there.\nOn the thread, run \`git rebase ${shellWord(newest)}\` and \`dehub sign\`, and have it approved again.`,
   );
 }
@@ -77,7 +80,8 @@ export async function combine(clone: Clone, combining: Combining): Promise<{ id:
   const { repository } = clone;
   const { change, commits, onto, approveCommand } = combining;
   const ref = `${BRANCHES}${onto.name}`;
-  if (await hasLanded(clone, change, onto)) throw new Error(`${onto.name} already has this change.`);
+  if (await hasLanded(clone, change, onto))
+    throw new DehubError('nothing-to-do', `${onto.name} already has this change.`);
   const ontoTree = (await repository.commit(onto.id)).tree;
   const { policy } = await policyOfTree(repository, ontoTree);
   const found = await collectApprovals(policy, change.fingerprint, commits);

@@ -1,4 +1,5 @@
 // Which account of a policy the user can sign as.
+import { DehubError } from '../errors.js';
 import type { Account, Policy } from '../policy/types.js';
 import { quoted, shorten } from '../text.js';
 import { signingKeyFor, signingKeysAmong } from './signing-keys.js';
@@ -10,11 +11,12 @@ export interface AccountSigner {
 }
 
 /** The keys at hand belong to several accounts. On a terminal, ask which of `choices` is meant. */
-export class SeveralSigners extends Error {
+export class SeveralSigners extends DehubError {
   readonly choices: AccountSigner[];
 
   constructor(choices: AccountSigner[]) {
     super(
+      'ambiguous',
       `Your keys belong to several accounts: ${namesOf(choices.map(({ account }) => account))}. Choose one with --as ID.`,
     );
     this.choices = choices;
@@ -44,14 +46,18 @@ export async function signersAtHand(policy: Policy, settings: SigningSettings): 
 async function signerOf({ id, keys }: Account, settings: SigningSettings): Promise<AccountSigner> {
   const key = await signingKeyFor(keys, settings);
   if (key) return { account: id, key };
-  if (keys.length === 0) throw new Error(`Account ${quoted(id)} has no usable key. \`dehub check\` says why.`);
+  if (keys.length === 0)
+    throw new DehubError('key-unusable', `Account ${quoted(id)} has no usable key. \`dehub check\` says why.`);
   if (keys.every(({ kind }) => kind === 'plugin'))
-    throw new Error(`Account ${quoted(id)} signs through a plugin. Give the program that signs: --sign-with COMMAND.`);
+    throw new DehubError(
+      'key-unusable',
+      `Account ${quoted(id)} signs through a plugin. Give the program that signs: --sign-with COMMAND.`,
+    );
   const subkeys = keys.some(({ kind }) => kind === 'pgp')
     ? ' A new PGP subkey counts only once the repository holds it.'
     : '';
   const ids = namesOf(keys.map((listed) => listed.id));
-  throw new Error(`You have no secret key of account ${quoted(id)} (${ids}). ${WHERE}${subkeys}`);
+  throw new DehubError('key-unusable', `You have no secret key of account ${quoted(id)} (${ids}). ${WHERE}${subkeys}`);
 }
 
 /** The account given (`--as`), or else the one that the clone remembers, or else the only one with a key at hand. */
@@ -62,14 +68,15 @@ export async function findSigner(policy: Policy, settings: SigningSettings, as?:
     const account = policy.accounts.get(id);
     if (account) return signerOf(account, settings);
     const next = as === undefined ? ' That name is from `git config dehub.account`: change it, or give --as ID.' : '';
-    throw new Error(`There is no account ${quoted(id)}. ${known}${next}`);
+    throw new DehubError('not-found', `There is no account ${quoted(id)}. ${known}${next}`);
   }
   const all = await signersAtHand(policy, settings);
   const preferred = all.filter(({ key }) => key.preferred);
   const choices = preferred.length > 0 ? preferred : all;
   if (choices.length > 1) throw new SeveralSigners(choices);
   if (choices[0]) return choices[0];
-  throw new Error(
+  throw new DehubError(
+    'key-unusable',
     `None of your keys belongs to an account. ${known}\n${WHERE}\nAsk a member to add your key, or sign without an account: --anon-pgp-key KEY or --anon-ssh-key FILE.`,
   );
 }

@@ -1,4 +1,5 @@
 // What the user's gpg keyring holds. The listing's format is in GnuPG's doc/DETAILS.
+import { DehubError } from '../errors.js';
 import { quoted } from '../text.js';
 import { lastWords, runTool, type ToolResult } from './run-tool.js';
 import type { SigningSettings } from './types.js';
@@ -63,7 +64,8 @@ export async function listGpgKeys(
     ...(selector ? [selector] : []),
   ]);
   const keys = parseListing(stdout.toString());
-  if (!ok && !selector && keys.length === 0) throw new Error(`gpg cannot list your keys: ${lastWords(stderr)}.`);
+  if (!ok && !selector && keys.length === 0)
+    throw new DehubError('program-failed', `gpg cannot list your keys: ${lastWords(stderr)}.`);
   return keys;
 }
 
@@ -77,20 +79,27 @@ export async function selectGpgKey(
   const [key] = keys;
   if (!key) {
     const list = half === 'secret' ? '--list-secret-keys' : '--list-keys';
-    throw new Error(`gpg has no ${half} key for ${quoted(selector)}, or only a revoked one. See \`gpg ${list}\`.`);
+    throw new DehubError(
+      'not-found',
+      `gpg has no ${half} key for ${quoted(selector)}, or only a revoked one. See \`gpg ${list}\`.`,
+    );
   }
   if (keys.length === 1) return key;
   const choices = keys.map(
     ({ primary, userId = '' }) => `\n  ${primary.fingerprint} ${quoted(userId)}${primary.expired ? ' (expired)' : ''}`,
   );
-  throw new Error(`${quoted(selector)} matches several PGP keys. Give one of these fingerprints:${choices.join('')}`);
+  throw new DehubError(
+    'ambiguous',
+    `${quoted(selector)} matches several PGP keys. Give one of these fingerprints:${choices.join('')}`,
+  );
 }
 
 /** Armored, and without photographs or other people's certifications. */
 export async function exportGpgKey(settings: SigningSettings, { primary }: GpgKey): Promise<string> {
   const options = ['--armor', '--output', '-', '--export-options', 'export-minimal,no-export-attributes'];
   const { ok, stdout, stderr } = await gpg(settings, [...options, '--export', primary.fingerprint]);
-  if (!ok || stdout.length === 0) throw new Error(`gpg cannot export key ${primary.id}: ${lastWords(stderr)}.`);
+  if (!ok || stdout.length === 0)
+    throw new DehubError('program-failed', `gpg cannot export key ${primary.id}: ${lastWords(stderr)}.`);
   return stdout.toString().replaceAll('\r\n', '\n');
 }
 

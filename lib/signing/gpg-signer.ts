@@ -1,3 +1,4 @@
+import { DehubError } from '../errors.js';
 import { ByteReader } from '../keys/byte-reader.js';
 import { readPacket } from '../keys/pgp-packets.js';
 import type { PublicKey } from '../keys/types.js';
@@ -50,7 +51,7 @@ function runGpg(settings: SigningSettings, part: GpgPart, data: Uint8Array): Pro
       input: data,
       terminal,
     });
-    if (!ok) throw new Error(failureMessage(part.id, stderr, attended));
+    if (!ok) throw new DehubError('signing-failed', failureMessage(part.id, stderr, attended));
     return stdout;
   });
 }
@@ -72,7 +73,10 @@ async function ownSignature(
     if (check.valid && !check.warning) return { kind: 'pgp', pubKeyId, body };
     reason = check.valid ? 'it uses SHA-1' : check.reason;
   }
-  throw new Error(`gpg made a signature that would be refused: ${reason}. Check gpg.conf, and git's gpg.program.`);
+  throw new DehubError(
+    'signing-failed',
+    `gpg made a signature that would be refused: ${reason}. Check gpg.conf, and git's gpg.program.`,
+  );
 }
 
 /**
@@ -110,7 +114,7 @@ export function gpgSigningKey(
     publicKey,
     exportPublicKey: () => exportGpgKey(settings, key),
     async sign(data) {
-      if (expired) throw new Error(expiryMessage(key, part));
+      if (expired) throw new DehubError('key-unusable', expiryMessage(key, part));
       return ownSignature(await runGpg(settings, part, data), data, publicKey, part.id);
     },
   };

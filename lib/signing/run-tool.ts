@@ -1,7 +1,9 @@
 // Starts the user's own programs, with their environment, so that they can ask for a passphrase but never wait unseen.
+
 import { spawn, spawnSync } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { DehubError } from '../errors.js';
 
 export interface ToolOptions {
   cwd: string;
@@ -22,8 +24,6 @@ export interface ToolResult {
 /** Long enough to answer a graphical prompt or to touch a hardware key. */
 const UNATTENDED_SECONDS = 120;
 
-export class MissingTool extends Error {}
-
 export function runTool(program: string, args: string[], options: ToolOptions): Promise<ToolResult> {
   const { cwd, env, input, terminal, speaks } = options;
   const unattended = terminal === undefined;
@@ -37,7 +37,12 @@ export function runTool(program: string, args: string[], options: ToolOptions): 
     const giveUp = (): void => {
       child.kill();
       for (const stream of child.stdio) stream?.destroy();
-      reject(new Error(`${program} gave no answer in ${UNATTENDED_SECONDS} seconds. Try again on a terminal.`));
+      reject(
+        new DehubError(
+          'program-failed',
+          `${program} gave no answer in ${UNATTENDED_SECONDS} seconds. Try again on a terminal.`,
+        ),
+      );
     };
     const deadline = unattended ? setTimeout(giveUp, UNATTENDED_SECONDS * 1000).unref() : undefined;
     const stdout: Buffer[] = [];
@@ -47,7 +52,7 @@ export function runTool(program: string, args: string[], options: ToolOptions): 
     child.stdin?.on('error', () => {}).end(input);
     child.on('error', (error: NodeJS.ErrnoException) => {
       const next = 'Install it, or correct the setting that names it (gpg.program or gpg.ssh.program).';
-      reject(new MissingTool(`Cannot run ${program} (${error.code}). ${next}`));
+      reject(new DehubError('missing-program', `Cannot run ${program} (${error.code}). ${next}`));
     });
     child.on('close', (status) => {
       clearTimeout(deadline);

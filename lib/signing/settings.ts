@@ -1,5 +1,6 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { DehubError } from '../errors.js';
 import { tryGit } from '../git/process.js';
 import { lastWords } from './run-tool.js';
 import type { SigningSettings } from './types.js';
@@ -15,7 +16,8 @@ export function expandHome(path: string, env: NodeJS.ProcessEnv): string {
 /** Works outside a repository too. `dehub.signingKey` is for a clone whose key is not the one that git signs with. */
 export async function readSigningSettings(cwd: string, env: NodeJS.ProcessEnv = process.env): Promise<SigningSettings> {
   const { status, stdout, stderr } = await tryGit(['config', '--null', '--get-regexp', NAMES], { cwd, env });
-  if (status !== 0 && stderr !== '') throw new Error(`git cannot read its config: ${lastWords(stderr)}.`);
+  if (status !== 0 && stderr !== '')
+    throw new DehubError('git-failed', `git cannot read its config: ${lastWords(stderr)}.`);
   const values = new Map<string, string | undefined>();
   for (const entry of stdout.toString().split('\0')) {
     const [name = '', ...lines] = entry.split('\n');
@@ -39,6 +41,6 @@ export async function rememberSigning(
   for (const [name, value] of Object.entries(choice)) {
     if (value === undefined) continue;
     const { status, stderr } = await tryGit(['config', '--local', '--', `dehub.${name}`, value], { cwd, env });
-    if (status !== 0) throw new Error(`git cannot save dehub.${name}: ${lastWords(stderr)}.`);
+    if (status !== 0) throw new DehubError('git-failed', `git cannot save dehub.${name}: ${lastWords(stderr)}.`);
   }
 }

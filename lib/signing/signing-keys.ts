@@ -1,9 +1,9 @@
 // Finds the keys that the user can sign with.
+import { DehubError } from '../errors.js';
 import { readKeys } from '../keys/read-keys.js';
 import type { PublicKey } from '../keys/types.js';
 import { exportGpgKey, type GpgKey, listGpgKeys, selectGpgKey } from './gpg-keyring.js';
 import { gpgSigningKey } from './gpg-signer.js';
-import { MissingTool } from './run-tool.js';
 import { namesSshKey, selectSshIdentity, sshIdentitiesAtHand } from './ssh-identities.js';
 import { sshSigningKey } from './ssh-signer.js';
 import type { SigningKey, SigningSettings } from './types.js';
@@ -13,7 +13,10 @@ async function ownPgpKey(settings: SigningSettings, key: GpgKey, wanted?: string
   const signingKey = keys[0] && gpgSigningKey(settings, key, keys[0], wanted);
   if (signingKey) return signingKey;
   const cause = problems.join(' ') || `PGP key ${key.primary.id} has no part that can sign here.`;
-  throw new Error(`${cause} Use another key, or make one: \`gpg --quick-generate-key "NAME <EMAIL>" ed25519\`.`);
+  throw new DehubError(
+    'key-unusable',
+    `${cause} Use another key, or make one: \`gpg --quick-generate-key "NAME <EMAIL>" ed25519\`.`,
+  );
 }
 
 /** By anything that gpg can select by. */
@@ -48,7 +51,7 @@ async function sshKeys(settings: SigningSettings): Promise<SigningKey[]> {
 async function pgpKeys(settings: SigningSettings, listed?: readonly PublicKey[]): Promise<SigningKey[]> {
   const { signingKey, gpgProgram } = settings;
   const secretKeys = await listGpgKeys(settings, 'secret').catch((error: unknown) => {
-    if (error instanceof MissingTool && gpgProgram === 'gpg') return [];
+    if (error instanceof DehubError && error.code === 'missing-program' && gpgProgram === 'gpg') return [];
     throw error;
   });
   const namesOne = signingKey !== undefined && secretKeys.length > 0 && !(await namesSshKey(signingKey, settings));

@@ -1,7 +1,9 @@
 // Where a user's SSH keys are: named in the settings, in the agent, or in ~/.ssh. No passphrase is needed to find one.
+
 import { existsSync, statSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { DehubError } from '../errors.js';
 import { ByteReader } from '../keys/byte-reader.js';
 import { readKeys } from '../keys/read-keys.js';
 import { sshKeyLine } from '../keys/ssh-key.js';
@@ -37,8 +39,8 @@ async function identityOf(text: string, file?: string): Promise<SshIdentity> {
   const { keys, problems } = await readKeys('ssh', Buffer.from(text));
   const [publicKey] = keys;
   const name = file ?? 'That SSH key';
-  if (!publicKey) throw new Error(`${name} cannot sign. ${problems.join(' ')}`);
-  if (keys.length > 1) throw new Error(`${name} holds several keys. Name a file that holds one.`);
+  if (!publicKey) throw new DehubError('key-unusable', `${name} cannot sign. ${problems.join(' ')}`);
+  if (keys.length > 1) throw new DehubError('ambiguous', `${name} holds several keys. Name a file that holds one.`);
   return { publicKey, line: /^\s*((?:ssh|ecdsa|sk)-.*\S)/m.exec(text)?.[1] ?? text.trim(), file };
 }
 
@@ -70,14 +72,20 @@ export async function selectSshIdentity(selector: string, settings: SigningSetti
     const make = `, or make one: \`ssh-keygen -t ed25519 -f ${shellWord(secretFile)}\``;
     // Never suggest writing over a key whose public half is all that is missing.
     const isFree = !existsSync(path) && !existsSync(secretFile);
-    throw new Error(`There is no SSH key at ${path}. Give the path of a key that you have${isFree ? make : ''}.`);
+    throw new DehubError(
+      'not-found',
+      `There is no SSH key at ${path}. Give the path of a key that you have${isFree ? make : ''}.`,
+    );
   }
   const known = isSmallFile(secretFile) ? await secretFileIdentity(secretFile) : undefined;
   if (known) return known;
   const text = await readFile(path, 'utf8');
   if (!text.includes('PRIVATE KEY-----')) return { ...(await identityOf(text, path)), file: undefined };
   const word = shellWord(path);
-  throw new Error(`ssh-keygen needs this key's public half beside it. Run \`ssh-keygen -y -f ${word} > ${word}.pub\`.`);
+  throw new DehubError(
+    'key-unusable',
+    `ssh-keygen needs this key's public half beside it. Run \`ssh-keygen -y -f ${word} > ${word}.pub\`.`,
+  );
 }
 
 /** Keys that are weak or unreadable are left out. Those in the agent come first, since they ask for nothing. */

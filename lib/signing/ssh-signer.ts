@@ -1,6 +1,7 @@
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { DehubError } from '../errors.js';
 import { CREDENTIAL_NAMESPACE } from '../keys/ssh-signature.js';
 import type { PublicKey } from '../keys/types.js';
 import { shellWord } from '../text.js';
@@ -46,7 +47,7 @@ async function runSshKeygen(
         ['-Y', 'sign', '-n', namespace, '-f', keyFile, dataFile],
         options,
       );
-      if (!ok) throw new Error(failureMessage(identity, stderr, terminal !== undefined));
+      if (!ok) throw new DehubError('signing-failed', failureMessage(identity, stderr, terminal !== undefined));
     });
     const armored = await readFile(`${dataFile}.sig`, 'latin1').catch(() => '');
     return Buffer.from(armored.replace(/-----[A-Z ]+-----/g, ''), 'base64');
@@ -70,7 +71,8 @@ export function sshSigningKey(settings: SigningSettings, identity: SshIdentity, 
       const body = await runSshKeygen(settings, identity, data, namespace);
       const check = await publicKey.verify(data, body, publicKey.id, namespace);
       if (check.valid) return { kind: 'ssh', pubKeyId: publicKey.id, body };
-      throw new Error(
+      throw new DehubError(
+        'signing-failed',
         `ssh-keygen made a signature that would be refused: ${check.reason}. Check git's gpg.ssh.program.`,
       );
     },

@@ -1,4 +1,5 @@
 // Adding and removing accounts and keys. Everything happens in a draft; the caller checks it and saves it.
+import { DehubError } from '../../errors.js';
 import type { KeyKind, PublicKey } from '../../keys/types.js';
 import { LIMITS } from '../../limits.js';
 import { printable, quoted } from '../../text.js';
@@ -13,7 +14,7 @@ import { type KeyFile, splitKeys } from './key-texts.js';
 
 export function checkAccountId(id: string): void {
   if (id === '' || id !== id.trim() || id !== printable(id) || id.length > 100)
-    throw new Error(`${quoted(id)} cannot be an account id. Use a short name, such as alice.`);
+    throw new DehubError('bad-argument', `${quoted(id)} cannot be an account id. Use a short name, such as alice.`);
 }
 
 export function keyFilePath(id: string, kind: KeyKind, serial = 1): string {
@@ -26,7 +27,8 @@ export function accountIn(draft: Draft, id: string): AccountEntry {
   if (account) return account;
   const ids = draft.accounts.map((entry) => entry.id);
   const likely = likelyWord(id, ids);
-  throw new Error(
+  throw new DehubError(
+    'not-found',
     `There is no account ${quoted(id)}. ${likely ? `Did you mean ${quoted(likely)}?` : `There are: ${listed(ids, 'and')}.`}`,
   );
 }

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { DehubError } from '../../errors.js';
 import type { KeyKind } from '../../keys/types.js';
 import { LIMITS } from '../../limits.js';
 import { quoted } from '../../text.js';
@@ -19,7 +20,7 @@ function encodedLike(original: Buffer, text: string): Buffer {
 
 function listIn(node: YamlNode | undefined, field: string): YamlList {
   const list = node?.kind === 'map' ? node.entries.get(field)?.value : undefined;
-  if (list?.kind !== 'list') throw new Error(`"${field}" is not a list`);
+  if (list?.kind !== 'list') throw new DehubError('bad-file', `"${field}" is not a list`);
   return list;
 }
 
@@ -122,7 +123,8 @@ export class Draft {
   #edit(id: string, text: string, expected: AccountEntry[]): void {
     const { accounts } = readConfig(text);
     if (!isDeepStrictEqual(withoutLines(accounts), withoutLines(expected))) {
-      throw new Error(
+      throw new DehubError(
+        'bad-file',
         `The entry of ${quoted(id)} is shared with another through a YAML alias, so nothing was changed. Edit ${CONFIG_PATH} yourself, then run \`dehub check\`.`,
       );
     }

@@ -1,4 +1,5 @@
 // One key out of a text that may hold several, in a form that gpg, ssh-keygen and the original dehub all read.
+import { DehubError } from '../../errors.js';
 import { bigEndian } from '../../keys/byte-reader.js';
 import { type Packet, pgpBlocks, TAG } from '../../keys/pgp-packets.js';
 import { readKeys, sshTextOf } from '../../keys/read-keys.js';
@@ -48,7 +49,7 @@ async function sshFile(bytes: Uint8Array, key: PublicKey): Promise<Buffer> {
     const file = Buffer.from(`${line.trim()}\n`);
     if (await holds('ssh', file, key)) return file;
   }
-  throw new Error(`The key ${key.id} could not be taken out of its file.`);
+  throw new DehubError('key-unusable', `The key ${key.id} could not be taken out of its file.`);
 }
 
 /** A file for each usable key of a text. */

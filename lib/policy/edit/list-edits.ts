@@ -1,4 +1,5 @@
 // Adds and removes list items in YAML text, and leaves every other character as it was.
+import { DehubError } from '../../errors.js';
 import type { Span, YamlList } from '../yaml-tree.js';
 
 /** A new item, in both of YAML's styles. `lines` have no dash. */
@@ -46,7 +47,7 @@ export function withItem(text: string, list: YamlList, item: NewItem): string {
 
 export function withoutItem(text: string, list: YamlList, index: number): string {
   const span = list.spans[index];
-  if (!span) throw new Error(`the list has no item ${index}`);
+  if (!span) throw new DehubError('bug', `the list has no item ${index}`);
   if (list.flow) {
     const comma = /^\s*, */.exec(text.slice(span.end))?.[0];
     const earlierComma = comma ? '' : (/, *$/.exec(text.slice(lineStart(text, span.start), span.start))?.[0] ?? '');

@@ -2,14 +2,14 @@
 
 import { lstat, mkdir, readFile, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import type { Clone } from '../../lib/git/clone.js';
-import { CONFIG_PATH, type ReadPolicyFile } from '../../lib/policy/types.js';
-import { writeWhole } from '../../lib/write-whole.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
+import { UsageError } from '../../errors.js';
+import type { Clone } from '../../git/clone.js';
+import { writeWhole } from '../../write-whole.js';
+import { CONFIG_PATH, type ReadPolicyFile } from '../types.js';
 
 export function workTreeOf({ workTree }: Clone): string {
   if (workTree === undefined)
-    throw new Failure('This repository has no work tree. Run this in a clone of it.', EXIT_USAGE);
+    throw new UsageError('no-work-tree', 'This repository has no work tree. Run this in a clone of it.');
   return workTree;
 }
 
