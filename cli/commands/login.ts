@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Clone } from '../../lib/git/clone.js';
+import { addressesOf, chooseRemote, remoteNames } from '../../lib/git/remotes.js';
 import { MAX_LOGIN_SECONDS } from '../../lib/login/statement.js';
 import { bareWebUrl, loginUrl } from '../../lib/login/url.js';
 import { plural, printableLines } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { explainFailure, logIn } from '../login/log-in.js';
-import { addressesOf, chooseRemote, remoteNames } from '../login/remotes.js';
 import { withCloneIfAny } from '../open-clone.js';
 
 interface Options {

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
 import type { Clone } from '../../lib/git/clone.js';
+import { addressesOf, chooseRemote } from '../../lib/git/remotes.js';
+import { type LoginChoice, removeLoginConfig, writeLoginConfig } from '../../lib/login/configure.js';
 import { bareWebUrl } from '../../lib/login/url.js';
 import { readSigningSettings } from '../../lib/signing/settings.js';
 import { selectSigningKey } from '../../lib/signing/signing-keys.js';
 import { printableLines, shellWord } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
-import { type LoginChoice, removeLoginConfig, writeLoginConfig } from '../login/configure.js';
 import { logInForGit } from '../login/helper.js';
 import { explainFailure } from '../login/log-in.js';
-import { addressesOf, chooseRemote } from '../login/remotes.js';
 import { withClone } from '../open-clone.js';
 
 interface Options {
@@ -52,14 +52,14 @@ async function setUp(clone: Clone, named: string | undefined, options: Options):
   for (const url of urls) {
     if (options.remove) {
       say(
-        (await removeLoginConfig(clone.cwd, url))
+        (await removeLoginConfig(clone, url))
           ? `git no longer logs in to ${url} with your key.`
           : `Nothing was set up for ${url}.`,
       );
       continue;
     }
     const outcome = await tryOut(clone, url, choice);
-    await writeLoginConfig(clone.cwd, url, choice);
+    await writeLoginConfig(clone, url, choice);
     say(outcome);
     if (addresses.some((address) => bareWebUrl(address) === url && new URL(address).password !== '')) {
       say(

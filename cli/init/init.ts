@@ -4,13 +4,13 @@ import { installPrePushHook } from '../../hooks/install-pre-push.js';
 import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
+import { addressesOf, remoteNames } from '../../lib/git/remotes.js';
+import { configureLogin } from '../../lib/login/configure.js';
 import { workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { listed } from '../../lib/policy/words.js';
 import type { AccountSigner } from '../../lib/signing/find-signer.js';
 import { readSigningSettings, rememberSigning } from '../../lib/signing/settings.js';
 import { shellWord, shortId } from '../../lib/text.js';
-import { configureLogin } from '../login/configure.js';
-import { addressesOf, remoteNames } from '../login/remotes.js';
 import { report } from '../policy/report.js';
 import { canAsk, confirm } from '../terminal/prompt.js';
 import { findFounder } from './founder.js';
@@ -45,8 +45,7 @@ async function initBare(dir: string, json: boolean | undefined): Promise<void> {
 async function setUpLogins(clone: Clone, remotes: string[]): Promise<string[]> {
   const done: string[] = [];
   for (const remote of remotes) {
-    for (const address of await addressesOf(clone, remote))
-      if (await configureLogin(clone.cwd, address)) done.push(remote);
+    for (const address of await addressesOf(clone, remote)) if (await configureLogin(clone, address)) done.push(remote);
   }
   return [...new Set(done)];
 }

@@ -1,6 +1,7 @@
 // The credential helper's side of git's protocol: see gitcredentials(7) and git-credential(1).
 
 import type { Clone } from '../../lib/git/clone.js';
+import { ANY_ACCOUNT, type LoginChoice } from '../../lib/login/configure.js';
 import { readLogin } from '../../lib/login/statement.js';
 import { bareWebUrl } from '../../lib/login/url.js';
 import { messageOf } from '../../lib/refusal.js';
@@ -8,7 +9,6 @@ import { readSigningSettings } from '../../lib/signing/settings.js';
 import { printableLines } from '../../lib/text.js';
 import { withCloneIfAny } from '../open-clone.js';
 import { cachedLogin, cacheLogin, forgetLogins } from './cache.js';
-import { ANY_ACCOUNT, type LoginChoice } from './configure.js';
 import { explainFailure, type LoginResult, logIn } from './log-in.js';
 import { GUEST } from './probe.js';
 

@@ -1,5 +1,6 @@
 // Finds the key that a server takes, and makes a login with it.
 import { type Clone, mainsAmong } from '../../lib/git/clone.js';
+import type { LoginChoice } from '../../lib/login/configure.js';
 import { makeLogin, nowInSeconds } from '../../lib/login/statement.js';
 import { loginUrl } from '../../lib/login/url.js';
 import type { Policy } from '../../lib/policy/types.js';
@@ -10,7 +11,6 @@ import { findSigningKeys, selectSigningKey } from '../../lib/signing/signing-key
 import type { SigningKey, SigningSettings } from '../../lib/signing/types.js';
 import { quoted } from '../../lib/text.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
-import type { LoginChoice } from './configure.js';
 import { GUEST, probe } from './probe.js';
 
 export interface LoginRequest extends LoginChoice {

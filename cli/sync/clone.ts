@@ -3,13 +3,13 @@ import { join, resolve } from 'node:path';
 import type { Clone } from '../../lib/git/clone.js';
 import { outputOf, tryGit } from '../../lib/git/process.js';
 import { BRANCHES, MAIN } from '../../lib/git/refs.js';
+import { configureLogin } from '../../lib/login/configure.js';
 import { Refused } from '../../lib/refusal.js';
 import { folderNameFor, settledAddress, shownAddress } from '../../lib/sync/address.js';
 import { type Fetched, fetchVerified } from '../../lib/sync/fetch.js';
 import { removeFolder, undoneOnFailure } from '../../lib/sync/scratch.js';
 import { plural, quoted } from '../../lib/text.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
-import { configureLogin } from '../login/configure.js';
 import { withProgress } from '../progress.js';
 import { say } from '../terminal/say.js';
 import { GATEWAY_SETTING } from './fetch-from.js';
@@ -57,7 +57,7 @@ async function fill(clone: Clone, url: string, options: CloneOptions): Promise<F
   await clone.git(['remote', 'add', '--', ORIGIN, url]);
   if (options.gateway !== undefined) await clone.git(['config', '--', GATEWAY_SETTING, options.gateway]);
   // An address with a password in it needs no other login.
-  if (!/:\/\/[^/@]*:[^/]*@/.test(url)) await configureLogin(clone.cwd, url, { account: options.as });
+  if (!/:\/\/[^/@]*:[^/]*@/.test(url)) await configureLogin(clone, url, { account: options.as });
   const source = { remote: ORIGIN, url, gateway: await clone.setting(GATEWAY_SETTING) };
   const fetched = await withProgress((onProgress) => fetchVerified(clone, source, { pin: options.prime, onProgress }));
   await checkOut(clone, options.branch ?? MAIN, fetched);

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { DehubError } from '../errors.js';
 import { quoted, shellWord } from '../text.js';
 import { isObjectId } from './ids.js';
 import { type GitOptions, type GitResult, outputOf, tryGit } from './process.js';
@@ -28,27 +29,30 @@ export interface Branch {
  */
 export class Clone {
   readonly cwd: string;
+  /** What its everyday git runs in. */
+  readonly env: NodeJS.ProcessEnv;
   readonly repository: Repository;
   /** The top of the work tree; undefined in a bare repository. */
   readonly workTree: string | undefined;
 
-  private constructor(cwd: string, gitDir: string, workTree: string | undefined) {
+  private constructor(cwd: string, env: NodeJS.ProcessEnv, gitDir: string, workTree: string | undefined) {
     this.cwd = cwd;
+    this.env = env;
     this.repository = new Repository(gitDir);
     this.workTree = workTree;
   }
 
   /** The repository around a folder. If there is none, git's own explanation. */
-  static async find(cwd: string): Promise<Clone | { reason: string }> {
+  static async find(cwd: string, env: NodeJS.ProcessEnv = process.env): Promise<Clone | { reason: string }> {
     const questions = ['--is-inside-work-tree', '--show-cdup', '--absolute-git-dir'];
-    const { status, stdout, stderr } = await tryGit(['rev-parse', ...questions], { cwd });
+    const { status, stdout, stderr } = await tryGit(['rev-parse', ...questions], { cwd, env });
     const answer = /^(?:true\n([./]*)\n|false\n(?:.*\n(?=.))??)(.+)\n$/.exec(stdout.toString());
     if (status !== 0 || !answer) return { reason: stderr.replace(/^fatal: /, '') };
-    return new Clone(cwd, answer[2] as string, answer[1] === undefined ? undefined : resolve(cwd, answer[1]));
+    return new Clone(cwd, env, answer[2] as string, answer[1] === undefined ? undefined : resolve(cwd, answer[1]));
   }
 
   tryGit(args: readonly string[], { env, input }: CloneGitOptions = {}): Promise<GitResult> {
-    return tryGit(args, { cwd: this.cwd, env: { ...process.env, ...env }, input });
+    return tryGit(args, { cwd: this.cwd, env: { ...this.env, ...env }, input });
   }
 
   /** Runs git, which must succeed, and gives its output without the last line feed. */
@@ -85,7 +89,10 @@ export class Clone {
     const name = /^warning: refname '(.*)' is ambiguous/m.exec(stderr)?.[1];
     if (name !== undefined && name !== 'HEAD' && !isObjectId(name)) {
       const list = `git show-ref -- ${shellWord(name)}`;
-      throw new Error(`${quoted(name)} has more than one meaning here. Give a full name, as \`${list}\` lists them.`);
+      throw new DehubError(
+        'ambiguous',
+        `${quoted(name)} has more than one meaning here. Give a full name, as \`${list}\` lists them.`,
+      );
     }
     const id = stdout.toString().trim();
     return /^[0-9a-f]+$/.test(id) ? id : undefined;

@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { DehubError } from '../errors.js';
 
 /** What git needs in order to start. Nothing else is inherited: no stray `GIT_*` variable can reach a verdict. */
 const INHERITED = ['PATH', 'TMPDIR', 'SYSTEMROOT', 'LD_LIBRARY_PATH', 'DEVELOPER_DIR'];
@@ -34,7 +35,10 @@ export interface GitResult {
 }
 
 export function cannotStartGit(error: Error): Error {
-  return new Error(`git could not be started (${error.message}). Check that git is installed and on the PATH.`);
+  return new DehubError(
+    'missing-program',
+    `git could not be started (${error.message}). Check that git is installed and on the PATH.`,
+  );
 }
 
 /** Runs git to its end. Only a git that cannot start is an error. */
@@ -56,6 +60,6 @@ export function tryGit(args: readonly string[], { cwd, env, input }: GitOptions 
 
 /** The output of a git that must have succeeded. */
 export function outputOf({ status, stdout, stderr }: GitResult, args: readonly string[]): Buffer {
-  if (status !== 0) throw new Error(`git ${args[0]} failed: ${stderr || `exit status ${status}`}`);
+  if (status !== 0) throw new DehubError('git-failed', `git ${args[0]} failed: ${stderr || `exit status ${status}`}`);
   return stdout;
 }

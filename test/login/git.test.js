@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from '
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import t from 'tap';
-import { configureLogin } from '#dist/cli/login/configure.js';
+import { configureLogin } from '#dist/lib/login/configure.js';
 import { computerOf, hostProject } from '#support/logins.js';
 import { anonymously, pgpPerson, sshPerson } from '#support/people.js';
 import { must, scratch } from '#support/run.js';
@@ -69,7 +69,7 @@ t.test('a header that the user has git send to this server does not push the log
 async function loginConfig(url) {
   const cwd = scratch();
   must('git', ['init', '--quiet'], { cwd });
-  await configureLogin(cwd, url);
+  await configureLogin({ cwd }, url);
   const settings = must('git', ['config', '--local', '--list'], { cwd }).split('\n');
   return settings.filter((setting) => setting.startsWith('credential.'));
 }
@@ -116,7 +116,7 @@ t.test('the first push to a new repository asks for a token, and later ones do n
   const computer = computerOf(alice);
   const url = `${server.url}/group/fresh.git`;
   const dir = await secret.copyFor(computer, url);
-  t.ok(await configureLogin(dir, url));
+  t.ok(await configureLogin({ cwd: dir }, url));
   const askpass = `core.askPass=${script(`echo ${server.token}`)}`;
   t.match(await computer.git(dir, '-c', askpass, 'push', 'origin', 'main'), {
     status: 0,
@@ -132,7 +132,7 @@ t.test('a key that does not sign stops git with its reason', async (t) => {
   const computer = computerOf(locked);
   Object.assign(computer.env, { SSH_ASKPASS_REQUIRE: 'never' });
   const dir = await open.copyFor(computer);
-  await configureLogin(dir, open.url);
+  await configureLogin({ cwd: dir }, open.url);
   t.match(await computer.git(dir, 'push', 'origin', 'main:x'), {
     status: 128,
     stderr: /needs a passphrase.*told us to quit/s,

@@ -1,6 +1,6 @@
-import type { Clone } from '../../lib/git/clone.js';
-import { quoted } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
+import { UsageError } from '../errors.js';
+import { quoted } from '../text.js';
+import type { Clone } from './clone.js';
 
 export async function remoteNames(clone: Clone): Promise<string[]> {
   return (await clone.git(['remote'])).split('\n').filter(Boolean);
@@ -20,5 +20,5 @@ export async function chooseRemote(clone: Clone, named: string | undefined): Pro
   const remote = named ?? (names.length === 1 ? names[0] : 'origin');
   if (remote !== undefined && names.includes(remote)) return remote;
   const next = names.length > 0 ? `Name one of: ${names.join(', ')}.` : 'Add one with `git remote add origin URL`.';
-  throw new Failure(`There is no remote called ${quoted(remote ?? 'origin')}. ${next}`, EXIT_USAGE);
+  throw new UsageError('not-found', `There is no remote called ${quoted(remote ?? 'origin')}. ${next}`);
 }

@@ -1,8 +1,9 @@
 // Points git at `dehub credential`, for one remote address and no other.
 import { fileURLToPath } from 'node:url';
-import { outputOf, tryGit } from '../../lib/git/process.js';
-import { bareWebUrl } from '../../lib/login/url.js';
-import { shellWord } from '../../lib/text.js';
+import type { GitOptions } from '../git/process.js';
+import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
+import { shellWord } from '../text.js';
+import { bareWebUrl } from './url.js';
 
 export interface LoginChoice {
   account?: string;
@@ -18,7 +19,7 @@ const DETECTION_MS = 3000;
 /** This very installation, which an editor's PATH may lack; if an upgrade has moved it, the one on the PATH. */
 function helperCommand({ account, key }: LoginChoice): string {
   const node = shellWord(process.execPath);
-  const main = shellWord(fileURLToPath(new URL('../main.js', import.meta.url)));
+  const main = shellWord(fileURLToPath(new URL('../../cli/main.js', import.meta.url)));
   const options = [...(account ? [`--as=${account}`] : []), ...(key ? [`--key=${key}`] : [])];
   const call = ['f', 'credential', ...options].map(shellWord).join(' ');
   return `!f() { if test -x ${node} && test -f ${main}; then ${node} ${main} "$@"; else dehub "$@"; fi; }; ${call}`;
@@ -48,22 +49,19 @@ async function wantsLogins(url: string): Promise<boolean> {
 }
 
 /** Returns whether there was anything to remove. `url` is as `bareWebUrl` spells it. */
-export async function removeLoginConfig(cwd: string, url: string): Promise<boolean> {
-  return (await tryGit(['config', '--local', '--remove-section', `credential.${url}`], { cwd })).status === 0;
+export async function removeLoginConfig(place: GitOptions, url: string): Promise<boolean> {
+  return (await tryWorkTreeGit(['config', '--local', '--remove-section', `credential.${url}`], place)).status === 0;
 }
 
-export async function writeLoginConfig(cwd: string, url: string, choice: LoginChoice): Promise<void> {
-  await removeLoginConfig(cwd, url);
-  for (const entry of entriesFor(url, choice)) {
-    const args = ['config', '--local', '--add', ...entry];
-    outputOf(await tryGit(args, { cwd }), args);
-  }
+export async function writeLoginConfig(place: GitOptions, url: string, choice: LoginChoice): Promise<void> {
+  await removeLoginConfig(place, url);
+  for (const entry of entriesFor(url, choice)) await workTreeGit(['config', '--local', '--add', ...entry], place);
 }
 
-/** Sets up logins in the repository at `cwd`. Does nothing, and gives false, for a remote that takes none. */
-export async function configureLogin(cwd: string, remoteUrl: string, choice: LoginChoice = {}): Promise<boolean> {
+/** Sets up logins in the repository at `place`, such as a `Clone`. Does nothing, and gives false, for a remote that takes none. */
+export async function configureLogin(place: GitOptions, remoteUrl: string, choice: LoginChoice = {}): Promise<boolean> {
   const url = bareWebUrl(remoteUrl);
   if (url === undefined || !(await wantsLogins(url))) return false;
-  await writeLoginConfig(cwd, url, choice);
+  await writeLoginConfig(place, url, choice);
   return true;
 }
