@@ -1,7 +1,9 @@
 // What the arguments of `dehub verify` ask for.
+
 import type { Branch, Clone } from '../lib/git/clone.js';
-import { BRANCHES, MAIN, readRef, TAGS } from '../lib/git/refs.js';
-import { quoted, shortId } from '../lib/text.js';
+import { BRANCHES, readRef, TAGS } from '../lib/git/refs.js';
+import { branchesHolding, commitOf } from '../lib/git/revisions.js';
+import { shortId } from '../lib/text.js';
 import type { Target } from '../lib/verify/history.js';
 import { EXIT_USAGE, Failure } from './failure.js';
 
@@ -11,21 +13,11 @@ export interface Selection {
   branch?: string;
 }
 
-export async function commitOf(clone: Clone, revision: string): Promise<string> {
-  const id = await clone.resolveCommit(revision);
-  if (id) return id;
-  const cause = revision === 'HEAD' ? 'HEAD has no commit yet' : `${quoted(revision)} names no commit here`;
-  throw new Failure(`${cause}. See what there is with \`git log --oneline --all\`.`, EXIT_USAGE);
-}
-
 /** The branch that a bare commit is verified for: main if it is there, or else the one branch that has it. */
-async function branchHolding(clone: Clone, branches: readonly Branch[], id: string): Promise<string> {
-  const holders = (await clone.repository.git(['for-each-ref', '--format=%(refname)', '--contains', id])).toString();
-  const holding = new Set(holders.split('\n'));
-  const names = new Set(branches.filter(({ ref }) => holding.has(ref)).map(({ name }) => name));
-  const current = await clone.currentBranch();
-  if (names.has(MAIN)) return MAIN;
-  if (current !== undefined && (names.has(current) || names.size === 0)) return current;
+async function branchHolding(clone: Clone, id: string): Promise<string> {
+  const { names, likely, checkedOut } = await branchesHolding(clone, id);
+  if (likely !== undefined) return likely;
+  if (checkedOut !== undefined && names.size === 0) return checkedOut;
   const [only, second] = names;
   if (only !== undefined && second === undefined) return only;
   const cause = `Commit ${shortId(id)} is on ${only === undefined ? 'no branch' : 'several branches'}`;
@@ -55,7 +47,7 @@ export async function chosenTarget(
   }
   const named = branches.find((known) => known.ref === ref);
   const id = named?.id ?? (await commitOf(clone, end));
-  const name = branch ?? named?.name ?? (await branchHolding(clone, branches, id));
+  const name = branch ?? named?.name ?? (await branchHolding(clone, id));
   const since = start === undefined ? undefined : await commitOf(clone, start || 'HEAD');
   return { ref: named?.name === name ? named.ref : `${BRANCHES}${name}`, id, branch: name, since };
 }

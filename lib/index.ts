@@ -21,6 +21,6 @@ export {
   type Verification,
   verifyHistory,
 } from './verify/history.js';
+export { verifyRepository } from './verify/in-clone.js';
 export type { Admission, AdmissionOptions, Push, Pusher, RefUpdate } from './verify/push.js';
 export { policyOfCommit } from './verify/tree-policy.js';
-export { verifyRepository } from './verify/whole-repository.js';

@@ -1,12 +1,12 @@
 // Which commit a branch's name means, in a clone that may hold it locally, from a remote, or both.
 
-import { refusalFor } from '../../lib/author/judge.js';
 import { DehubError, UsageError } from '../../lib/errors.js';
 import { isAncestor } from '../../lib/git/ancestry.js';
 import type { Branch, Clone } from '../../lib/git/clone.js';
 import { BRANCHES, MAIN } from '../../lib/git/refs.js';
 import { readThreadCommits } from '../../lib/review/commits.js';
 import { quoted, shellWord } from '../../lib/text.js';
+import { refusalFor } from '../../lib/verify/in-clone.js';
 import { choose } from '../terminal/prompt.js';
 import { warn } from '../terminal/say.js';
 import type { Place } from './place.js';

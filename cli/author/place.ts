@@ -1,6 +1,7 @@
 // Where a new commit goes, and putting it there.
+
 import { fastForward } from '../../lib/author/fast-forward.js';
-import { refusalFor, rewrittenPin } from '../../lib/author/judge.js';
+import { rewrittenPin } from '../../lib/author/judge.js';
 import { identity, moveRef, type NewCommit, writeCommit } from '../../lib/author/write-objects.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { headOf } from '../../lib/git/objects.js';
@@ -8,6 +9,7 @@ import { BRANCHES } from '../../lib/git/refs.js';
 import { type RefusalCode, Refused } from '../../lib/refusal.js';
 import { setPin } from '../../lib/sync/trust.js';
 import { shortId } from '../../lib/text.js';
+import { refusalFor } from '../../lib/verify/in-clone.js';
 import { namesIn, type Outcome, payloadData } from './outcome.js';
 
 export interface Place {

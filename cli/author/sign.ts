@@ -1,7 +1,7 @@
 // `dehub sign`: which commits, whose they are, and moving the branch.
 
 import { hasConfig } from '../../lib/author/footing.js';
-import { refusalFor, rewrittenPin } from '../../lib/author/judge.js';
+import { rewrittenPin } from '../../lib/author/judge.js';
 import { carryOut, commitLabel, planResigning, type Step } from '../../lib/author/resign.js';
 import { type Signatory, signerName } from '../../lib/author/signatory.js';
 import { moveRef } from '../../lib/author/write-objects.js';
@@ -9,13 +9,14 @@ import { DehubError, UsageError } from '../../lib/errors.js';
 import { type Clone, mainsAmong } from '../../lib/git/clone.js';
 import { type Commit, headOf } from '../../lib/git/objects.js';
 import { MAIN } from '../../lib/git/refs.js';
+import { commitOf } from '../../lib/git/revisions.js';
 import type { Policy } from '../../lib/policy/types.js';
 import { setPin } from '../../lib/sync/trust.js';
 import { plural, printable, quoted, shellWord, shortId } from '../../lib/text.js';
+import { refusalFor } from '../../lib/verify/in-clone.js';
 import { refuseWithoutConfig } from '../../lib/verify/prime.js';
 import { EXIT_REFUSED } from '../failure.js';
 import { canAsk, confirm } from '../terminal/prompt.js';
-import { commitOf } from '../verify-targets.js';
 import { chooseSignatory } from './choose-signatory.js';
 import { namesIn, tell } from './outcome.js';
 import { checkedOut } from './place.js';

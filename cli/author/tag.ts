@@ -1,14 +1,13 @@
 // `dehub tag`: making a tag, and approving one that needs several signatures.
 
 import { hasConfig } from '../../lib/author/footing.js';
-import { refusalFor } from '../../lib/author/judge.js';
 import { hasSigned, signAlongside, signerName, validSignatures } from '../../lib/author/signatory.js';
 import { draftOf, type TagDraft, tagApproval, tagApprovalsIn, tagPayload } from '../../lib/author/tag-approvals.js';
 import { moveRef, writeTag } from '../../lib/author/write-objects.js';
 import { DehubError, UsageError } from '../../lib/errors.js';
-import { isAncestor } from '../../lib/git/ancestry.js';
-import { type Clone, mainsAmong } from '../../lib/git/clone.js';
+import type { Clone } from '../../lib/git/clone.js';
 import { MAIN, readRef, TAGS } from '../../lib/git/refs.js';
+import { branchesHolding, commitOf } from '../../lib/git/revisions.js';
 import type { Credential } from '../../lib/payload/types.js';
 import { whoCouldApprove } from '../../lib/policy/approvers.js';
 import type { Policy, Signer } from '../../lib/policy/types.js';
@@ -16,11 +15,11 @@ import { Refused, refuse } from '../../lib/refusal.js';
 import { firstLine } from '../../lib/review/commits.js';
 import { quoted, shellWord, shortId } from '../../lib/text.js';
 import type { Signature } from '../../lib/verify/credentials.js';
+import { refusalFor } from '../../lib/verify/in-clone.js';
 import { refNameFault } from '../../lib/verify/ref-rules.js';
 import { tagAct } from '../../lib/verify/tag.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
 import { ask } from '../terminal/prompt.js';
-import { commitOf } from '../verify-targets.js';
 import { type ApproveOptions, otherDescription } from './approve.js';
 import { newestOf } from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
@@ -43,10 +42,9 @@ interface Tagging {
   signatures: Signature[];
 }
 
-async function branchFor(clone: Clone, commit: string, place: Place): Promise<string> {
-  for (const { id } of mainsAmong(await clone.branches()))
-    if (await isAncestor(clone.repository, commit, id)) return MAIN;
-  if (place.ref !== 'HEAD' && place.tip && (await isAncestor(clone.repository, commit, place.tip))) return place.branch;
+async function branchFor(clone: Clone, commit: string): Promise<string> {
+  const { likely } = await branchesHolding(clone, commit);
+  if (likely !== undefined) return likely;
   throw new UsageError('ambiguous', `Commit ${shortId(commit)} is not on ${MAIN}. Name its branch with --branch NAME.`);
 }
 
@@ -59,7 +57,7 @@ async function draftFor(clone: Clone, place: Place, name: string, revision: stri
   const byDefault = async () =>
     options.approve ? (await newestOf(clone, options.branch ?? MAIN)).id : commitOf(clone, 'HEAD');
   const commit = given.commit || proposed?.commit || (await byDefault());
-  const branch = options.branch ?? proposed?.branch ?? (await branchFor(clone, commit, place));
+  const branch = options.branch ?? proposed?.branch ?? (await branchFor(clone, commit));
   const draft: TagDraft = {
     name,
     branch,

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { formatRefusal, refLabel } from '../../lib/format-refusal.js';
-import { type Branch, type Clone, mainsAmong } from '../../lib/git/clone.js';
+import type { Branch, Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
 import { plural, printableJson, shellWord, shortId } from '../../lib/text.js';
 import type { Target, Verification } from '../../lib/verify/history.js';
@@ -47,21 +47,20 @@ async function verify(clone: Clone, range: string | undefined, options: Options)
   if (range !== undefined && (options.all || options.rev !== undefined)) {
     throw new Failure('Give a range, --rev or --all, and only one of them.', EXIT_USAGE);
   }
-  const [branches, pin, { verifyHistory }, { everyTarget }] = await Promise.all([
+  const [branches, pin, { everyTarget, mainTips, verifyInClone }] = await Promise.all([
     clone.branches(),
     options.prime?.toLowerCase() ?? clone.pin(),
-    import('../../lib/verify/history.js'),
-    import('../../lib/verify/whole-repository.js'),
+    import('../../lib/verify/in-clone.js'),
   ]);
   const targets = options.all
     ? await everyTarget(clone, branches)
     : [await chosenTarget(clone, branches, { revision, branch: options.branch })];
   if (targets.length === 0) refuseWithoutMain(undefined);
-  const mains = mainsAmong(branches).map(({ id }) => id);
+  const mains = await mainTips(clone, branches);
   // A detached checkout may have no branches at all.
   if (mains.length === 0 && options.branch === MAIN) mains.push(...targets.map(({ id }) => id));
   const result = await withProgress((onProgress) =>
-    verifyHistory(clone.repository, { mains, targets, pin, cache: options.cache, onProgress }),
+    verifyInClone(clone, targets, { mains, pin, cache: options.cache, onProgress }),
   );
   result.warnings.push(...caveats(targets, branches, revision === undefined));
   if (options.json) console.log(printableJson(result));

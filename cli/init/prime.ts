@@ -6,14 +6,14 @@ import { signatoryOf, signPayload } from '../../lib/author/signatory.js';
 import { identity, moveRef, writeCommit } from '../../lib/author/write-objects.js';
 import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
-import { MAIN, MAIN_REF } from '../../lib/git/refs.js';
+import { MAIN_REF } from '../../lib/git/refs.js';
 import { LIMITS } from '../../lib/limits.js';
 import { saveFiles, stage, workTreeOf, workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { loadPolicy } from '../../lib/policy/load.js';
 import type { ReadPolicyFile } from '../../lib/policy/types.js';
 import { Refused } from '../../lib/refusal.js';
 import type { AccountSigner } from '../../lib/signing/find-signer.js';
-import { verifyHistory } from '../../lib/verify/history.js';
+import { refusalAsMain } from '../../lib/verify/history.js';
 import { adoptionLine } from '../../lib/verify/prime.js';
 import { draftFirstPolicy } from './founder.js';
 import { becomeMain, type Footing } from './repository.js';
@@ -71,11 +71,10 @@ export async function makePrimeCommit(
   const paths = [...(await loadPolicy(read)).paths];
   const prime = await signedCommit(clone, await treeWith(clone, footing.parent, paths, read), footing.parent, founder);
 
-  const targets = [{ ref: MAIN_REF, id: prime, branch: MAIN }];
-  const [verdict] = (await verifyHistory(clone.repository, { mains: [prime], targets, cache: false })).refs;
-  if (verdict?.status === 'refused') {
+  const refusal = await refusalAsMain(clone.repository, prime, { cache: false });
+  if (refusal) {
     const remedy = 'Start with rules that you can meet alone, and tighten them in the next commit.';
-    throw new Refused({ ...verdict.refusal, ...(verdict.refusal.code === 'access-denied' && { remedy }) });
+    throw new Refused({ ...refusal, ...(refusal.code === 'access-denied' && { remedy }) });
   }
   await saveFiles(root, changes);
   await stage(clone, paths);

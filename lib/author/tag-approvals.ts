@@ -29,9 +29,8 @@ export async function tagApprovalsIn(clone: Clone, tips?: string[]): Promise<Cre
   const branches = await clone.branches();
   const wanted = tips ?? branches.filter(({ name }) => name !== MAIN).map(({ id }) => id);
   const input = [...wanted, ...mainsAmong(branches).map(({ id }) => `^${id}`)].map((line) => `${line}\n`).join('');
-  const listed = await clone.repository.git(['rev-list', '--reverse', '--stdin'], input);
   const found: CredentialPayload[] = [];
-  for (const id of listed.toString().split('\n').slice(0, -1)) {
+  for (const id of await clone.repository.lines(['rev-list', '--reverse', '--stdin'], input)) {
     const payload = tryPayload(await clone.repository.commit(id));
     if (payload?.type === 'credential' && payload.fingerprint[0] === 1) found.push(payload);
   }

@@ -51,7 +51,7 @@ export async function firstParentLine(
 
 /** A commit and all its ancestors, through every parent. */
 export async function allAncestors(repository: Repository, commit: string): Promise<Set<string>> {
-  return new Set((await repository.git(['rev-list', commit, '--'])).toString('latin1').split('\n').slice(0, -1));
+  return new Set(await repository.lines(['rev-list', commit, '--']));
 }
 
 /** Whether `older` is `newer` or an ancestor of it, through any parent. */

@@ -23,20 +23,11 @@ export function isWellFormedRef(ref: string): boolean {
 
 /** The refs under these prefixes (such as `refs/heads/`), sorted by name. */
 export async function listRefs(repository: Repository, prefixes: readonly string[]): Promise<Ref[]> {
-  const output = await repository.git([
-    'for-each-ref',
-    '--format=%(objectname) %(refname) %(symref)',
-    '--',
-    ...prefixes,
-  ]);
-  return output
-    .toString()
-    .split('\n')
-    .slice(0, -1)
-    .map((line) => {
-      const [id = '', ref = '', target] = line.split(' ');
-      return { ref, id, symbolic: Boolean(target) };
-    });
+  const format = '--format=%(objectname) %(refname) %(symref)';
+  return (await repository.lines(['for-each-ref', format, '--', ...prefixes])).map((line) => {
+    const [id = '', ref = '', target] = line.split(' ');
+    return { ref, id, symbolic: Boolean(target) };
+  });
 }
 
 /** A loose ref overrides a packed one. Its file also shows a dangling symbolic ref, which git does not list. */

@@ -68,6 +68,11 @@ export class Repository {
     return outputOf(await this.tryGit(args, input), args);
   }
 
+  /** The lines that git prints. */
+  async lines(args: readonly string[], input?: string): Promise<string[]> {
+    return (await this.git(args, input)).toString().split('\n').slice(0, -1);
+  }
+
   /** Any object, with at most `maxBytes` of its content; undefined if the repository lacks it. */
   tryObject(id: string, maxBytes: number): Promise<GitObject | undefined> {
     if (!this.#objects || this.#objects.failed) {

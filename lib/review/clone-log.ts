@@ -1,9 +1,11 @@
 // The log of a clone: a commit is shown as verified only if the whole line under it verifies too.
-import { type Branch, type Clone, mainsAmong } from '../git/clone.js';
+
+import type { Branch, Clone } from '../git/clone.js';
 import { MAIN } from '../git/refs.js';
 import { type Refusal, Refused } from '../refusal.js';
 import { shortId } from '../text.js';
-import { verifyHistory } from '../verify/history.js';
+import { refusalIn } from '../verify/history.js';
+import { mainTips, verifyInClone } from '../verify/in-clone.js';
 import { ProjectView } from '../verify/project-view.js';
 import type { SessionOptions } from '../verify/session.js';
 import { type Entry, entryOf, unverifiedEntry } from './entries.js';
@@ -52,9 +54,8 @@ export async function readLog(clone: Clone, branches: readonly Branch[], request
   const { ref, id: tip, branch, since, skip, count, onProgress } = request;
   const { repository } = clone;
   const pin = await clone.pin();
-  const mains = [...mainsAmong(branches).map(({ id }) => id), ...(branch === MAIN ? [tip] : [])];
-  const { refs } = await verifyHistory(repository, { mains, targets: [{ ref, id: tip, branch }], pin, onProgress });
-  const refusal = refs[0]?.status === 'refused' ? refs[0].refusal : undefined;
+  const mains = [...(await mainTips(clone, branches)), ...(branch === MAIN ? [tip] : [])];
+  const refusal = refusalIn(await verifyInClone(clone, [{ ref, id: tip, branch }], { mains, pin, onProgress }));
   // With no commit to blame, such as when the pin is missing, no part of the line can be trusted.
   if (refusal && !refusal.commit) throw new Refused(refusal);
   const fault = refusal?.commit?.id;

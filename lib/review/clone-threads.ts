@@ -1,9 +1,11 @@
 // The threads of a clone. Nothing here has been admitted by anyone, so every chain is verified before it is read.
+
 import { refLabel } from '../format-refusal.js';
 import { type Branch, type Clone, mainsAmong } from '../git/clone.js';
 import { MAIN } from '../git/refs.js';
 import { type Refusal, Refused } from '../refusal.js';
-import { type RefVerdict, verifyHistory } from '../verify/history.js';
+import type { RefVerdict } from '../verify/history.js';
+import { branchTarget, mainTips, verifyInClone } from '../verify/in-clone.js';
 import { refuseWithoutMain } from '../verify/prime.js';
 import { ProjectView } from '../verify/project-view.js';
 import type { SessionOptions } from '../verify/session.js';
@@ -32,9 +34,8 @@ async function verifyBranches(
   chosen: readonly Branch[],
   onProgress: Progress,
 ): Promise<RefVerdict[]> {
-  const mains = mainsAmong(branches).map(({ id }) => id);
-  const targets = chosen.map(({ ref, id, name }) => ({ ref, id, branch: name }));
-  return (await verifyHistory(clone.repository, { mains, targets, pin, onProgress })).refs;
+  const mains = await mainTips(clone, branches);
+  return (await verifyInClone(clone, chosen.map(branchTarget), { mains, pin, onProgress })).refs;
 }
 
 /** Refuses if no main verifies. */

@@ -3,7 +3,6 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { refusalFor } from '../author/judge.js';
 import { writeCommit } from '../author/write-objects.js';
 import { DehubError } from '../errors.js';
 import { refLabel } from '../format-refusal.js';
@@ -13,6 +12,7 @@ import type { ChangePayload } from '../payload/types.js';
 import { listed } from '../policy/words.js';
 import { Refused, refuse } from '../refusal.js';
 import { quoted, shellWord, shortId } from '../text.js';
+import { refusalFor } from '../verify/in-clone.js';
 import { policyOfTree } from '../verify/tree-policy.js';
 import { type Approvals, collectApprovals, stillNeeded } from './approvals.js';
 import type { ThreadCommit } from './commits.js';

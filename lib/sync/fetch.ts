@@ -7,6 +7,7 @@ import { BRANCHES, listRefs, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { CACHE_FOLDER } from '../lineage/store.js';
 import { located, type Refusal, Refused } from '../refusal.js';
+import { mainTips } from '../verify/in-clone.js';
 import { type Source, shownAddress } from './address.js';
 import { download } from './download.js';
 import { leaveOutMisleadingTags, lostMain, movedTags, vanishedMain } from './guards.js';
@@ -16,7 +17,7 @@ import { removeFolder, withScratch } from './scratch.js';
 import { SideStore } from './side-store.js';
 import { leaveOut, type Sifted, sift } from './sift.js';
 import type { Tips } from './tips.js';
-import { mainTips, setPin, trustedCommit } from './trust.js';
+import { setPin, trustedCommit } from './trust.js';
 
 export interface FetchOptions {
   /** Trusted instead of the clone's own pin, and pinned if the clone has none. */

@@ -1,10 +1,11 @@
 // What verifying cannot see: a history can be all valid, and still not be the one that the source showed before.
+
 import { isAncestor } from '../git/ancestry.js';
-import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
+import { BRANCHES, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Refusal } from '../refusal.js';
 import { shortId } from '../text.js';
-import { verifyHistory } from '../verify/history.js';
+import { refusalAsMain } from '../verify/history.js';
 import { ProjectView } from '../verify/project-view.js';
 import { leaveOut, type Sifted } from './sift.js';
 import type { Tips } from './tips.js';
@@ -31,11 +32,8 @@ export async function lostMain(
     if (await view.leadsTo(id, tip)) continue;
     // In a shallow clone the view starts at the checkpoint, which may be newer than that commit.
     if (repository.isShallow && (await isAncestor(repository, id, tip))) continue;
-    if (id !== remembered) {
-      // A forgery that a plain `git fetch` brought is no loss.
-      const targets = [{ ref: MAIN_REF, id, branch: MAIN }];
-      if (!(await verifyHistory(repository, { mains: [id], targets, pin })).verified) continue;
-    }
+    // A forgery that a plain `git fetch` brought is no loss.
+    if (id !== remembered && (await refusalAsMain(repository, id, { pin }))) continue;
     const wentBack = await view.leadsTo(tip, id).catch(() => false);
     const cause = wentBack
       ? `It went back from ${shortId(id)} to the older ${shortId(tip)}, which hides the commits between them.`

@@ -1,13 +1,11 @@
 // What a clone trusts: its pin, or failing that the prime commit of the main that it already has.
-import { type Clone, mainsAmong, PIN_SETTING } from '../git/clone.js';
-import { BRANCHES, MAIN } from '../git/refs.js';
-import { Refused, refusalOf } from '../refusal.js';
-import { type Verification, verifyHistory } from '../verify/history.js';
-import { ProjectView } from '../verify/project-view.js';
 
-export async function mainTips(clone: Clone): Promise<string[]> {
-  return mainsAmong(await clone.branches()).map(({ id }) => id);
-}
+import { type Clone, PIN_SETTING } from '../git/clone.js';
+import { BRANCHES } from '../git/refs.js';
+import { Refused, refusalOf } from '../refusal.js';
+import { refusalIn, type Verification } from '../verify/history.js';
+import { mainTips, verifyCandidate } from '../verify/in-clone.js';
+import { ProjectView } from '../verify/project-view.js';
 
 /** Undefined if the clone has no pin, and no main that has adopted dehub. */
 export async function trustedCommit(clone: Clone): Promise<string | undefined> {
@@ -29,11 +27,9 @@ export async function setPin(clone: Clone, id: string): Promise<void> {
 
 /** Refuses unless the local branch of that name would verify if it stood at `id`. */
 export async function requireVerified(clone: Clone, branch: string, id: string, pin?: string): Promise<Verification> {
-  const result = await verifyHistory(clone.repository, {
-    mains: branch === MAIN ? [id] : await mainTips(clone),
-    targets: [{ ref: BRANCHES + branch, id, branch }],
-    pin: pin ?? (await trustedCommit(clone)),
-  });
-  for (const verdict of result.refs) if (verdict.status === 'refused') throw new Refused(verdict.refusal);
+  const target = { ref: BRANCHES + branch, id, branch };
+  const result = await verifyCandidate(clone, target, pin ?? (await trustedCommit(clone)));
+  const refusal = refusalIn(result);
+  if (refusal) throw new Refused(refusal);
   return result;
 }

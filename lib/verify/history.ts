@@ -1,5 +1,5 @@
 // Verifying branches and tags from the prime commit (docs/protocol.md, "History"), as any clone can.
-import { MAIN } from '../git/refs.js';
+import { MAIN, MAIN_REF } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
@@ -196,4 +196,19 @@ export async function verifyHistory(repository: Repository, request: HistoryRequ
   const answer = await verifyTargets(repository, request);
   if (answer.verified) lastAnswer.write({ ...answer, commits: 0, warnings: [] });
   return answer;
+}
+
+/** The first refusal among the verdicts. */
+export function refusalIn({ refs }: Verification): Refusal | undefined {
+  return refs.find((verdict) => verdict.status === 'refused')?.refusal;
+}
+
+/** Why a commit does not verify as main, judged by itself. */
+export async function refusalAsMain(
+  repository: Repository,
+  id: string,
+  options: Omit<HistoryRequest, 'mains' | 'targets'>,
+): Promise<Refusal | undefined> {
+  const targets = [{ ref: MAIN_REF, id, branch: MAIN }];
+  return refusalIn(await verifyHistory(repository, { ...options, mains: [id], targets }));
 }

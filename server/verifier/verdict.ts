@@ -2,7 +2,7 @@ import { COMMIT_START_BYTES } from '../../lib/git/ancestry.js';
 import { BRANCHES, MAIN_REF, readRef } from '../../lib/git/refs.js';
 import { type Repository, withRepository } from '../../lib/git/repository.js';
 import type { Refusal, RuleReference } from '../../lib/refusal.js';
-import { verifyHistory } from '../../lib/verify/history.js';
+import { refusalIn, verifyHistory } from '../../lib/verify/history.js';
 import { ProjectView } from '../../lib/verify/project-view.js';
 
 export interface VerdictQuestion {
@@ -33,9 +33,8 @@ async function judge(repository: Repository, main: string, { commit, branch }: V
   // A pack may carry commits that no ref reaches, which nobody has judged. So all that is not on main is verified.
   if (!(await view.isOnMain(commit))) {
     const targets = [{ ref: BRANCHES + branch, id: commit, branch, since: main }];
-    const [line] = (await verifyHistory(repository, { mains: [main], targets })).refs;
-    if (line?.status === 'refused') return { ...subject, status: line.status, refusal: line.refusal };
-    if (line?.status !== 'verified') throw new Error('the history of the commit got no verdict');
+    const refusal = refusalIn(await verifyHistory(repository, { mains: [main], targets }));
+    if (refusal) return { ...subject, status: 'refused', refusal };
   }
   const { payload, signatures, decision, warnings } = verdict;
   const accounts = signatures.flatMap(({ signer }) => (signer.kind === 'account' ? [signer.account] : []));

@@ -22,8 +22,7 @@ const MOST_SLASHES = 32;
 /** The names and ids of the refs under a prefix, the latest first by git's dates. */
 export async function latestRefs(repository: Repository, prefix: string): Promise<{ name: string; id: string }[]> {
   const args = ['for-each-ref', '--sort=-creatordate', '--format=%(objectname) %(refname)', prefix];
-  const lines = (await repository.git(args)).toString().split('\n').slice(0, -1);
-  return lines.map((line) => {
+  return (await repository.lines(args)).map((line) => {
     const [id = '', ref = ''] = line.split(' ');
     return { id, name: ref.slice(prefix.length) };
   });

@@ -1,0 +1,59 @@
+// Asking the verifier in a clone, which supplies its own mains and its pin.
+
+import { UsageError } from '../errors.js';
+import { type Branch, Clone, mainsAmong } from '../git/clone.js';
+import { listRefs, MAIN, TAGS } from '../git/refs.js';
+import type { Refusal } from '../refusal.js';
+import { type HistoryRequest, refusalIn, type Target, type Verification, verifyHistory } from './history.js';
+
+/** What is left out is the clone's own. */
+export type CloneRequest = Partial<Omit<HistoryRequest, 'targets'>>;
+
+export async function mainTips(clone: Clone, branches?: readonly Branch[]): Promise<string[]> {
+  return mainsAmong(branches ?? (await clone.branches())).map(({ id }) => id);
+}
+
+export const branchTarget = ({ ref, id, name }: Branch): Target => ({ ref, id, branch: name });
+
+export async function verifyInClone(
+  clone: Clone,
+  targets: readonly Target[],
+  request: CloneRequest = {},
+): Promise<Verification> {
+  const [mains, pin] = await Promise.all([request.mains ?? mainTips(clone), request.pin ?? clone.pin()]);
+  return verifyHistory(clone.repository, { ...request, mains, targets, pin });
+}
+
+/** For an object that no ref holds yet. One that is to become main is the only main that counts. */
+export function verifyCandidate(clone: Clone, target: Target, pin?: string): Promise<Verification> {
+  const isMain = 'branch' in target && target.branch === MAIN;
+  return verifyInClone(clone, [target], { mains: isMain ? [target.id] : undefined, pin });
+}
+
+/** Why a remote would refuse the target, if it would. `pin` stands in for the clone's own. */
+export async function refusalFor(clone: Clone, target: Target, pin?: string): Promise<Refusal | undefined> {
+  return refusalIn(await verifyCandidate(clone, target, pin));
+}
+
+/** Every branch and tag, remote-tracking branches too, with the mains first. */
+export async function everyTarget(clone: Clone, branches: readonly Branch[]): Promise<Target[]> {
+  const tags = (await listRefs(clone.repository, [TAGS])).filter(({ symbolic }) => !symbolic);
+  const mainsFirst = branches.toSorted((left, right) => Number(right.name === MAIN) - Number(left.name === MAIN));
+  return [...mainsFirst.map(branchTarget), ...tags.map(({ ref, id }) => ({ ref, id, tag: ref.slice(TAGS.length) }))];
+}
+
+/** What `dehub verify --all` does, for the repository around a folder. Throws only if it cannot list its refs. */
+export async function verifyRepository(
+  folder: string,
+  options: Omit<HistoryRequest, 'mains' | 'targets'> = {},
+): Promise<Verification> {
+  const clone = await Clone.find(folder);
+  if (!(clone instanceof Clone)) throw new UsageError('not-a-repository', clone.reason);
+  try {
+    const branches = await clone.branches();
+    const mains = await mainTips(clone, branches);
+    return await verifyInClone(clone, await everyTarget(clone, branches), { ...options, mains });
+  } finally {
+    await clone.close();
+  }
+}
