@@ -33,16 +33,10 @@ function report(error: unknown): number {
   return error instanceof Failure ? error.exitCode : EXIT_REFUSED;
 }
 
+/** Runs one command line, and sets `process.exitCode` if it fails. Tests call it many times in one process. */
 export async function run(args: string[], version: string): Promise<void> {
-  // A reader that leaves early (`| head`) gets no stack trace, and unfinished work never looks like success.
-  process.stdout.on('error', () => process.exit(EXIT_REFUSED));
   const names = commandNames();
   const asked = names.filter((name) => name === args[0]);
-  // If the event loop ever runs dry before the command has answered, the status must not be 0.
-  const unanswered = (): void => {
-    process.exitCode = EXIT_REFUSED;
-  };
-  process.once('beforeExit', unanswered);
   try {
     const status = isBuiltIn(args[0] ?? 'help')
       ? undefined
@@ -56,5 +50,4 @@ export async function run(args: string[], version: string): Promise<void> {
   } catch (error) {
     process.exitCode = report(error);
   }
-  process.off('beforeExit', unanswered);
 }

@@ -1,7 +1,7 @@
-// Builds signed histories with git's plumbing. It shares no code with the product, so it checks the product.
+// Builds signed histories. It shares no code with the product, and asks git for differences, so it checks the product.
 import { createHash } from 'node:crypto';
-import { join } from 'node:path';
-import { git, must, mustBytes, run, scratch } from './run.js';
+import { readListing, setFile, writeObject, writeTrees } from './objects.js';
+import { git, mustBytes, run, scratch } from './run.js';
 
 function uvarint(number) {
   return number < 128 ? Buffer.of(number) : Buffer.concat([Buffer.of((number % 128) + 128), uvarint(number >>> 7)]);
@@ -34,11 +34,16 @@ function signed(fingerprint, by) {
  */
 export class Project {
   #serial = 0;
+  #format;
+  /** The files of the trees and commits made here, by id. */
+  #listings = new Map();
 
   constructor({ format = 'sha1' } = {}) {
+    this.#format = format;
     this.dir = scratch('project');
     this.git('init', '--quiet', '--bare', '--initial-branch=main', `--object-format=${format}`);
     this.emptyTree = this.write('tree', '');
+    this.#listings.set(this.emptyTree, new Map());
   }
 
   git(...args) {
@@ -47,24 +52,27 @@ export class Project {
 
   /** Stores any bytes as an object, well formed or not. */
   write(type, input) {
-    return must('git', ['hash-object', '-w', '--literally', '-t', type, '--stdin'], { cwd: this.dir, input });
+    return writeObject(this.dir, this.#format, type, input);
   }
 
   /** The parent's tree with `files` applied: path to content, to { mode, content | id }, or to null to delete. */
   tree(parent, files = {}) {
-    const options = { cwd: this.dir, env: { GIT_INDEX_FILE: join(this.dir, 'scratch-index') } };
-    must('git', ['read-tree', parent ?? this.emptyTree], options);
-    const lines = Object.entries(files).map(([path, file]) => {
-      if (file === null) return `0 ${this.emptyTree}\t${path}\0`;
+    const listing = new Map(this.#listing(parent ?? this.emptyTree));
+    for (const [path, file] of Object.entries(files)) {
       const {
         mode = '100644',
         content,
         id,
-      } = typeof file === 'string' || Buffer.isBuffer(file) ? { content: file } : file;
-      return `${mode} ${id ?? this.write('blob', content)}\t${path}\0`;
-    });
-    must('git', ['update-index', '-z', '--index-info'], { ...options, input: lines.join('') });
-    return must('git', ['write-tree'], options);
+      } = typeof file === 'string' || Buffer.isBuffer(file) ? { content: file } : (file ?? {});
+      setFile(listing, path, file === null ? undefined : { mode, id: id ?? this.write('blob', content) });
+    }
+    const tree = writeTrees(listing, (bytes) => this.write('tree', bytes));
+    this.#listings.set(tree, listing);
+    return tree;
+  }
+
+  #listing(treeish) {
+    return this.#listings.get(treeish) ?? readListing(this.dir, treeish);
   }
 
   /** Any commit: `text` is its whole message. */
@@ -72,7 +80,9 @@ export class Project {
     const who = `Test <test@example.org> ${1700000000 + this.#serial++} +0000`;
     const parentLines = [parents].flat().map((parent) => (parent ? `parent ${parent}\n` : ''));
     const header = `tree ${tree}\n${parentLines.join('')}author ${who}\ncommitter ${who}\n\n`;
-    return this.write('commit', Buffer.concat([Buffer.from(header), Buffer.from(text)]));
+    const id = this.write('commit', Buffer.concat([Buffer.from(header), Buffer.from(text)]));
+    this.#listings.set(id, this.#listings.get(tree));
+    return id;
   }
 
   /** What `git commit` makes. */

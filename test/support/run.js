@@ -4,6 +4,7 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { needsProcess, runInProcess, testEnvironment } from './in-process.js';
 
 export const DEHUB = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
@@ -25,7 +26,7 @@ const bin = scratch('bin');
 writeFileSync(join(bin, 'dehub'), `#!/bin/sh\nexec "${process.execPath}" "${DEHUB}" "$@"\n`, { mode: 0o755 });
 mkdirSync(join(home, '.gnupg'), { mode: 0o700 });
 
-// Also set on this process, for the library calls that start git or gpg. NODE_OPTIONS holds tap's loaders.
+// Also set on this process, for the library calls that start git or gpg.
 for (const name of Object.keys(process.env)) {
   if (
     /^(GIT_|DEHUB_|SSH_|GPG_|XDG_|NODE_OPTIONS$|NODE_EXTRA_CA_CERTS$|(FORCE|NO)_COLOR$|EDITOR$|VISUAL$)|_proxy$/i.test(
@@ -48,11 +49,15 @@ Object.assign(process.env, {
   GIT_COMMITTER_EMAIL: 'test@example.org',
 });
 
+if (process.env.NODE_V8_COVERAGE) {
+  process.env.NODE_OPTIONS = `--require ${JSON.stringify(fileURLToPath(new URL('save-coverage.cjs', import.meta.url)))}`;
+}
+
 /** Runs a program that must succeed, and gives its output as bytes. */
 export function mustBytes(command, args, { cwd = root, env, input } = {}) {
   return execFileSync(command, args, {
     cwd,
-    env: { ...process.env, ...env },
+    env: { ...testEnvironment(), ...env },
     input,
     stdio: 'pipe',
     maxBuffer: 2 ** 30,
@@ -67,7 +72,7 @@ export const git = (cwd, ...args) => must('git', args, { cwd });
 /** Runs a program that may fail, without blocking this process: { status, stdout, stderr, output }. */
 export function run(command, args, { cwd = root, env, input } = {}) {
   return new Promise((resolve, reject) => {
-    const child = spawn(command, args, { cwd, env: { ...process.env, ...env } });
+    const child = spawn(command, args, { cwd, env: { ...testEnvironment(), ...env } });
     const text = { stdout: '', stderr: '' };
     for (const stream of ['stdout', 'stderr']) {
       child[stream].setEncoding('utf8').on('data', (chunk) => {
@@ -80,4 +85,12 @@ export function run(command, args, { cwd = root, env, input } = {}) {
   });
 }
 
-export const dehub = (args, options) => run(process.execPath, [DEHUB, ...args], options);
+/** dehub as a process of its own: for tests of signals, races, users, and what Node reads only as it starts. */
+export const spawnDehub = (args, options) => run(process.execPath, [DEHUB, ...args], options);
+
+/** dehub's command line, in this process unless the command needs its own. Calls made together run in turn. */
+export async function dehub(args, { cwd = root, env, input } = {}) {
+  return (await needsProcess(args, env))
+    ? spawnDehub(args, { cwd, env, input })
+    : runInProcess(args, { cwd, env, input });
+}

@@ -4,6 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { testEnvironment } from './in-process.js';
 import { atExit, DEHUB, scratch } from './run.js';
 
 /** Waits until `check` gives something truthy, and gives that. */
@@ -27,7 +28,7 @@ export async function startServer(t, options = {}) {
   const { token = randomBytes(16).toString('hex'), wrapper = [], program = DEHUB } = options;
   const [command, ...wrapped] = [...wrapper, process.execPath];
   const child = spawn(command, [...wrapped, program, 'serve', '--data', data, '--port', `${port}`, ...args], {
-    env: { ...process.env, ...(token && { DEHUB_ADMIN_TOKEN: token }), ...env },
+    env: { ...testEnvironment(), ...(token && { DEHUB_ADMIN_TOKEN: token }), ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   atExit(() => child.kill('SIGKILL'));
