@@ -1,4 +1,5 @@
 // Installs what is missing, then compiles. It uses only Node's own modules, so it runs in a fresh clone.
+// Its arguments go to the compiler.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -30,5 +31,5 @@ if (!isInstalled()) {
 }
 
 rmSync('dist', { recursive: true, force: true });
-run(process.execPath, ['node_modules/typescript/bin/tsc']);
+run(process.execPath, ['node_modules/typescript/bin/tsc', ...process.argv.slice(2)]);
 chmodSync('dist/cli/main.js', 0o755);

@@ -37,7 +37,7 @@ t.test('every link leads somewhere, and the README leads to every page', async (
         .replace(/[^\w -]/g, '')
         .replaceAll(' ', '-'),
     );
-  for (const page of ['README.md', ...pages]) {
+  for (const page of ['README.md', 'CONTRIBUTING.md', ...pages]) {
     const links = [
       ...prose(page)
         .replace(/`[^`\n]*`/g, '')
