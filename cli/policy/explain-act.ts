@@ -1,22 +1,18 @@
 // The act that `dehub explain` asks about, and the policy that judges it.
 
 import { posix } from 'node:path';
-import { isAncestor } from '../../lib/git/ancestry.js';
 import type { Clone } from '../../lib/git/clone.js';
-import { mainsAmong } from '../../lib/git/clone.js';
 import { headOf } from '../../lib/git/objects.js';
 import { MAIN } from '../../lib/git/refs.js';
+import { branchesHolding, commitOf } from '../../lib/git/revisions.js';
 import { workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { changeOf } from '../../lib/policy/lint/samples.js';
 import { loadPolicy } from '../../lib/policy/load.js';
 import { likelyWord } from '../../lib/policy/mistake.js';
-import { type Act, CONFIG_PATH, type PayloadType, type Policy, type Signer } from '../../lib/policy/types.js';
+import type { Act, PayloadType, Policy, Signer } from '../../lib/policy/types.js';
 import { listed } from '../../lib/policy/words.js';
-import { located } from '../../lib/refusal.js';
 import { quoted, shortId } from '../../lib/text.js';
-import { commitAct } from '../../lib/verify/access.js';
-import { examineCommit } from '../../lib/verify/commit.js';
-import { checkCredentials } from '../../lib/verify/credentials.js';
+import { authenticateAlone } from '../../lib/verify/commit.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 
@@ -54,48 +50,31 @@ function extraSigners({ accounts }: Policy, { signer = [], anonymous }: ExplainO
   return anonymous ? [...signers, { kind: 'anonymous', key: 'anonymous' }] : signers;
 }
 
-async function commitId(clone: Clone, revision: string): Promise<string> {
-  const id = await clone.resolveCommit(revision);
-  if (id !== undefined) return id;
-  throw new Failure(
-    `${quoted(revision)} is not a commit here. To ask about one that is not made yet, use --file and --signer.`,
-    EXIT_USAGE,
-  );
-}
+const commitId = (clone: Clone, revision: string): Promise<string> =>
+  commitOf(clone, revision, 'To ask about one that is not made yet, use --file and --signer.');
 
 /** The branch that the revision names, or else main if the commit is on it, or else the checked-out one. */
 async function branchFor(clone: Clone, revision: string, id: string): Promise<string> {
-  const [branches, current] = await Promise.all([clone.branches(), clone.currentBranch()]);
-  const named = branches.find(({ name, remote }) => (remote ? `${remote}/${name}` : name) === revision);
+  const named = (await clone.branches()).find(({ name, remote }) => (remote ? `${remote}/${name}` : name) === revision);
   if (named) return named.name;
-  for (const main of mainsAmong(branches)) {
-    if (await isAncestor(clone.repository, id, main.id)) return MAIN;
-  }
-  if (current !== undefined) return current;
+  const { likely, checkedOut } = await branchesHolding(clone, id);
+  const branch = likely ?? checkedOut;
+  if (branch !== undefined) return branch;
   throw new Failure('No branch is checked out, and rules depend on the branch. Name one with --branch.', EXIT_USAGE);
 }
 
 export async function aboutCommit(clone: Clone, revision: string, options: ExplainOptions): Promise<Question> {
-  const { repository } = clone;
-  const commit = await repository.commit(await commitId(clone, revision));
-  const branch = options.branch ?? (await branchFor(clone, revision, commit.id));
-  const head = headOf(commit.message);
-  try {
-    const parent = commit.parents[0] === undefined ? undefined : await repository.commit(commit.parents[0]);
-    const { payload, files } = await examineCommit(repository, commit, parent?.tree);
-    const isPrime = !parent || !(await repository.entry(parent.tree, CONFIG_PATH));
-    const policy = await policyOfCommit(repository, isPrime ? commit.id : parent.id);
-    const signers = (await checkCredentials(policy, payload)).map(({ signer }) => signer);
-    return {
-      policy,
-      act: commitAct(repository, branch, payload, files, [...signers, ...extraSigners(policy, options)]),
-      subject: `Commit ${shortId(commit.id)} ${quoted(head)} on ${branch}`,
-      source: isPrime ? 'its own config' : `the config of its parent, ${shortId(parent.id)}`,
-      commit: commit.id,
-    };
-  } catch (error) {
-    throw error instanceof Failure ? error : located(error, { commit: { id: commit.id, head } });
-  }
+  const id = await commitId(clone, revision);
+  const branch = options.branch ?? (await branchFor(clone, revision, id));
+  const { commit, act, judgedBy: policy, isPrime } = await authenticateAlone(clone.repository, id, branch);
+  const { message, parents } = commit.object;
+  return {
+    policy,
+    act: { ...act, signers: [...act.signers, ...extraSigners(policy, options)] },
+    subject: `Commit ${shortId(id)} ${quoted(headOf(message))} on ${branch}`,
+    source: isPrime ? 'its own config' : `the config of its parent, ${shortId(parents[0] ?? '')}`,
+    commit: id,
+  };
 }
 
 function subjectOf({ tag, branch, nonFastForward, payloadType }: Act, paths: string[]): string {

@@ -1,11 +1,12 @@
 // What an existing commit says, whether dehub made it, git did, or git has been at dehub's message since.
+import { headerValue } from '../git/headers.js';
 import { type Commit, headOf } from '../git/objects.js';
+import { wholeMessage } from '../model/message.js';
 import { isHeadOf } from '../payload/head.js';
 import { readCommitPayload } from '../payload/read.js';
 import { type CommitPayload, signedText } from '../payload/types.js';
 import { headFor } from '../payload/write.js';
 import { Refused } from '../refusal.js';
-import { wholeMessage } from '../verify/message.js';
 
 // A head and its payload inside a longer message, as a squash or `git cherry-pick -x` leaves them.
 const EMBEDDED = /^.*\n\n---\ntype: \w+\n(?:(?:[a-z_]+:|- |\n? {2}).*\n)+/gm;
@@ -23,8 +24,9 @@ export function payloadOf(commit: Commit): CommitPayload | undefined {
   return payloadIn(wholeMessage(commit));
 }
 
-function inUtf8({ header, message }: Commit): Buffer {
-  const encoding = /^encoding (.+)$/m.exec(header.toString('latin1'))?.[1];
+function inUtf8(commit: Commit): Buffer {
+  const { message } = commit;
+  const encoding = headerValue(commit, 'encoding')?.toString();
   try {
     return encoding ? Buffer.from(new TextDecoder(encoding).decode(message)) : message;
   } catch {

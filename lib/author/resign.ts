@@ -1,12 +1,13 @@
 // Turns a line of ordinary or invalidated commits into signed ones. Trees, authors and dates stay. No ref moves.
+
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { type Commit, headOf } from '../git/objects.js';
 import type { Repository } from '../git/repository.js';
+import type { Signature } from '../model/claims.js';
 import { type CommitPayload, type Credential, signedText } from '../payload/types.js';
 import type { Policy } from '../policy/types.js';
 import { quoted, shortId } from '../text.js';
-import type { Signature } from '../verify/credentials.js';
 import { describedFor, type Footing, footingOf } from './footing.js';
 import { isBlank, payloadOf, plainText, rewordedText } from './old-text.js';
 import { changePayload, commentPayload } from './payloads.js';

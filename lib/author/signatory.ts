@@ -1,7 +1,8 @@
+import type { Signature } from '../model/claims.js';
 import type { Credential, Payload } from '../payload/types.js';
 import type { Policy } from '../policy/types.js';
 import type { SigningKey } from '../signing/types.js';
-import { type Signature, tryCredential } from '../verify/credentials.js';
+import { tryCredential } from '../verify/credentials.js';
 
 /** Whoever is signing: an account, or a bare key. */
 export interface Signatory {

@@ -1,11 +1,12 @@
 // Signatures for a tag that does not exist yet. They travel as credential commits on threads, whose unsigned
 // `commits` and `change_description` name the tagged commit and the tag's text.
+
 import { type Clone, mainsAmong } from '../git/clone.js';
 import { isObjectId } from '../git/ids.js';
 import { MAIN } from '../git/refs.js';
+import { tryStatement } from '../model/commit.js';
 import { tagFingerprint } from '../payload/fingerprint.js';
 import type { CredentialPayload, TagPayload } from '../payload/types.js';
-import { tryPayload } from '../review/commits.js';
 
 export interface TagDraft {
   name: string;
@@ -31,7 +32,7 @@ export async function tagApprovalsIn(clone: Clone, tips?: string[]): Promise<Cre
   const input = [...wanted, ...mainsAmong(branches).map(({ id }) => `^${id}`)].map((line) => `${line}\n`).join('');
   const found: CredentialPayload[] = [];
   for (const id of await clone.repository.lines(['rev-list', '--reverse', '--stdin'], input)) {
-    const payload = tryPayload(await clone.repository.commit(id));
+    const payload = tryStatement(await clone.repository.commit(id))?.payload;
     if (payload?.type === 'credential' && payload.fingerprint[0] === 1) found.push(payload);
   }
   return found;

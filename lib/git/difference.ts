@@ -1,5 +1,6 @@
 // The files that differ between two trees. After the first few, each pair of folders is compared once, however
 // often it occurs, so a tree that expands to millions of paths is counted, and refused, without being expanded.
+import { DehubError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import type { ChangedFile } from '../policy/types.js';
 import { refuse } from '../refusal.js';
@@ -180,7 +181,7 @@ class Comparison {
 
   #spend(bytes: number): void {
     this.#allowance -= bytes;
-    if (this.#allowance < 0) throw new Error('The difference is larger than its allowance.');
+    if (this.#allowance < 0) throw new DehubError('limit-exceeded', 'The difference is larger than its allowance.');
   }
 }
 

@@ -1,4 +1,5 @@
 import type { ChildProcessWithoutNullStreams } from 'node:child_process';
+import { DehubError } from '../errors.js';
 import { Refused } from '../refusal.js';
 import { isObjectId } from './ids.js';
 import { cannotStartGit } from './process.js';
@@ -63,7 +64,7 @@ export class ObjectStream {
   read(id: string, maxBytes: number): Promise<GitObject | undefined> {
     return new Promise((resolve, reject) => {
       if (this.#failure) throw this.#failure;
-      if (!isObjectId(id)) throw new Error('A full object id was expected.');
+      if (!isObjectId(id)) throw new DehubError('bad-argument', 'A full object id was expected.');
       const request: Request = { id, maxBytes, resolve, reject, next: undefined };
       if (this.#first && this.#last) this.#last.next = request;
       else this.#first = request;
@@ -75,7 +76,7 @@ export class ObjectStream {
   }
 
   close(): Promise<void> {
-    this.#fail(new Error('The repository was closed.'));
+    this.#fail(new DehubError('bad-argument', 'The repository was closed.'));
     this.#child.kill();
     return this.#closed;
   }
@@ -103,7 +104,7 @@ export class ObjectStream {
     this.#header = '';
     // In a SHA-256 repository git would take 40 digits for an abbreviation, or for a ref's name.
     if (header.indexOf(' ') !== request.id.length || !header.startsWith(request.id)) {
-      this.#fail(new Error(`git answered "${header}" when asked for ${request.id}.`));
+      this.#fail(new DehubError('git-failed', `git answered "${header}" when asked for ${request.id}.`));
     } else if (Number.isNaN(size)) this.#answer(undefined);
     else if (request.maxBytes === 0) this.#answer({ type, size, content: NOTHING });
     else this.#body = { type, size, unread: size + 1, unkept: Math.min(size, request.maxBytes), parts: [] };
@@ -136,8 +137,10 @@ export class ObjectStream {
 }
 
 function stopped(complaints: string): Error {
-  if (/usage: git cat-file|--batch-all-objects/.test(complaints)) return new Error('dehub needs git 2.36 or later.');
-  if (!/promisor remote/.test(complaints)) return new Error(`git stopped while reading objects. ${complaints}`);
+  if (/usage: git cat-file|--batch-all-objects/.test(complaints))
+    return new DehubError('missing-program', 'dehub needs git 2.36 or later.');
+  if (!/promisor remote/.test(complaints))
+    return new DehubError('git-failed', `git stopped while reading objects. ${complaints}`);
   return new Refused({
     code: 'history-incomplete',
     cause: 'This is a partial clone, and it lacks an object that is needed. Verifying never uses the network.',

@@ -1,4 +1,5 @@
 // Commit and tag objects, read as git reads them.
+import { DehubError } from '../errors.js';
 import type { GitObject } from './object-stream.js';
 
 interface Message {
@@ -39,7 +40,7 @@ export function parseCommit(id: string, object: GitObject): Commit {
   const isId = (text: string): boolean => text.length === id.length && /^[0-9a-f]+$/.test(text);
   const afterParents = header.toString('latin1', 6 + id.length + parentLines.length).startsWith('parent ');
   if (tree === undefined || !isId(tree) || !parents.every(isId) || afterParents) {
-    throw new Error(`Commit ${id} is malformed.`);
+    throw new DehubError('internal-error', `Commit ${id} is malformed.`);
   }
   return { id, tree, parents, header, message, messageBytes };
 }
@@ -49,7 +50,7 @@ export function parseTag(id: string, object: GitObject): AnnotatedTag {
   const [, target, targetType, name] =
     /^object ([0-9a-f]+)\ntype (\w+)\ntag ([^\n]*)\n/.exec(parts.header.toString()) ?? [];
   if (target?.length !== id.length || targetType === undefined || name === undefined) {
-    throw new Error(`Tag ${id} is malformed.`);
+    throw new DehubError('internal-error', `Tag ${id} is malformed.`);
   }
   return { id, target, targetType, name, ...parts };
 }

@@ -1,6 +1,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { DehubError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { refuse } from '../refusal.js';
 import { emptyTreeLike } from './ids.js';
@@ -56,7 +57,7 @@ export class Repository {
 
   /** Starts git in this repository, with the fixed environment. */
   spawn(args: readonly string[]): ChildProcessWithoutNullStreams {
-    if (this.#closed) throw new Error('The repository was closed.');
+    if (this.#closed) throw new DehubError('bad-argument', 'The repository was closed.');
     return spawn('git', [...SETTINGS, ...args], { env: this.#environment });
   }
 
@@ -99,7 +100,7 @@ export class Repository {
 
   async commit(id: string, maxBytes: number = COMMIT_BYTES): Promise<Commit> {
     const object = (await this.tryObject(id, maxBytes)) ?? this.#missing(id);
-    if (object.type !== 'commit') throw new Error(`${id} is a ${object.type}, not a commit.`);
+    if (object.type !== 'commit') throw new DehubError('internal-error', `${id} is a ${object.type}, not a commit.`);
     return parseCommit(id, object);
   }
 

@@ -36,7 +36,7 @@ export class Forest {
   }
 
   /** The newest node on both first-parent lines. */
-  meeting(one: Node, other: Node): Node {
+  forkPoint(one: Node, other: Node): Node {
     const depth = Math.min(this.depth(one), this.depth(other));
     let [left, right] = [this.ancestorAt(one, depth), this.ancestorAt(other, depth)];
     while (left !== right) {

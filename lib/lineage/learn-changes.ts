@@ -1,21 +1,15 @@
 // Reads into a lineage the fingerprints that it does not know yet.
+
 import type { Repository } from '../git/repository.js';
-import { readPayload } from '../payload/read.js';
-import { Refused } from '../refusal.js';
+import { tryStatement } from '../model/commit.js';
 import type { Node } from './forest.js';
 import type { Lineage } from './lineage.js';
 
 const BATCH = 128;
 
 async function declaredChange(repository: Repository, id: string): Promise<Buffer | undefined> {
-  const { message } = await repository.commit(id);
-  try {
-    const payload = readPayload(message);
-    return payload.type === 'change' ? payload.fingerprint : undefined;
-  } catch (error) {
-    if (error instanceof Refused) return undefined;
-    throw error;
-  }
+  const payload = tryStatement(await repository.commit(id))?.payload;
+  return payload?.type === 'change' ? payload.fingerprint : undefined;
 }
 
 /** Reads the fingerprints on the line of `tip` that are not known yet. */

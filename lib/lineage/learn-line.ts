@@ -1,22 +1,20 @@
 // Reads into a lineage the parents and prime commits that it does not know yet.
+
 import { COMMIT_START_BYTES, firstParentLine } from '../git/ancestry.js';
 import type { Repository } from '../git/repository.js';
-import { CONFIG_PATH } from '../policy/types.js';
+import { hasConfig } from '../policy/has-config.js';
 import type { Node } from './forest.js';
 import { NONE } from './hash-index.js';
 import type { Lineage } from './lineage.js';
 
 const BATCH = 128;
 
-async function hasConfig(repository: Repository, id: string): Promise<boolean> {
-  const { tree } = await repository.commit(id, COMMIT_START_BYTES);
-  return (await repository.entry(tree, CONFIG_PATH)) !== undefined;
-}
-
 /** Where the oldest commit with a config is in `line`. The first is asked alone, since it nearly always has one. */
 async function findPrime(repository: Repository, line: readonly string[]): Promise<number> {
+  const isConfigured = async (id: string): Promise<boolean> =>
+    hasConfig(repository, (await repository.commit(id, COMMIT_START_BYTES)).tree);
   for (let start = 0, size = 1; start < line.length; start += size, size = BATCH) {
-    const answers = await Promise.allSettled(line.slice(start, start + size).map((id) => hasConfig(repository, id)));
+    const answers = await Promise.allSettled(line.slice(start, start + size).map(isConfigured));
     for (const [at, answer] of answers.entries()) {
       if (answer.status === 'rejected') throw answer.reason;
       if (answer.value) return start + at;

@@ -1,3 +1,4 @@
+import { DehubError } from '../errors.js';
 import { Forest, type Node } from './forest.js';
 import { HashIndex, NONE } from './hash-index.js';
 
@@ -73,7 +74,8 @@ export class Lineage extends Forest {
 
   /** A change with this fingerprint on the line of `tip`, which must be settled. */
   findChange(tip: Node, fingerprint: Buffer): Node {
-    if (!this.isSettled(tip)) throw new Error('The lineage was asked about a change before it had read them all.');
+    if (!this.isSettled(tip))
+      throw new DehubError('bug', 'The lineage was asked about a change before it had read them all.');
     if (fingerprint[0] !== 0) return NONE;
     probeBytes.set(fingerprint.subarray(1));
     for (let node = this.#byChange.first(probe, 0); node !== NONE; node = this.#byChange.after(node)) {
@@ -126,7 +128,8 @@ export class Lineage extends Forest {
 
   #settle(node: Node, digest: Int32Array | undefined, at: number): void {
     if (this.isSettled(node)) return;
-    if (!this.isSettled(this.parent(node))) throw new Error('The lineage was told of a change before its parent.');
+    if (!this.isSettled(this.parent(node)))
+      throw new DehubError('bug', 'The lineage was told of a change before its parent.');
     this.#set(node, digest ? IS_SETTLED | IS_CHANGE : IS_SETTLED);
     if (!digest) return;
     this.#store(node, DIGEST, digest, at);

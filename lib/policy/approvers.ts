@@ -1,6 +1,6 @@
 import type { RuleReference } from '../refusal.js';
 import { decide } from './decide.js';
-import { counted, type Scene } from './look.js';
+import { counted, type RuleInput } from './match-filter.js';
 import { routesOf, type Shortfall, turnsOnASignature } from './needs.js';
 import type { Act, Policy, Signer } from './types.js';
 import { listed } from './words.js';
@@ -24,9 +24,9 @@ export interface Approvers {
   summary: string;
 }
 
-function needOf({ rule, filter, missing }: Shortfall, scene: Scene): Need {
-  const { accounts } = scene.policy;
-  const signed = counted({ ...filter, set: 'any_account' }, scene);
+function needOf({ rule, filter, missing }: Shortfall, input: RuleInput): Need {
+  const { accounts } = input.policy;
+  const signed = counted({ ...filter, set: 'any_account' }, input);
   const members = typeof filter.set === 'string' ? [...accounts.keys()] : filter.set;
   const able = members.filter((id) => !signed.has(id) && accounts.get(id)?.keys.length !== 0);
   return { rule, missing, accounts: able, anyKey: filter.set === 'any' };
@@ -47,7 +47,7 @@ function signersFor(needs: Need[]): Signer[] {
 }
 
 /** Keeps the accounts with whose signature the need can really be met: another's may make a deny rule match. */
-async function narrowed(needs: Need[], { policy, act }: Scene): Promise<Need[] | undefined> {
+async function narrowed(needs: Need[], { policy, act }: RuleInput): Promise<Need[] | undefined> {
   const works = async (tried: Need[]): Promise<boolean> =>
     (await decide(policy, { ...act, signers: [...act.signers, ...signersFor(tried)] })).allowed;
   if (!policy.rules.some(turnsOnASignature)) return (await works(needs)) ? needs : undefined;
@@ -91,12 +91,12 @@ function inWords({ missing, accounts, anyKey }: Need): string {
 export async function whoCouldApprove(policy: Policy, act: Act): Promise<Approvers> {
   if ((await decide(policy, act)).allowed)
     return { allowed: true, ways: [], accounts: [], summary: 'Has the signatures that it needs.' };
-  const scene: Scene = { policy, act };
+  const input: RuleInput = { policy, act };
   const working: Need[][] = [];
-  for (const { shortfalls } of routesOf(scene)) {
+  for (const { shortfalls } of routesOf(input)) {
     const needs = await narrowed(
-      shortfalls.map((shortfall) => needOf(shortfall, scene)),
-      scene,
+      shortfalls.map((shortfall) => needOf(shortfall, input)),
+      input,
     );
     if (needs) working.push(withoutRedundant(needs, implies));
   }

@@ -1,6 +1,7 @@
-// Plugins answer asynchronously and only when a rule reaches them. Their answers stay on the scene, for explanations.
+// Plugins answer asynchronously and only when a rule reaches them. Their answers stay with the input, for explanations.
+import { DehubError } from '../errors.js';
 import { askFilter } from '../plugins/plugin.js';
-import { answerKey, type Scene } from './look.js';
+import { answerKey, type RuleInput } from './match-filter.js';
 import type { Act, Filter, PluginFilter } from './types.js';
 
 export function pluginIn(filter: Filter): PluginFilter | undefined {
@@ -9,10 +10,10 @@ export function pluginIn(filter: Filter): PluginFilter | undefined {
 }
 
 /** `whole` is the act as it was given: a tag keeps its name and text even while it is judged as a change. */
-export async function askPlugin(filter: PluginFilter, scene: Scene, whole: Act): Promise<void> {
-  const key = answerKey(filter, scene);
-  if (scene.answers?.has(key)) return;
-  const source = scene.policy.plugins.get(filter.path);
-  if (source === undefined || !scene.answers) throw new Error(`the plugin ${filter.path} was not loaded`);
-  scene.answers.set(key, await askFilter(filter, source, { ...scene.act, tag: whole.tag, text: whole.text }));
+export async function askPlugin(filter: PluginFilter, input: RuleInput, whole: Act): Promise<void> {
+  const key = answerKey(filter, input);
+  if (input.answers?.has(key)) return;
+  const source = input.policy.plugins.get(filter.path);
+  if (source === undefined || !input.answers) throw new DehubError('bug', `the plugin ${filter.path} was not loaded`);
+  input.answers.set(key, await askFilter(filter, source, { ...input.act, tag: whole.tag, text: whole.text }));
 }

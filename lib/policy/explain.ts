@@ -3,31 +3,31 @@ import { quoted, shellWord, shorten } from '../text.js';
 import { pluginIn } from './ask-plugins.js';
 import { describeConditions, describeFilter, describeSigners } from './describe.js';
 import { isTagRule, type Judgement, type Trial, type UnmetCondition } from './judge.js';
-import { answerKey, look, type Scene } from './look.js';
+import { answerKey, matchFilter, type RuleInput } from './match-filter.js';
 import { type Route, routesOf } from './needs.js';
 import type { Act, Explanation, RuleTrace } from './types.js';
 import { capitalised, ruleName } from './words.js';
 
 const MOST_ROUTES = 3;
 
-function traceTrial({ rule, scene }: Trial): RuleTrace {
+function traceTrial({ rule, input }: Trial): RuleTrace {
   const filters = rule.filters.map((filter) => {
-    const { matched, unasked, saw } = look(filter, scene);
+    const { matched, unasked, saw } = matchFilter(filter, input);
     return { matched, ...(unasked && { unasked }), wants: describeFilter(filter), saw: saw() };
   });
   return { rule: rule.reference, action: rule.action, matched: filters.every(({ matched }) => matched), filters };
 }
 
-function traceUnmet({ reference, pattern, condition, path }: UnmetCondition, scene: Scene): RuleTrace {
+function traceUnmet({ reference, pattern, condition, path }: UnmetCondition, input: RuleInput): RuleTrace {
   const filters = [
     { matched: true, wants: `it changes a file matching ${quoted(pattern.source)}`, saw: `it changes ${quoted(path)}` },
-    { matched: true, wants: describeFilter(condition, true), saw: look(condition, scene).saw() },
+    { matched: true, wants: describeFilter(condition, true), saw: matchFilter(condition, input).saw() },
   ];
   return { rule: reference, action: 'deny', matched: true, filters };
 }
 
-export function trace({ passedOver, deciding, unmet, scene }: Judgement): RuleTrace[] {
-  return [...[...passedOver, deciding].map(traceTrial), ...(unmet ? [traceUnmet(unmet, scene)] : [])];
+export function trace({ passedOver, deciding, unmet, input }: Judgement): RuleTrace[] {
+  return [...[...passedOver, deciding].map(traceTrial), ...(unmet ? [traceUnmet(unmet, input)] : [])];
 }
 
 /** One rule as lines: a heading, then each filter with what it saw. */
@@ -51,7 +51,7 @@ function subjectOf({ tag, branch, nonFastForward, payloadType }: Act): string {
 
 function whatIsNeeded({ shortfalls, trial }: Route, act: Act): string {
   const signers = [...new Set(shortfalls.map(({ filter }) => describeSigners(filter)))].join(', and also by ');
-  const saw = shortfalls[0] ? look(shortfalls[0].filter, trial.scene).saw() : '';
+  const saw = shortfalls[0] ? matchFilter(shortfalls[0].filter, trial.input).saw() : '';
   return `${subjectOf(act)} must be ${act.nonFastForward ? 'done' : 'signed'} by ${signers}, but ${saw}`;
 }
 
@@ -80,17 +80,17 @@ function remedyFor(act: Act, route: Route | undefined): string {
 
 /** The allow rule that missed by the fewest filters. One written for another branch, or for tags, is further off. */
 function nearestAllow({ passedOver }: Judgement): Trial | undefined {
-  const distance = ({ rule, scene }: Trial): number =>
+  const distance = ({ rule, input }: Trial): number =>
     rule.filters
-      .filter((filter) => !look(filter, scene).matched)
+      .filter((filter) => !matchFilter(filter, input).matched)
       .reduce((sum, filter) => sum + ((filter.type === 'not' ? filter.filter : filter).type === 'branch' ? 3 : 1), 0);
   return passedOver
-    .filter(({ rule, scene }) => rule.action === 'allow' && isTagRule(rule) === (scene.act.tag !== undefined))
+    .filter(({ rule, input }) => rule.action === 'allow' && isTagRule(rule) === (input.act.tag !== undefined))
     .map((trial) => ({ trial, distance: distance(trial) }))
     .sort((left, right) => left.distance - right.distance)[0]?.trial;
 }
 
-function whyDenied({ deciding, scene: { act } }: Judgement): string {
+function whyDenied({ deciding, input: { act } }: Judgement): string {
   const { rule } = deciding;
   if (rule.filters.length > 0) return describeConditions(rule);
   if (act.tag !== undefined && act.branch !== 'main')
@@ -105,8 +105,8 @@ function pluginReason(deciding: Trial, nearest: Trial[]): string | undefined {
     : nearest) {
     for (const filter of trial.rule.filters) {
       const plugin = pluginIn(filter);
-      const reason = plugin && trial.scene.answers?.get(answerKey(plugin, trial.scene))?.reason;
-      if (reason && look(filter, trial.scene).matched === (trial === deciding))
+      const reason = plugin && trial.input.answers?.get(answerKey(plugin, trial.input))?.reason;
+      if (reason && matchFilter(filter, trial.input).matched === (trial === deciding))
         return `the plugin ${quoted(plugin.path)} says: ${reason.replace(/\.$/, '')}.`;
     }
   }
@@ -114,24 +114,24 @@ function pluginReason(deciding: Trial, nearest: Trial[]): string | undefined {
 }
 
 export function explain(judgement: Judgement): Explanation {
-  const { deciding, unmet, scene } = judgement;
-  const decided = unmet ? traceUnmet(unmet, scene) : traceTrial(deciding);
+  const { deciding, unmet, input } = judgement;
+  const decided = unmet ? traceUnmet(unmet, input) : traceTrial(deciding);
   const name = capitalised(ruleName(decided.rule));
   if (decided.action === 'allow') return { cause: `${name} allows it.`, details: traceLines(decided), remedy: '' };
 
-  const routes = routesOf(scene).slice(0, MOST_ROUTES);
+  const routes = routesOf(input).slice(0, MOST_ROUTES);
   const [route] = routes;
   const nearest = route ? routes.map(({ trial }) => trial) : [nearestAllow(judgement) ?? []].flat();
   const shown = nearest.map(traceTrial).filter(({ matched }) => !matched);
   if (decided.filters.length > 0) shown.push(decided);
-  const reason = route ? whatIsNeeded(route, scene.act) : whyDenied(judgement);
+  const reason = route ? whatIsNeeded(route, input.act) : whyDenied(judgement);
   const details = shown.flatMap(traceLines);
-  if (scene.act.tag !== undefined && deciding.scene.act.tag === undefined)
+  if (input.act.tag !== undefined && deciding.input.act.tag === undefined)
     details.unshift('No rule for tags matched, so it needs what a change on main needs.');
   const said = route ? undefined : pluginReason(deciding, nearest);
   if (said) {
     const remedy = 'Change it as the plugin asks, and sign it again. `dehub explain` tries the rules before you push.';
     return { cause: `${name} denies it: ${said}`, details, remedy };
   }
-  return { cause: `${name} denies it: ${reason}.`, details, remedy: remedyFor(scene.act, route) };
+  return { cause: `${name} denies it: ${reason}.`, details, remedy: remedyFor(input.act, route) };
 }

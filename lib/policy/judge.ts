@@ -1,13 +1,14 @@
 // Which rules are tried for an act, and which of them decides.
+import { DehubError } from '../errors.js';
 import { askPlugin, pluginIn } from './ask-plugins.js';
 import { DEFAULT_RULES, FINAL_DENY } from './defaults.js';
-import { look, type Scene } from './look.js';
+import { matchFilter, type RuleInput } from './match-filter.js';
 import type { Act, PathCondition, Policy, Rule } from './types.js';
 
 /** A rule, with the act as that rule sees it: a tag is judged once as a tag, and once as a change. */
 export interface Trial {
   rule: Rule;
-  scene: Scene;
+  input: RuleInput;
 }
 
 export interface UnmetCondition extends PathCondition {
@@ -15,7 +16,7 @@ export interface UnmetCondition extends PathCondition {
 }
 
 export interface Judgement {
-  scene: Scene;
+  input: RuleInput;
   /** The rules that were tried and did not match. */
   passedOver: Trial[];
   deciding: Trial;
@@ -26,23 +27,23 @@ export interface Judgement {
 export const isTagRule = (rule: Rule): boolean => rule.filters.some(({ type }) => type === 'tag');
 
 /** Every rule that could decide, in order. The last one always matches. */
-export function* trialsOf({ policy, act, answers }: Scene): Generator<Trial> {
-  let scene: Scene = { policy, act, answers };
+export function* trialsOf({ policy, act, answers }: RuleInput): Generator<Trial> {
+  let input: RuleInput = { policy, act, answers };
   if (act.tag !== undefined) {
     const { tag, branch, signers } = act;
     const bare: Act = { branch, signers, files: [], nonFastForward: false };
-    scene = { policy, answers, act: { ...bare, tag } };
-    for (const rule of policy.rules) if (isTagRule(rule)) yield { rule, scene };
-    if (branch !== 'main') return yield { rule: FINAL_DENY, scene };
-    scene = { policy, answers, act: { ...bare, payloadType: 'change' } };
+    input = { policy, answers, act: { ...bare, tag } };
+    for (const rule of policy.rules) if (isTagRule(rule)) yield { rule, input };
+    if (branch !== 'main') return yield { rule: FINAL_DENY, input };
+    input = { policy, answers, act: { ...bare, payloadType: 'change' } };
   }
-  for (const rule of policy.rules) yield { rule, scene };
-  for (const rule of DEFAULT_RULES) yield { rule, scene };
+  for (const rule of policy.rules) yield { rule, input };
+  for (const rule of DEFAULT_RULES) yield { rule, input };
 }
 
 /** The conditions of the earliest formats that the act's paths bring in and its signatures do not meet. */
-export function* unmetConditions(scene: Scene): Generator<UnmetCondition> {
-  const { act, policy } = scene;
+export function* unmetConditions(input: RuleInput): Generator<UnmetCondition> {
+  const { act, policy } = input;
   if (act.payloadType !== 'change' || act.tag !== undefined) return;
   const { onMain, byBranch } = policy.earlyRules;
   const lists = [
@@ -50,7 +51,7 @@ export function* unmetConditions(scene: Scene): Generator<UnmetCondition> {
     byBranch.find(({ branch }) => branch.matches(act.branch))?.conditions ?? [],
   ];
   for (const conditions of lists) {
-    const unmet = new Set(conditions.filter(({ condition }) => !look(condition, scene).matched));
+    const unmet = new Set(conditions.filter(({ condition }) => !matchFilter(condition, input).matched));
     if (unmet.size === 0) continue;
     for (const { path } of act.files) {
       const entry = conditions.find(({ pattern }) => pattern.matches(path));
@@ -60,24 +61,24 @@ export function* unmetConditions(scene: Scene): Generator<UnmetCondition> {
 }
 
 /** Stops at the first filter that does not match. */
-async function ruleMatches({ rule, scene }: Trial, whole: Act): Promise<boolean> {
+async function ruleMatches({ rule, input }: Trial, whole: Act): Promise<boolean> {
   for (const filter of rule.filters) {
     const plugin = pluginIn(filter);
-    if (plugin) await askPlugin(plugin, scene, whole);
-    if (!look(filter, scene).matched) return false;
+    if (plugin) await askPlugin(plugin, input, whole);
+    if (!matchFilter(filter, input).matched) return false;
   }
   return true;
 }
 
 export async function judge(policy: Policy, act: Act): Promise<Judgement> {
-  const scene: Scene = { policy, act, answers: policy.plugins.size > 0 ? new Map() : undefined };
+  const input: RuleInput = { policy, act, answers: policy.plugins.size > 0 ? new Map() : undefined };
   const passedOver: Trial[] = [];
-  for (const trial of trialsOf(scene)) {
+  for (const trial of trialsOf(input)) {
     if (await ruleMatches(trial, act)) {
-      const [unmet] = trial.rule.action === 'allow' ? unmetConditions(scene) : [];
-      return { scene, passedOver, deciding: trial, unmet };
+      const [unmet] = trial.rule.action === 'allow' ? unmetConditions(input) : [];
+      return { input, passedOver, deciding: trial, unmet };
     }
     passedOver.push(trial);
   }
-  throw new Error('no rule decided');
+  throw new DehubError('bug', 'no rule decided');
 }

@@ -1,7 +1,7 @@
 // Which further signatures would turn a denial into an allow.
 import type { RuleReference } from '../refusal.js';
 import { type Trial, trialsOf, unmetConditions } from './judge.js';
-import { counted, type Finding, look, type Scene } from './look.js';
+import { counted, type Finding, matchFilter, type RuleInput } from './match-filter.js';
 import type { Filter, Rule, SignatureFilter } from './types.js';
 
 /** A signature filter that is not met yet. */
@@ -28,26 +28,28 @@ export function turnsOnASignature({ action, filters }: Rule): boolean {
   return filters.some((filter) => signatureIn(filter)?.negated === (action === 'allow'));
 }
 
-function shortfall(rule: RuleReference, filter: SignatureFilter, scene: Scene): Shortfall {
-  return { rule, filter, missing: filter.count - counted(filter, scene).size };
+function shortfall(rule: RuleReference, filter: SignatureFilter, input: RuleInput): Shortfall {
+  return { rule, filter, missing: filter.count - counted(filter, input).size };
 }
 
 const missingOn = ({ shortfalls }: Route): number => shortfalls.reduce((sum, { missing }) => sum + missing, 0);
 
 /** The routes for an act that is denied, shortest first. */
-export function routesOf(whole: Scene): Route[] {
+export function routesOf(whole: RuleInput): Route[] {
   const routes: Route[] = [];
   const inTheWay = [...unmetConditions(whole)].map(({ reference, condition }) =>
     shortfall(reference, condition, whole),
   );
   for (const trial of trialsOf(whole)) {
-    const { rule, scene } = trial;
+    const { rule, input } = trial;
     // A plugin that was never reached is hoped to be in favour: more signatures may get as far as asking it.
     const fails = ({ matched, unasked }: Finding): boolean => (unasked ? rule.action === 'deny' : !matched);
-    const failed = rule.filters.filter((filter) => fails(look(filter, scene))).map((filter) => signatureIn(filter));
+    const failed = rule.filters
+      .filter((filter) => fails(matchFilter(filter, input)))
+      .map((filter) => signatureIn(filter));
     if (rule.action === 'allow') {
       const wanted = failed.flatMap((found) =>
-        found && !found.negated ? [shortfall(rule.reference, found.filter, scene)] : [],
+        found && !found.negated ? [shortfall(rule.reference, found.filter, input)] : [],
       );
       if (wanted.length === failed.length) routes.push({ trial, shortfalls: [...inTheWay, ...wanted] });
       if (failed.length === 0) break;
@@ -55,7 +57,7 @@ export function routesOf(whole: Scene): Route[] {
       // "Deny unless signed by …" can be got past; any other deny that matches is the end.
       const unless = rule.filters.map((filter) => signatureIn(filter)).find((found) => found?.negated);
       if (!unless) break;
-      inTheWay.push(shortfall(rule.reference, unless.filter, scene));
+      inTheWay.push(shortfall(rule.reference, unless.filter, input));
     }
   }
   return routes.sort((left, right) => missingOn(left) - missingOn(right));

@@ -95,7 +95,7 @@ const payloadType: FilterReader = {
   }),
 };
 
-/** A new type of filter needs an entry here, and a case in `look.ts` and in `describe.ts`. */
+/** A new type of filter needs an entry here, and a case in `match-filter.ts` and in `describe.ts`. */
 const READERS = {
   signature: { fields: SIGNATURE_FIELDS, read: (fields, context) => readSignature(fields, context) },
   branch: {

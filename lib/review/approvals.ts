@@ -1,12 +1,14 @@
 // Whose signatures in a thread count for its total change, and whose no longer do.
+
 import { MAIN } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { LIMITS } from '../limits.js';
+import { countSigners, type Signature } from '../model/claims.js';
 import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
 import type { Policy } from '../policy/types.js';
 import { shorten } from '../text.js';
 import { commitAct } from '../verify/access.js';
-import { type Signature, tryCredential } from '../verify/credentials.js';
+import { tryCredential } from '../verify/credentials.js';
 import type { ThreadCommit } from './commits.js';
 import type { TotalChange } from './total-change.js';
 
@@ -62,13 +64,14 @@ export async function collectApprovals(
 export function stillNeeded(
   repository: Repository,
   policy: Policy,
-  { description, fingerprint, files }: TotalChange,
+  { description, files }: TotalChange,
   approvals: readonly Signature[],
   onto: string = MAIN,
 ): Promise<Approvers> {
-  const signers = approvals.map(({ signer }) => signer);
-  const payload = { type: 'change' as const, description, fingerprint, credentials: [] };
-  return whoCouldApprove(policy, commitAct(repository, onto, payload, files, signers));
+  return whoCouldApprove(
+    policy,
+    commitAct(repository, onto, { kind: 'change', text: description, files }, countSigners(approvals)),
+  );
 }
 
 /** Whose a stale approval is, and why it does not count. */

@@ -1,11 +1,9 @@
 // The commits of a thread, as far as reviewing needs them.
-import type { Commit } from '../git/objects.js';
+import { claimedDate } from '../git/headers.js';
 import type { Repository } from '../git/repository.js';
-import { readCommitPayload } from '../payload/read.js';
-import { type CommitPayload, type Credential, signedText } from '../payload/types.js';
-import { Refused } from '../refusal.js';
+import { tryStatement } from '../model/commit.js';
+import type { CommitPayload, Credential } from '../payload/types.js';
 import { shorten } from '../text.js';
-import { wholeMessage } from '../verify/message.js';
 
 /** What a commit says of itself. Nothing here has been checked. */
 export interface ThreadCommit {
@@ -27,31 +25,6 @@ export function firstLine(text: Buffer): string {
   return shorten(text.toString('utf8', 0, 2048).trimStart().split(/\r?\n/, 1)[0] ?? '', 200);
 }
 
-/** The committer's or tagger's date. Nobody signs it. */
-export function claimedDate({ header }: Pick<Commit, 'header'>): Date | undefined {
-  const [, seconds] = / (\d{1,11}) [+-]\d{4}$/.exec(headerLine(header, /^(?:committer|tagger) .*/m).slice(-32)) ?? [];
-  return seconds === undefined ? undefined : new Date(Number(seconds) * 1000);
-}
-
-/** The name in git's author field. Nobody signs it. */
-export function claimedAuthor({ header }: Pick<Commit, 'header'>): string {
-  return shorten(headerLine(header, /(?<=^author )[^<\n]*/m).trim(), 100);
-}
-
-function headerLine(header: Buffer, pattern: RegExp): string {
-  return pattern.exec(header.toString('utf8', 0, 8192))?.[0] ?? '';
-}
-
-/** A commit's payload, unless it has none that can be read. */
-export function tryPayload(commit: Commit): CommitPayload | undefined {
-  try {
-    return readCommitPayload(wholeMessage(commit));
-  } catch (error) {
-    if (error instanceof Refused) return undefined;
-    throw error;
-  }
-}
-
 function descriptionOf(payload: CommitPayload): Buffer | undefined {
   if (payload.type === 'change') return payload.description;
   // The fingerprint of a tag starts with 1, and its description is not the thread's.
@@ -61,11 +34,11 @@ function descriptionOf(payload: CommitPayload): Buffer | undefined {
 
 async function readOne(repository: Repository, id: string): Promise<ThreadCommit> {
   const commit = await repository.commit(id);
-  const payload = tryPayload(commit);
+  const statement = tryStatement(commit);
   const date = claimedDate(commit);
-  if (!payload) return { id, type: 'plain', credentials: [], date };
+  if (!statement) return { id, type: 'plain', credentials: [], date };
+  const { payload, text } = statement;
   const { type, fingerprint, credentials } = payload;
-  const text = signedText(payload);
   return {
     id,
     type,

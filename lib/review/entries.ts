@@ -1,12 +1,13 @@
 // One commit as people read it, in a log or in a thread's timeline. What is signed and what is not are kept apart.
-import { headOf } from '../git/objects.js';
+import { claimedAuthor, claimedDate } from '../git/headers.js';
+import { type Commit, headOf } from '../git/objects.js';
 import { MAIN } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
-import { type CommitPayload, signedText } from '../payload/types.js';
+import type { CommitPayload } from '../payload/types.js';
 import type { Refusal, RuleReference } from '../refusal.js';
 import { plural, shorten } from '../text.js';
 import type { CommitVerdict, ProjectView } from '../verify/project-view.js';
-import { claimedAuthor, claimedDate, firstLine } from './commits.js';
+import { firstLine } from './commits.js';
 import { type Person, signersOf } from './people.js';
 import type { Thread } from './thread.js';
 
@@ -42,33 +43,32 @@ export type Entry =
   | { id: string; status: 'unverified'; reason: string; unsigned: Unsigned }
   | { id: string; status: 'refused'; refusal: Refusal; unsigned: Unsigned };
 
-async function unsignedParts(repository: Repository, id: string): Promise<Unsigned> {
-  const commit = await repository.commit(id);
+function unsignedParts(commit: Commit): Unsigned {
   return { head: shorten(headOf(commit.message), 200), author: claimedAuthor(commit), date: claimedDate(commit) };
 }
 
 export async function unverifiedEntry(repository: Repository, id: string, reason: string): Promise<Entry> {
-  return { id, status: 'unverified', reason, unsigned: await unsignedParts(repository, id) };
+  return { id, status: 'unverified', reason, unsigned: unsignedParts(await repository.commit(id)) };
 }
 
 export async function entryOf(view: ProjectView, id: string, verdict: CommitVerdict): Promise<Entry> {
   if (verdict.status === 'unverified') return unverifiedEntry(view.repository, id, 'verifying starts after it');
-  const unsigned = await unsignedParts(view.repository, id);
-  if (verdict.status === 'refused') return { id, ...verdict, unsigned };
-  const { branch, payload, signatures, files, decision } = verdict;
-  const text = signedText(payload);
+  if (verdict.status === 'refused')
+    return { id, ...verdict, unsigned: unsignedParts(await view.repository.commit(id)) };
+  const { branch, commit, signatures, decision } = verdict;
+  const { object, kind, text, fingerprint, files } = commit;
   return {
     id,
     status: 'verified',
     branch,
-    type: payload.type,
+    type: kind,
     text: text?.toString(),
     title: text && firstLine(text),
-    fingerprint: payload.fingerprint.toString('base64'),
+    fingerprint: fingerprint.toString('base64'),
     signers: signersOf(signatures, branch === MAIN ? undefined : await view.policy()),
     files: files.count,
     rule: decision.rule,
-    unsigned,
+    unsigned: unsignedParts(object),
   };
 }
 

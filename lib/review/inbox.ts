@@ -1,9 +1,10 @@
 // What is new in the threads that concern one person.
+
 import type { Repository } from '../git/repository.js';
+import { tryStatement } from '../model/commit.js';
 import { matchesAny, type Pattern } from '../policy/pattern.js';
 import { quoted } from '../text.js';
 import type { ProjectView } from '../verify/project-view.js';
-import { tryPayload } from './commits.js';
 import { type Entry, readTimeline } from './entries.js';
 import type { Person } from './people.js';
 import { isOpen, type Thread, type ThreadState } from './thread.js';
@@ -43,7 +44,7 @@ async function mentioned(
   keywords: readonly string[],
 ): Promise<string | undefined> {
   for (const { id, type, description } of keywords.length > 0 ? thread.commits : []) {
-    const payload = type === 'comment' ? tryPayload(await repository.commit(id)) : undefined;
+    const payload = type === 'comment' ? tryStatement(await repository.commit(id))?.payload : undefined;
     const text = (payload?.type === 'comment' ? payload.comment : description)?.toString().toLowerCase();
     const found = keywords.find((keyword) => text?.includes(keyword.toLowerCase()));
     if (found !== undefined) return found;

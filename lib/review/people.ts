@@ -1,7 +1,8 @@
 // How signers are named. A thread can change its own config, so an account name alone proves nothing.
+import type { Signature } from '../model/claims.js';
 import type { Policy } from '../policy/types.js';
 import { listed } from '../policy/words.js';
-import { type Signature, tryCredential } from '../verify/credentials.js';
+import { tryCredential } from '../verify/credentials.js';
 import type { ThreadCommit } from './commits.js';
 
 export interface Person {

@@ -1,7 +1,7 @@
 // Step 6 of verifying a commit, and the form in which every act meets the access controls.
-import type { Difference } from '../git/difference.js';
+
 import type { Repository } from '../git/repository.js';
-import { type CommitPayload, signedText } from '../payload/types.js';
+import type { SignedCommit } from '../model/commit.js';
 import type { Act, Decision, Signer } from '../policy/types.js';
 import { type RefusalCode, refuse } from '../refusal.js';
 
@@ -9,17 +9,16 @@ import { type RefusalCode, refuse } from '../refusal.js';
 export function commitAct(
   repository: Repository,
   branch: string,
-  payload: CommitPayload,
-  files: Difference,
+  { kind, text, files }: Pick<SignedCommit, 'kind' | 'text' | 'files'>,
   signers: readonly Signer[],
 ): Act {
   return {
     branch,
-    payloadType: payload.type,
+    payloadType: kind,
     files,
     nonFastForward: false,
     signers,
-    text: signedText(payload)?.toString(),
+    text: text?.toString(),
     blobs: { size: (id) => repository.size(id), read: (id, maxBytes) => repository.blob(id, maxBytes) },
   };
 }

@@ -1,4 +1,5 @@
 // Admission of a push (docs/protocol.md, "Admission"). The numbers are those of its rules.
+import { DehubError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
 import { isZeroId } from '../git/ids.js';
 import { BRANCHES, listRefs, MAIN, MAIN_REF, type Ref, readRefs, TAGS } from '../git/refs.js';
@@ -15,7 +16,7 @@ import { checkOldId, checkRefAllowed } from './ref-rules.js';
 import { Session } from './session.js';
 import { type VerifyThread, verifyTag } from './tag.js';
 
-interface Scene {
+interface PushState {
   session: Session;
   pusher: Pusher;
   /** Main as the push would leave it, and as it was if it had a prime commit. */
@@ -44,18 +45,19 @@ export async function admitPush(
   let session: Session | undefined;
   try {
     const { updates } = push;
-    if (!updates[0]) throw new Error('The push names no ref.');
-    if (!['operator', 'guest', 'account'].includes(push.pusher.kind)) throw new Error('The pusher is unknown.');
+    if (!updates[0]) throw new DehubError('bad-argument', 'The push names no ref.');
+    if (!['operator', 'guest', 'account'].includes(push.pusher.kind))
+      throw new DehubError('bad-argument', 'The pusher is unknown.');
     const refs = await checkRefs(repository, updates); // 1, 2
     session = new Session(repository, updates[0].newId, options);
-    const scene = await setScene(session, push, refs.get(MAIN_REF)); // 3
+    const state = await findMains(session, push, refs.get(MAIN_REF)); // 3
     const mainUpdate = updates.find(({ ref }) => ref === MAIN_REF);
-    const rewritten = mainUpdate !== undefined && (await onRef(MAIN_REF, () => admitMain(scene)));
+    const rewritten = mainUpdate !== undefined && (await onRef(MAIN_REF, () => admitMain(state)));
     for (const update of updates.filter((other) => other !== mainUpdate)) {
-      await onRef(update.ref, () => (update.ref.startsWith(TAGS) ? admitTag : admitThread)(scene, update));
+      await onRef(update.ref, () => (update.ref.startsWith(TAGS) ? admitTag : admitThread)(state, update));
     }
-    if (rewritten) await checkOtherRefsStillPass(scene, updates);
-    for (const tip of scene.tips) session.keep(tip);
+    if (rewritten) await checkOtherRefsStillPass(state, updates);
+    for (const tip of state.tips) session.keep(tip);
     return { accepted: true, commits: session.commits, warnings: session.warnings };
   } catch (error) {
     return { accepted: false, refusal: refusalOf(error) };
@@ -77,7 +79,11 @@ async function checkRefs(repository: Repository, updates: readonly RefUpdate[]):
   return refs;
 }
 
-async function setScene(session: Session, { updates, pusher, mirror }: Push, current: Ref | undefined): Promise<Scene> {
+async function findMains(
+  session: Session,
+  { updates, pusher, mirror }: Push,
+  current: Ref | undefined,
+): Promise<PushState> {
   const { lineage, repository } = session;
   const oldId = current?.symbolic ? undefined : current?.id;
   const newId = updates.find(({ ref }) => ref === MAIN_REF)?.newId ?? oldId;
@@ -105,8 +111,8 @@ async function setScene(session: Session, { updates, pusher, mirror }: Push, cur
 }
 
 /** Says whether main is rewritten. */
-async function admitMain({ session, pusher, main, before }: Scene): Promise<boolean> {
-  const base = before ? session.lineage.meeting(before.tip, main.tip) : main.base;
+async function admitMain({ session, pusher, main, before }: PushState): Promise<boolean> {
+  const base = before ? session.lineage.forkPoint(before.tip, main.tip) : main.base;
   const asGuest: OnVerified = (verified) => checkAsGuest(verified, undefined); // 7
   // The commits come before rule 5, so that a merge made by `git pull` is called a merge and not a rewrite.
   await verifyLine(session, MAIN, base, main.tip, pusher.kind === 'guest' ? asGuest : undefined); // 4
@@ -117,7 +123,7 @@ async function admitMain({ session, pusher, main, before }: Scene): Promise<bool
 }
 
 function verifyThreadCommits(
-  { session, pusher, main, moving }: Scene,
+  { session, pusher, main, moving }: PushState,
   branch: string,
   base: Node,
   tip: Node,
@@ -129,8 +135,8 @@ function verifyThreadCommits(
   });
 }
 
-async function admitThread(scene: Scene, { ref, oldId, newId }: RefUpdate): Promise<void> {
-  const { session, pusher, main, moving } = scene;
+async function admitThread(state: PushState, { ref, oldId, newId }: RefUpdate): Promise<void> {
+  const { session, pusher, main, moving } = state;
   const branch = ref.slice(BRANCHES.length);
   const deleting = isZeroId(newId);
   if (!deleting) {
@@ -141,21 +147,21 @@ async function admitThread(scene: Scene, { ref, oldId, newId }: RefUpdate): Prom
     // A branch from before the prime commit has no rules to carry it forward.
     if (fastForward) main.forkPoint(oldTip);
     if (oldTip === undefined && fork === tip) refuseGuest(pusher, 'create a branch without a commit of its own'); // 7
-    await verifyThreadCommits(scene, branch, fastForward ? oldTip : fork, tip); // 4
-    scene.tips.push(tip);
+    await verifyThreadCommits(state, branch, fastForward ? oldTip : fork, tip); // 4
+    state.tips.push(tip);
     if (oldTip === undefined || fastForward) return;
   }
   refuseGuest(pusher, deleting ? 'delete a branch' : 'rewrite a branch'); // 7
   if (!moving) await checkRewrite(await main.policy(), pusher, branch, deleting); // 5
 }
 
-async function admitTag(scene: Scene, { ref, oldId, newId }: RefUpdate): Promise<void> {
-  const { pusher, main, moving } = scene;
+async function admitTag(state: PushState, { ref, oldId, newId }: RefUpdate): Promise<void> {
+  const { pusher, main, moving } = state;
   if (!isZeroId(oldId) || isZeroId(newId)) {
     refuse('tag-immutable', 'A tag never moves or vanishes.', 'Make a new tag under another name.'); // 8
   }
   refuseGuest(pusher, 'create a tag'); // 7
-  const verifyThread: VerifyThread = (branch, tip) => verifyThreadCommits(scene, branch, main.forkPoint(tip), tip);
+  const verifyThread: VerifyThread = (branch, tip) => verifyThreadCommits(state, branch, main.forkPoint(tip), tip);
   const verified = await verifyTag(main, ref.slice(TAGS.length), newId, verifyThread);
   if (moving) return;
   if (!verified) {
@@ -166,7 +172,7 @@ async function admitTag(scene: Scene, { ref, oldId, newId }: RefUpdate): Promise
 }
 
 /** The end of rule 4: commits that a rewritten main has dropped now count as commits of whatever still holds them. */
-async function checkOtherRefsStillPass({ session, main }: Scene, updates: readonly RefUpdate[]): Promise<void> {
+async function checkOtherRefsStillPass({ session, main }: PushState, updates: readonly RefUpdate[]): Promise<void> {
   const existing = (await listRefs(session.repository, [BRANCHES, TAGS])).filter(({ symbolic }) => !symbolic);
   const refs = new Map(existing.map(({ ref, id }) => [ref, id]));
   for (const { ref, newId } of updates) refs.set(ref, newId);

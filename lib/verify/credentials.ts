@@ -1,18 +1,13 @@
 // Step 5 of verifying a commit or a tag.
+
 import { readAnonymousKeys } from '../keys/anonymous.js';
 import type { PublicKey } from '../keys/types.js';
+import { type Claim, claimOf, type Signature } from '../model/claims.js';
 import { decodeBase64 } from '../payload/read.js';
-import type { Credential, Payload } from '../payload/types.js';
-import { CONFIG_PATH, type Policy, type Signer } from '../policy/types.js';
+import type { Credential } from '../payload/types.js';
+import { CONFIG_PATH, type Policy } from '../policy/types.js';
 import { type RefusalCode, Refused, refuse } from '../refusal.js';
 import { quoted, shellWord } from '../text.js';
-
-/** A credential that is valid, and who it stands for. */
-export interface Signature {
-  credential: Credential;
-  signer: Signer & { kind: 'account' | 'anonymous'; key: string };
-  warnings: string[];
-}
 
 const INVALID: readonly RefusalCode[] = ['account-unknown', 'key-unknown', 'signature-invalid'];
 
@@ -58,42 +53,43 @@ function expiryWarnings({ id, expires }: PublicKey): string[] {
   return expired ? [`Key ${id} expired on ${expires.toISOString().slice(0, 10)}. It counts all the same.`] : [];
 }
 
-async function checkCredential(policy: Policy, fingerprint: Buffer, credential: Credential): Promise<Signature> {
+async function checkClaim(policy: Policy, { role, signed, credential }: Claim): Promise<Signature> {
   const { account } = credential;
   const listed = account === undefined ? undefined : accountKeys(policy, account, credential);
   const body = decodeBase64(credential.body) ?? invalid(credential, 'its body is not base64');
   let reason = '';
   for (const key of listed ?? (await anonymousKeys(credential, body))) {
-    const check = await key.verify(fingerprint, body, credential.pubKeyId);
+    const check = await key.verify(signed, body, credential.pubKeyId);
     if (check.valid) {
       const signer: Signature['signer'] =
         account === undefined
           ? { kind: 'anonymous', key: key.fingerprint }
           : { kind: 'account', account, key: key.fingerprint };
-      return { credential, signer, warnings: [...(check.warning ? [check.warning] : []), ...expiryWarnings(key)] };
+      const warnings = [...(check.warning ? [check.warning] : []), ...expiryWarnings(key)];
+      return { role, signed, credential, signer, warnings };
     }
     reason = check.reason;
   }
   return invalid(credential, reason);
 }
 
-/** Every credential must be valid. */
-export async function checkCredentials(policy: Policy, { fingerprint, credentials }: Payload): Promise<Signature[]> {
+/** Every claim must be valid. */
+export async function checkClaims(policy: Policy, claims: readonly Claim[]): Promise<Signature[]> {
   const signatures: Signature[] = [];
-  for (const credential of credentials) signatures.push(await checkCredential(policy, fingerprint, credential));
+  for (const claim of claims) signatures.push(await checkClaim(policy, claim));
   return signatures;
 }
 
-/** Like `checkCredential`, for where one that is not valid is passed over. Any other failure still throws. */
-export async function tryCredential(
-  policy: Policy,
-  fingerprint: Buffer,
-  credential: Credential,
-): Promise<Signature | undefined> {
+/** For where a claim that is not valid is passed over. Any other failure still throws. */
+export async function tryClaim(policy: Policy, claim: Claim): Promise<Signature | undefined> {
   try {
-    return await checkCredential(policy, fingerprint, credential);
+    return await checkClaim(policy, claim);
   } catch (error) {
     if (error instanceof Refused && INVALID.includes(error.refusal.code)) return undefined;
     throw error;
   }
+}
+
+export function tryCredential(policy: Policy, fingerprint: Buffer, one: Credential): Promise<Signature | undefined> {
+  return tryClaim(policy, claimOf(fingerprint, one));
 }

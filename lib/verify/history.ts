@@ -84,7 +84,7 @@ class HistoryCheck {
       return tag ? 'verified' : 'unverified';
     }
     const tip = await session.node(target.id);
-    const since = target.since === undefined ? NONE : session.lineage.meeting(await session.node(target.since), tip);
+    const since = target.since === undefined ? NONE : session.lineage.forkPoint(await session.node(target.since), tip);
     const main = target.branch === MAIN ? this.#asMain(tip) : await this.#nearestMain(tip, since);
     await this.#branch(main, target.branch, tip, since);
     return 'verified';
@@ -101,7 +101,7 @@ class HistoryCheck {
   /** A less trusted main serves as the fork point only if what it shares with the thread verifies. */
   async #nearestMain(node: Node, since: Node): Promise<MainLine> {
     const { lineage } = this.#session;
-    const shared = (main: MainLine): number => lineage.depth(lineage.meeting(node, main.tip));
+    const shared = (main: MainLine): number => lineage.depth(lineage.forkPoint(node, main.tip));
     const nearest = this.#mains.reduce((best, main) => (shared(main) > shared(best) ? main : best), this.trusted);
     if (nearest === this.trusted) return nearest;
     return this.#branch(nearest, MAIN, nearest.forkPoint(node), since).then(

@@ -1,12 +1,13 @@
 // Runs the steps of commit.ts over a line of commits. Work on many commits overlaps, but the first fault in the
 // order of history is the one reported, and nothing done ahead of its turn can decide a verdict.
+import { DehubError } from '../errors.js';
 import { COMMIT_START_BYTES } from '../git/ancestry.js';
-import { type Commit, headOf } from '../git/objects.js';
+import type { Commit } from '../git/objects.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
 import { learnChanges } from '../lineage/learn-changes.js';
-import { located } from '../refusal.js';
-import { type ExaminedCommit, examineCommit, judgeCommit, type VerifiedCommit } from './commit.js';
+import type { SignedCommit } from '../model/commit.js';
+import { blame, examineCommit, judgeCommit, type VerifiedCommit } from './commit.js';
 import type { Session } from './session.js';
 import { policyOfTree, type TreePolicy, touchesPolicy } from './tree-policy.js';
 
@@ -18,20 +19,14 @@ const JUDGE_AHEAD = 64;
 /** The memory that a commit may use while it is examined ahead of its turn. A larger one waits for its turn. */
 const ALLOWANCE_AHEAD = 512 * 1024;
 
-function blame(commit: Commit): (error: unknown) => never {
-  return (error) => {
-    throw located(error, { commit: { id: commit.id, head: headOf(commit.message) } });
-  };
-}
-
 function checkParent({ lineage }: Session, commit: Commit, node: Node): void {
   const parent = lineage.parent(node);
   if (commit.parents[0] === (parent === NONE ? undefined : lineage.id(parent))) return;
-  throw new Error(`git and the object of commit ${commit.id} disagree about its parent.`);
+  throw new DehubError('internal-error', `git and the object of commit ${commit.id} disagree about its parent.`);
 }
 
 /** Whatever fails here is done again in its turn, where the failure counts. */
-function examineAhead(session: Session, nodes: readonly Node[]): Promise<ExaminedCommit | undefined>[] {
+function examineAhead(session: Session, nodes: readonly Node[]): Promise<SignedCommit | undefined>[] {
   const { repository, lineage } = session;
   const read = (node: Node): Promise<Commit | undefined> =>
     node === NONE ? Promise.resolve(undefined) : repository.commit(lineage.id(node), COMMIT_START_BYTES);
@@ -45,7 +40,7 @@ function examineAhead(session: Session, nodes: readonly Node[]): Promise<Examine
   });
 }
 
-async function examineInTurn({ repository, lineage }: Session, node: Node): Promise<ExaminedCommit> {
+async function examineInTurn({ repository, lineage }: Session, node: Node): Promise<SignedCommit> {
   const commit = await repository.commit(lineage.id(node));
   const parent = commit.parents[0] === undefined ? undefined : await repository.commit(commit.parents[0]);
   return examineCommit(repository, commit, parent?.tree).catch(blame(commit));
@@ -78,7 +73,7 @@ export async function verifyLine(
       try {
         await onVerified?.(verified, node);
       } catch (error) {
-        blame(verified.commit)(error);
+        blame(verified.commit.object)(error);
       }
       policy = verified.ownPolicy;
       session.warn(verified.warnings);
@@ -93,10 +88,10 @@ export async function verifyLine(
       const early = await ahead;
       if (!early) await finishAllBut(0);
       const examined = early ?? (await examineInTurn(session, node));
-      const { commit, payload, files } = examined;
-      checkParent(session, commit, node);
-      lineage.settle(node, payload.type === 'change' ? payload.fingerprint : undefined);
-      const verdict = judgeCommit(session, examined, lineage.parent(node), branch, policy).catch(blame(commit));
+      const { object, kind, fingerprint, files } = examined;
+      checkParent(session, object, node);
+      lineage.settle(node, kind === 'change' ? fingerprint : undefined);
+      const verdict = judgeCommit(session, examined, lineage.parent(node), branch, policy).catch(blame(object));
       // An earlier commit's refusal may end the run before this verdict is awaited.
       verdict.catch(() => {});
       judging.push({ node, verdict });

@@ -45,7 +45,7 @@ export class MainLine {
   /** The newest commit of a thread that is also on main. It must be the prime commit or a later one. */
   forkPoint(thread: Node): Node {
     const { lineage } = this.session;
-    const fork = lineage.meeting(thread, this.tip);
+    const fork = lineage.forkPoint(thread, this.tip);
     if (lineage.prime(fork) === this.prime) return fork;
     return refuse(
       'prime-mismatch',

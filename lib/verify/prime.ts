@@ -1,6 +1,5 @@
 // What is special about the prime commit, and what to say when there is none.
-import type { Commit } from '../git/objects.js';
-import { type CommitPayload, signedText } from '../payload/types.js';
+import type { Statement } from '../model/commit.js';
 import { CONFIG_PATH } from '../policy/types.js';
 import { refuse } from '../refusal.js';
 import { shellWord } from '../text.js';
@@ -10,8 +9,12 @@ export function adoptionLine(parent: string): string {
   return `Adopts: ${parent}`;
 }
 
-export function checkAdoption({ id, parents: [parent] }: Commit, payload: CommitPayload): void {
-  const lines = signedText(payload)?.toString().split(/\r?\n/) ?? [];
+export function checkAdoption({ object, text }: Statement): void {
+  const {
+    id,
+    parents: [parent],
+  } = object;
+  const lines = text?.toString().split(/\r?\n/) ?? [];
   if (parent !== undefined && !lines.includes(adoptionLine(parent))) {
     refuse(
       'prime-mismatch',

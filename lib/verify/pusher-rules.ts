@@ -1,11 +1,13 @@
 // Rules 5 to 7 of admission: what depends on who pushes, and on the rules that main has now.
+
 import { MAIN } from '../git/refs.js';
+import { countSigners, type Signature } from '../model/claims.js';
 import { decide } from '../policy/decide.js';
 import type { Decision, Policy, Signer } from '../policy/types.js';
 import { refuse } from '../refusal.js';
 import { requireAllowed } from './access.js';
 import type { VerifiedCommit } from './commit.js';
-import { type Signature, tryCredential } from './credentials.js';
+import { tryClaim } from './credentials.js';
 import type { Pusher } from './push.js';
 import type { VerifiedTag } from './tag.js';
 
@@ -37,21 +39,17 @@ export async function checkRewrite(current: Policy, pusher: Pusher, branch: stri
 }
 
 async function signersToday(current: Policy, pusher: Pusher, verified: Verified): Promise<Signer[]> {
-  const signers: Signer[] = [];
-  for (const { credential, signer } of verified.signatures) {
-    const isPushers = isListed(pusher, current) && credential.account === pusher.account;
-    const counts =
-      current === verified.judgedBy ||
-      isPushers ||
-      (await tryCredential(current, verified.payload.fingerprint, credential)) !== undefined;
-    if (counts) signers.push(signer);
+  const counting: Signature[] = [];
+  for (const signature of verified.signatures) {
+    const isPushers = isListed(pusher, current) && signature.credential.account === pusher.account;
+    if (current === verified.judgedBy || isPushers || (await tryClaim(current, signature))) counting.push(signature);
   }
-  return signers;
+  return countSigners(counting);
 }
 
 /** The one exception to rule 6, which keeps open discussions working. */
-async function isOpenComment({ payload, judgedBy, act, signatures }: Verified, today: Decision): Promise<boolean> {
-  if (payload.type !== 'comment' || today.rule.source === 'config') return false;
+async function isOpenComment({ judgedBy, act, signatures }: Verified, today: Decision): Promise<boolean> {
+  if (act.payloadType !== 'comment' || today.rule.source === 'config') return false;
   return (await decide(judgedBy, { ...act, signers: asAnonymous(signatures) })).allowed;
 }
 

@@ -1,4 +1,5 @@
 // Rules 1 and 2 of admission: which refs may change, and from where.
+import { DehubError } from '../errors.js';
 import { isObjectId, isZeroId } from '../git/ids.js';
 import { BRANCHES, isWellFormedRef, MAIN, MAIN_REF, type Ref, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
@@ -25,7 +26,7 @@ export async function checkRefAllowed(
   current: Ref | undefined,
 ): Promise<void> {
   if (!isObjectId(oldId) || !isObjectId(newId) || oldId.length !== newId.length) {
-    throw new Error('The push names something that is not a full object id.');
+    throw new DehubError('bad-argument', 'The push names something that is not a full object id.');
   }
   const fault = refNameFault(ref);
   if (fault) refuse('ref-not-allowed', fault, 'Push it under another name, or leave it out.');

@@ -31,7 +31,7 @@ export class Remembered {
     for (const [firstId, lastId] of this.#stretches.get(branch) ?? []) {
       const [first, last] = [lineage.find(firstId), lineage.find(lastId)];
       if (first === NONE || last === NONE || !lineage.leadsTo(lineage.parent(first), reached)) continue;
-      reached = lineage.newer(reached, lineage.meeting(last, tip));
+      reached = lineage.newer(reached, lineage.forkPoint(last, tip));
     }
     return reached;
   }

@@ -36,14 +36,14 @@ async function judge(repository: Repository, main: string, { commit, branch }: V
     const refusal = refusalIn(await verifyHistory(repository, { mains: [main], targets }));
     if (refusal) return { ...subject, status: 'refused', refusal };
   }
-  const { payload, signatures, decision, warnings } = verdict;
-  const accounts = signatures.flatMap(({ signer }) => (signer.kind === 'account' ? [signer.account] : []));
+  const { commit: signed, act, decision, warnings } = verdict;
+  const accounts = act.signers.flatMap((signer) => (signer.kind === 'account' ? [signer.account] : []));
   return {
     ...subject,
     status: 'verified',
     branch: verdict.branch,
-    type: payload.type,
-    fingerprint: payload.fingerprint.toString('base64'),
+    type: signed.kind,
+    fingerprint: signed.fingerprint.toString('base64'),
     accounts: [...new Set(accounts)],
     rule: decision.rule,
     warnings,

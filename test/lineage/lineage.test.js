@@ -40,7 +40,7 @@ t.test('the index answers as a plain walk does, before and after it is saved and
           lineage.id(node(at)) === idOf(at) &&
           lineage.prime(node(at)) === node(prime) &&
           lineage.leadsTo(node(other), node(at)) === line.includes(other) &&
-          lineage.meeting(node(at), node(other)) ===
+          lineage.forkPoint(node(at), node(other)) ===
             node(line.findLast((number, depth) => lines[other][depth] === number)) &&
           (twins.length === 0 ? found === -1 : twins.map(node).includes(found))
         );

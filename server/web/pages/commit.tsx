@@ -18,7 +18,7 @@ import { findCommit } from './revisions.js';
 
 /** `main` is given for a commit that is not on main. */
 function Proof({ verified, main }: { verified: VerifiedCommit; main: Policy | undefined }) {
-  const { signatures, decision, judgedBy, payload } = verified;
+  const { signatures, decision, judgedBy, commit } = verified;
   const { source, number } = decision.rule;
   const rules = describePolicy(judgedBy);
   const deciding = rules.findIndex(({ rule }) => rule.source === source && rule.number === number);
@@ -58,9 +58,9 @@ function Proof({ verified, main }: { verified: VerifiedCommit; main: Policy | un
           </dd>
         </>
       )}
-      <dt>{payload.type === 'credential' ? 'Approves' : 'Fingerprint'}</dt>
+      <dt>{commit.kind === 'credential' ? 'Approves' : 'Fingerprint'}</dt>
       <dd>
-        <code class="id">{payload.fingerprint.toString('base64')}</code>
+        <code class="id">{commit.fingerprint.toString('base64')}</code>
       </dd>
     </>
   );
@@ -77,7 +77,7 @@ export async function commitPage(page: Page): Promise<string> {
   const [parent] = parents;
   const files =
     verdict.status === 'verified'
-      ? verdict.files
+      ? verdict.commit.files
       : await diffTrees(repository, parent && (await repository.commit(parent)).tree, tree);
   const text = (entry.status === 'verified' ? entry.text : message.toString())?.trim();
   const onThread = branch === MAIN ? undefined : branch;

@@ -30,7 +30,7 @@ export async function latestRefs(repository: Repository, prefix: string): Promis
 
 async function branchOfTag({ view }: Page, name: string, id: string): Promise<string> {
   const verdict = await view.tagVerdict(name, id);
-  return verdict.status === 'verified' ? verdict.payload.branch : MAIN;
+  return verdict.status === 'verified' ? verdict.tag.branch : MAIN;
 }
 
 /** The name of a line that holds the commit: main, the thread that the address names, or any other. */

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
+import { claimedDate } from '../../../lib/git/headers.js';
 import { MAIN, TAGS } from '../../../lib/git/refs.js';
-import { claimedDate } from '../../../lib/review/commits.js';
 import { signersOf } from '../../../lib/review/people.js';
 import { shorten, shortId } from '../../../lib/text.js';
 import { Markdown } from '../text/markup.js';
@@ -15,32 +15,31 @@ const PAGE_SIZE = 30;
 const MOST_CHARACTERS = 32 * 1024;
 
 async function tagCard(page: Page, name: string, id: string): Promise<VNode> {
-  const { view, links, repository, allowance } = page;
+  const { view, links, allowance } = page;
   const verdict = await view.tagVerdict(name, id);
-  const object = await repository.tag(id);
-  const tag = verdict.status === 'verified' ? verdict : undefined;
-  const isOnMain = !tag || (await view.isOnMain(tag.commit));
+  const verified = verdict.status === 'verified' ? verdict : undefined;
+  const isOnMain = !verified || (await view.isOnMain(verified.commit));
   const main = isOnMain ? undefined : await view.policy();
   return (
     <section class="card">
       <header>
         <Icon name="tag" />
-        <a class="title" href={links.file('tree', tag?.commit ?? name)}>
+        <a class="title" href={links.file('tree', verified?.commit ?? name)}>
           {name}
         </a>
-        {tag && (
+        {verified && (
           <span class="meta">
             <span>
-              <People people={signersOf(tag.signatures, main)} />
+              <People people={signersOf(verified.signatures, main)} />
               signed
             </span>
-            <When date={object && claimedDate(object)} />
-            <a href={links.commit(tag.commit)}>
-              <code>{shortId(tag.commit)}</code>
+            <When date={claimedDate(verified.tag.object)} />
+            <a href={links.commit(verified.commit)}>
+              <code>{shortId(verified.commit)}</code>
             </a>
             {!isOnMain && (
               <span>
-                on <RefChip revision={{ kind: 'branch', ref: tag.payload.branch }} />, not on {MAIN}
+                on <RefChip revision={{ kind: 'branch', ref: verified.tag.branch }} />, not on {MAIN}
               </span>
             )}
           </span>
@@ -51,10 +50,10 @@ async function tagCard(page: Page, name: string, id: string): Promise<VNode> {
       </header>
       {verdict.status === 'refused' && <RefusalNotice refusal={verdict.refusal} />}
       {verdict.status === 'unverified' && <p class="note">It is older than the prime commit.</p>}
-      {tag && (
+      {verified && (
         <Markdown
-          text={shorten(tag.payload.description.toString(), MOST_CHARACTERS)}
-          place={{ ...placeIn(page, tag.commit), isMessage: true }}
+          text={shorten(verified.tag.text.toString(), MOST_CHARACTERS)}
+          place={{ ...placeIn(page, verified.commit), isMessage: true }}
           allowance={allowance}
         />
       )}

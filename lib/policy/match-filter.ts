@@ -4,7 +4,7 @@ import { matchesAny } from './pattern.js';
 import type { Act, Filter, PluginAnswer, PluginFilter, Policy, SignatureFilter } from './types.js';
 import { listed } from './words.js';
 
-export interface Scene {
+export interface RuleInput {
   policy: Policy;
   act: Act;
   /** What the plugins that were asked have said. */
@@ -20,7 +20,7 @@ export interface Finding {
 }
 
 /** The distinct accounts, or for `any` the distinct keys, that count for a signature filter. */
-export function counted({ set }: SignatureFilter, { policy, act }: Scene): Set<string | symbol> {
+export function counted({ set }: SignatureFilter, { policy, act }: RuleInput): Set<string | symbol> {
   const found = new Set<string | symbol>();
   for (const signer of act.signers) {
     if (signer.kind === 'operator') {
@@ -49,7 +49,7 @@ function whoSigned({ signers, nonFastForward }: Act, enough: boolean): string {
   return all.length === 0 ? 'nobody signed' : `${enough ? '' : 'only '}${listed(all, 'and')} signed`;
 }
 
-function lookAtFiles({ patterns, only }: Extract<Filter, { type: 'files_changed' }>, act: Act): Finding {
+function matchFiles({ patterns, only }: Extract<Filter, { type: 'files_changed' }>, act: Act): Finding {
   let anyFile = false;
   for (const { path } of act.files) {
     anyFile = true;
@@ -61,20 +61,20 @@ function lookAtFiles({ patterns, only }: Extract<Filter, { type: 'files_changed'
 }
 
 /** A tag is judged in two guises, and a plugin may answer differently for each. */
-export const answerKey = ({ path, options }: PluginFilter, { act }: Scene): string =>
+export const answerKey = ({ path, options }: PluginFilter, { act }: RuleInput): string =>
   `${act.tag === undefined}\0${path}\0${options}`;
 
-function lookAtAnswer(filter: PluginFilter, scene: Scene): Finding {
-  const answer = scene.answers?.get(answerKey(filter, scene));
+function matchAnswer(filter: PluginFilter, input: RuleInput): Finding {
+  const answer = input.answers?.get(answerKey(filter, input));
   if (!answer) return { matched: false, unasked: true, saw: () => 'the plugin was not asked' };
   return { matched: answer.yes, saw: () => `it answered ${answer.yes}${answer.reason ? `: ${answer.reason}` : ''}` };
 }
 
-export function look(filter: Filter, scene: Scene): Finding {
-  const { act } = scene;
+export function matchFilter(filter: Filter, input: RuleInput): Finding {
+  const { act } = input;
   switch (filter.type) {
     case 'signature': {
-      const matched = counted(filter, scene).size >= filter.count;
+      const matched = counted(filter, input).size >= filter.count;
       return { matched, saw: () => whoSigned(act, matched) };
     }
     case 'branch':
@@ -85,7 +85,7 @@ export function look(filter: Filter, scene: Scene): Finding {
         saw: () => (act.tag === undefined ? 'it is not judged as a tag' : `the tag is ${quoted(act.tag)}`),
       };
     case 'files_changed':
-      return lookAtFiles(filter, act);
+      return matchFiles(filter, act);
     case 'payload_type':
       return {
         matched: act.payloadType !== undefined && filter.payloadTypes.includes(act.payloadType),
@@ -97,9 +97,9 @@ export function look(filter: Filter, scene: Scene): Finding {
         saw: () => (act.nonFastForward ? 'the branch is being rewritten or deleted' : 'nothing is rewritten'),
       };
     case 'plugin':
-      return lookAtAnswer(filter, scene);
+      return matchAnswer(filter, input);
     case 'not': {
-      const inner = look(filter.filter, scene);
+      const inner = matchFilter(filter.filter, input);
       return inner.unasked ? inner : { matched: !inner.matched, saw: inner.saw };
     }
   }

@@ -1,0 +1,45 @@
+// The lines before the message of a commit or a tag. Text here is bytes, one character each.
+import { shorten } from '../text.js';
+
+export interface Header {
+  name: string;
+  /** Without the last line feed, and without the space that starts each further line. */
+  value: string;
+  /** Where it lies in the object, its last line feed included. */
+  start: number;
+  end: number;
+}
+
+type HasHeaders = { header: Buffer };
+
+export function headersOf({ header }: HasHeaders): Header[] {
+  const text = header.toString('latin1');
+  const headers: Header[] = [];
+  for (let start = 0, end = 0; start < text.length && text[start] !== '\n'; start = end) {
+    do end = text.indexOf('\n', end) + 1 || text.length;
+    while (text[end] === ' ');
+    const whole = text.slice(start, text[end - 1] === '\n' ? end - 1 : end);
+    const gap = whole.search(/[ \n]|$/);
+    headers.push({ name: whole.slice(0, gap), value: whole.slice(gap + 1).replaceAll('\n ', '\n'), start, end });
+  }
+  return headers;
+}
+
+/** The value of the first header of that name. */
+export function headerValue(object: HasHeaders, name: string): Buffer | undefined {
+  const found = headersOf(object).find((header) => header.name === name);
+  return found && Buffer.from(found.value, 'latin1');
+}
+
+/** The committer's or tagger's date, which is only their word. */
+export function claimedDate(object: HasHeaders): Date | undefined {
+  const person = headerValue(object, 'committer') ?? headerValue(object, 'tagger');
+  const [, seconds] = / (\d{1,11}) [+-]\d{4}$/.exec(person?.subarray(-32).toString() ?? '') ?? [];
+  return seconds === undefined ? undefined : new Date(Number(seconds) * 1000);
+}
+
+/** The name in git's author field, which is only the committer's word. */
+export function claimedAuthor(object: HasHeaders): string {
+  const [name = ''] = (headerValue(object, 'author')?.toString('utf8', 0, 8192) ?? '').split(/[<\n]/, 1);
+  return shorten(name.trim(), 100);
+}
