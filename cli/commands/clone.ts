@@ -1,6 +1,11 @@
 import type { Command } from 'commander';
-import type { CloneOptions } from '../sync/clone.js';
+import { shownAddress } from '../../lib/sync/address.js';
+import type { CloneOptions } from '../../lib/sync/clone.js';
+import { plural } from '../../lib/text.js';
+import { withProgress } from '../progress.js';
 import { gatewayOption, primeOption } from '../sync/options.js';
+import { reportDoubts, trustLines } from '../sync/report.js';
+import { say } from '../terminal/say.js';
 
 export function define(command: Command): void {
   command
@@ -19,8 +24,18 @@ Examples:
   dehub clone https://git.example.org/project.git --prime 3f9c2ab41d07e6558a1b0c9d2e7f4a6b5c8d9e01
   dehub clone project.bundle`,
     )
-    .action(async (url: string, dir: string | undefined, options: CloneOptions) => {
-      const { cloneVerified } = await import('../sync/clone.js');
-      await cloneVerified(url, dir, options);
+    .action(async (address: string, name: string | undefined, options: Partial<CloneOptions>) => {
+      const { cloneVerified } = await import('../../lib/sync/clone.js');
+      const { url, dir, fetched, trust } = await withProgress((onProgress) =>
+        cloneVerified(address, { ...options, cwd: process.cwd(), dir: name, onProgress }),
+      );
+      reportDoubts(fetched);
+      say(`Cloned ${shownAddress(url)} into ${dir}: verified ${plural(fetched.commits, 'commit')}.`);
+      for (const line of trustLines(trust)) say(line);
+      if (options.prime === undefined && !/^ipfs:/i.test(url)) {
+        say(
+          'You took this prime commit from the host. Compare it with one that a maintainer gives you, or use --prime.',
+        );
+      }
     });
 }

@@ -1,6 +1,32 @@
 import type { Command } from 'commander';
+import type { ExportOptions } from '../../lib/export/export.js';
+import type { Clone } from '../../lib/git/clone.js';
+import { plural, printable } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
-import type { ExportOptions } from '../sync/export.js';
+import { withProgress } from '../progress.js';
+import { reportDoubts } from '../sync/report.js';
+
+/** Only the CID goes to standard output, so that a script can take it. */
+async function exportAndReport(clone: Clone, options: ExportOptions): Promise<void> {
+  const { exportVerified } = await import('../../lib/export/export.js');
+  const wrote = (refs: number, rest: string): void =>
+    console.error(printable(`Wrote ${plural(refs, 'ref')} to ${rest}`));
+  const { taken, cid } = await withProgress((onProgress, clear) =>
+    exportVerified(clone, {
+      ...options,
+      onProgress,
+      onVerified(refs) {
+        clear();
+        reportDoubts(refs);
+      },
+      onPublished: ({ taken, prime }) =>
+        wrote(taken.size, `${options.static}. Serve that folder, and: dehub clone URL --prime ${prime}`),
+    }),
+  );
+  if (cid === undefined) return;
+  wrote(taken.size, `${options.car}. Import it, and: dehub clone ipfs://${cid} DIR --gateway URL`);
+  console.log(cid);
+}
 
 export function define(command: Command): void {
   command
@@ -16,8 +42,5 @@ Examples:
   dehub export --static /var/www/project.git
   dehub export --car project.car --remote origin`,
     )
-    .action(async (options: ExportOptions) => {
-      const { exportVerified } = await import('../sync/export.js');
-      await withClone((clone) => exportVerified(clone, options));
-    });
+    .action((options: ExportOptions) => withClone((clone) => exportAndReport(clone, options)));
 }

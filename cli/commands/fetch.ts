@@ -1,6 +1,9 @@
 import type { Command } from 'commander';
+import type { SourceOptions } from '../../lib/sync/fetch-from.js';
 import { withClone } from '../open-clone.js';
-import { acceptRewriteOption, gatewayOption, pruneOption, type SourceOptions } from '../sync/options.js';
+import { withProgress } from '../progress.js';
+import { acceptRewriteOption, gatewayOption, pruneOption } from '../sync/options.js';
+import { reportFetchFrom } from '../sync/report.js';
 
 export function define(command: Command): void {
   command
@@ -20,7 +23,13 @@ Examples:
   dehub fetch upstream --prune`,
     )
     .action(async (remote: string | undefined, options: SourceOptions) => {
-      const { fetchFrom, findSource } = await import('../sync/fetch-from.js');
-      await withClone(async (clone) => fetchFrom(clone, await findSource(clone, remote, options), options));
+      const { fetchFrom, findSource } = await import('../../lib/sync/fetch-from.js');
+      await withClone(async (clone) => {
+        const source = await findSource(clone, remote, options);
+        reportFetchFrom(
+          source,
+          await withProgress((onProgress) => fetchFrom(clone, source, { ...options, onProgress })),
+        );
+      });
     });
 }

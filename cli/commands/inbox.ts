@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
+import type { Watches } from '../../lib/inbox/watches.js';
+import { printable, printableJson } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
-import type { WatchOptions } from '../review/inbox-settings.js';
-import type { InboxOptions } from '../review/read-inbox.js';
+import type { InboxOptions } from '../review/print-inbox.js';
 
 function defineWatching(inbox: Command, name: 'watch' | 'unwatch', description: string): void {
   inbox
@@ -13,9 +14,14 @@ function defineWatching(inbox: Command, name: 'watch' | 'unwatch', description: 
     .option('--keyword <text>', 'threads whose comments or descriptions hold this, in any letter case', repeatable)
     .option('--json', 'print what you watch as JSON')
     .addHelpText('after', `\nExample:\n  dehub inbox ${name} --path 'docs/**' --keyword security`)
-    .action(async (options: WatchOptions) => {
-      const settings = await import('../review/inbox-settings.js');
-      await withClone((clone) => settings[name](clone, options));
+    .action(async (options: Partial<Watches> & { json?: boolean }) => {
+      const settings = await import('../../lib/inbox/watches.js');
+      const watches = await withClone((clone) =>
+        settings[name](clone, options).then(() => settings.readWatches(clone)),
+      );
+      const lines = settings.pairsOf(watches).map(([kind, value]) => printable(`${kind.padEnd(8)}${value}`));
+      const none = 'You watch nothing but the threads that you are part of or that wait for you.';
+      console.log(options.json ? printableJson(watches) : lines.join('\n') || none);
     });
 }
 
@@ -33,8 +39,8 @@ export function define(command: Command): void {
     .option('--json', 'print it as JSON')
     .addHelpText('after', "\nExamples:\n  dehub fetch && dehub inbox\n  dehub inbox watch --branch 'release/*'")
     .action(async (options: InboxOptions) => {
-      const { readInbox } = await import('../review/read-inbox.js');
-      await withClone((clone) => readInbox(clone, options));
+      const { printInbox } = await import('../review/print-inbox.js');
+      await withClone((clone) => printInbox(clone, options));
     });
   defineWatching(command, 'watch', 'Watch more threads. With no flags, list what you watch.');
   defineWatching(command, 'unwatch', 'Stop watching.');

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { withoutGitEnding } from '../../server/data/names.js';
-import type { MirrorOptions } from '../sync/mirror.js';
+import type { FollowOptions } from '../sync/follow.js';
 import { acceptRewriteOption, gatewayOption, primeOption } from '../sync/options.js';
 
 const UNITS: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86_400 };
@@ -34,8 +34,8 @@ export function define(command: Command): void {
 Example:
   dehub mirror https://git.example.org/project.git project --data /srv/dehub --every 5m`,
     )
-    .action(async (url: string, repo: string, options: MirrorOptions) => {
-      const { mirror } = await import('../sync/mirror.js');
-      await mirror(url, repo, options);
+    .action(async (url: string, repo: string, options: FollowOptions) => {
+      const { follow } = await import('../sync/follow.js');
+      await follow(url, repo, options);
     });
 }

@@ -1,7 +1,32 @@
 import type { Command } from 'commander';
+import type { Clone } from '../../lib/git/clone.js';
+import type { PullOptions } from '../../lib/sync/pull.js';
+import { plural, shortId } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
+import { withProgress } from '../progress.js';
 import { acceptRewriteOption, gatewayOption, pruneOption } from '../sync/options.js';
-import type { PullOptions } from '../sync/pull.js';
+import { reportFetchFrom } from '../sync/report.js';
+import { say } from '../terminal/say.js';
+
+async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> {
+  const { pull } = await import('../../lib/sync/pull.js');
+  const pulled = await withProgress((onProgress, clear) =>
+    pull(clone, {
+      ...options,
+      onProgress,
+      onFetched(source, fetched) {
+        clear();
+        reportFetchFrom(source, fetched);
+      },
+      onRebased: (branch, onto) => say(`Rebased ${branch} onto ${shortId(onto)}.`),
+    }),
+  );
+  const { branch, tip, outcome } = pulled;
+  if (outcome === 'up-to-date') say(`${branch} is up to date.`);
+  if (outcome === 'ahead') say(`${branch} is up to date, and ${plural(pulled.commits, 'commit')} ahead.`);
+  if (outcome === 'fast-forwarded') say(`Moved ${branch} to ${shortId(tip)}.`);
+  if (outcome === 'reset') say(`Moved ${branch} to ${shortId(tip)}. It was at ${shortId(pulled.from)}.`);
+}
 
 export function define(command: Command): void {
   command
@@ -21,8 +46,7 @@ Examples:
   dehub pull --rebase
   dehub pull update.bundle`,
     )
-    .action(async (remote: string | undefined, branch: string | undefined, options: PullOptions) => {
-      const { pull } = await import('../sync/pull.js');
-      await withClone((clone) => pull(clone, remote, branch, options));
-    });
+    .action((from: string | undefined, theirs: string | undefined, options: PullOptions) =>
+      withClone((clone) => pullAndReport(clone, { ...options, from, theirs })),
+    );
 }

@@ -1,6 +1,51 @@
 import { type Command, Option } from 'commander';
+import { UsageError } from '../../lib/errors.js';
+import type { Clone } from '../../lib/git/clone.js';
+import { MAIN, MAIN_REF } from '../../lib/git/refs.js';
+import type { Policy } from '../../lib/policy/types.js';
+import { readRecords } from '../../lib/sync/memory.js';
+import { printableJson, shortId } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
-import type { TrustOptions } from '../sync/trust.js';
+import { keyData } from '../policy/report.js';
+import { trustLines } from '../sync/report.js';
+import { say } from '../terminal/say.js';
+
+interface Options {
+  unset?: boolean;
+  json?: boolean;
+}
+
+function accountData(policy: Policy | undefined): object[] {
+  return [...(policy?.accounts.values() ?? [])].map(({ id, keys }) => ({ id, keys: keys.map(keyData) }));
+}
+
+async function trust(clone: Clone, revision: string | undefined, { unset, json }: Options): Promise<void> {
+  if (unset && revision !== undefined) throw new UsageError('bad-argument', 'Give a commit or --unset, not both.');
+  const { commitToPin, describeTrust, pinVerified, removePin } = await import('../../lib/sync/describe-trust.js');
+  const before = await clone.pin();
+  if (unset) {
+    if (before !== undefined) await removePin(clone);
+    return say(before === undefined ? 'Nothing was pinned.' : `Removed the pin ${before}.`);
+  }
+  const id = revision === undefined ? undefined : await commitToPin(clone, revision);
+  const found = await (id === undefined ? describeTrust(clone) : pinVerified(clone, id)).catch((error) => {
+    if (before !== undefined && !json) say(`The pin is ${before}.`);
+    throw error;
+  });
+  const sources = readRecords(clone.repository).map(({ remote, url, tips }) => ({
+    remote: remote ?? null,
+    url,
+    main: tips[MAIN_REF] ?? null,
+  }));
+  if (json) {
+    const accounts = { firstAccounts: accountData(found.first), accounts: accountData(found.latest) };
+    return console.log(printableJson({ pin: found.pin ?? null, prime: found.prime ?? null, ...accounts, sources }));
+  }
+  if (before !== undefined && before !== found.pin) say(`Replaced the pin ${before}.`);
+  for (const line of trustLines(found)) say(line);
+  for (const { remote, url, main } of sources)
+    if (main) say(`Last verified ${MAIN} of ${remote ?? url}: ${shortId(main)}`);
+}
 
 export function define(command: Command): void {
   command
@@ -16,8 +61,5 @@ Examples:
   dehub trust
   dehub trust 3f9c2ab41d07e6558a1b0c9d2e7f4a6b5c8d9e01`,
     )
-    .action(async (commit: string | undefined, options: TrustOptions) => {
-      const { trust } = await import('../sync/trust.js');
-      await withClone((clone) => trust(clone, commit, options));
-    });
+    .action((commit: string | undefined, options: Options) => withClone((clone) => trust(clone, commit, options)));
 }

@@ -2,12 +2,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { isObjectId } from '../../lib/git/ids.js';
 
-export interface SourceOptions {
-  acceptRewrite?: boolean;
-  prune?: boolean;
-  gateway?: string;
-}
-
 function fullId(text: string): string {
   const id = text.trim().toLowerCase();
   if (isObjectId(id)) return id;

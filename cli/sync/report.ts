@@ -1,8 +1,10 @@
-// What a fetch or an export tells the user.
+// What a clone, a fetch or an export tells the user.
 
 import { formatRefusal, refLabel } from '../../lib/format-refusal.js';
-import { TAGS } from '../../lib/git/refs.js';
+import { BRANCHES, MAIN, TAGS } from '../../lib/git/refs.js';
 import type { Policy } from '../../lib/policy/types.js';
+import { type Source, shownAddress } from '../../lib/sync/address.js';
+import type { Trust } from '../../lib/sync/describe-trust.js';
 import type { Fetched } from '../../lib/sync/fetch.js';
 import type { RefChange } from '../../lib/sync/ref-changes.js';
 import type { Sifted } from '../../lib/sync/sift.js';
@@ -28,7 +30,7 @@ export function reportDoubts({ leftOut, unverified, warnings }: Sifted, isNews =
   for (const warning of warnings) warn(warning);
 }
 
-export function changeLine({ ref, from, to }: RefChange): string {
+function changeLine({ ref, from, to }: RefChange): string {
   if (!to) return `  ${refLabel(ref)}: removed`;
   return `  ${refLabel(ref)}: ${from ? `${shortId(from)} -> ` : 'new, '}${shortId(to)}`;
 }
@@ -41,8 +43,29 @@ export function reportFetch(fetched: Fetched): void {
   if (fetched.pinned) say(`Pinned ${fetched.pinned}. See its accounts with \`dehub trust\`.`);
 }
 
-export function accountLines({ accounts }: Policy): string[] {
+export function reportFetchFrom({ remote, url }: Source, fetched: Fetched): void {
+  const checked = fetched.commits === 0 ? 'no new commits to check' : `verified ${plural(fetched.commits, 'commit')}`;
+  say(`Fetched ${remote ?? shownAddress(url)}: ${checked}.`);
+  reportFetch(fetched);
+  for (const [ref, id] of remote === undefined ? fetched.taken : []) {
+    if (ref.startsWith(BRANCHES)) say(`  ${refLabel(ref)}: ${shortId(id)} (in FETCH_HEAD)`);
+  }
+}
+
+function accountLines({ accounts }: Policy): string[] {
   return [...accounts.values()].flatMap(({ id, keys }) =>
     keys.length === 0 ? [`  ${id}: no usable key`] : keys.map((key) => `  ${id}: ${keyLine(key)}`),
   );
+}
+
+export function trustLines({ pin, prime, first, latest }: Trust): string[] {
+  const [then, now] = [first ? accountLines(first) : [], latest ? accountLines(latest) : []];
+  const lines = prime === undefined ? [] : [`Prime commit ${prime}${pin === prime ? ' (pinned)' : ''}`, ...then];
+  if (pin !== undefined && pin !== prime) {
+    lines.push(first ? `Checkpoint ${pin} (pinned)` : `Pinned ${pin}. There is no ${MAIN} here yet.`);
+    if (prime === undefined) lines.push(...then);
+  }
+  if (now.join() !== then.join()) lines.push(`Accounts on ${MAIN} now`, ...now);
+  if (pin === undefined) lines.push(`Nothing is pinned. To pin: dehub trust ${prime ?? 'ID'}`);
+  return lines;
 }

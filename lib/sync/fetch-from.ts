@@ -3,17 +3,15 @@
 import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Clone } from '../../lib/git/clone.js';
-import { BRANCHES, MAIN_REF } from '../../lib/git/refs.js';
-import { remoteNames } from '../../lib/git/remotes.js';
-import { type Source, settledAddress, shownAddress } from '../../lib/sync/address.js';
-import { type Fetched, fetchVerified } from '../../lib/sync/fetch.js';
-import { plural, quoted } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
-import { withProgress } from '../progress.js';
-import { say } from '../terminal/say.js';
-import type { SourceOptions } from './options.js';
-import { changeLine, reportFetch } from './report.js';
+import { UsageError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { BRANCHES, MAIN_REF } from '../git/refs.js';
+import { remoteNames } from '../git/remotes.js';
+import { quoted } from '../text.js';
+import { type Source, settledAddress, shownAddress } from './address.js';
+import { type Fetched, type FetchOptions, fetchVerified } from './fetch.js';
+
+export type SourceOptions = Pick<FetchOptions, 'acceptRewrite' | 'prune' | 'onProgress'> & Pick<Source, 'gateway'>;
 
 export const GATEWAY_SETTING = 'dehub.gateway';
 
@@ -24,7 +22,7 @@ async function defaultRemote(clone: Clone, remotes: readonly string[]): Promise<
   if (remotes.includes('origin')) return 'origin';
   if (remotes.length === 1) return remotes[0] as string;
   const advice = remotes.length > 1 ? `Name one of ${remotes.join(', ')}` : 'Add one (git remote add origin URL)';
-  throw new Failure(`There is no remote called origin. ${advice}, or give a URL or a bundle.`, EXIT_USAGE);
+  throw new UsageError('not-found', `There is no remote called origin. ${advice}, or give a URL or a bundle.`);
 }
 
 /** `name` is a remote, a URL, a folder or a bundle. */
@@ -37,7 +35,7 @@ export async function findSource(clone: Clone, name: string | undefined, options
   }
   const url = settledAddress(chosen, clone.cwd);
   if (/[:/]/.test(url) || existsSync(url)) return { url, gateway };
-  throw new Failure(`${quoted(chosen)} is neither a remote nor a file. See \`git remote -v\`.`, EXIT_USAGE);
+  throw new UsageError('not-found', `${quoted(chosen)} is neither a remote nor a file. See \`git remote -v\`.`);
 }
 
 /** Without a remote there are no refs to follow the branches, so they go where `git fetch URL` leaves them. */
@@ -50,17 +48,10 @@ async function listInFetchHead(clone: Clone, { url }: Source, { taken }: Fetched
       `${id}\t${ref === first ? '' : 'not-for-merge'}\tbranch '${ref.slice(BRANCHES.length)}' of ${origin}\n`,
   );
   await writeFile(join(clone.repository.gitDir, 'FETCH_HEAD'), lines.join(''));
-  for (const [ref, to] of branches) say(`${changeLine({ ref, to }).replace(': new,', ':')} (in FETCH_HEAD)`);
 }
 
 export async function fetchFrom(clone: Clone, source: Source, options: SourceOptions): Promise<Fetched> {
-  const { acceptRewrite, prune } = options;
-  const fetched = await withProgress((onProgress) =>
-    fetchVerified(clone, source, { acceptRewrite, prune, onProgress }),
-  );
-  const checked = fetched.commits === 0 ? 'no new commits to check' : `verified ${plural(fetched.commits, 'commit')}`;
-  say(`Fetched ${source.remote ?? shownAddress(source.url)}: ${checked}.`);
-  reportFetch(fetched);
+  const fetched = await fetchVerified(clone, source, options);
   if (source.remote === undefined) await listInFetchHead(clone, source, fetched);
   // Each fetch adds a pack. What only FETCH_HEAD names is too young to be pruned.
   if (fetched.changes.length > 0) await clone.tryGit(['maintenance', 'run', '--auto', '--quiet']);

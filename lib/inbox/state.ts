@@ -2,12 +2,12 @@
 
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Clone } from '../../lib/git/clone.js';
-import { messageOf } from '../../lib/refusal.js';
-import type { News, Seen } from '../../lib/review/inbox.js';
-import type { Thread } from '../../lib/review/thread.js';
-import { writeWhole } from '../../lib/write-whole.js';
-import { Failure } from '../failure.js';
+import { DehubError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { messageOf } from '../refusal.js';
+import type { News, Seen } from '../review/inbox.js';
+import type { Thread } from '../review/thread.js';
+import { writeWhole } from '../write-whole.js';
 
 export type Item = Pick<Thread, 'name' | 'tip' | 'title' | 'state' | 'summary'> & { label: string } & News;
 
@@ -31,12 +31,15 @@ export async function readState(clone: Clone): Promise<InboxState> {
   try {
     const { version, seen, history } = JSON.parse(await readFile(fileOf(clone), 'utf8'));
     if (version !== VERSION || !Array.isArray(seen) || !Array.isArray(history)) {
-      throw new Error('it is damaged, or from a newer dehub');
+      throw new DehubError('bad-file', 'it is damaged, or from a newer dehub');
     }
     return { seen: new Map(seen), history };
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return { seen: new Map(), history: [] };
-    throw new Failure(`Cannot read ${fileOf(clone)}: ${messageOf(error)}. Delete it to start with everything unread.`);
+    throw new DehubError(
+      'bad-file',
+      `Cannot read ${fileOf(clone)}: ${messageOf(error)}. Delete it to start with everything unread.`,
+    );
   }
 }
 

@@ -1,0 +1,55 @@
+// Runs a mirror once or for good, and tells of each round.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DehubError, UsageError } from '../../lib/errors.js';
+import { formatRefusal } from '../../lib/format-refusal.js';
+import { messageOf, Refused } from '../../lib/refusal.js';
+import { type Source, settledAddress, shownAddress } from '../../lib/sync/address.js';
+import { plural, printableLines } from '../../lib/text.js';
+import { checkName } from '../../server/data/names.js';
+import { Repositories } from '../../server/data/repositories.js';
+import { type MirrorOptions, mirror } from '../../server/mirror.js';
+import { readSetting } from '../../server/settings.js';
+import { needsRepack, repack } from '../../server/upkeep/repack.js';
+import { openData } from '../management.js';
+import { say } from '../terminal/say.js';
+import { reportFetch } from './report.js';
+
+export interface FollowOptions extends Omit<MirrorOptions, 'env'> {
+  data?: string;
+  /** In seconds. */
+  every?: number;
+  gateway?: string;
+}
+
+async function round(repositories: Repositories, name: string, source: Source, options: FollowOptions): Promise<void> {
+  // Nobody is there to answer a prompt.
+  const env = options.every === undefined ? process.env : { ...process.env, GIT_TERMINAL_PROMPT: '0' };
+  const { repository, fetched, created } = await mirror(repositories, name, source, { ...options, env });
+  if (created) say(`Created ${name} (${repository.visibility}, mirror).`);
+  reportFetch(fetched);
+  const news = `${plural(fetched.changes.length, 'ref')} changed`;
+  say(`${new Date().toISOString()} ${name} follows ${shownAddress(source.url)}: ${news}.`);
+  // A server repacks only after a push.
+  const mostLoose = readSetting('repackLooseObjects', env);
+  if (!created && mostLoose > 0 && (await needsRepack(repository.gitDir, mostLoose))) {
+    await repack(repository.gitDir, new AbortController().signal);
+  }
+}
+
+export async function follow(address: string, name: string, options: FollowOptions): Promise<void> {
+  checkName(name);
+  const source = { url: settledAddress(address, process.cwd()), gateway: options.gateway };
+  const repositories = new Repositories(await openData(options.data, true));
+  if (options.every === undefined) return round(repositories, name, source, options);
+  for (;;) {
+    try {
+      await round(repositories, name, source, options);
+    } catch (error) {
+      if (error instanceof UsageError || (error instanceof DehubError && error.code === 'not-a-repository'))
+        throw error;
+      const text = error instanceof Refused ? formatRefusal(error.refusal) : `${printableLines(messageOf(error))}\n`;
+      process.stderr.write(`${new Date().toISOString()} ${text}`);
+    }
+    await sleep(options.every * 1000);
+  }
+}

@@ -1,0 +1,69 @@
+import { existsSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { UsageError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
+import { refuse } from '../refusal.js';
+import { withScratch } from '../sync/scratch.js';
+import { type Sifted, sift } from '../sync/sift.js';
+import type { Tips } from '../sync/tips.js';
+import { checkDestination, publishExport, writeExport } from './static.js';
+
+export interface ExportOptions {
+  static?: string;
+  car?: string;
+  remote?: string;
+  onProgress?: (commits: number) => void;
+  /** Called before anything is written. */
+  onVerified?: (refs: Sifted) => void;
+  /** Called once the static folder is whole, even if the CAR file then fails. */
+  onPublished?: (refs: Sifted) => void;
+}
+
+async function tipsToExport(clone: Clone, remote: string | undefined): Promise<Tips> {
+  const branches = (await clone.branches()).filter((branch) => branch.remote === remote);
+  const tags = (await listRefs(clone.repository, [TAGS])).filter(({ symbolic }) => !symbolic);
+  const refs = [...branches.map(({ name, id }) => ({ ref: BRANCHES + name, id })), ...tags];
+  const tips = new Map(refs.map(({ ref, id }) => [ref, id]));
+  if (tips.has(MAIN_REF)) return tips;
+  const name = remote === undefined ? MAIN : `${remote}/${MAIN}`;
+  throw new UsageError(
+    'not-found',
+    `There is no branch ${name} to export. See what there is with \`git branch --all\`.`,
+  );
+}
+
+async function checkOutputs({ static: folder, car }: ExportOptions): Promise<void> {
+  if (!folder && !car) throw new UsageError('bad-argument', 'Say where to write: --static DIR, --car FILE, or both.');
+  if (car && (!existsSync(dirname(car)) || statSync(car, { throwIfNoEntry: false })?.isDirectory())) {
+    throw new UsageError('bad-argument', `Cannot write ${car}. Give --car a file name in a folder that exists.`);
+  }
+  if (folder) await checkDestination(folder);
+}
+
+/** Writes the refs that verify. The CID is that of the CAR file. */
+export async function exportVerified(clone: Clone, options: ExportOptions): Promise<Sifted & { cid?: string }> {
+  const { repository } = clone;
+  await checkOutputs(options);
+  if (repository.isShallow) {
+    refuse(
+      'history-incomplete',
+      'This clone is shallow, and an export is whole.',
+      'Run `git fetch --unshallow` first.',
+    );
+  }
+  const [tips, pin] = await Promise.all([tipsToExport(clone, options.remote), clone.pin()]);
+  const sifted = await sift(repository, tips, { mains: [], pin, onProgress: options.onProgress });
+  options.onVerified?.(sifted);
+  return withScratch(join(tmpdir(), 'dehub-export-'), async (scratch) => {
+    const { folder, files } = await writeExport(repository, sifted.taken, scratch, Boolean(options.car));
+    if (options.static) {
+      await publishExport(folder, files, options.static);
+      options.onPublished?.(sifted);
+    }
+    if (!options.car) return sifted;
+    const { writeCar } = await import('./car.js');
+    return { ...sifted, cid: await writeCar(folder, files, options.car) };
+  });
+}

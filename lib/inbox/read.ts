@@ -1,0 +1,66 @@
+import { UsageError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import type { Policy } from '../policy/types.js';
+import { type CloneProject, findThreads } from '../review/clone-threads.js';
+import { type Interests, newsOf, type Seen } from '../review/inbox.js';
+import { readSigningSettings } from '../signing/settings.js';
+import { findSigningKeys } from '../signing/signing-keys.js';
+import { quoted } from '../text.js';
+import { type Item, readState, writeState } from './state.js';
+import { readWatches, watchPattern } from './watches.js';
+
+export interface Inbox {
+  threads: Item[];
+  /** How many threads were left out, since they do not verify. */
+  refused: number;
+  /** Call it once the reader has seen them. */
+  markRead(): void;
+}
+
+async function interestsOf(clone: Clone, policy: Policy, as: string | undefined): Promise<Interests> {
+  if (as !== undefined && !policy.accounts.has(as)) {
+    throw new UsageError(
+      'not-found',
+      `There is no account ${quoted(as)}. \`dehub account list\` shows those there are.`,
+    );
+  }
+  const [settings, watches] = await Promise.all([readSigningSettings(clone.cwd), readWatches(clone)]);
+  const account = as ?? settings.account;
+  // Someone who holds the keys of several accounts, and has said which one they are, is only that one.
+  const atHand = account === undefined ? await findSigningKeys(settings) : [];
+  const keys = atHand.map(({ publicKey }) => publicKey.fingerprint);
+  const owners = [...policy.accounts.values()].filter((one) => one.keys.some((key) => keys.includes(key.fingerprint)));
+  return {
+    accounts: account === undefined ? owners.map(({ id }) => id) : [account],
+    keys,
+    branches: watches.branch.map((source) => watchPattern('branch', source)),
+    paths: watches.path.map((source) => watchPattern('path', source)),
+    keywords: watches.keyword,
+  };
+}
+
+/** What is new for the account `as`, or else for whoever holds the keys at hand. */
+export async function readInbox(
+  clone: Clone,
+  project: CloneProject,
+  as?: string,
+  onProgress?: (commits: number) => void,
+): Promise<Inbox> {
+  const before = await readState(clone);
+  const interests = await interestsOf(clone, await project.view.policy(), as);
+  const found = await findThreads(project, undefined, onProgress);
+  const seen = new Map<string, Seen>();
+  const threads: Item[] = [];
+  for (const { label, thread } of found) {
+    const last = before.seen.get(label);
+    const news = thread && (await newsOf(project.view, thread, last, interests));
+    if (last) seen.set(label, last);
+    if (!thread || !news) continue;
+    const { name, tip, title, state, summary } = thread;
+    seen.set(label, { tip, state });
+    if (news !== 'quiet') threads.push({ name, label, tip, title, state, summary, ...news });
+  }
+  const run = threads.length > 0 ? [{ at: new Date().toISOString(), threads }] : [];
+  const markRead = (): void => writeState(clone, { seen, history: [...before.history, ...run] });
+  return { threads, refused: found.filter(({ refusal }) => refusal).length, markRead };
+}

@@ -1,0 +1,102 @@
+import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { DehubError, UsageError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { outputOf } from '../git/process.js';
+import { BRANCHES, MAIN } from '../git/refs.js';
+import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
+import { configureLogin } from '../login/configure.js';
+import { Refused } from '../refusal.js';
+import { quoted } from '../text.js';
+import { folderNameFor, settledAddress } from './address.js';
+import { describeTrust, type Trust } from './describe-trust.js';
+import { type Fetched, type FetchOptions, fetchVerified } from './fetch.js';
+import { GATEWAY_SETTING } from './fetch-from.js';
+import { inEitherFormat, outsideRepository, withCloneAt } from './new-copy.js';
+import { removeFolder, undoneOnFailure } from './scratch.js';
+
+export interface CloneOptions extends Pick<FetchOptions, 'onProgress'> {
+  /** Where relative paths start. */
+  cwd: string;
+  env?: NodeJS.ProcessEnv;
+  /** The folder to make; by default, one named after the address. */
+  dir?: string;
+  prime?: string;
+  branch?: string;
+  as?: string;
+  gateway?: string;
+}
+
+export interface Cloned {
+  url: string;
+  dir: string;
+  fetched: Fetched;
+  trust: Trust;
+}
+
+const ORIGIN = 'origin';
+
+/** Makes the folder if need be, and gives what puts things back as they were. */
+function claimFolder(folder: string): () => void {
+  const made = mkdirSync(folder, { recursive: true });
+  return () => {
+    if (made !== undefined) removeFolder(made);
+    else for (const name of readdirSync(folder)) removeFolder(join(folder, name));
+  };
+}
+
+/** The remote's own HEAD is never asked: nothing vouches for it. */
+async function checkOut(clone: Clone, branch: string, { taken, leftOut }: Fetched): Promise<void> {
+  const ref = BRANCHES + branch;
+  const tip = taken.get(ref);
+  const refusal = leftOut.find((other) => other.ref === ref);
+  if (refusal) throw new Refused(refusal);
+  if (!tip)
+    throw new DehubError(
+      'not-found',
+      `There is no branch ${quoted(branch)}. Clone without --branch to see what there is.`,
+    );
+  // A hooks path that is set for all repositories may point into this one's files.
+  const git = async (...args: string[]): Promise<Buffer> =>
+    outputOf(await tryWorkTreeGit(['-c', 'core.hooksPath=/dev/null', ...args], clone), args);
+  await git('symbolic-ref', `refs/remotes/${ORIGIN}/HEAD`, `refs/remotes/${ORIGIN}/${MAIN}`);
+  await git('config', `branch.${branch}.remote`, ORIGIN);
+  await git('config', `branch.${branch}.merge`, ref);
+  await git('update-ref', '-m', 'dehub clone', ref, tip);
+  await git('symbolic-ref', 'HEAD', ref);
+  await git('read-tree', '--reset', '-u', '--no-recurse-submodules', tip);
+}
+
+async function fill(clone: Clone, url: string, options: CloneOptions): Promise<Fetched> {
+  await workTreeGit(['remote', 'add', '--', ORIGIN, url], clone);
+  if (options.gateway !== undefined) await workTreeGit(['config', '--', GATEWAY_SETTING, options.gateway], clone);
+  // An address with a password in it needs no other login.
+  if (!/:\/\/[^/@]*:[^/]*@/.test(url)) await configureLogin(clone, url, { account: options.as });
+  const source = { remote: ORIGIN, url, gateway: await clone.setting(GATEWAY_SETTING) };
+  const fetched = await fetchVerified(clone, source, { pin: options.prime, onProgress: options.onProgress });
+  await checkOut(clone, options.branch ?? MAIN, fetched);
+  return fetched;
+}
+
+/** Fetches, verifies, and only then checks out. If any of it fails, the folder is as it was. */
+export async function cloneVerified(address: string, options: CloneOptions): Promise<Cloned> {
+  const env = outsideRepository(options.env ?? process.env);
+  const url = settledAddress(address, options.cwd);
+  const dir = options.dir ?? folderNameFor(url);
+  if (!dir) throw new UsageError('bad-argument', 'Name the folder to clone into: dehub clone URL DIR.');
+  const folder = resolve(options.cwd, dir);
+  if (existsSync(folder) && (!statSync(folder).isDirectory() || readdirSync(folder).length > 0)) {
+    throw new UsageError(
+      'already-exists',
+      `${dir} exists and is not an empty folder. Name another: dehub clone URL DIR.`,
+    );
+  }
+  const fetched = await inEitherFormat((format) =>
+    undoneOnFailure(claimFolder(folder), async () => {
+      const args = ['init', '--quiet', `--initial-branch=${MAIN}`, `--object-format=${format}`];
+      await workTreeGit(args, { cwd: folder, env });
+      return withCloneAt(folder, env, (clone) => fill(clone, url, options));
+    }),
+  );
+  return { url, dir, fetched, trust: await withCloneAt(folder, env, describeTrust) };
+}

@@ -1,0 +1,60 @@
+// Keeps a hosted repository in step with what verifies of another remote.
+import { UsageError } from '../lib/errors.js';
+import type { Source } from '../lib/sync/address.js';
+import { type Fetched, fetchVerified } from '../lib/sync/fetch.js';
+import { inEitherFormat, withCloneAt } from '../lib/sync/new-copy.js';
+import { removeFolder, undoneOnFailure } from '../lib/sync/scratch.js';
+import { type HostedRepository, nameTaken, type Repositories, type Visibility } from './data/repositories.js';
+import { readSetting } from './settings.js';
+
+export interface MirrorOptions {
+  env: NodeJS.ProcessEnv;
+  prime?: string;
+  visibility?: Visibility;
+  acceptRewrite?: boolean;
+}
+
+export interface Mirrored {
+  repository: HostedRepository;
+  fetched: Fetched;
+  created: boolean;
+}
+
+/** Nobody may be there to notice a host that has stopped sending. */
+const PATIENCE = { GIT_HTTP_LOW_SPEED_LIMIT: '1', GIT_HTTP_LOW_SPEED_TIME: '300' };
+
+function update(gitDir: string, source: Source, { env, prime, acceptRewrite }: MirrorOptions): Promise<Fetched> {
+  const options = { pin: prime, acceptRewrite, mirror: true };
+  return withCloneAt(gitDir, { ...PATIENCE, ...env }, (clone) => fetchVerified(clone, source, options));
+}
+
+/** The server shows a new mirror only once it is whole. */
+function create(repositories: Repositories, name: string, source: Source, options: MirrorOptions): Promise<Mirrored> {
+  const visibility = options.visibility ?? readSetting('defaultVisibility', options.env);
+  return inEitherFormat(async (objectFormat) => {
+    const staged = await repositories.stage({ name, objectFormat, visibility, mirror: true });
+    return undoneOnFailure(
+      () => removeFolder(staged.gitDir),
+      async () => {
+        const fetched = await update(staged.gitDir, source, options);
+        return { repository: await repositories.publish(staged), fetched, created: true };
+      },
+    );
+  });
+}
+
+export async function mirror(
+  repositories: Repositories,
+  name: string,
+  source: Source,
+  options: MirrorOptions,
+): Promise<Mirrored> {
+  const repository = await repositories.holderOf(name);
+  if (!repository) return create(repositories, name, source, options);
+  if (repository.name !== name) throw new UsageError('already-exists', nameTaken(name, repository.name).message);
+  if (!repository.mirror) {
+    const cause = `${name} is not marked as a mirror, and mirroring would overwrite its threads.`;
+    throw new UsageError('already-exists', `${cause} Choose another name, or mark it: dehub repo set ${name} --mirror`);
+  }
+  return { repository, fetched: await update(repository.gitDir, source, options), created: false };
+}
