@@ -1,11 +1,11 @@
 // What the arguments of `dehub verify` ask for.
 
+import { UsageError } from '../lib/errors.js';
 import type { Branch, Clone } from '../lib/git/clone.js';
 import { BRANCHES, readRef, TAGS } from '../lib/git/refs.js';
 import { branchesHolding, commitOf } from '../lib/git/revisions.js';
 import { shortId } from '../lib/text.js';
 import type { Target } from '../lib/verify/history.js';
-import { EXIT_USAGE, Failure } from './failure.js';
 
 export interface Selection {
   /** A revision, or a range `A..B`. */
@@ -21,7 +21,7 @@ async function branchHolding(clone: Clone, id: string): Promise<string> {
   const [only, second] = names;
   if (only !== undefined && second === undefined) return only;
   const cause = `Commit ${shortId(id)} is on ${only === undefined ? 'no branch' : 'several branches'}`;
-  throw new Failure(`${cause}, and the rules depend on the branch. Name one with --branch NAME.`, EXIT_USAGE);
+  throw new UsageError('bad-argument', `${cause}, and the rules depend on the branch. Name one with --branch NAME.`);
 }
 
 async function fullName(clone: Clone, revision: string): Promise<string> {
@@ -35,7 +35,7 @@ export async function chosenTarget(
   branches: readonly Branch[],
   { revision, branch }: Selection,
 ): Promise<Target> {
-  if (revision?.includes('...')) throw new Failure('A range has two dots: A..B.', EXIT_USAGE);
+  if (revision?.includes('...')) throw new UsageError('bad-argument', 'A range has two dots: A..B.');
   // A bare repository has nothing checked out, so there a branch's name also says which commit.
   const implied = branch !== undefined && clone.workTree === undefined ? `${BRANCHES}${branch}` : 'HEAD';
   const [, start, given = revision] = /^(.*?)\.\.(.*)$/.exec(revision ?? '') ?? [];

@@ -1,11 +1,12 @@
 import { type Command, Option } from 'commander';
+import { UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { whoCouldApprove } from '../../lib/policy/approvers.js';
 import { decide } from '../../lib/policy/decide.js';
 import { traceLines } from '../../lib/policy/explain.js';
 import { PAYLOAD_TYPES } from '../../lib/policy/read-filter.js';
 import { Refused } from '../../lib/refusal.js';
-import { EXIT_REFUSED, EXIT_USAGE, Failure } from '../failure.js';
+import { EXIT_REFUSED } from '../failure.js';
 import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
 import type { ExplainOptions } from '../policy/explain-act.js';
@@ -16,9 +17,9 @@ async function explain(clone: Clone, revision: string | undefined, options: Expl
   const { branch, file, message, signer, anonymous, type, tag, rewrite, json } = options;
   const describesAnAct = [file, message, type, tag, rewrite].some((value) => value !== undefined);
   if (revision !== undefined && describesAnAct)
-    throw new Failure(
+    throw new UsageError(
+      'bad-argument',
       'Give a commit, or describe one with --file, --message, --type, --tag or --rewrite, but not both.',
-      EXIT_USAGE,
     );
   const isPlan =
     revision === undefined && (describesAnAct || [branch, signer, anonymous].some((value) => value !== undefined));

@@ -1,11 +1,12 @@
 import { type Command, Option } from 'commander';
+import { UsageError } from '../../lib/errors.js';
 import { formatRefusal, refLabel } from '../../lib/format-refusal.js';
 import type { Branch, Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
 import { plural, printableJson, shellWord, shortId } from '../../lib/text.js';
 import type { Target, Verification } from '../../lib/verify/history.js';
 import { refuseWithoutMain } from '../../lib/verify/prime.js';
-import { EXIT_REFUSED, EXIT_USAGE, Failure } from '../failure.js';
+import { EXIT_REFUSED } from '../failure.js';
 import { withClone } from '../open-clone.js';
 import { withProgress } from '../progress.js';
 import { say, warn } from '../terminal/say.js';
@@ -45,7 +46,7 @@ function print({ refs, prime, checkpoint, commits, warnings, verified }: Verific
 async function verify(clone: Clone, range: string | undefined, options: Options): Promise<void> {
   const revision = range ?? options.rev;
   if (range !== undefined && (options.all || options.rev !== undefined)) {
-    throw new Failure('Give a range, --rev or --all, and only one of them.', EXIT_USAGE);
+    throw new UsageError('bad-argument', 'Give a range, --rev or --all, and only one of them.');
   }
   const [branches, pin, { everyTarget, mainTips, verifyInClone }] = await Promise.all([
     clone.branches(),

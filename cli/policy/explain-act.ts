@@ -1,10 +1,11 @@
 // The act that `dehub explain` asks about, and the policy that judges it.
 
 import { posix } from 'node:path';
+import { UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { headOf } from '../../lib/git/objects.js';
 import { MAIN } from '../../lib/git/refs.js';
-import { branchesHolding, commitOf } from '../../lib/git/revisions.js';
+import { branchesHolding } from '../../lib/git/revisions.js';
 import { workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { changeOf } from '../../lib/policy/lint/samples.js';
 import { loadPolicy } from '../../lib/policy/load.js';
@@ -14,7 +15,6 @@ import { listed } from '../../lib/policy/words.js';
 import { quoted, shortId } from '../../lib/text.js';
 import { authenticateAlone } from '../../lib/verify/commit.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 
 export interface ExplainOptions {
   branch?: string;
@@ -42,16 +42,20 @@ function extraSigners({ accounts }: Policy, { signer = [], anonymous }: ExplainO
   const signers = ids.map((account): Signer => {
     const keys = accounts.get(account)?.keys;
     if (keys?.[0]) return { kind: 'account', account, key: keys[0].fingerprint };
-    if (keys) throw new Failure(`${quoted(account)} has no usable key, and cannot sign.`, EXIT_USAGE);
+    if (keys) throw new UsageError('bad-argument', `${quoted(account)} has no usable key, and cannot sign.`);
     const likely = likelyWord(account, accounts.keys());
     const advice = likely ? `Did you mean ${quoted(likely)}?` : 'For someone with no account, use --anonymous.';
-    throw new Failure(`There is no account ${quoted(account)}. ${advice}`, EXIT_USAGE);
+    throw new UsageError('bad-argument', `There is no account ${quoted(account)}. ${advice}`);
   });
   return anonymous ? [...signers, { kind: 'anonymous', key: 'anonymous' }] : signers;
 }
 
-const commitId = (clone: Clone, revision: string): Promise<string> =>
-  commitOf(clone, revision, 'To ask about one that is not made yet, use --file and --signer.');
+async function commitId(clone: Clone, revision: string): Promise<string> {
+  const id = await clone.resolveCommit(revision);
+  if (id !== undefined) return id;
+  const advice = 'To ask about one that is not made yet, use --file and --signer.';
+  throw new UsageError('not-found', `${quoted(revision)} is not a commit here. ${advice}`);
+}
 
 /** The branch that the revision names, or else main if the commit is on it, or else the checked-out one. */
 async function branchFor(clone: Clone, revision: string, id: string): Promise<string> {
@@ -60,7 +64,10 @@ async function branchFor(clone: Clone, revision: string, id: string): Promise<st
   const { likely, checkedOut } = await branchesHolding(clone, id);
   const branch = likely ?? checkedOut;
   if (branch !== undefined) return branch;
-  throw new Failure('No branch is checked out, and rules depend on the branch. Name one with --branch.', EXIT_USAGE);
+  throw new UsageError(
+    'bad-argument',
+    'No branch is checked out, and rules depend on the branch. Name one with --branch.',
+  );
 }
 
 export async function aboutCommit(clone: Clone, revision: string, options: ExplainOptions): Promise<Question> {
@@ -88,13 +95,13 @@ export async function aboutPlan(clone: Clone, options: ExplainOptions): Promise<
   const { workTree, repository } = clone;
   const { tag, rewrite = false, type = 'change', file = [] } = options;
   if (type !== 'change' && file.length > 0)
-    throw new Failure(`A ${type} changes no files. Leave out --file.`, EXIT_USAGE);
+    throw new UsageError('bad-argument', `A ${type} changes no files. Leave out --file.`);
   const policy = workTree
     ? await loadPolicy(workTreeReader(workTree))
     : await policyOfCommit(repository, await commitId(clone, MAIN));
   const signers = extraSigners(policy, options);
   if (rewrite && signers.length > 1)
-    throw new Failure('A rewrite is judged as signed by the pusher alone. Give one --signer.', EXIT_USAGE);
+    throw new UsageError('bad-argument', 'A rewrite is judged as signed by the pusher alone. Give one --signer.');
   const branch = options.branch ?? (tag === undefined ? await clone.currentBranch() : undefined) ?? MAIN;
   const paths = file.map((path) => posix.normalize(path));
   const payloadType = rewrite || tag !== undefined ? undefined : type;
