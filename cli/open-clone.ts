@@ -1,9 +1,9 @@
 import { UsageError } from '../lib/errors.js';
 import { Clone } from '../lib/git/clone.js';
 
-/** Opens the repository around the current folder for the length of `use`. */
-export async function withClone<T>(use: (clone: Clone) => Promise<T>): Promise<T> {
-  const clone = await Clone.find(process.cwd());
+/** Opens the repository around a folder for the length of `use`. */
+export async function withClone<T>(use: (clone: Clone) => Promise<T>, folder = process.cwd()): Promise<T> {
+  const clone = await Clone.find(folder);
   if (!(clone instanceof Clone)) {
     const advice = 'Run this inside a git repository, or make one with `dehub init`.';
     throw new UsageError('not-a-repository', `${clone.reason}\n${advice}`);

@@ -3,22 +3,14 @@
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import type { EditText, TextRequest } from '../../lib/author/dialog.js';
 import { isBlank } from '../../lib/author/old-text.js';
 import { DehubError, UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { messageOf, Refused } from '../../lib/refusal.js';
 import { decodeSavedText, printable, quoted, shellWord } from '../../lib/text.js';
 import { runEditor, usableEditor } from '../terminal/editor.js';
-import type { TextOptions } from './text-options.js';
-
-export interface TextRequest {
-  kind: 'description' | 'comment';
-  options: TextOptions;
-  /** The text that is being amended. It stands where no editor can open. */
-  old?: Buffer;
-  /** Shown in the editor, under the text. */
-  notes?: string[];
-}
+import type { TextOptions } from './options.js';
 
 function asUtf8(bytes: Buffer): Buffer {
   try {
@@ -75,24 +67,31 @@ function withNote(error: unknown, note: string): Error {
   return new Kind(error instanceof DehubError ? error.code : 'bug', `${messageOf(error)}\n${note}`, { cause: error });
 }
 
-/** Gets the text and runs `use`. If that fails, typed or piped text stays in a draft, where the editor starts next. */
-export async function withText<T>(clone: Clone, request: TextRequest, use: (text: Buffer) => Promise<T>): Promise<T> {
-  const { kind, options, old } = request;
+/** Lends `use` the way to get a text. If it fails, typed or piped text stays in a draft, where the editor starts next. */
+export async function withText<T>(
+  clone: Clone,
+  kind: TextRequest['kind'],
+  options: TextOptions,
+  use: (editText: EditText) => Promise<T>,
+): Promise<T> {
   const { gitDir } = clone.repository;
   const draft = join(gitDir, `DEHUB_${kind.toUpperCase()}`);
-  const given = await givenText(options);
-  const editor = given || options.edit === false ? undefined : await usableEditor(clone);
-  const text = given ?? (editor ? await edited(editor, join(gitDir, 'COMMIT_EDITMSG'), request, draft) : old);
-  if (!text) throw new UsageError('answer-needed', `No ${kind} was given, and no editor can open here. Add -m TEXT.`);
-  if (isBlank(text))
-    throw new DehubError('cancelled', `The ${kind} is empty, so nothing was made. Write one, or add -m TEXT.`);
-  const isOnlyCopy = editor !== undefined || options.file === '-';
-  // Saved first, since Ctrl-C at the passphrase ends this process on the spot.
-  if (isOnlyCopy) await writeFile(draft, text);
-  const result = await use(text).catch((error: unknown) => {
+  let text: Buffer | undefined;
+  let isOnlyCopy = false;
+  const result = await use(async (request) => {
+    const given = await givenText(options);
+    const editor = given || options.edit === false ? undefined : await usableEditor(clone);
+    text = given ?? (editor ? await edited(editor, join(gitDir, 'COMMIT_EDITMSG'), request, draft) : request.old);
+    if (!text) throw new UsageError('answer-needed', `No ${kind} was given, and no editor can open here. Add -m TEXT.`);
+    if (isBlank(text) || (editor === undefined && options.file !== '-')) return text;
+    // Saved first, since Ctrl-C at the passphrase ends this process on the spot.
+    await writeFile(draft, text);
+    isOnlyCopy = true;
+    return text;
+  }).catch((error: unknown) => {
     const path = shellWord(relative(clone.cwd, draft));
     throw isOnlyCopy ? withNote(error, `Your text is kept: to use it again, add -F ${path}`) : error;
   });
-  if (isOnlyCopy || text.equals(await readFile(draft).catch(() => Buffer.alloc(0)))) await rm(draft, { force: true });
+  if (text?.equals(await readFile(draft).catch(() => Buffer.alloc(0)))) await rm(draft, { force: true });
   return result;
 }

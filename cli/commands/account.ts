@@ -1,16 +1,66 @@
 import type { Command } from 'commander';
+import { type AccountEdit, addAccount, listAccounts, removeFromAccounts } from '../../lib/accounts/edit-accounts.js';
+import type { KeyOptions } from '../../lib/accounts/key-sources.js';
+import { listed, ruleName } from '../../lib/policy/words.js';
+import { shellWord } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
-import type { KeyOptions } from '../policy/key-sources.js';
+import { keyData, keyLine, warningLines } from '../policy/report.js';
+import { report } from '../terminal/say.js';
 
 type Options = KeyOptions & { json?: boolean };
 
-const edits = () => import('../policy/edit-accounts.js');
 const examples = (...lines: string[]): string =>
   `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  dehub account ${line}`).join('\n')}`;
 
 function withKeys(options: Options, key: string | undefined): Options {
   return key === undefined ? options : { ...options, key: [key, ...(options.key ?? [])] };
+}
+
+function closingLines({ changed, warnings }: AccountEdit, description: string): string[] {
+  if (changed.length === 0) return ['Nothing was changed.'];
+  const next = `The change is staged. It counts once it is on main: dehub commit -m ${shellWord(description)}`;
+  return [...warnings.flatMap(warningLines), next];
+}
+
+async function add(id: string, given: string | undefined, options: Options): Promise<void> {
+  const edit = await withClone((clone) => addAccount(clone, id, withKeys(options, given)));
+  const keys = edit.keys.map(({ key, outcome, path }) => ({ ...keyData(key), outcome, path: path ?? null }));
+  report(options.json, { account: id, ...edit, keys }, [
+    `${edit.created ? 'New account' : 'Account'} ${id}:`,
+    ...edit.keys.map(({ key, outcome, path }) => `  ${outcome} ${keyLine(key)}${path ? ` in ${path}` : ''}`),
+    ...edit.skipped.map((problem) => `  skipped: ${problem}`),
+    ...closingLines(edit, edit.created ? `Add ${id}` : `Update the keys of ${id}`),
+  ]);
+}
+
+async function remove(id: string, given: string | undefined, options: Options): Promise<void> {
+  const { key } = withKeys(options, given);
+  const edit = await withClone((clone) => removeFromAccounts(clone, id, { key }));
+  const naming = listed([...new Set(edit.rules.map(ruleName))], 'and');
+  const stillNamed = [
+    `${id} cannot sign any more, but is still named by ${naming}, so an entry with no keys stays.`,
+    `To drop that too, take ${id} out there, check the count, and run this again.`,
+  ];
+  report(options.json, { account: id, ...edit, keys: edit.keys.map(keyData) }, [
+    edit.removed ? `Removed the account ${id}.` : `Account ${id}:`,
+    ...edit.keys.map((gone) => `  removed ${keyLine(gone)}`),
+    ...(edit.removed || key ? [] : stillNamed),
+    ...closingLines(edit, key ? `Remove a key of ${id}` : `Remove ${id}`),
+  ]);
+}
+
+async function list({ json }: Options): Promise<void> {
+  const { accounts, warnings } = await withClone(listAccounts);
+  const all = [...accounts.values()];
+  const data = all.map(({ id, line, keys }) => ({ id, line, keys: keys.map(keyData) }));
+  report(json, { accounts: data, unusable: warnings }, [
+    ...all.flatMap(({ id, keys }) => [
+      id,
+      ...(keys.length > 0 ? keys.map(keyLine) : ['no usable key']).map((line) => `  ${line}`),
+    ]),
+    ...warnings.map((warning) => `warning: ${warning}`),
+  ]);
 }
 
 export function define(command: Command): void {
@@ -31,9 +81,7 @@ export function define(command: Command): void {
       'after',
       examples('add bob --key bob.pub', 'add carol --key carol@example.org', 'add dan --github dan'),
     )
-    .action((id: string, key: string | undefined, options: Options) =>
-      withClone(async (clone) => (await edits()).add(clone, id, withKeys(options, key))),
-    );
+    .action(add);
   command
     .command('remove')
     .description('remove an account, or one of its keys; an account that rules name keeps an entry with no keys')
@@ -46,13 +94,11 @@ export function define(command: Command): void {
     )
     .option('--json', 'print JSON')
     .addHelpText('after', examples('remove bob', 'remove alice --key old-laptop.pub'))
-    .action((id: string, key: string | undefined, options: Options) =>
-      withClone(async (clone) => (await edits()).remove(clone, id, withKeys(options, key))),
-    );
+    .action(remove);
   command
     .command('list')
     .description('show the accounts and their keys')
     .option('--json', 'print JSON')
     .addHelpText('after', examples('list'))
-    .action((options: Options) => withClone(async (clone) => (await edits()).list(clone, options)));
+    .action(list);
 }

@@ -1,8 +1,24 @@
 import type { Command } from 'commander';
-import type { ApproveOptions } from '../author/approve.js';
-import { addSigningOptions } from '../author/signing-options.js';
-import { addTextOptions } from '../author/text-options.js';
+import { type ApproveOptions, approve } from '../../lib/author/approve.js';
+import { threadCommand } from '../../lib/author/branches.js';
+import { signerName } from '../../lib/author/signatory.js';
+import { addSigningOptions, addTextOptions, type TextOptions } from '../author/options.js';
+import { sendLine, tell, tellCommitted } from '../author/outcome.js';
+import { givenText } from '../author/text.js';
 import { withClone } from '../open-clone.js';
+import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
+
+function run(given: string | undefined, options: ApproveOptions & TextOptions & ShowOptions): Promise<void> {
+  return withClone(async (clone) => {
+    const request = { ...options, thread: given, description: await givenText(options) };
+    const { thread, onto, signatory, committed, needs } = await approve(clone, request, terminalDialog(clone, options));
+    const data = { ready: needs.allowed, summary: needs.summary };
+    const next = needs.allowed ? `Ready to land: ${threadCommand('combine', thread.name, onto)}` : needs.summary;
+    if (committed) return tellCommitted(options.json, committed, data, [sendLine(thread), next]);
+    const lines = [`Already approved by ${signerName(signatory)}.`, next];
+    tell(options.json, { commit: null, branch: thread.name, ...data }, lines);
+  });
+}
 
 export function define(command: Command): void {
   addSigningOptions(addTextOptions(command, "a new description for the change (default: the thread's last)"))
@@ -16,7 +32,5 @@ export function define(command: Command): void {
     .option('-y, --yes', 'do not ask before signing')
     .option('--json', 'print JSON')
     .addHelpText('after', '\nExample:\n  git fetch && dehub approve fix-typo --patch && git push origin fix-typo')
-    .action((thread: string | undefined, options: ApproveOptions) =>
-      withClone(async (clone) => (await import('../author/approve.js')).approve(clone, thread, options)),
-    );
+    .action(run);
 }

@@ -11,7 +11,8 @@ import { Refused } from '../../lib/refusal.js';
 import { plural, quoted, shellWord } from '../../lib/text.js';
 import { EXIT_REFUSED } from '../failure.js';
 import { withClone } from '../open-clone.js';
-import { report, warningLines } from '../policy/report.js';
+import { warningLines } from '../policy/report.js';
+import { report } from '../terminal/say.js';
 
 interface Options {
   json?: boolean;

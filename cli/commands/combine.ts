@@ -1,6 +1,21 @@
 import type { Command } from 'commander';
-import type { CombineOptions } from '../author/combine.js';
+import { type CombineOptions, land } from '../../lib/author/combine.js';
+import { namesIn } from '../../lib/author/signatory.js';
+import { plural, shortId } from '../../lib/text.js';
+import { payloadData, sendLine, tell } from '../author/outcome.js';
 import { withClone } from '../open-clone.js';
+import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
+
+async function run(thread: string | undefined, options: CombineOptions & ShowOptions): Promise<void> {
+  const { id, head, payload, change, onto } = await withClone((clone) =>
+    land(clone, { ...options, thread }, terminalDialog(clone, options)),
+  );
+  tell(options.json, { commit: id, branch: onto.name, ...payloadData(payload) }, [
+    `[${onto.name} ${shortId(id)}] ${head}`,
+    `${plural(change.files.count, 'file')}, signed by ${namesIn(payload.credentials)}.`,
+    sendLine(onto),
+  ]);
+}
 
 export function define(command: Command): void {
   command
@@ -17,7 +32,5 @@ export function define(command: Command): void {
       'after',
       '\nExamples:\n  git fetch && dehub combine fix-typo && git push origin main\n  dehub combine --start main --end fix-typo --onto main',
     )
-    .action((thread: string | undefined, options: CombineOptions) =>
-      withClone(async (clone) => (await import('../author/combine.js')).land(clone, thread, options)),
-    );
+    .action(run);
 }

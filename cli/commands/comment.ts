@@ -1,8 +1,6 @@
 import type { Command } from 'commander';
-import type { CommitOptions } from '../author/commit.js';
-import { addSigningOptions } from '../author/signing-options.js';
-import { addTextOptions } from '../author/text-options.js';
-import { withClone } from '../open-clone.js';
+import { addSigningOptions, addTextOptions } from '../author/options.js';
+import { type CommitFlags, makeCommit } from './commit.js';
 
 export function define(command: Command): void {
   addSigningOptions(addTextOptions(command, 'the comment (default: open the editor)'))
@@ -16,7 +14,5 @@ export function define(command: Command): void {
       'after',
       '\nExamples:\n  dehub comment -m "Does this need a test?"\n  dehub comment --anon-ssh-key ~/.ssh/id_ed25519 -m Hello',
     )
-    .action((comment: string | undefined, options: CommitOptions) =>
-      withClone(async (clone) => (await import('../author/commit.js')).commitComment(clone, { ...options, comment })),
-    );
+    .action((comment: string | undefined, options: CommitFlags) => makeCommit('comment', { ...options, comment }));
 }

@@ -1,11 +1,15 @@
 import type { Command } from 'commander';
+import { type CommitOptions, commitChange, commitComment } from '../../lib/author/commit.js';
+import { type CredentialOptions, commitCredential } from '../../lib/author/credential.js';
+import { UsageError } from '../../lib/errors.js';
 import { quoted } from '../../lib/text.js';
-import type { CommitOptions } from '../author/commit.js';
-import type { CredentialOptions } from '../author/credential.js';
-import { addSigningOptions } from '../author/signing-options.js';
-import { addTextOptions } from '../author/text-options.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
+import { addSigningOptions, addTextOptions, type TextOptions } from '../author/options.js';
+import { tellCommitted } from '../author/outcome.js';
+import { givenText, withText } from '../author/text.js';
 import { withClone } from '../open-clone.js';
+import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
+
+export type CommitFlags = CommitOptions & CredentialOptions & TextOptions & ShowOptions;
 
 /** The flags that make no sense for each type. */
 const NOT_FOR = new Map([
@@ -14,21 +18,29 @@ const NOT_FOR = new Map([
   ['credential', ['comment', 'all', 'allowEmpty', 'amend']],
 ]);
 
-async function commit(type: string, options: CommitOptions & CredentialOptions, command: Command): Promise<void> {
+export async function makeCommit(type: string, options: CommitFlags): Promise<void> {
+  const committed = await withClone(async (clone) => {
+    const dialog = terminalDialog(clone, options);
+    if (type === 'credential')
+      return commitCredential(clone, { ...options, description: await givenText(options) }, dialog);
+    const [kind, make] =
+      type === 'change' ? (['description', commitChange] as const) : (['comment', commitComment] as const);
+    return withText(clone, kind, options, (editText) => make(clone, options, dialog, editText));
+  });
+  tellCommitted(options.json, committed);
+}
+
+async function commit(type: string, options: CommitFlags, command: Command): Promise<void> {
   const unfit = NOT_FOR.get(type);
   if (!unfit) {
     const next = 'For a description, use -m TEXT; to commit a file, `git add` it first.';
-    throw new Failure(`${quoted(type)} is not change, comment or credential. ${next}`, EXIT_USAGE);
+    throw new UsageError('bad-argument', `${quoted(type)} is not change, comment or credential. ${next}`);
   }
   const stray = command.options.find(
     (option) => unfit.includes(option.attributeName()) && option.attributeName() in options,
   );
-  if (stray) throw new Failure(`${stray.long} does not go with a ${type} commit. See --help.`, EXIT_USAGE);
-  await withClone(async (clone) => {
-    if (type === 'credential') return (await import('../author/credential.js')).commitCredential(clone, options);
-    const { commitChange, commitComment } = await import('../author/commit.js');
-    return (type === 'change' ? commitChange : commitComment)(clone, options);
-  });
+  if (stray) throw new UsageError('bad-argument', `${stray.long} does not go with a ${type} commit. See --help.`);
+  await makeCommit(type, options);
 }
 
 export function define(command: Command): void {

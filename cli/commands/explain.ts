@@ -10,7 +10,7 @@ import { EXIT_REFUSED } from '../failure.js';
 import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
 import type { ExplainOptions } from '../policy/explain-act.js';
-import { report } from '../policy/report.js';
+import { report } from '../terminal/say.js';
 
 async function explain(clone: Clone, revision: string | undefined, options: ExplainOptions): Promise<void> {
   const { aboutCommit, aboutPlan } = await import('../policy/explain-act.js');

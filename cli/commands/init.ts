@@ -1,5 +1,68 @@
+import { realpath } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import type { InitOptions } from '../init/init.js';
+import { installHook } from '../../hooks/install.js';
+import { installPrePushHook } from '../../hooks/install-pre-push.js';
+import { DehubError } from '../../lib/errors.js';
+import { MAIN } from '../../lib/git/refs.js';
+import { type Initialised, type InitOptions, init } from '../../lib/init/init.js';
+import { makeBare } from '../../lib/init/repository.js';
+import { listed } from '../../lib/policy/words.js';
+import { shellWord, shortId } from '../../lib/text.js';
+import { withClone } from '../open-clone.js';
+import { terminalQuestions } from '../terminal/dialog.js';
+import { report } from '../terminal/say.js';
+
+type Flags = Omit<InitOptions, 'cwd' | 'env'> & { bare?: boolean; json?: boolean };
+
+async function initBare(dir: string, json: boolean | undefined): Promise<void> {
+  const { created } = await makeBare(dir, process.env);
+  const { path } = await installHook(dir);
+  report(json, { path: dir, created, bare: true, hook: path }, [
+    `${created ? 'Made the remote' : 'Guarded'} ${dir}. It refuses every push that does not verify.`,
+    'Next, in your project:',
+    `  git remote add origin ${shellWord(dir)}`,
+    `  git push -u origin ${MAIN}`,
+  ]);
+}
+
+/** What happened, and the commands to run next. */
+function describe({ begun, started, hasBranches, remotes }: Initialised): [lines: string[], next: string[]] {
+  if (begun) return [[`This is already a dehub project: ${begun} has a config.`], []];
+  if (!started) {
+    const state = hasBranches ? 'This repository does not use dehub yet.' : `It is on ${MAIN}, with no commits yet.`;
+    return [[state], ['dehub init --account ID --key KEY']];
+  }
+  const { prime, account, adopted, renamedFrom, files, logins } = started;
+  const remote = remotes.length === 1 ? (remotes[0] as string) : 'origin';
+  const lines = [
+    ...(renamedFrom ? [`Renamed the branch ${renamedFrom} to ${MAIN}.`] : []),
+    `Committed ${listed(files, 'and')}, signed as ${account}.`,
+    `The prime commit, from which everything is verified, is ${prime}.`,
+    ...(adopted ? [`It adopts the history up to ${shortId(adopted)}, which stays as it is, unverified.`] : []),
+    ...(logins.length > 0 ? [`git will log in to ${listed(logins, 'and')} with your key.`] : []),
+  ];
+  const push = `${remotes.length === 0 ? 'git remote add origin URL && ' : ''}git push -u ${shellWord(remote)} ${MAIN}`;
+  return [lines, ["git add FILE && dehub commit -m 'Describe the change'", 'dehub account add ID --key KEY', push]];
+}
+
+async function run(dir: string, options: Flags): Promise<void> {
+  if (options.bare) return initBare(resolve(dir), options.json);
+  const questions = options.json ? {} : terminalQuestions();
+  const result = await init(dir, { ...options, cwd: process.cwd(), env: process.env }, questions);
+  const { path, created, begun, started } = result;
+  const hook = result.wantsPrePushHook ? await withClone(installPrePushHook, await realpath(path)) : undefined;
+  const [lines, next] = describe(result);
+  const project = begun ? {} : (started ?? { prime: null });
+  report(options.json, { path, created, bare: false, ...project, hook: hook?.installed ? hook.path : null }, [
+    ...(created ? [`Made a repository in ${path}.`] : []),
+    ...lines,
+    ...(hook?.installed ? [`Installed ${hook.path}. \`git push --no-verify\` skips it.`] : []),
+    ...(next.length > 0 ? ['Next:', ...next.map((command) => `  ${command}`)] : []),
+  ]);
+  if (hook && !hook.installed)
+    throw new DehubError('work-in-the-way', `The pre-push hook was not installed. ${hook.reason}`);
+}
 
 export function define(command: Command): void {
   command
@@ -30,5 +93,5 @@ Examples:
   dehub init --account alice --key alice@example.org --pre-push-hook
   dehub init --bare /srv/git/project.git`,
     )
-    .action(async (dir: string, options: InitOptions) => (await import('../init/init.js')).init(dir, options));
+    .action(run);
 }

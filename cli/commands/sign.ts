@@ -1,7 +1,45 @@
 import type { Command } from 'commander';
-import type { SignOptions } from '../author/sign.js';
-import { addSigningOptions } from '../author/signing-options.js';
+import { commitLabel } from '../../lib/author/resign.js';
+import { type Signed, type SignOptions, sign } from '../../lib/author/sign.js';
+import { namesIn, signerName } from '../../lib/author/signatory.js';
+import { headOf } from '../../lib/git/objects.js';
+import { quoted, shortId } from '../../lib/text.js';
+import { addSigningOptions } from '../author/options.js';
+import { tell } from '../author/outcome.js';
+import { EXIT_REFUSED } from '../failure.js';
 import { withClone } from '../open-clone.js';
+import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
+
+function stepLines({ commit, payload, dropped, signatory, owner, id }: Signed['steps'][number]): string[] {
+  const gone = dropped.filter(({ account }) => !signatory || account !== signatory.account);
+  if (!payload) return [];
+  if (!signatory && payload.credentials.length === 0) return [`Left out ${commitLabel(commit)}: no signature holds.`];
+  const head = `${shortId(id)} ${quoted(headOf(commit.message))}${owner ? ` by ${owner}` : ''}`;
+  return [
+    signatory ? `Signed ${head} as ${signerName(signatory)}.` : `Repaired ${head}.`,
+    ...(gone.length > 0 ? [`  The signature of ${namesIn(gone)} no longer held, and is gone.`] : []),
+  ];
+}
+
+async function run(range: string | undefined, options: SignOptions & ShowOptions): Promise<void> {
+  const { branch, tip, previous, steps, refusal } = await withClone((clone) =>
+    sign(clone, { ...options, range }, terminalDialog(clone, options)),
+  );
+  const lines = steps.flatMap(stepLines);
+  if (lines.length > 0) lines.push(`${branch} was at ${shortId(previous)}, which stays in the reflog.`);
+  else
+    lines.push(`Nothing to sign ${range ? 'in that range' : 'among the unpushed commits; for others, give a range'}.`);
+  for (const { commit } of steps.filter(({ headIgnored }) => headIgnored)) {
+    lines.push(
+      `The edited first line of ${commitLabel(commit)} was not signed, since the description is not yours alone.`,
+      '  To replace it and sign alone, give that commit an ordinary message (git commit --amend -m TEXT), and sign again.',
+    );
+  }
+  const signed = steps.filter(({ signatory }) => signatory).map(({ id }) => id);
+  tell(options.json, { branch, commit: tip, previous, signed }, lines, refusal);
+  // Signatures that are still to come are no failure of this command.
+  if (refusal && refusal.code !== 'access-denied') process.exitCode = EXIT_REFUSED;
+}
 
 export function define(command: Command): void {
   addSigningOptions(command)
@@ -16,7 +54,5 @@ export function define(command: Command): void {
       'after',
       '\nExamples:\n  git commit -am "Fix a typo" && dehub sign\n  git rebase main && dehub sign\n  dehub sign HEAD~3..',
     )
-    .action((range: string | undefined, options: SignOptions) =>
-      withClone(async (clone) => (await import('../author/sign.js')).sign(clone, range, options)),
-    );
+    .action(run);
 }

@@ -1,8 +1,39 @@
 import type { Command } from 'commander';
-import { addSigningOptions } from '../author/signing-options.js';
-import type { TagOptions } from '../author/tag.js';
-import { addTextOptions } from '../author/text-options.js';
+import { namesIn } from '../../lib/author/signatory.js';
+import { approveTag, makeTag, type TagOptions } from '../../lib/author/tag.js';
+import { UsageError } from '../../lib/errors.js';
+import { firstLine } from '../../lib/review/commits.js';
+import { shellWord, shortId } from '../../lib/text.js';
+import { addSigningOptions, addTextOptions, type TextOptions } from '../author/options.js';
+import { payloadData, tell, tellCommitted } from '../author/outcome.js';
+import { givenText } from '../author/text.js';
 import { withClone } from '../open-clone.js';
+import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
+import { ask, canAsk } from '../terminal/prompt.js';
+
+type Flags = Omit<TagOptions, 'name'> & TextOptions & ShowOptions & { approve?: boolean };
+
+function run(given: string | undefined, revision: string | undefined, options: Flags): Promise<void> {
+  return withClone(async (clone) => {
+    if (given === undefined && !canAsk()) throw new UsageError('answer-needed', 'Name the tag: dehub tag NAME');
+    const name = given ?? (await ask('Name of the tag:'));
+    const request = { ...options, name, revision, description: await givenText(options) };
+    const dialog = terminalDialog(clone, options);
+    if (options.approve) {
+      const { committed, needs } = await approveTag(clone, request, dialog);
+      const next = needs.allowed
+        ? `Ready: dehub tag ${shellWord(name)}`
+        : `${needs.summary} Push this thread for them.`;
+      return tellCommitted(options.json, committed, { ready: needs.allowed, summary: needs.summary }, [next]);
+    }
+    const { id, commit, branch, description, payload } = await makeTag(clone, request, dialog);
+    tell(options.json, { tag: name, id, commit, branch, ...payloadData(payload) }, [
+      `Tagged ${shortId(commit)} on ${branch} as ${name}: ${firstLine(description)}`,
+      `Signed by ${namesIn(payload.credentials)}.`,
+      `Send it: git push origin ${shellWord(name)}`,
+    ]);
+  });
+}
 
 export function define(command: Command): void {
   addSigningOptions(addTextOptions(command, "the tag's description (default: its name)"))
@@ -27,7 +58,5 @@ Examples:
   git switch -c release-v2 && dehub tag v2 --approve -m "Second release" && git push origin release-v2
   git fetch && git switch release-v2 && dehub tag v2      # the last signer`,
     )
-    .action((name: string | undefined, commit: string | undefined, options: TagOptions) =>
-      withClone(async (clone) => (await import('../author/tag.js')).tag(clone, name, commit, options)),
-    );
+    .action(run);
 }

@@ -1,9 +1,27 @@
 import type { Command } from 'commander';
-import { addSigningOptions } from '../author/signing-options.js';
+import type { NewThreadOptions } from '../../lib/author/new-thread.js';
+import { MAIN } from '../../lib/git/refs.js';
+import { shellWord, shortId } from '../../lib/text.js';
+import { addSigningOptions } from '../author/options.js';
 import { withClone } from '../open-clone.js';
-import type { NewThreadOptions } from '../review/new-thread.js';
+import { report } from '../terminal/say.js';
 
 const examples = (...lines: string[]): string => `\nExample${lines.length > 1 ? 's' : ''}:\n  ${lines.join('\n  ')}`;
+
+async function startThread(name: string, options: Omit<NewThreadOptions, 'name'> & { json?: boolean }): Promise<void> {
+  const { newThread } = await import('../../lib/author/new-thread.js');
+  const { verifiedProject } = await import('../review/open-project.js');
+  const { terminalQuestions } = await import('../terminal/dialog.js');
+  const thread = await withClone((clone) =>
+    newThread(clone, { ...options, name }, terminalQuestions(), verifiedProject),
+  );
+  const first =
+    options.message === undefined ? 'Add to it with `dehub commit` or `dehub comment`, then share' : 'Share';
+  report(options.json, thread, [
+    `Started the thread ${name} from ${MAIN} (${shortId(thread.forkPoint)}), and switched to it.`,
+    `${first} it: git push -u origin ${shellWord(name)}`,
+  ]);
+}
 
 export function define(command: Command): void {
   command
@@ -39,8 +57,5 @@ export function define(command: Command): void {
   addSigningOptions(start)
     .option('--json', 'print the result as JSON')
     .addHelpText('after', examples('dehub threads new fix-typo', 'dehub threads new slow-start -m "Starting is slow"'))
-    .action(async (name: string, options: NewThreadOptions) => {
-      const { newThread } = await import('../review/new-thread.js');
-      await withClone((clone) => newThread(clone, name, options));
-    });
+    .action(startThread);
 }

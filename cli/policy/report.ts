@@ -2,7 +2,7 @@
 import type { PublicKey } from '../../lib/keys/types.js';
 import type { Warning } from '../../lib/policy/lint/warning.js';
 import { placeOf } from '../../lib/policy/mistake.js';
-import { printable, printableJson, quoted } from '../../lib/text.js';
+import { quoted } from '../../lib/text.js';
 
 export function keyData({ kind, id, fingerprint, algorithm, labels, expires }: PublicKey): object {
   return { kind, id, fingerprint, algorithm, labels, expires: expires?.toISOString() ?? null };
@@ -16,9 +16,4 @@ export function keyLine({ kind, id, fingerprint, algorithm, labels, expires }: P
 
 export function warningLines({ code, line, problem, advice }: Warning): string[] {
   return [`warning [${code}] ${placeOf(line)}: ${problem}`, `  ${advice}`];
-}
-
-/** Prints `data` as JSON if that was asked for, and otherwise the lines, made safe for a terminal. */
-export function report(json: boolean | undefined, data: object, lines: readonly string[]): void {
-  console.log(json ? printableJson(data) : lines.map(printable).join('\n'));
 }

@@ -1,3 +1,4 @@
+import { fileLine } from '../../lib/author/file-list.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
 import { Refused } from '../../lib/refusal.js';
@@ -7,10 +8,9 @@ import { namesOf, signersOf } from '../../lib/review/people.js';
 import { nextSteps, type Proposal } from '../../lib/review/thread.js';
 import { fileStatus } from '../../lib/review/total-change.js';
 import { plural, printable, printableJson, quoted, shortId } from '../../lib/text.js';
-import { fileLine } from '../author/file-list.js';
-import { paintPatch, patchOf } from '../author/show.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
 import { paint } from '../terminal/colour.js';
+import { paintPatch, patchOf } from '../terminal/dialog.js';
 import { warn } from '../terminal/say.js';
 import { verifiedProject, verifiedThreads } from './open-project.js';
 import { entryLines, quotedLines, stateWord, threadData } from './print.js';

@@ -1,16 +1,15 @@
-// Questions are asked on a terminal only. Anywhere else the answer is an error, so a script never hangs.
+// Questions are asked on a terminal only. Check `canAsk` first, so that a script never hangs.
 
 import { createInterface } from 'node:readline';
-import { DehubError, UsageError } from '../../lib/errors.js';
+import { DehubError } from '../../lib/errors.js';
 import { printable } from '../../lib/text.js';
 
 export function canAsk(): boolean {
   return process.stdin.isTTY === true && process.stderr.isTTY === true;
 }
 
-/** One line, trimmed. `otherwise` is the error without a terminal: it should name the flag that gives the answer. */
-export async function ask(question: string, otherwise: string): Promise<string> {
-  if (!canAsk()) throw new UsageError('answer-needed', otherwise);
+/** One line, trimmed. */
+export async function ask(question: string): Promise<string> {
   const lines = createInterface({ input: process.stdin, output: process.stderr });
   const answer = await new Promise<string | undefined>((resolve) => {
     lines.once('close', () => resolve(undefined)).once('SIGINT', () => resolve(undefined));
@@ -23,9 +22,9 @@ export async function ask(question: string, otherwise: string): Promise<string> 
 }
 
 /** Enter alone gives `byDefault`. */
-export async function confirm(question: string, otherwise: string, byDefault = false): Promise<boolean> {
+export async function confirm(question: string, byDefault = false): Promise<boolean> {
   for (;;) {
-    const answer = await ask(`${question} ${byDefault ? '[Y/n]' : '[y/N]'}`, otherwise);
+    const answer = await ask(`${question} ${byDefault ? '[Y/n]' : '[y/N]'}`);
     if (answer === '') return byDefault;
     if (/^(y|yes|n|no)$/i.test(answer)) return /^y/i.test(answer);
   }
@@ -36,12 +35,10 @@ export async function choose<Choice>(
   question: string,
   choices: readonly Choice[],
   label: (choice: Choice) => string,
-  otherwise: string,
 ): Promise<Choice> {
-  if (!canAsk() || choices.length === 0) throw new UsageError('answer-needed', otherwise);
   for (const [at, choice] of choices.entries()) process.stderr.write(`  ${at + 1}. ${printable(label(choice))}\n`);
   for (;;) {
-    const answer = (await ask(`${question} [1]`, otherwise)) || '1';
+    const answer = (await ask(`${question} [1]`)) || '1';
     const chosen = choices[Number(answer) - 1] ?? choices.find((choice) => label(choice) === answer);
     if (chosen !== undefined) return chosen;
   }

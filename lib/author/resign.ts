@@ -8,8 +8,8 @@ import type { Signature } from '../model/claims.js';
 import { type CommitPayload, type Credential, signedText } from '../payload/types.js';
 import type { Policy } from '../policy/types.js';
 import { quoted, shortId } from '../text.js';
-import { describedFor, type Footing, footingOf } from './footing.js';
 import { isBlank, payloadOf, plainText, rewordedText } from './old-text.js';
+import { describedFor, type Parent, readParent } from './parent.js';
 import { changePayload, commentPayload } from './payloads.js';
 import { hasSigned, type Signatory, signerName, signPayload, validSignatures } from './signatory.js';
 import { identity, writeCommit } from './write-objects.js';
@@ -60,10 +60,10 @@ async function truePayload(
   repository: Repository,
   commit: Commit,
   old: CommitPayload | undefined,
-  footing: Footing,
+  parent: Parent,
 ): Promise<CommitPayload> {
   if (old && old.type !== 'change') {
-    if (commit.tree === footing.parentTree) return old.type === 'comment' ? commentPayload(old.comment) : old;
+    if (commit.tree === parent.tree) return old.type === 'comment' ? commentPayload(old.comment) : old;
     throw new DehubError(
       'unexpected-changes',
       `Commit ${commitLabel(commit)} is a ${old.type}, yet it changes files.\nGive it an ordinary message (git commit --amend -m TEXT, or git rebase -i), and it will be signed as a change.`,
@@ -76,36 +76,36 @@ async function truePayload(
       `Commit ${shortId(commit.id)} has no message. Give it one (git commit --amend, or git rebase -i).`,
     );
   }
-  return changePayload(repository, footing.parentTree, commit.tree, describedFor(footing, text));
+  return changePayload(repository, parent.tree, commit.tree, describedFor(parent, text));
 }
 
 const byAnAccount = (signatures: Signature[]): boolean => signatures.some(({ signer }) => signer.kind === 'account');
 
 async function planSigning(
   repository: Repository,
-  { commit, old, footing }: { commit: Commit; old: CommitPayload | undefined; footing: Footing },
+  { commit, old, parent }: { commit: Commit; old: CommitPayload | undefined; parent: Parent },
   user: string,
   how: Resigning,
 ): Promise<Step> {
-  const fresh = await truePayload(repository, commit, old, footing);
+  const fresh = await truePayload(repository, commit, old, parent);
   const claims = old?.credentials ?? [];
-  const valid = await validSignatures(footing.policy, fresh.fingerprint, claims);
+  const valid = await validSignatures(parent.policy, fresh.fingerprint, claims);
   const payload = { ...fresh, credentials: valid.map(({ credential }) => credential) };
   const dropped = claims.filter((claim) => !payload.credentials.includes(claim));
   const intact = old?.fingerprint.equals(fresh.fingerprint) === true && dropped.length === 0;
   const unsigned: Step = { commit, dropped, payload: intact ? undefined : payload };
   // An approval's fingerprint is only somebody's word, so it is never signed again here.
   if (payload.type === 'credential' || (intact && byAnAccount(valid))) return unsigned;
-  const signatory = await how.signatoryFor(footing.policy);
-  const owner = await otherOwner(commit, footing.policy, signatory, user);
+  const signatory = await how.signatoryFor(parent.policy);
+  const owner = await otherOwner(commit, parent.policy, signatory, user);
   const leaveToOwner = owner !== undefined && valid.length > 0 && (byAnAccount(valid) || !how.includeOthers);
   return leaveToOwner || hasSigned(signatory, valid) ? unsigned : { commit, dropped, payload, signatory, owner };
 }
 
 /** Anyone can edit a first line, so it becomes the description only where that costs nobody else's signature. */
 async function planStep(repository: Repository, commit: Commit, user: string, how: Resigning): Promise<Step> {
-  const footing = await footingOf(repository, commit.parents[0], commit.tree);
-  const plan = (old?: CommitPayload): Promise<Step> => planSigning(repository, { commit, old, footing }, user, how);
+  const parent = await readParent(repository, commit.parents[0], commit.tree);
+  const plan = (old?: CommitPayload): Promise<Step> => planSigning(repository, { commit, old, parent }, user, how);
   const old = payloadOf(commit);
   const description = old && rewordedText(commit, old);
   if (old?.type !== 'change' || !description) return plan(old);

@@ -1,6 +1,7 @@
 import type { Signature } from '../model/claims.js';
 import type { Credential, Payload } from '../payload/types.js';
 import type { Policy } from '../policy/types.js';
+import { listed } from '../policy/words.js';
 import type { SigningKey } from '../signing/types.js';
 import { tryCredential } from '../verify/credentials.js';
 
@@ -66,4 +67,8 @@ export async function signAlongside<Signed extends Payload>(
 /** For people. Escape it before showing it. */
 export function signerName({ account }: { account?: string }): string {
   return account ?? 'an anonymous key';
+}
+
+export function namesIn(credentials: readonly Credential[]): string {
+  return listed([...new Set(credentials.map(signerName))], 'and') || 'nobody';
 }

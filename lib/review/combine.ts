@@ -1,13 +1,11 @@
 // Turning a run of commits into one change on another branch. Nothing is signed here, and no ref moves.
 
-import { randomUUID } from 'node:crypto';
-import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
 import { writeCommit } from '../author/write-objects.js';
 import { DehubError } from '../errors.js';
 import { refLabel } from '../format-refusal.js';
 import type { Branch, Clone } from '../git/clone.js';
 import { BRANCHES } from '../git/refs.js';
+import { withScratchIndex } from '../git/scratch-index.js';
 import type { ChangePayload } from '../payload/types.js';
 import { listed } from '../policy/words.js';
 import { Refused, refuse } from '../refusal.js';
@@ -37,20 +35,17 @@ const PLAIN_INDEX = ['core.splitIndex', 'core.sparseCheckout', 'index.sparse'].f
 /** The tree with the change's files put in, built in an index of its own. */
 async function applied(clone: Clone, { oldTree, newTree, files }: TotalChange, tree: string): Promise<string> {
   if (tree === oldTree) return newTree;
-  const env = { GIT_INDEX_FILE: join(clone.repository.gitDir, `index.dehub-${randomUUID()}`) };
-  const git = (args: string[], input?: Buffer) =>
-    clone.git(['-C', clone.workTree ?? clone.cwd, ...PLAIN_INDEX, ...args], { env, input });
   // Deletions come first: a file may take the place of a folder.
   const entries = [...files.raw()]
     .sort((left, right) => Number(left.newMode !== 0) - Number(right.newMode !== 0))
     .map(({ newMode, newId, path }) => `${newMode.toString(8)} ${newId}\t${path}\0`);
-  try {
+  return withScratchIndex(clone, async (env) => {
+    const git = (args: string[], input?: Buffer) =>
+      clone.git(['-C', clone.workTree ?? clone.cwd, ...PLAIN_INDEX, ...args], { env, input });
     await git(['read-tree', tree]);
     await git(['update-index', '-z', '--index-info'], Buffer.from(entries.join(''), 'latin1'));
-    return await git(['write-tree']);
-  } finally {
-    await rm(env.GIT_INDEX_FILE, { force: true });
-  }
+    return git(['write-tree']);
+  });
 }
 
 /** Whether the branch already has the change. Throws if it has changed the same files in another way. */

@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { DehubError } from '../errors.js';
 import { tryGit } from '../git/process.js';
+import { tryWorkTreeGit } from '../git/work-tree.js';
 import { lastWords } from './run-tool.js';
 import type { SigningSettings } from './types.js';
 
@@ -35,12 +36,12 @@ export async function readSigningSettings(cwd: string, env: NodeJS.ProcessEnv = 
 
 /** Saves the account, or the `selector` of a key, in the config of the repository at `cwd`. */
 export async function rememberSigning(
-  { cwd, env }: SigningSettings,
+  { cwd, env }: Pick<SigningSettings, 'cwd' | 'env'>,
   choice: Pick<SigningSettings, 'account' | 'signingKey'>,
 ): Promise<void> {
   for (const [name, value] of Object.entries(choice)) {
     if (value === undefined) continue;
-    const { status, stderr } = await tryGit(['config', '--local', '--', `dehub.${name}`, value], { cwd, env });
+    const { status, stderr } = await tryWorkTreeGit(['config', '--local', '--', `dehub.${name}`, value], { cwd, env });
     if (status !== 0) throw new DehubError('git-failed', `git cannot save dehub.${name}: ${lastWords(stderr)}.`);
   }
 }

@@ -1,5 +1,5 @@
-import { MODE } from '../../lib/git/tree.js';
-import type { ChangedFile } from '../../lib/policy/types.js';
+import { MODE } from '../git/tree.js';
+import type { ChangedFile } from '../policy/types.js';
 
 const KINDS = new Map([
   [MODE.executable, 'executable'],

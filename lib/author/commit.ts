@@ -1,32 +1,34 @@
-// `dehub commit` for changes and comments.
+// Making a signed change or comment on the checked-out branch.
 
-import { describedFor, footingOf } from '../../lib/author/footing.js';
-import { payloadOf, plainText } from '../../lib/author/old-text.js';
-import { changePayload, commentPayload } from '../../lib/author/payloads.js';
-import { type Signatory, signAlongside, validSignatures } from '../../lib/author/signatory.js';
-import { DehubError, UsageError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { type Difference, diffTrees } from '../../lib/git/difference.js';
-import type { Commit } from '../../lib/git/objects.js';
-import { type CommitPayload, signedText } from '../../lib/payload/types.js';
-import type { Policy } from '../../lib/policy/types.js';
-import { plural } from '../../lib/text.js';
-import { policyOfTree } from '../../lib/verify/tree-policy.js';
-import { chooseSignatory } from './choose-signatory.js';
+import { DehubError, UsageError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { type Difference, diffTrees } from '../git/difference.js';
+import type { Commit } from '../git/objects.js';
+import { type CommitPayload, type Credential, signedText } from '../payload/types.js';
+import type { Policy } from '../policy/types.js';
+import { plural } from '../text.js';
+import { policyOfTree } from '../verify/tree-policy.js';
+import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
+import type { Dialog, EditText, TextRequest } from './dialog.js';
 import { fileLine } from './file-list.js';
-import { namesIn, tell } from './outcome.js';
-import { checkedOut, type Place, placeCommit } from './place.js';
-import type { SigningOptions } from './signing-options.js';
+import { isBlank, payloadOf, plainText } from './old-text.js';
+import { describedFor, readParent } from './parent.js';
+import { changePayload, commentPayload } from './payloads.js';
+import { type Committed, checkedOut, type Place, placeCommit } from './place.js';
+import { type Signatory, signAlongside, validSignatures } from './signatory.js';
 import { afterCommit, requireNothingInProgress, treeToCommit } from './staging.js';
-import { withText } from './text.js';
-import type { TextOptions } from './text-options.js';
 
-export interface CommitOptions extends SigningOptions, TextOptions {
+export interface CommitOptions extends SigningOptions {
   all?: boolean;
   amend?: boolean;
   allowEmpty?: boolean;
+  /** False skips the pre-commit hook. */
   verify?: boolean;
-  json?: boolean;
+}
+
+export interface NewlyCommitted extends Committed {
+  /** Credentials of the amended commit whose accounts no longer sign it. */
+  lost: Credential[];
 }
 
 interface Start {
@@ -59,16 +61,20 @@ async function finish(
   clone: Clone,
   { place, parent, amended }: Start,
   draft: { tree: string; payload: CommitPayload; policy: Policy; signatory: Signatory },
-  json: boolean | undefined,
-): Promise<void> {
+): Promise<NewlyCommitted> {
   const earlier = amended?.payload?.credentials ?? [];
   const kept = await validSignatures(draft.policy, draft.payload.fingerprint, earlier);
   const payload = await signAlongside(draft.payload, kept, draft.signatory);
   const commit = { tree: draft.tree, parent, payload, authorFrom: amended?.commit };
-  const outcome = await placeCommit(clone, place, commit, amended !== undefined);
+  const committed = await placeCommit(clone, place, commit, amended !== undefined);
   const lost = earlier.filter(({ account }) => !payload.credentials.some((now) => now.account === account));
-  if (lost.length > 0) outcome.lines.push(`The signature of ${namesIn(lost)} was for the old version, and is gone.`);
-  tell(json, outcome);
+  return { ...committed, lost };
+}
+
+async function textFrom(editText: EditText, request: TextRequest): Promise<Buffer> {
+  const text = await editText(request);
+  if (!isBlank(text)) return text;
+  throw new DehubError('cancelled', `The ${request.kind} is empty, so nothing was made. Write one, or add -m TEXT.`);
 }
 
 function notesOn(files: Difference, branch: string): string[] {
@@ -77,12 +83,17 @@ function notesOn(files: Difference, branch: string): string[] {
   return notes;
 }
 
-export async function commitChange(clone: Clone, options: CommitOptions): Promise<void> {
+export async function commitChange(
+  clone: Clone,
+  options: CommitOptions,
+  dialog: Dialog,
+  editText: EditText,
+): Promise<NewlyCommitted> {
   const { repository } = clone;
   const start = await startOf(clone, 'change', options.amend);
-  const tree = await treeToCommit(clone, options);
-  const footing = await footingOf(repository, start.parent, tree);
-  const files = await diffTrees(repository, footing.parentTree, tree);
+  const tree = await treeToCommit(clone, options, dialog);
+  const parent = await readParent(repository, start.parent, tree);
+  const files = await diffTrees(repository, parent.tree, tree);
   if (files.count === 0 && !options.allowEmpty && start.amended?.commit.tree !== tree) {
     const cause = options.amend ? 'The amended commit would change nothing' : 'Nothing is staged';
     throw new DehubError(
@@ -92,17 +103,22 @@ export async function commitChange(clone: Clone, options: CommitOptions): Promis
   }
   // Nothing could ever follow a commit whose config does not load.
   await policyOfTree(repository, tree);
-  const signatory = await chooseSignatory(clone, footing.policy, options);
+  const signatory = await chooseSignatory(clone, parent.policy, options, dialog);
   const notes = notesOn(files, start.place.branch);
-  await withText(clone, { kind: 'description', options, old: start.amended?.text, notes }, async (text) => {
-    const payload = await changePayload(repository, footing.parentTree, tree, describedFor(footing, text));
-    await finish(clone, start, { tree, payload, policy: footing.policy, signatory }, options.json);
-  });
-  await afterCommit(clone, tree, options.all);
+  const text = await textFrom(editText, { kind: 'description', old: start.amended?.text, notes });
+  const payload = await changePayload(repository, parent.tree, tree, describedFor(parent, text));
+  const committed = await finish(clone, start, { tree, payload, policy: parent.policy, signatory });
+  await afterCommit(clone, tree, options.all, dialog);
+  return committed;
 }
 
 /** A comment keeps its parent's tree, so whatever is staged stays staged. */
-export async function commitComment(clone: Clone, options: CommitOptions): Promise<void> {
+export async function commitComment(
+  clone: Clone,
+  options: CommitOptions,
+  dialog: Dialog,
+  editText: EditText,
+): Promise<NewlyCommitted> {
   if (!options.amend) requireNothingInProgress(clone);
   const start = await startOf(clone, 'comment', options.amend);
   if (start.parent === undefined)
@@ -114,9 +130,8 @@ export async function commitComment(clone: Clone, options: CommitOptions): Promi
       'The last comment changes files. Undo it (git reset --soft HEAD~), and commit each on its own.',
     );
   }
-  const { policy } = await footingOf(clone.repository, start.parent, tree);
-  const signatory = await chooseSignatory(clone, policy, options);
-  await withText(clone, { kind: 'comment', options, old: start.amended?.text }, (text) =>
-    finish(clone, start, { tree, payload: commentPayload(text), policy, signatory }, options.json),
-  );
+  const { policy } = await readParent(clone.repository, start.parent, tree);
+  const signatory = await chooseSignatory(clone, policy, options, dialog);
+  const payload = commentPayload(await textFrom(editText, { kind: 'comment', old: start.amended?.text }));
+  return finish(clone, start, { tree, payload, policy, signatory });
 }

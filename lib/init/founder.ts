@@ -1,41 +1,37 @@
 // Who starts the project, and the policy files that say so.
 
 import { userInfo } from 'node:os';
-import { DehubError, UsageError } from '../../lib/errors.js';
-import { LIMITS } from '../../lib/limits.js';
-import { addKey, checkAccountId, keyFilePath } from '../../lib/policy/edit/accounts.js';
-import { Draft } from '../../lib/policy/edit/draft.js';
-import { firstConfig } from '../../lib/policy/edit/first-config.js';
-import { splitKeys } from '../../lib/policy/edit/key-texts.js';
-import { loadPolicy } from '../../lib/policy/load.js';
-import { CONFIG_PATH, type ReadPolicyFile } from '../../lib/policy/types.js';
-import { type AccountSigner, findSigner } from '../../lib/signing/find-signer.js';
-import { findSigningKeys, selectSigningKey } from '../../lib/signing/signing-keys.js';
-import type { SigningKey, SigningSettings } from '../../lib/signing/types.js';
-import { shellWord } from '../../lib/text.js';
-import { ask, choose } from '../terminal/prompt.js';
+import type { Questions } from '../author/dialog.js';
+import { DehubError, UsageError } from '../errors.js';
+import { LIMITS } from '../limits.js';
+import { addKey, checkAccountId, keyFilePath } from '../policy/edit/accounts.js';
+import { Draft } from '../policy/edit/draft.js';
+import { firstConfig } from '../policy/edit/first-config.js';
+import { splitKeys } from '../policy/edit/key-texts.js';
+import { loadPolicy } from '../policy/load.js';
+import { CONFIG_PATH, type ReadPolicyFile } from '../policy/types.js';
+import { type AccountSigner, findSigner } from '../signing/find-signer.js';
+import { findSigningKeys, selectSigningKey } from '../signing/signing-keys.js';
+import type { SigningKey, SigningSettings } from '../signing/types.js';
+import { shellWord } from '../text.js';
 
 export interface FounderOptions {
   account?: string;
   key?: string;
-  mayAsk: boolean;
 }
-
-const NO_ACCOUNT = 'Name your account too: --account ID.';
 
 const hasConfig = async (read: ReadPolicyFile): Promise<boolean> =>
   (await read(CONFIG_PATH, LIMITS.configBytes)) !== 'missing';
 
-async function chooseKey(settings: SigningSettings, mayAsk: boolean): Promise<SigningKey> {
+async function chooseKey(settings: SigningSettings, questions: Questions): Promise<SigningKey> {
   const keys = (await findSigningKeys(settings)).filter(({ expired }) => !expired);
   if (keys.length === 0) {
     const advice = 'Make one with `ssh-keygen -t ed25519` and run this again, or name one with --key KEY.';
     throw new UsageError('not-found', `No key to sign with was found in gpg, ssh-agent or ~/.ssh. ${advice}`);
   }
+  if (questions.chooseKey) return questions.chooseKey(keys);
   const lines = keys.map(({ selector, label }) => `\n  --key ${shellWord(selector)}    ${label}`);
-  const otherwise = `Say which key you will sign with:${lines.join('')}`;
-  if (!mayAsk) throw new UsageError('answer-needed', otherwise);
-  return choose('Which key will you sign with?', keys, ({ label }) => label, otherwise);
+  throw new UsageError('answer-needed', `Say which key you will sign with:${lines.join('')}`);
 }
 
 function loginName(): string {
@@ -51,15 +47,17 @@ export async function findFounder(
   read: ReadPolicyFile,
   settings: SigningSettings,
   options: FounderOptions,
+  questions: Questions,
 ): Promise<AccountSigner> {
   if (options.key === undefined && (await hasConfig(read)))
     return findSigner(await loadPolicy(read), settings, options.account);
-  if (options.account === undefined && !options.mayAsk) throw new UsageError('answer-needed', NO_ACCOUNT);
+  if (options.account === undefined && !questions.nameAccount)
+    throw new UsageError('answer-needed', 'Name your account too: --account ID.');
   const key = await (options.key === undefined
-    ? chooseKey(settings, options.mayAsk)
+    ? chooseKey(settings, questions)
     : selectSigningKey(options.key, settings));
   const likely = settings.account ?? loginName();
-  const account = options.account ?? ((await ask(`What is your account called? [${likely}]`, NO_ACCOUNT)) || likely);
+  const account = options.account ?? ((await questions.nameAccount?.(likely)) || likely);
   checkAccountId(account);
   return { account, key };
 }

@@ -1,32 +1,31 @@
-import { randomUUID } from 'node:crypto';
-import { lstat, rm } from 'node:fs/promises';
+import { lstat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { changePayload } from '../../lib/author/payloads.js';
-import { signatoryOf, signPayload } from '../../lib/author/signatory.js';
-import { identity, moveRef, writeCommit } from '../../lib/author/write-objects.js';
-import { DehubError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { MAIN_REF } from '../../lib/git/refs.js';
-import { LIMITS } from '../../lib/limits.js';
-import { saveFiles, stage, workTreeOf, workTreeReader } from '../../lib/policy/edit/work-tree.js';
-import { loadPolicy } from '../../lib/policy/load.js';
-import type { ReadPolicyFile } from '../../lib/policy/types.js';
-import { Refused } from '../../lib/refusal.js';
-import type { AccountSigner } from '../../lib/signing/find-signer.js';
-import { refusalAsMain } from '../../lib/verify/history.js';
-import { adoptionLine } from '../../lib/verify/prime.js';
+import { changePayload } from '../author/payloads.js';
+import { signatoryOf, signPayload } from '../author/signatory.js';
+import { identity, moveRef, writeCommit } from '../author/write-objects.js';
+import { DehubError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { MAIN_REF } from '../git/refs.js';
+import { withScratchIndex } from '../git/scratch-index.js';
+import { LIMITS } from '../limits.js';
+import { saveFiles, stage, workTreeOf, workTreeReader } from '../policy/edit/work-tree.js';
+import { loadPolicy } from '../policy/load.js';
+import type { ReadPolicyFile } from '../policy/types.js';
+import { Refused } from '../refusal.js';
+import type { AccountSigner } from '../signing/find-signer.js';
+import { refusalAsMain } from '../verify/history.js';
+import { adoptionLine } from '../verify/prime.js';
 import { draftFirstPolicy } from './founder.js';
-import { becomeMain, type Footing } from './repository.js';
+import { becomeMain, type Head } from './repository.js';
 
-/** The parent's tree and the policy files. It has an index of its own, so what the user has staged stays out. */
+/** The parent's tree and the policy files. What the user has staged stays out. */
 async function treeWith(
   clone: Clone,
   parent: string | undefined,
   paths: Iterable<string>,
   read: ReadPolicyFile,
 ): Promise<string> {
-  const env = { GIT_INDEX_FILE: join(clone.repository.gitDir, `index.${randomUUID()}`) };
-  try {
+  return withScratchIndex(clone, async (env) => {
     await clone.git(['read-tree', parent ?? '--empty'], { env });
     for (const path of paths) {
       const input = await read(path, LIMITS.keyFileBytes);
@@ -35,10 +34,8 @@ async function treeWith(
       const blob = await clone.git(['hash-object', '-w', '--stdin', `--path=${path}`], { input });
       await clone.git(['update-index', '--add', '--cacheinfo', '100644', blob, path], { env });
     }
-    return await clone.git(['write-tree'], { env });
-  } finally {
-    await rm(env.GIT_INDEX_FILE, { force: true });
-  }
+    return clone.git(['write-tree'], { env });
+  });
 }
 
 async function signedCommit(
@@ -57,7 +54,7 @@ async function signedCommit(
 /** Nothing of the user's changes until the commit has been signed and has verified. */
 export async function makePrimeCommit(
   clone: Clone,
-  footing: Footing,
+  head: Head,
   founder: AccountSigner,
 ): Promise<{ prime: string; paths: string[] }> {
   const root = workTreeOf(clone);
@@ -69,7 +66,7 @@ export async function makePrimeCommit(
     );
   const { read, changes } = await draftFirstPolicy(workTreeReader(root), founder);
   const paths = [...(await loadPolicy(read)).paths];
-  const prime = await signedCommit(clone, await treeWith(clone, footing.parent, paths, read), footing.parent, founder);
+  const prime = await signedCommit(clone, await treeWith(clone, head.parent, paths, read), head.parent, founder);
 
   const refusal = await refusalAsMain(clone.repository, prime, { cache: false });
   if (refusal) {
@@ -78,7 +75,7 @@ export async function makePrimeCommit(
   }
   await saveFiles(root, changes);
   await stage(clone, paths);
-  await becomeMain(clone, footing);
-  await moveRef(clone, MAIN_REF, { from: footing.parent, to: prime, reason: 'init' });
+  await becomeMain(clone, head);
+  await moveRef(clone, MAIN_REF, { from: head.parent, to: prime, reason: 'init' });
   return { prime, paths };
 }

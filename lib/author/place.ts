@@ -1,16 +1,15 @@
 // Where a new commit goes, and putting it there.
 
-import { fastForward } from '../../lib/author/fast-forward.js';
-import { rewrittenPin } from '../../lib/author/judge.js';
-import { identity, moveRef, type NewCommit, writeCommit } from '../../lib/author/write-objects.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { headOf } from '../../lib/git/objects.js';
-import { BRANCHES } from '../../lib/git/refs.js';
-import { type RefusalCode, Refused } from '../../lib/refusal.js';
-import { setPin } from '../../lib/sync/trust.js';
-import { shortId } from '../../lib/text.js';
-import { refusalFor } from '../../lib/verify/in-clone.js';
-import { namesIn, type Outcome, payloadData } from './outcome.js';
+import type { Clone } from '../git/clone.js';
+import { headOf } from '../git/objects.js';
+import { BRANCHES } from '../git/refs.js';
+import type { CommitPayload } from '../payload/types.js';
+import { type Refusal, type RefusalCode, Refused } from '../refusal.js';
+import { setPin } from '../sync/trust.js';
+import { refusalFor } from '../verify/in-clone.js';
+import { fastForward } from './fast-forward.js';
+import { rewrittenPin } from './judge.js';
+import { identity, moveRef, type NewCommit, writeCommit } from './write-objects.js';
 
 export interface Place {
   /** `HEAD` when it is detached, as is `ref`. */
@@ -18,6 +17,16 @@ export interface Place {
   ref: string;
   /** What the ref holds; undefined if it does not exist yet. */
   tip: string | undefined;
+}
+
+export interface Committed {
+  id: string;
+  branch: string;
+  /** The first line of its message. */
+  head: string;
+  payload: CommitPayload;
+  /** Why a remote would not take it yet. */
+  refusal?: Refusal;
 }
 
 /** Faults of the commit itself, which no further signature and no fetch could mend. */
@@ -43,7 +52,7 @@ export async function checkedOut(clone: Clone): Promise<Place> {
 }
 
 /** Writes a signed commit, has the verifier judge it, and only then moves the ref. The rules may still deny it. */
-export async function placeCommit(clone: Clone, place: Place, commit: NewCommit, amends = false): Promise<Outcome> {
+export async function placeCommit(clone: Clone, place: Place, commit: NewCommit, amends = false): Promise<Committed> {
   const { branch, ref, tip } = place;
   const { parent, payload } = commit;
   const id = await writeCommit(clone, commit);
@@ -58,9 +67,5 @@ export async function placeCommit(clone: Clone, place: Place, commit: NewCommit,
   // On a parent that the branch has not reached yet, the work tree has to follow.
   await (amends || tip === parent ? moveRef : fastForward)(clone, ref, move);
   if (pin) await setPin(clone, pin);
-  return {
-    data: { commit: id, branch, ...payloadData(payload) },
-    lines: [`[${branch} ${shortId(id)}] ${head}`, `Signed by ${namesIn(payload.credentials)}.`],
-    refusal,
-  };
+  return { id, branch, head, payload, refusal };
 }

@@ -1,17 +1,17 @@
 // Which commit a branch's name means, in a clone that may hold it locally, from a remote, or both.
 
-import { DehubError, UsageError } from '../../lib/errors.js';
-import { isAncestor } from '../../lib/git/ancestry.js';
-import type { Branch, Clone } from '../../lib/git/clone.js';
-import { BRANCHES, MAIN } from '../../lib/git/refs.js';
-import { readThreadCommits } from '../../lib/review/commits.js';
-import { quoted, shellWord } from '../../lib/text.js';
-import { refusalFor } from '../../lib/verify/in-clone.js';
-import { choose } from '../terminal/prompt.js';
-import { warn } from '../terminal/say.js';
+import { DehubError, UsageError } from '../errors.js';
+import { isAncestor } from '../git/ancestry.js';
+import type { Branch, Clone } from '../git/clone.js';
+import { BRANCHES, MAIN } from '../git/refs.js';
+import { tryWorkTreeGit } from '../git/work-tree.js';
+import { readThreadCommits } from '../review/commits.js';
+import { quoted, shellWord } from '../text.js';
+import { refusalFor } from '../verify/in-clone.js';
+import type { Dialog } from './dialog.js';
 import type { Place } from './place.js';
 
-export interface Named {
+export interface NamedBranch {
   name: string;
   /** The commit that is meant. */
   id: string;
@@ -22,7 +22,7 @@ export interface Named {
 export const remoteName = ({ remote, name }: Branch): string => `${remote}/${name}`;
 
 /** A local branch if there is one of that name, and otherwise a remote-tracking one. `origin/NAME` means origin's. */
-export async function findBranch(clone: Clone, given: string): Promise<Named> {
+export async function findBranch(clone: Clone, given: string): Promise<NamedBranch> {
   const branches = await clone.branches();
   const localOf = (name: string): Branch | undefined => branches.find(({ ref }) => ref === `${BRANCHES}${name}`);
   const exact = localOf(given) ?? branches.find(({ ref }) => ref === given || ref === `refs/remotes/${given}`);
@@ -41,7 +41,7 @@ export async function findBranch(clone: Clone, given: string): Promise<Named> {
 }
 
 /** A branch to land on: its remote's tip, if the local branch is merely behind that. */
-export async function newestOf(clone: Clone, given: string): Promise<Named & { diverged: boolean }> {
+export async function newestOf(clone: Clone, given: string): Promise<NamedBranch & { diverged: boolean }> {
   const found = await findBranch(clone, given);
   const { local, remote } = found;
   if (!local || !remote || (await isAncestor(clone.repository, remote.id, local.id))) {
@@ -51,10 +51,10 @@ export async function newestOf(clone: Clone, given: string): Promise<Named & { d
 }
 
 /**
- * The branch as a thread must meet it. Someone whose commits main refused pushes them to a thread, and their own main
- * still holds them. They are then the proposal, not the ground under it.
+ * The tip that a thread is compared with. Someone whose commits main refused pushes them to a thread, and their own main
+ * still holds them. They are then the proposal, not its base.
  */
-export async function groundFor<Onto extends Named>(clone: Clone, onto: Onto, thread: Named): Promise<Onto> {
+export async function baseFor<Onto extends NamedBranch>(clone: Clone, onto: Onto, thread: NamedBranch): Promise<Onto> {
   const { name, local, remote } = onto;
   if (!local || !remote || (await isAncestor(clone.repository, local.id, remote.id))) return onto;
   if (!(await isAncestor(clone.repository, local.id, thread.id))) return onto;
@@ -62,14 +62,14 @@ export async function groundFor<Onto extends Named>(clone: Clone, onto: Onto, th
   return refusal ? { ...onto, id: remote.id, diverged: false } : onto;
 }
 
-async function askForThread(clone: Clone, onto: string): Promise<string> {
+async function askForThread(clone: Clone, onto: string, dialog: Dialog): Promise<string> {
   const current = await clone.currentBranch();
   if (current !== undefined && current !== MAIN && current !== onto) return current;
   const names = [...new Set((await clone.branches()).map(({ name }) => name))].filter(
     (name) => name !== MAIN && name !== onto,
   );
-  const otherwise = 'No thread is checked out, so name one. `dehub threads` lists them.';
-  return choose('Which thread?', names, (name) => name, otherwise);
+  if (dialog.chooseThread && names.length > 0) return dialog.chooseThread(names);
+  throw new UsageError('answer-needed', 'No thread is checked out, so name one. `dehub threads` lists them.');
 }
 
 /** Whether all that the remote adds is talk and signatures: no files, and no other description. */
@@ -89,14 +89,19 @@ async function addsNothingToRead(clone: Clone, local: Branch, remote: Branch): P
 }
 
 /** The thread that is meant. Fetched approvals and comments count without a pull; fetched changes never slip in. */
-export async function findThread(clone: Clone, given: string | undefined, onto: string): Promise<Named> {
-  const found = await findBranch(clone, given ?? (await askForThread(clone, onto)));
+export async function findThread(
+  clone: Clone,
+  given: string | undefined,
+  onto: string,
+  dialog: Dialog,
+): Promise<NamedBranch> {
+  const found = await findBranch(clone, given ?? (await askForThread(clone, onto, dialog)));
   const { name, id, local, remote } = found;
   if (name === MAIN || name === onto)
     throw new UsageError('bad-argument', `${name} is not a thread for ${onto}. Name another branch.`);
   if (!local || !remote || id === remote.id || (await isAncestor(clone.repository, remote.id, id))) return found;
   if (!(await isAncestor(clone.repository, id, remote.id))) {
-    warn(`${name} and ${remoteName(remote)} have diverged. This is about your own ${name}.`);
+    dialog.warn(`${name} and ${remoteName(remote)} have diverged. This is about your own ${name}.`);
     return found;
   }
   if (await addsNothingToRead(clone, local, remote)) return { ...found, id: remote.id };
@@ -106,15 +111,16 @@ export async function findThread(clone: Clone, given: string | undefined, onto: 
   );
 }
 
-export function placeOf({ name, local }: Named): Place {
+export function placeOf({ name, local }: NamedBranch): Place {
   return { branch: name, ref: `${BRANCHES}${name}`, tip: local?.id };
 }
 
 /** A local branch that was just made from a remote's follows it, as after `git switch`. */
-export async function trackIfNew(clone: Clone, { name, local, remote }: Named): Promise<void> {
-  if (!local && remote) await clone.tryGit(['branch', `--set-upstream-to=${remote.ref}`, '--', name]);
+export async function trackIfNew(clone: Clone, { name, local, remote }: NamedBranch): Promise<void> {
+  if (!local && remote) await tryWorkTreeGit(['branch', `--set-upstream-to=${remote.ref}`, '--', name], clone);
 }
 
-export function pushCommand({ name, remote }: Pick<Named, 'name' | 'remote'>): string {
-  return `git push ${shellWord(remote?.remote ?? 'origin')} ${shellWord(name)}`;
+/** For advice: the command that approves or lands a thread. */
+export function threadCommand(verb: 'approve' | 'combine', thread: string, onto: string): string {
+  return `dehub ${verb} ${shellWord(thread)}${onto === MAIN ? '' : ` --onto ${shellWord(onto)}`}`;
 }

@@ -1,31 +1,40 @@
-// `dehub sign`: which commits, whose they are, and moving the branch.
+// Signing commits that exist: which commits, whose they are, and moving the branch.
 
-import { hasConfig } from '../../lib/author/footing.js';
-import { rewrittenPin } from '../../lib/author/judge.js';
-import { carryOut, commitLabel, planResigning, type Step } from '../../lib/author/resign.js';
-import { type Signatory, signerName } from '../../lib/author/signatory.js';
-import { moveRef } from '../../lib/author/write-objects.js';
-import { DehubError, UsageError } from '../../lib/errors.js';
-import { type Clone, mainsAmong } from '../../lib/git/clone.js';
-import { type Commit, headOf } from '../../lib/git/objects.js';
-import { MAIN } from '../../lib/git/refs.js';
-import { commitOf } from '../../lib/git/revisions.js';
-import type { Policy } from '../../lib/policy/types.js';
-import { setPin } from '../../lib/sync/trust.js';
-import { plural, printable, quoted, shellWord, shortId } from '../../lib/text.js';
-import { refusalFor } from '../../lib/verify/in-clone.js';
-import { refuseWithoutConfig } from '../../lib/verify/prime.js';
-import { EXIT_REFUSED } from '../failure.js';
-import { canAsk, confirm } from '../terminal/prompt.js';
-import { chooseSignatory } from './choose-signatory.js';
-import { namesIn, tell } from './outcome.js';
+import { DehubError, UsageError } from '../errors.js';
+import { type Clone, mainsAmong } from '../git/clone.js';
+import type { Commit } from '../git/objects.js';
+import { MAIN } from '../git/refs.js';
+import { commitOf } from '../git/revisions.js';
+import type { Policy } from '../policy/types.js';
+import type { Refusal } from '../refusal.js';
+import { setPin } from '../sync/trust.js';
+import { plural, printable, quoted, shellWord, shortId } from '../text.js';
+import { refusalFor } from '../verify/in-clone.js';
+import { refuseWithoutConfig } from '../verify/prime.js';
+import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
+import type { Dialog } from './dialog.js';
+import { rewrittenPin } from './judge.js';
+import { hasConfig } from './parent.js';
 import { checkedOut } from './place.js';
-import type { SigningOptions } from './signing-options.js';
+import { carryOut, commitLabel, planResigning, type Step } from './resign.js';
+import type { Signatory } from './signatory.js';
 import { requireNothingInProgress } from './staging.js';
+import { moveRef } from './write-objects.js';
 
 export interface SignOptions extends SigningOptions {
+  /** `A..B`, or `A`. Without it, the commits that no remote has. */
+  range?: string;
   includeOthers?: boolean;
-  json?: boolean;
+}
+
+export interface Signed {
+  branch: string;
+  tip: string;
+  previous: string;
+  /** What happened to each commit that was looked at, and the id that it has now. */
+  steps: (Step & { id: string })[];
+  /** Why a remote would not take the branch yet. */
+  refusal?: Refusal;
 }
 
 /** The commits of the first-parent line that `bounds` leave, oldest first. Adopted history is never signed. */
@@ -68,61 +77,38 @@ async function select(clone: Clone, branch: string, tip: string, range?: string)
   );
 }
 
-async function requireConsent(steps: readonly Step[]): Promise<void> {
+async function requireVouching(steps: readonly Step[], dialog: Dialog): Promise<void> {
   const others = steps.flatMap(({ commit, owner }) =>
     owner ? `  ${printable(`${commitLabel(commit)} by ${owner}`)}` : [],
   );
   if (others.length === 0) return;
   const found = `No valid signature is on ${plural(others.length, 'commit')} that somebody else made:\n${others.join('\n')}`;
   const advice = 'Nothing was signed. Read them (git show), and to vouch for them yourself, add --include-others.';
-  if (canAsk()) console.error(found);
-  if (!(await confirm('Sign them as your own work?', `${found}\n${advice}`))) throw new DehubError('cancelled', advice);
+  if (!dialog.confirmVouching) throw new UsageError('answer-needed', `${found}\n${advice}`);
+  if (!(await dialog.confirmVouching(found))) throw new DehubError('cancelled', advice);
 }
 
-function stepLines({ commit, payload, dropped, signatory, owner }: Step, id: string): string[] {
-  const gone = dropped.filter(({ account }) => !signatory || account !== signatory.account);
-  if (!payload) return [];
-  if (!signatory && payload.credentials.length === 0) return [`Left out ${commitLabel(commit)}: no signature holds.`];
-  const head = `${shortId(id)} ${quoted(headOf(commit.message))}${owner ? ` by ${owner}` : ''}`;
-  return [
-    signatory ? `Signed ${head} as ${signerName(signatory)}.` : `Repaired ${head}.`,
-    ...(gone.length > 0 ? [`  The signature of ${namesIn(gone)} no longer held, and is gone.`] : []),
-  ];
-}
-
-export async function sign(clone: Clone, range: string | undefined, options: SignOptions): Promise<void> {
+export async function sign(clone: Clone, options: SignOptions, dialog: Dialog): Promise<Signed> {
   requireNothingInProgress(clone);
   const { branch, ref, tip = await commitOf(clone, 'HEAD') } = await checkedOut(clone);
-  const [chosen, later] = await select(clone, branch, tip, range);
+  const [chosen, later] = await select(clone, branch, tip, options.range);
   if (chosen.length === 0 && !(await hasConfig(clone.repository, (await clone.repository.commit(tip)).tree))) {
     refuseWithoutConfig();
   }
   const signatories = new Map<Policy, Signatory>();
   const signatoryFor = async (policy: Policy): Promise<Signatory> => {
-    const signatory = signatories.get(policy) ?? (await chooseSignatory(clone, policy, options));
+    const signatory = signatories.get(policy) ?? (await chooseSignatory(clone, policy, options, dialog));
     signatories.set(policy, signatory);
     return signatory;
   };
   const steps = await planResigning(clone, chosen, { signatoryFor, includeOthers: options.includeOthers === true });
-  if (!options.includeOthers) await requireConsent(steps);
+  if (!options.includeOthers) await requireVouching(steps, dialog);
   const rewritten = await carryOut(clone, [...steps, ...later.map((commit) => ({ commit, dropped: [] }))]);
   const now = (id: string): string => rewritten.get(id) ?? id;
   const pin = await rewrittenPin(clone, rewritten);
   const refusal = await refusalFor(clone, { ref, id: now(tip), branch }, pin);
   if (now(tip) !== tip) await moveRef(clone, ref, { from: tip, to: now(tip), reason: 'sign' });
   if (pin) await setPin(clone, pin);
-  const lines = steps.flatMap((step) => stepLines(step, now(step.commit.id)));
-  if (lines.length > 0) lines.push(`${branch} was at ${shortId(tip)}, which stays in the reflog.`);
-  else
-    lines.push(`Nothing to sign ${range ? 'in that range' : 'among the unpushed commits; for others, give a range'}.`);
-  for (const { commit } of steps.filter(({ headIgnored }) => headIgnored)) {
-    lines.push(
-      `The edited first line of ${commitLabel(commit)} was not signed, since the description is not yours alone.`,
-      '  To replace it and sign alone, give that commit an ordinary message (git commit --amend -m TEXT), and sign again.',
-    );
-  }
-  const signed = steps.filter(({ signatory }) => signatory).map(({ commit }) => now(commit.id));
-  tell(options.json, { data: { branch, commit: now(tip), previous: tip, signed }, lines, refusal });
-  // Signatures that are still to come are no failure of this command.
-  if (refusal && refusal.code !== 'access-denied') process.exitCode = EXIT_REFUSED;
+  const done = steps.map((step) => ({ ...step, id: now(step.commit.id) }));
+  return { branch, tip: now(tip), previous: tip, steps: done, refusal };
 }

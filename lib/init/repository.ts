@@ -3,32 +3,33 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DehubError, UsageError } from '../../lib/errors.js';
-import { Clone, mainsAmong } from '../../lib/git/clone.js';
-import { outputOf, tryGit } from '../../lib/git/process.js';
-import { MAIN, MAIN_REF } from '../../lib/git/refs.js';
-import { CONFIG_PATH } from '../../lib/policy/types.js';
-import { quoted, shellWord } from '../../lib/text.js';
+import { hasConfig } from '../author/parent.js';
+import { DehubError, UsageError } from '../errors.js';
+import { Clone, mainsAmong } from '../git/clone.js';
+import { outputOf, tryGit } from '../git/process.js';
+import { MAIN, MAIN_REF } from '../git/refs.js';
+import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
+import { quoted, shellWord } from '../text.js';
 
-async function gitInit(dir: string, ...flags: string[]): Promise<void> {
+async function gitInit(dir: string, env: NodeJS.ProcessEnv, ...flags: string[]): Promise<void> {
   const args = ['init', '--quiet', `--initial-branch=${MAIN}`, ...flags, '--', dir];
-  outputOf(await tryGit(args), args);
+  outputOf(await tryGit(args, { env }), args);
 }
 
 /** Leaves a bare repository that is already there as it is. */
-export async function makeBare(dir: string): Promise<{ created: boolean }> {
+export async function makeBare(dir: string, env: NodeJS.ProcessEnv): Promise<{ created: boolean }> {
   const entries = await readdir(dir).catch((): string[] => []);
   if (entries.includes('HEAD') && entries.includes('objects')) return { created: false };
   if (entries.length > 0)
     throw new DehubError('already-exists', `${quoted(dir)} is not empty. Give a new folder, such as project.git.`);
-  await gitInit(dir, '--bare');
+  await gitInit(dir, env, '--bare');
   return { created: true };
 }
 
 /** The repository whose top is `dir`, if there is one. */
-export async function existingRepository(dir: string): Promise<Clone | undefined> {
+export async function existingRepository(dir: string, env: NodeJS.ProcessEnv): Promise<Clone | undefined> {
   const real = await realpath(dir).catch(() => undefined);
-  const clone = real === undefined ? undefined : await Clone.find(real);
+  const clone = real === undefined ? undefined : await Clone.find(real, env);
   if (!(clone instanceof Clone)) {
     if (clone && existsSync(join(dir, '.git'))) throw new DehubError('not-a-repository', clone.reason);
     return undefined;
@@ -47,10 +48,10 @@ export async function existingRepository(dir: string): Promise<Clone | undefined
   );
 }
 
-export async function newRepository(dir: string): Promise<Clone> {
+export async function newRepository(dir: string, env: NodeJS.ProcessEnv): Promise<Clone> {
   await mkdir(dir, { recursive: true });
-  await gitInit(dir);
-  const clone = await Clone.find(await realpath(dir));
+  await gitInit(dir, env);
+  const clone = await Clone.find(await realpath(dir), env);
   if (clone instanceof Clone) return clone;
   throw new DehubError('not-a-repository', clone.reason);
 }
@@ -59,19 +60,19 @@ export async function newRepository(dir: string): Promise<Clone> {
 export async function mainWithConfig(clone: Clone): Promise<string | undefined> {
   for (const { id, remote } of mainsAmong(await clone.branches())) {
     const { tree } = await clone.repository.commit(id);
-    if (await clone.repository.entry(tree, CONFIG_PATH)) return remote === undefined ? MAIN : `${remote}/${MAIN}`;
+    if (await hasConfig(clone.repository, tree)) return remote === undefined ? MAIN : `${remote}/${MAIN}`;
   }
   return undefined;
 }
 
-export interface Footing {
+export interface Head {
   /** The checked-out branch, which is main or is to be renamed. */
   branch: string;
   /** Its tip, which the prime commit adopts. */
   parent: string | undefined;
 }
 
-export async function findFooting(clone: Clone): Promise<Footing> {
+export async function headToAdopt(clone: Clone): Promise<Head> {
   const [branch, parent, branches] = await Promise.all([
     clone.currentBranch(),
     clone.resolveCommit('HEAD'),
@@ -104,13 +105,13 @@ export async function findFooting(clone: Clone): Promise<Footing> {
   return { branch, parent };
 }
 
-export async function becomeMain(clone: Clone, { branch, parent }: Footing): Promise<void> {
+export async function becomeMain(clone: Clone, { branch, parent }: Head): Promise<void> {
   if (branch === MAIN) return;
   if (parent === undefined) {
     await clone.git(['symbolic-ref', 'HEAD', MAIN_REF]);
     return;
   }
-  await clone.git(['branch', '--move', '--', branch, MAIN]);
+  await workTreeGit(['branch', '--move', '--', branch, MAIN], clone);
   // It would go on pushing to, and pulling from, the old name. This fails where there is no upstream, which is as good.
-  await clone.tryGit(['branch', '--unset-upstream', MAIN]);
+  await tryWorkTreeGit(['branch', '--unset-upstream', MAIN], clone);
 }

@@ -1,28 +1,27 @@
-// `dehub commit credential`: an approval of any range or commit, added to the checked-out branch.
+// An approval of any range or commit, added to the checked-out branch.
 
-import { payloadOf } from '../../lib/author/old-text.js';
-import { signAlongside, signerName, validSignatures } from '../../lib/author/signatory.js';
-import { DehubError, UsageError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { isObjectId } from '../../lib/git/ids.js';
-import type { Commit } from '../../lib/git/objects.js';
-import { MAIN } from '../../lib/git/refs.js';
-import { commitOf } from '../../lib/git/revisions.js';
-import type { Credential, CredentialPayload } from '../../lib/payload/types.js';
-import { refuse } from '../../lib/refusal.js';
-import type { TotalChange } from '../../lib/review/total-change.js';
-import { shortId } from '../../lib/text.js';
-import { policyOfCommit } from '../../lib/verify/tree-policy.js';
-import { type ApproveOptions, approvalOf, otherDescription } from './approve.js';
+import { DehubError, UsageError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { isObjectId } from '../git/ids.js';
+import type { Commit } from '../git/objects.js';
+import { MAIN } from '../git/refs.js';
+import { commitOf } from '../git/revisions.js';
+import type { Credential, CredentialPayload } from '../payload/types.js';
+import { refuse } from '../refusal.js';
+import type { TotalChange } from '../review/total-change.js';
+import { shortId } from '../text.js';
+import { policyOfCommit } from '../verify/tree-policy.js';
+import { approvalOf, type DescribedOptions, otherDescription } from './approve.js';
 import { newestOf } from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
-import { tell } from './outcome.js';
-import { checkedOut, placeCommit } from './place.js';
+import { type Dialog, requireConsent } from './dialog.js';
+import { payloadOf } from './old-text.js';
+import { type Committed, checkedOut, placeCommit } from './place.js';
 import { readProposal, readRange } from './ranges.js';
-import { agree, showChange } from './show.js';
+import { signAlongside, validSignatures } from './signatory.js';
 import { requireNothingInProgress } from './staging.js';
 
-export interface CredentialOptions extends ApproveOptions {
+export interface CredentialOptions extends DescribedOptions {
   start?: string;
   end?: string;
   rev?: string;
@@ -81,7 +80,7 @@ async function subjectOfCommit(clone: Clone, revision: string): Promise<Subject>
 
 async function subjectOf(clone: Clone, options: CredentialOptions): Promise<Subject> {
   const { start, end, rev } = options;
-  const description = await otherDescription(options);
+  const description = otherDescription(options);
   if (rev !== undefined) {
     if (start === undefined && end === undefined && !description) return subjectOfCommit(clone, rev);
     throw new UsageError(
@@ -99,17 +98,17 @@ async function subjectOf(clone: Clone, options: CredentialOptions): Promise<Subj
   return readRange(clone, { ...range, subject: `The range ${start}..${end ?? 'HEAD'}` }, description);
 }
 
-export async function commitCredential(clone: Clone, options: CredentialOptions): Promise<void> {
+export async function commitCredential(clone: Clone, options: CredentialOptions, dialog: Dialog): Promise<Committed> {
   requireNothingInProgress(clone);
   const { change, copied = [] } = await subjectOf(clone, options);
   const place = await checkedOut(clone);
   const parent = place.tip ?? (await commitOf(clone, 'HEAD'));
   const policy = await policyOfCommit(clone.repository, parent);
-  const signatory = await chooseSignatory(clone, policy, options);
-  await showChange(clone, change, options);
-  await agree(`Approve this as ${signerName(signatory)}?`, options);
+  const signatory = await chooseSignatory(clone, policy, options, dialog);
+  await dialog.show(change);
+  await requireConsent(dialog, 'approve', signatory);
   const kept = await validSignatures(policy, change.fingerprint, copied);
   const payload = await signAlongside(approvalOf(change), kept, signatory);
   const { tree } = await clone.repository.commit(parent);
-  tell(options.json, await placeCommit(clone, place, { tree, parent, payload }));
+  return placeCommit(clone, place, { tree, parent, payload });
 }

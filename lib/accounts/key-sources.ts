@@ -1,15 +1,17 @@
 // Public keys from where users keep them: a file, the gpg keyring, or the web.
 
 import { readFile, stat } from 'node:fs/promises';
-import { DehubError, UsageError } from '../../lib/errors.js';
-import { pgpBlocks } from '../../lib/keys/pgp-packets.js';
-import { hasSecretKey, readKeys } from '../../lib/keys/read-keys.js';
-import { LIMITS } from '../../lib/limits.js';
-import { type KeyFile, splitKeys } from '../../lib/policy/edit/key-texts.js';
-import { messageOf } from '../../lib/refusal.js';
-import { exportPgpKey } from '../../lib/signing/gpg-keyring.js';
-import { expandHome, readSigningSettings } from '../../lib/signing/settings.js';
-import { quoted } from '../../lib/text.js';
+import { resolve } from 'node:path';
+import { DehubError, UsageError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { pgpBlocks } from '../keys/pgp-packets.js';
+import { hasSecretKey, readKeys } from '../keys/read-keys.js';
+import { LIMITS } from '../limits.js';
+import { type KeyFile, splitKeys } from '../policy/edit/key-texts.js';
+import { messageOf } from '../refusal.js';
+import { exportPgpKey } from '../signing/gpg-keyring.js';
+import { expandHome, readSigningSettings } from '../signing/settings.js';
+import { quoted } from '../text.js';
 
 export interface KeyOptions {
   key?: string[];
@@ -62,10 +64,10 @@ async function download(address: string): Promise<Buffer> {
   }
 }
 
-async function bytesOf(source: string): Promise<Buffer> {
+async function bytesOf({ cwd, env }: Clone, source: string): Promise<Buffer> {
   if (/^[a-z]+:\/\//i.test(source)) return download(source);
   if (/^(ssh|ecdsa|sk)-\S+ AAAA|^-----BEGIN /.test(source)) return Buffer.from(source);
-  const path = expandHome(source, process.env);
+  const path = resolve(cwd, expandHome(source, env));
   const stats = await stat(path).catch(() => undefined);
   if (stats && stats.size > LIMITS.keyFileBytes)
     throw new DehubError('bad-file', `${quoted(source)} is larger than 8 MiB, so it is no key file.`);
@@ -75,7 +77,7 @@ async function bytesOf(source: string): Promise<Buffer> {
       'not-found',
       `There is no file ${quoted(source)}. Give a public key file, a gpg selector, or an https URL.`,
     );
-  return Buffer.from(await exportPgpKey(source, await readSigningSettings(process.cwd())));
+  return Buffer.from(await exportPgpKey(source, await readSigningSettings(cwd, env)));
 }
 
 async function keysIn(source: string, bytes: Buffer): Promise<FoundKeys> {
@@ -93,12 +95,12 @@ async function keysIn(source: string, bytes: Buffer): Promise<FoundKeys> {
   return { files, problems: files.length === 0 && kind === 'ssh' ? problems.slice(0, 1) : problems };
 }
 
-function profileAddresses({ github, keybase }: KeyOptions): string[][] {
+function profileAddresses({ env }: Clone, { github, keybase }: KeyOptions): string[][] {
   const profile = (base: string, user: string, endings: string[]): string[] => {
     if (!/^\w[\w-]*$/.test(user)) throw new UsageError('bad-argument', `${quoted(user)} is not a user name.`);
     return endings.map((ending) => `${base.replace(/\/$/, '')}/${user}${ending}`);
   };
-  const { DEHUB_GITHUB_URL, DEHUB_KEYBASE_URL } = process.env;
+  const { DEHUB_GITHUB_URL, DEHUB_KEYBASE_URL } = env;
   return [
     ...(github === undefined ? [] : [profile(DEHUB_GITHUB_URL || 'https://github.com', github, ['.keys', '.gpg'])]),
     ...(keybase === undefined ? [] : [profile(DEHUB_KEYBASE_URL || 'https://keybase.io', keybase, ['/pgp_keys.asc'])]),
@@ -106,11 +108,11 @@ function profileAddresses({ github, keybase }: KeyOptions): string[][] {
 }
 
 /** Each source that was asked for must give at least one usable key. */
-export async function findKeys(options: KeyOptions): Promise<FoundKeys> {
+export async function findKeys(clone: Clone, options: KeyOptions): Promise<FoundKeys> {
   const all: FoundKeys = { files: [], problems: [] };
-  for (const sources of [...(options.key ?? []).map((source) => [source]), ...profileAddresses(options)]) {
+  for (const sources of [...(options.key ?? []).map((source) => [source]), ...profileAddresses(clone, options)]) {
     const found: FoundKeys[] = [];
-    for (const source of sources) found.push(await keysIn(source, await bytesOf(source)));
+    for (const source of sources) found.push(await keysIn(source, await bytesOf(clone, source)));
     const usable = found.filter(({ files }) => files.length > 0);
     if (usable.length === 0) {
       const problems = found.flatMap(({ problems }) => problems).join(' ');

@@ -1,39 +1,49 @@
-// `dehub combine`, for a thread or for any range.
+// Landing a thread, or any range, on a branch.
 
-import { fastForward, replaceTip } from '../../lib/author/fast-forward.js';
-import { DehubError, UsageError } from '../../lib/errors.js';
-import { isAncestor } from '../../lib/git/ancestry.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { BRANCHES, MAIN } from '../../lib/git/refs.js';
-import { commitOf } from '../../lib/git/revisions.js';
-import { type Combining, combine } from '../../lib/review/combine.js';
-import { firstLine } from '../../lib/review/commits.js';
-import { plural, shellWord, shortId } from '../../lib/text.js';
-import { findBranch, findThread, groundFor, type Named, newestOf, pushCommand, trackIfNew } from './branches.js';
-import { namesIn, payloadData, tell } from './outcome.js';
+import { DehubError, UsageError } from '../errors.js';
+import { isAncestor } from '../git/ancestry.js';
+import type { Clone } from '../git/clone.js';
+import { BRANCHES, MAIN } from '../git/refs.js';
+import { commitOf } from '../git/revisions.js';
+import type { ChangePayload } from '../payload/types.js';
+import { type Combining, combine } from '../review/combine.js';
+import { firstLine } from '../review/commits.js';
+import type { TotalChange } from '../review/total-change.js';
+import { shortId } from '../text.js';
+import { baseFor, findBranch, findThread, type NamedBranch, newestOf, threadCommand, trackIfNew } from './branches.js';
+import type { Dialog } from './dialog.js';
+import { fastForward, replaceTip } from './fast-forward.js';
 import { readProposal, readRange } from './ranges.js';
 import { requireNothingInProgress } from './staging.js';
 
 export interface CombineOptions {
+  thread?: string;
   start?: string;
   end?: string;
   onto?: string;
-  json?: boolean;
 }
 
-type Plan = Combining & { onto: Named };
+export interface Landed {
+  id: string;
+  head: string;
+  payload: ChangePayload;
+  change: TotalChange;
+  onto: NamedBranch;
+}
 
-async function planForThread(clone: Clone, given: string | undefined, branch: string): Promise<Plan> {
+type Plan = Combining & { onto: NamedBranch };
+
+async function planForThread(clone: Clone, given: string | undefined, branch: string, dialog: Dialog): Promise<Plan> {
   const newest = await newestOf(clone, branch);
-  const thread = await findThread(clone, given, newest.name);
-  const onto = await groundFor(clone, newest, thread);
+  const thread = await findThread(clone, given, newest.name, dialog);
+  const onto = await baseFor(clone, newest, thread);
   if (onto.diverged) {
     throw new DehubError(
       'needs-rebase',
       `Your ${onto.name} and the remote's have diverged. On ${onto.name}, run \`git pull --rebase\` first.`,
     );
   }
-  const approveCommand = `dehub approve ${shellWord(thread.name)}${onto.name === MAIN ? '' : ` --onto ${shellWord(onto.name)}`}`;
+  const approveCommand = threadCommand('approve', thread.name, onto.name);
   return { ...(await readProposal(clone, thread, onto)), onto, approveCommand };
 }
 
@@ -45,14 +55,14 @@ async function planForRange(clone: Clone, from: string, to: string, branch: stri
   return { ...range, onto, approveCommand: `dehub commit credential --start ${shortId(start)}` };
 }
 
-export async function land(clone: Clone, thread: string | undefined, options: CombineOptions): Promise<void> {
-  const { start, end, onto: branch = MAIN } = options;
+export async function land(clone: Clone, options: CombineOptions, dialog: Dialog): Promise<Landed> {
+  const { thread, start, end, onto: branch = MAIN } = options;
   if (start === undefined ? end !== undefined : thread !== undefined) {
     throw new UsageError('bad-argument', 'Give either a thread, or --start REV with an optional --end REV.');
   }
   requireNothingInProgress(clone);
   const plan = await (start === undefined
-    ? planForThread(clone, thread, branch)
+    ? planForThread(clone, thread, branch, dialog)
     : planForRange(clone, start, end ?? 'HEAD', branch));
   const { onto, change } = plan;
   const { id, payload } = await combine(clone, plan);
@@ -65,12 +75,5 @@ export async function land(clone: Clone, thread: string | undefined, options: Co
     reason: `combine: ${head}`,
   });
   await trackIfNew(clone, onto);
-  tell(options.json, {
-    data: { commit: id, branch: onto.name, ...payloadData(payload) },
-    lines: [
-      `[${onto.name} ${shortId(id)}] ${head}`,
-      `${plural(change.files.count, 'file')}, signed by ${namesIn(payload.credentials)}.`,
-      `Send it: ${pushCommand(onto)}`,
-    ],
-  });
+  return { id, head, payload, change, onto };
 }

@@ -1,11 +1,11 @@
 // The commits that are approved or combined, and their total change.
-import { DehubError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { MAIN } from '../../lib/git/refs.js';
-import { readThreadCommits, type ThreadCommit } from '../../lib/review/commits.js';
-import { type TotalChange, totalChange } from '../../lib/review/total-change.js';
-import { shortId } from '../../lib/text.js';
-import { ProjectView } from '../../lib/verify/project-view.js';
+import { DehubError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { MAIN } from '../git/refs.js';
+import { readThreadCommits, type ThreadCommit } from '../review/commits.js';
+import { type TotalChange, totalChange } from '../review/total-change.js';
+import { shortId } from '../text.js';
+import { ProjectView } from '../verify/project-view.js';
 
 export interface Range {
   commits: ThreadCommit[];

@@ -1,12 +1,13 @@
-// What a new commit stands on: its parent's tree, and the policy that will judge it.
+// What a new commit takes from its parent: a tree to differ from, and the policy that will judge it.
 import { DehubError } from '../errors.js';
 import type { Repository } from '../git/repository.js';
 import { CONFIG_PATH, type Policy } from '../policy/types.js';
 import { adoptionLine } from '../verify/prime.js';
 import { policyOfTree } from '../verify/tree-policy.js';
 
-export interface Footing {
-  parentTree: string | undefined;
+export interface Parent {
+  /** Undefined under a root commit. */
+  tree: string | undefined;
   policy: Policy;
   /** The unsigned parent that the commit vouches for, if it brings the first config. */
   adopts?: string;
@@ -16,10 +17,10 @@ export async function hasConfig(repository: Repository, tree: string): Promise<b
   return (await repository.entry(tree, CONFIG_PATH)) !== undefined;
 }
 
-export async function footingOf(repository: Repository, parent: string | undefined, tree: string): Promise<Footing> {
+export async function readParent(repository: Repository, parent: string | undefined, tree: string): Promise<Parent> {
   const parentTree = parent === undefined ? undefined : (await repository.commit(parent)).tree;
   if (parentTree !== undefined && (await hasConfig(repository, parentTree))) {
-    return { parentTree, policy: (await policyOfTree(repository, parentTree)).policy };
+    return { tree: parentTree, policy: (await policyOfTree(repository, parentTree)).policy };
   }
   if (!(await hasConfig(repository, tree))) {
     throw new DehubError(
@@ -27,11 +28,11 @@ export async function footingOf(repository: Repository, parent: string | undefin
       `No ${CONFIG_PATH} is committed or staged here, so there are no accounts to sign as.\nBegin with \`dehub init --account ID --key KEY\`, or stage the config that you wrote (git add .dehub).`,
     );
   }
-  return { parentTree, policy: (await policyOfTree(repository, tree)).policy, adopts: parent };
+  return { tree: parentTree, policy: (await policyOfTree(repository, tree)).policy, adopts: parent };
 }
 
 /** A description, with the line that a prime commit needs when it has a parent. */
-export function describedFor({ adopts }: Footing, description: Buffer): Buffer {
+export function describedFor({ adopts }: Parent, description: Buffer): Buffer {
   const text = description.toString('latin1');
   if (adopts === undefined || text.split(/\r?\n/).includes(adoptionLine(adopts))) return description;
   const withoutOldLine = text.replace(new RegExp(`\\n+${adoptionLine('[0-9a-f]{40,64}')}$`, 'gm'), '');

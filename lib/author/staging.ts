@@ -1,14 +1,16 @@
 // The tree that a change will have. The user's index is not touched until the commit exists.
 
-import { spawnSync } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { constants, existsSync } from 'node:fs';
 import { access, cp, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { DehubError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { workTreeOf } from '../../lib/policy/edit/work-tree.js';
-import { quoted } from '../../lib/text.js';
+import { DehubError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { withScratchIndex } from '../git/scratch-index.js';
+import { workTreeOf } from '../policy/edit/work-tree.js';
+import { quoted } from '../text.js';
+import type { Dialog } from './dialog.js';
 
 const PICKS = ['CHERRY_PICK_HEAD', 'REVERT_HEAD'];
 
@@ -45,15 +47,17 @@ async function requireNoConflict(clone: Clone): Promise<void> {
   );
 }
 
-async function runPreCommitHook(clone: Clone, env: NodeJS.ProcessEnv): Promise<void> {
+async function runPreCommitHook(clone: Clone, env: NodeJS.ProcessEnv, output: number | 'ignore'): Promise<void> {
   const hook = await gitPath(clone, 'hooks/pre-commit');
   const isOn = await access(hook, constants.X_OK).then(
     () => true,
     () => false,
   );
   if (!isOn) return;
-  const options = { cwd: workTreeOf(clone), env: { ...process.env, ...env } };
-  if (spawnSync('sh', ['-c', '"$0"', hook], { ...options, stdio: ['ignore', 2, 2] }).status === 0) return;
+  const options = { cwd: workTreeOf(clone), env: { ...clone.env, ...env } };
+  const running = spawn('sh', ['-c', '"$0"', hook], { ...options, stdio: ['ignore', output, output] });
+  const [status] = await once(running, 'close').catch(() => []);
+  if (status === 0) return;
   throw new DehubError('program-failed', 'The pre-commit hook failed, so nothing was committed. --no-verify skips it.');
 }
 
@@ -61,26 +65,28 @@ async function runPreCommitHook(clone: Clone, env: NodeJS.ProcessEnv): Promise<v
 export async function treeToCommit(
   clone: Clone,
   { all, verify }: { all?: boolean; verify?: boolean },
+  { hookOutput }: Dialog,
 ): Promise<string> {
   requireNoMerge(clone);
   await requireNoConflict(clone);
   const index = await gitPath(clone, 'index');
-  const env = { GIT_INDEX_FILE: all ? `${index}.dehub-${randomUUID()}` : index };
-  try {
+  const writeTree = async (env: NodeJS.ProcessEnv): Promise<string> => {
+    if (verify !== false) await runPreCommitHook(clone, env, hookOutput ?? 'ignore');
+    return clone.git(['write-tree'], { env });
+  };
+  if (!all) return writeTree({ GIT_INDEX_FILE: index });
+  return withScratchIndex(clone, async (env) => {
     // git compares the index's own time with its entries' to find files that changed within one tick.
-    if (all && existsSync(index)) await cp(index, env.GIT_INDEX_FILE, { preserveTimestamps: true });
-    if (all) await clone.git(['add', '--update'], { env });
-    if (verify !== false) await runPreCommitHook(clone, env);
-    return await clone.git(['write-tree'], { env });
-  } finally {
-    if (all) await rm(env.GIT_INDEX_FILE, { force: true });
-  }
+    if (existsSync(index)) await cp(index, env.GIT_INDEX_FILE, { preserveTimestamps: true });
+    await clone.git(['add', '--update'], { env });
+    return writeTree(env);
+  });
 }
 
 /** What `git commit` does once the commit exists. */
-export async function afterCommit(clone: Clone, tree: string, all: boolean | undefined): Promise<void> {
+export async function afterCommit(clone: Clone, tree: string, all: boolean | undefined, dialog: Dialog): Promise<void> {
   if (all && (await clone.tryGit(['read-tree', '--reset', tree])).status !== 0) {
-    console.error('warning: The index is in use and was not updated. Run `git reset` when it is free.');
+    dialog.warn('The index is in use and was not updated. Run `git reset` when it is free.');
   }
   for (const name of [...PICKS, 'MERGE_MSG', 'SQUASH_MSG']) {
     await rm(join(clone.repository.gitDir, name), { force: true });

@@ -1,12 +1,15 @@
-// What is about to be signed. It is drawn from the very values that go into the fingerprint.
-import { DehubError } from '../../lib/errors.js';
+// The questions of the commands that sign, and what they show first, on a terminal.
+
+import type { Dialog, Questions } from '../../lib/author/dialog.js';
+import { fileLine } from '../../lib/author/file-list.js';
+import { signerName } from '../../lib/author/signatory.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { emptyTreeLike } from '../../lib/git/ids.js';
 import type { TotalChange } from '../../lib/review/total-change.js';
 import { plural, printable, printableLines } from '../../lib/text.js';
-import { type Colour, paint } from '../terminal/colour.js';
-import { canAsk, confirm } from '../terminal/prompt.js';
-import { fileLine } from './file-list.js';
+import { type Colour, paint } from './colour.js';
+import { ask, canAsk, choose, confirm } from './prompt.js';
+import { warn } from './say.js';
 
 export interface ShowOptions {
   patch?: boolean;
@@ -21,7 +24,7 @@ const PATCH_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '@': '
 const streamFor = ({ json }: ShowOptions): NodeJS.WriteStream => (json ? process.stderr : process.stdout);
 
 /** Every line is marked, so that no text can pass for the lines around it. */
-export function showText(heading: string, text: Buffer, options: ShowOptions): void {
+function showText(heading: string, text: Buffer, options: ShowOptions): void {
   const stream = streamFor(options);
   const lines = printableLines(text.toString()).split('\n');
   stream.write(
@@ -29,7 +32,7 @@ export function showText(heading: string, text: Buffer, options: ShowOptions): v
   );
 }
 
-export async function showChange(clone: Clone, change: TotalChange, options: ShowOptions): Promise<void> {
+async function showChange(clone: Clone, change: TotalChange, options: ShowOptions): Promise<void> {
   const { description, files } = change;
   const stream = streamFor(options);
   showText('Description:', description, options);
@@ -55,8 +58,32 @@ export function paintPatch(patch: string, stream: NodeJS.WriteStream = process.s
     .join('\n');
 }
 
-/** On a terminal, waits for a yes. Elsewhere, running the command was the yes. */
-export async function agree(question: string, { yes }: ShowOptions): Promise<void> {
-  if (!yes && canAsk() && !(await confirm(question, 'Add --yes.')))
-    throw new DehubError('cancelled', 'Nothing was signed.');
+const QUESTIONS: Required<Questions> = {
+  chooseAccount: (choices) => choose('Sign as which account?', choices, ({ account }) => account),
+  chooseKey: (keys) => choose('Which key will you sign with?', keys, ({ label }) => label),
+  chooseThread: (names) => choose('Which thread?', names, (name) => name),
+  nameAccount: (likely) => ask(`What is your account called? [${likely}]`),
+  confirmVouching(explanation) {
+    console.error(explanation);
+    return confirm('Sign them as your own work?');
+  },
+  confirmPrePushHook: () =>
+    confirm("Install a pre-push hook, which gives the remote's verdict before anything is sent?", true),
+};
+
+export const terminalQuestions = (): Questions => (canAsk() ? QUESTIONS : {});
+
+export function terminalDialog(clone: Clone, options: ShowOptions): Dialog {
+  return {
+    ...terminalQuestions(),
+    warn,
+    hookOutput: process.stderr.fd,
+    async show(subject) {
+      if ('files' in subject) return showChange(clone, subject, options);
+      showText(`Tag ${subject.name} of commit ${subject.commit} on ${subject.branch}:`, subject.description, options);
+    },
+    // Away from a terminal, running the command was the yes.
+    confirmSigning: async (act, signatory) =>
+      options.yes || !canAsk() || confirm(`${act === 'sign' ? 'Sign' : 'Approve'} this as ${signerName(signatory)}?`),
+  };
 }

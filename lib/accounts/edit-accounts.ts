@@ -1,0 +1,125 @@
+import { DehubError, UsageError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import type { PublicKey } from '../keys/types.js';
+import {
+  type AddedKey,
+  accountIn,
+  addKey,
+  checkAccountId,
+  removeAccount,
+  removeKey,
+  rulesNaming,
+} from '../policy/edit/accounts.js';
+import { Draft } from '../policy/edit/draft.js';
+import { saveFiles, stage, workTreeOf, workTreeReader } from '../policy/edit/work-tree.js';
+import { isLockedOut } from '../policy/lint/holes.js';
+import { lintPolicy } from '../policy/lint/lint.js';
+import type { Warning } from '../policy/lint/warning.js';
+import { loadPolicy } from '../policy/load.js';
+import type { Account, Policy } from '../policy/types.js';
+import { listed, ruleName } from '../policy/words.js';
+import { Refused, type RuleReference } from '../refusal.js';
+import { quoted } from '../text.js';
+import { findKeys, type KeyOptions } from './key-sources.js';
+
+export interface AccountEdit {
+  /** The paths that were changed and staged. */
+  changed: string[];
+  /** Those that the edit brings. */
+  warnings: Warning[];
+}
+
+export interface Addition extends AccountEdit {
+  created: boolean;
+  keys: AddedKey[];
+  /** A sentence for each key that was passed over. */
+  skipped: string[];
+}
+
+export interface Removal extends AccountEdit {
+  /** False if the account keeps an entry, as it does while `rules` name it. */
+  removed: boolean;
+  keys: PublicKey[];
+  rules: RuleReference[];
+}
+
+/** Saves and stages a draft that loads. */
+async function save(clone: Clone, draft: Draft): Promise<AccountEdit> {
+  const changed = [...draft.changes.keys()];
+  if (changed.length === 0) return { changed, warnings: [] };
+  const root = workTreeOf(clone);
+  const warnings = await lintPolicy(draft.read);
+  // The edit may be what mends the policy.
+  const earlier = await lintPolicy(workTreeReader(root)).catch(() => []);
+  await saveFiles(root, draft.changes);
+  await stage(clone, changed);
+  const gist = ({ problem }: Warning): string => problem.replace(/:\d+\)/g, ')');
+  return { changed, warnings: warnings.filter((warning) => !earlier.map(gist).includes(gist(warning))) };
+}
+
+export async function addAccount(clone: Clone, id: string, options: KeyOptions): Promise<Addition> {
+  checkAccountId(id);
+  if (!options.key?.length && options.github === undefined && options.keybase === undefined)
+    throw new UsageError(
+      'bad-argument',
+      'Say which key: --key KEY (a file, a gpg selector or an https URL), --github USER or --keybase USER.',
+    );
+  const draft = await Draft.of(workTreeReader(workTreeOf(clone)));
+  const isNew = !draft.accounts.some((account) => account.id === id);
+  const { files, problems } = await findKeys(clone, options);
+  const added: AddedKey[] = [];
+  for (const file of files) added.push(await addKey(draft, id, file));
+  return { created: isNew, keys: added, skipped: problems, ...(await save(clone, draft)) };
+}
+
+/** By its id or fingerprint, as `account list` shows it, or in any way that `account add` takes. */
+async function keysNamed(clone: Clone, { id, keys }: Account, selector: string): Promise<PublicKey[]> {
+  const digits = selector.replace(/^0x| /g, '').toUpperCase();
+  const named = keys.filter((key) => key.id === selector || key.id === digits || key.fingerprint === digits);
+  const isId = /^SHA256:/.test(selector) || /^[0-9A-F]{16,}$/.test(digits);
+  const { files } = named.length > 0 || isId ? { files: [] } : await findKeys(clone, { key: [selector] });
+  const found = [
+    ...named,
+    ...keys.filter(({ fingerprint }) => files.some(({ key }) => key.fingerprint === fingerprint)),
+  ];
+  if (found.some(({ kind }) => kind === 'plugin'))
+    throw new DehubError('bad-argument', 'That is a plugin. Take its signifier out of the config yourself.');
+  if (found.length > 0) return found;
+  throw new DehubError(
+    'not-found',
+    `${quoted(id)} has no key ${quoted(selector)}. \`dehub account list\` shows the keys.`,
+  );
+}
+
+/** Takes away the keys named, or else the whole account. */
+export async function removeFromAccounts(clone: Clone, id: string, options: Pick<KeyOptions, 'key'>): Promise<Removal> {
+  const read = workTreeReader(workTreeOf(clone));
+  const draft = await Draft.of(read);
+  accountIn(draft, id);
+  const before = await loadPolicy(read);
+  const account = before.accounts.get(id) as Account;
+  const keys = new Set(options.key ? [] : account.keys);
+  for (const selector of options.key ?? []) for (const key of await keysNamed(clone, account, selector)) keys.add(key);
+  const rules = rulesNaming(before, id);
+  const naming = listed([...new Set(rules.map(ruleName))], 'and');
+  const refusal = (reason: string): DehubError =>
+    new DehubError(
+      'config-invalid',
+      `Nothing was changed. ${reason}\nAdd another key or account first, or edit ${naming || 'the rules'}; then run this again.`,
+    );
+  try {
+    if (options.key) for (const key of keys) await removeKey(draft, id, key);
+    else await removeAccount(draft, id);
+    if ((await isLockedOut(await loadPolicy(draft.read))) && !(await isLockedOut(before)))
+      throw refusal('Too few signers would be left, and nobody could ever change the config again.');
+  } catch (error) {
+    throw error instanceof Refused ? refusal(`The config would not load: ${error.refusal.cause}`) : error;
+  }
+  const removed = !draft.accounts.some((entry) => entry.id === id);
+  return { removed, keys: [...keys], rules, ...(await save(clone, draft)) };
+}
+
+/** As the work tree has them, with a warning for each key that cannot be used. */
+export function listAccounts(clone: Clone): Promise<Pick<Policy, 'accounts' | 'warnings'>> {
+  return loadPolicy(workTreeReader(workTreeOf(clone)));
+}

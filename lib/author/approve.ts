@@ -1,0 +1,99 @@
+// Signing a thread's total change.
+
+import { DehubError } from '../errors.js';
+import { isAncestor } from '../git/ancestry.js';
+import type { Clone } from '../git/clone.js';
+import { MAIN } from '../git/refs.js';
+import type { CredentialPayload } from '../payload/types.js';
+import type { Approvers } from '../policy/approvers.js';
+import { messageOf } from '../refusal.js';
+import { collectApprovals, stillNeeded } from '../review/approvals.js';
+import { hasLanded } from '../review/combine.js';
+import type { TotalChange } from '../review/total-change.js';
+import { shellWord } from '../text.js';
+import { policyOfCommit } from '../verify/tree-policy.js';
+import { baseFor, findThread, type NamedBranch, newestOf, placeOf, remoteName, trackIfNew } from './branches.js';
+import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
+import { type Dialog, requireConsent } from './dialog.js';
+import { isBlank } from './old-text.js';
+import { type Committed, placeCommit } from './place.js';
+import { readProposal } from './ranges.js';
+import { hasSigned, type Signatory, signAlongside, validSignatures } from './signatory.js';
+import { requireNothingInProgress } from './staging.js';
+import { identity } from './write-objects.js';
+
+export interface DescribedOptions extends SigningOptions {
+  /** In place of the one that the commits give. */
+  description?: Buffer;
+}
+
+export interface ApproveOptions extends DescribedOptions {
+  thread?: string;
+  onto?: string;
+}
+
+export interface Approved {
+  thread: NamedBranch;
+  onto: string;
+  signatory: Signatory;
+  /** Undefined if the signatory had approved it already. */
+  committed?: Committed;
+  needs: Approvers;
+}
+
+export function approvalOf({ fingerprint, changes, description }: TotalChange): CredentialPayload {
+  return { type: 'credential', commits: changes, changeDescription: description, fingerprint, credentials: [] };
+}
+
+export function otherDescription({ description: text }: DescribedOptions): Buffer | undefined {
+  if (text && isBlank(text))
+    throw new DehubError('bad-argument', 'The description is empty. Leave it out to keep the last one.');
+  return text;
+}
+
+export async function approve(clone: Clone, options: ApproveOptions, dialog: Dialog): Promise<Approved> {
+  const { repository } = clone;
+  requireNothingInProgress(clone);
+  await identity(clone, 'committer');
+  const newest = await newestOf(clone, options.onto ?? MAIN);
+  const thread = await findThread(clone, options.thread, newest.name, dialog);
+  const onto = await baseFor(clone, newest, thread);
+  const { name, local, remote } = thread;
+  if (local && remote && !(await isAncestor(clone.repository, local.id, thread.id))) {
+    throw new DehubError(
+      'work-in-the-way',
+      `The approval would go on your branch ${name}, which has commits that ${remoteName(remote)} lacks.\nPush or pull them, or set them aside: git branch -m ${shellWord(name)} ${shellWord(`old-${name}`)}`,
+    );
+  }
+  const { commits, change } = await readProposal(clone, thread, onto, otherDescription(options));
+  if (await hasLanded(clone, change, onto))
+    throw new DehubError('nothing-to-do', `${onto.name} already has this change.`);
+  const [ownPolicy, ontoPolicy] = [
+    await policyOfCommit(repository, thread.id),
+    await policyOfCommit(repository, onto.id),
+  ];
+  const signatory = await chooseSignatory(clone, ownPolicy, options, dialog).catch((error: unknown) => {
+    if (ownPolicy === ontoPolicy) throw error;
+    throw new DehubError(
+      'key-unusable',
+      `${messageOf(error)}\nA thread has its own config. If ${onto.name} added you later, have it rebased.`,
+    );
+  });
+  await dialog.show(change);
+
+  const { approvals } = await collectApprovals(ontoPolicy, change.fingerprint, commits);
+  const described = commits.findLast(({ description }) => description)?.description?.equals(change.description);
+  let committed: Committed | undefined;
+  if (!hasSigned(signatory, approvals) || !described) {
+    await requireConsent(dialog, 'approve', signatory);
+    const payload = await signAlongside(approvalOf(change), [], signatory);
+    const { tree } = await repository.commit(thread.id);
+    committed = await placeCommit(clone, placeOf(thread), { tree, parent: thread.id, payload });
+    await trackIfNew(clone, thread);
+  }
+  const added = await validSignatures(ontoPolicy, change.fingerprint, committed?.payload.credentials ?? []);
+  if (committed && added.length === 0)
+    dialog.warn(`${onto.name} does not list this account or key, so the approval will not count there.`);
+  const needs = await stillNeeded(repository, ontoPolicy, change, [...approvals, ...added], onto.name);
+  return { thread, onto: onto.name, signatory, committed, needs };
+}

@@ -1,0 +1,36 @@
+import { UsageError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import type { Policy } from '../policy/types.js';
+import { findSigner, SeveralSigners } from '../signing/find-signer.js';
+import { readSigningSettings, rememberSigning } from '../signing/settings.js';
+import { selectPgpKey, selectSshKey } from '../signing/signing-keys.js';
+import { commandSignatory } from './command-signatory.js';
+import type { Questions } from './dialog.js';
+import { type Signatory, signatoryOf } from './signatory.js';
+
+export interface SigningOptions {
+  as?: string;
+  anonPgpKey?: string;
+  anonSshKey?: string;
+  signWith?: string;
+}
+
+/** Who signs, among the accounts of the policy that will judge the signature. Nothing is signed yet. */
+export async function chooseSignatory(
+  clone: Clone,
+  policy: Policy,
+  options: SigningOptions,
+  questions: Questions,
+): Promise<Signatory> {
+  const settings = await readSigningSettings(clone.cwd, clone.env);
+  if (options.signWith !== undefined) return commandSignatory(options.signWith, policy, settings, options.as);
+  if (options.anonPgpKey !== undefined) return signatoryOf(await selectPgpKey(options.anonPgpKey, settings));
+  if (options.anonSshKey !== undefined) return signatoryOf(await selectSshKey(options.anonSshKey, settings));
+  const { account, key } = await findSigner(policy, settings, options.as).catch((error: unknown) => {
+    if (!(error instanceof SeveralSigners)) throw error;
+    if (!questions.chooseAccount) throw new UsageError('answer-needed', error.message);
+    return questions.chooseAccount(error.choices);
+  });
+  if (settings.account === undefined) await rememberSigning(settings, { account });
+  return signatoryOf(key, account);
+}

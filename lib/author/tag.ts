@@ -1,0 +1,154 @@
+// Making a tag, and approving one that needs several signatures.
+
+import { DehubError, UsageError } from '../errors.js';
+import type { Clone } from '../git/clone.js';
+import { MAIN, readRef, TAGS } from '../git/refs.js';
+import { branchesHolding, commitOf } from '../git/revisions.js';
+import type { Signature } from '../model/claims.js';
+import type { Credential, TagPayload } from '../payload/types.js';
+import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
+import type { Policy, Signer } from '../policy/types.js';
+import { Refused, refuse } from '../refusal.js';
+import { quoted, shellWord, shortId } from '../text.js';
+import { refusalFor } from '../verify/in-clone.js';
+import { refNameFault } from '../verify/ref-rules.js';
+import { tagAct } from '../verify/tag.js';
+import { policyOfCommit } from '../verify/tree-policy.js';
+import { type DescribedOptions, otherDescription } from './approve.js';
+import { newestOf } from './branches.js';
+import { chooseSignatory } from './choose-signatory.js';
+import { type Dialog, requireConsent } from './dialog.js';
+import { hasConfig } from './parent.js';
+import { type Committed, checkedOut, type Place, placeCommit } from './place.js';
+import { hasSigned, namesIn, signAlongside, validSignatures } from './signatory.js';
+import { requireNothingInProgress } from './staging.js';
+import { draftOf, type TagDraft, tagApproval, tagApprovalsIn, tagPayload } from './tag-approvals.js';
+import { moveRef, writeTag } from './write-objects.js';
+
+export interface TagOptions extends DescribedOptions {
+  name: string;
+  revision?: string;
+  branch?: string;
+}
+
+interface Tagging {
+  place: Place;
+  draft: TagDraft;
+  /** Some of it was taken from another's approval, and not from the options. */
+  adopted: boolean;
+  policy: Policy;
+  /** The valid approvals in all threads. */
+  signatures: Signature[];
+}
+
+async function branchFor(clone: Clone, commit: string): Promise<string> {
+  const { likely } = await branchesHolding(clone, commit);
+  if (likely !== undefined) return likely;
+  throw new UsageError('ambiguous', `Commit ${shortId(commit)} is not on ${MAIN}. Name its branch with --branch NAME.`);
+}
+
+/** What the options leave open is taken from the newest approval of this name in the checked-out thread. */
+async function draftFor(clone: Clone, place: Place, options: TagOptions, approving: boolean) {
+  const { name, revision } = options;
+  const given = { commit: revision && (await commitOf(clone, revision)), description: otherDescription(options) };
+  const proposed = (await tagApprovalsIn(clone, place.tip ? [place.tip] : []))
+    .flatMap((approval) => draftOf(approval, name, options.branch ?? MAIN) ?? [])
+    .findLast(({ commit }) => !given.commit || commit === given.commit);
+  const byDefault = async () =>
+    approving ? (await newestOf(clone, options.branch ?? MAIN)).id : commitOf(clone, 'HEAD');
+  const commit = given.commit || proposed?.commit || (await byDefault());
+  const branch = options.branch ?? proposed?.branch ?? (await branchFor(clone, commit));
+  const draft: TagDraft = {
+    name,
+    branch,
+    commit,
+    description: given.description ?? proposed?.description ?? Buffer.from(name),
+  };
+  return { draft, adopted: proposed !== undefined && !(given.commit && given.description) };
+}
+
+async function prepare(clone: Clone, options: TagOptions, approving: boolean): Promise<Tagging> {
+  const { repository } = clone;
+  const { name } = options;
+  const place = await checkedOut(clone);
+  const fault = refNameFault(`${TAGS}${name}`);
+  if (fault) throw new UsageError('bad-argument', `No tag can be called ${quoted(name)}. ${fault}`);
+  if (await readRef(repository, `${TAGS}${name}`)) {
+    throw new DehubError(
+      'already-exists',
+      `The tag ${name} exists. Choose another name, or if it was never pushed: git tag -d ${shellWord(name)}`,
+    );
+  }
+  const { draft, adopted } = await draftFor(clone, place, options, approving);
+  if (!(await hasConfig(repository, (await repository.commit(draft.commit)).tree))) {
+    throw new DehubError(
+      'not-set-up',
+      `Commit ${shortId(draft.commit)} has no config, so no tag of it can be verified. Tag a later one.`,
+    );
+  }
+  const policy = await policyOfCommit(repository, draft.commit);
+  const { fingerprint } = tagPayload(draft);
+  const claims: Credential[] = (await tagApprovalsIn(clone)).flatMap((approval) =>
+    approval.fingerprint.equals(fingerprint) ? approval.credentials : [],
+  );
+  return { place, draft, adopted, policy, signatures: await validSignatures(policy, fingerprint, claims) };
+}
+
+function needsOf({ draft, policy, signatures }: Tagging, more: Signer[]) {
+  const signers = [...signatures.map(({ signer }) => signer), ...more];
+  return whoCouldApprove(policy, tagAct(draft.name, tagPayload(draft), signers));
+}
+
+/** Puts a signature for the tag on the checked-out thread, and makes no tag. */
+export async function approveTag(
+  clone: Clone,
+  options: TagOptions,
+  dialog: Dialog,
+): Promise<{ committed: Committed; needs: Approvers }> {
+  const tagging = await prepare(clone, options, true);
+  const { place, draft, policy } = tagging;
+  requireNothingInProgress(clone);
+  if (place.branch === MAIN || place.tip === undefined) {
+    throw new DehubError(
+      'bad-argument',
+      `Approvals go on a thread. Start one first: git switch -c ${shellWord(`release-${draft.name}`)}`,
+    );
+  }
+  const signatory = await chooseSignatory(clone, await policyOfCommit(clone.repository, place.tip), options, dialog);
+  await dialog.show(draft);
+  await requireConsent(dialog, 'approve', signatory);
+  const payload = await signAlongside(tagApproval(draft), [], signatory);
+  const { tree } = await clone.repository.commit(place.tip);
+  const committed = await placeCommit(clone, place, { tree, parent: place.tip, payload });
+  const added = (await validSignatures(policy, payload.fingerprint, payload.credentials)).map(({ signer }) => signer);
+  return { committed, needs: await needsOf(tagging, added) };
+}
+
+export async function makeTag(
+  clone: Clone,
+  options: TagOptions,
+  dialog: Dialog,
+): Promise<TagDraft & { id: string; payload: TagPayload }> {
+  const tagging = await prepare(clone, options, false);
+  const { draft, adopted, policy, signatures } = tagging;
+  const { name, commit } = draft;
+  const ref = `${TAGS}${name}`;
+  const signatory = await chooseSignatory(clone, policy, options, dialog);
+  const { account, key = '' } = signatory;
+  const needs = await needsOf(tagging, [account ? { kind: 'account', account, key } : { kind: 'anonymous', key }]);
+  if (needs.ways.length > 0) {
+    const word = shellWord(name);
+    const remedy = `No tag was made. On a thread, run \`dehub tag ${word} --approve -m TEXT\` and push. On that thread the others do the same without -m, and the last one runs \`dehub tag ${word}\`.`;
+    const details =
+      signatures.length > 0 ? [`Approved by ${namesIn(signatures.map(({ credential }) => credential))}.`] : [];
+    refuse('access-denied', needs.summary, remedy, { ref, details });
+  }
+  if (adopted) await dialog.show(draft);
+  if (adopted && !hasSigned(signatory, signatures)) await requireConsent(dialog, 'sign', signatory);
+  const payload = await signAlongside(tagPayload(draft), signatures, signatory);
+  const id = await writeTag(clone, name, commit, payload);
+  const refusal = await refusalFor(clone, { ref, id, tag: name });
+  if (refusal) throw new Refused({ ...refusal, remedy: `No tag was made. ${refusal.remedy}` });
+  await moveRef(clone, ref, { from: undefined, to: id, reason: 'tag' });
+  return { ...draft, id, payload };
+}
