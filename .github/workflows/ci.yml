@@ -10,5 +10,8 @@ jobs:
     container: node:20-bookworm
     steps:
       - uses: actions/checkout@v4
+        with:
+          # `npm run test:release` builds earlier releases from the history.
+          fetch-depth: 0
       - run: git config --global --add safe.directory "$PWD"
       - run: .ci/run

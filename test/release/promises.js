@@ -1,0 +1,71 @@
+// The two promises: all that a release offered keeps working, and all that it stored opens with the same verdicts.
+// Each release is the reference for itself: it does the same things as today's code, and the answers are compared.
+import { text } from 'node:stream/consumers';
+import t from 'tap';
+import { buildRelease, RELEASES, TODAY } from './builds.js';
+import { lost } from './facts.js';
+import { firstUse, storeTheRest } from './first-use.js';
+import { laterUse } from './later-use.js';
+import { listen, Machine } from './machine.js';
+import { commandsOf, exportsOf, isAsset, lostTypes, routeFacts } from './surface.js';
+
+const MINUTES = 60_000;
+t.setTimeout(30 * MINUTES);
+
+function keeps(t, what, released, today) {
+  t.ok(released.length > 0, `the release has ${new Set(released).size} facts about ${what}`);
+  t.strictSame(lost(released, today), [], 'and none is lost');
+}
+
+/** A new machine after its first days, with this client and this server. */
+async function usedMachine(t, { client, server }) {
+  const machine = new Machine();
+  const deliveries = [];
+  const webhookUrl = await listen(t, async (request, response) => {
+    deliveries.push({ headers: request.headers, body: await text(request) });
+    response.end();
+  });
+  Object.assign(machine.kept, { deliveries, webhookUrl });
+  machine.install(client);
+  await machine.serve(t, server);
+  await firstUse(machine);
+  return machine;
+}
+
+async function checkRelease(t, release) {
+  const commands = await commandsOf(release);
+  keeps(t, 'commands and flags', commands, await commandsOf(TODAY));
+  keeps(t, 'exports and refusal codes', await exportsOf(release), await exportsOf(TODAY));
+  const { names, ...compiled } = await lostTypes(release);
+  t.ok(names.includes('Refusal'), `the release exports ${names.length} types and classes`);
+  t.strictSame(compiled, { status: 0, complaints: '' }, 'and none has lost a field');
+
+  const [machine, upgraded] = await Promise.all(
+    [release, TODAY].map((client) => usedMachine(t, { client, server: release })),
+  );
+  keeps(t, "JSON, for today's client on the released server", machine.takeFacts(), upgraded.takeFacts());
+
+  await storeTheRest(machine);
+  await Promise.all([machine.server.stop(), upgraded.server.stop()]);
+  const routes = machine.routes.filter((route) => !isAsset(route));
+  const restore = machine.snapshot();
+  const reopenWith = async (build) => {
+    t.comment(`What the release stored, opened by ${build === TODAY ? "today's code" : 'itself'}`);
+    restore();
+    machine.install(build);
+    await machine.serve(t, build);
+    if (build === TODAY) keeps(t, 'routes', routes.flatMap(routeFacts), machine.routes.flatMap(routeFacts));
+    await laterUse(t, machine, { release, routes });
+    await machine.server.stop();
+    return machine.takeFacts();
+  };
+  keeps(t, 'what it stored', await reopenWith(release), await reopenWith(TODAY));
+
+  const withJson = commands.filter((fact) => fact.endsWith(' --json')).map((fact) => fact.replace(/--json$/, ''));
+  const notRun = withJson.filter((command) => !machine.jsonCommands.some((line) => line.startsWith(command)));
+  t.strictSame(notRun, [], `all ${withJson.length} commands that have --json were run with it`);
+}
+
+for (const commit of RELEASES) {
+  t.test(`release ${commit.slice(0, 7)}`, { timeout: 15 * MINUTES }, (t) => checkRelease(t, buildRelease(commit)));
+}
