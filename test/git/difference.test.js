@@ -18,11 +18,17 @@ const file = fc.constantFrom(...files, ['160000', 'commit', '1'.repeat(40)]);
 const folder = (depth) =>
   fc.dictionary(name, depth === 0 ? file : fc.oneof(file, folder(depth - 1)), { minKeys: 1, maxKeys: 4 });
 
+const written = new Map();
+
 function write(entries) {
   const lines = Object.entries(entries).map(
     ([path, entry]) => `${Array.isArray(entry) ? entry.join(' ') : `040000 tree ${write(entry)}`}\t${path}\0`,
   );
-  return must('git', ['mktree', '-z', '--missing'], { cwd: project.dir, input: Buffer.from(lines.join(''), 'latin1') });
+  const listing = lines.join('');
+  const input = Buffer.from(listing, 'latin1');
+  if (!written.has(listing))
+    written.set(listing, must('git', ['mktree', '-z', '--missing'], { cwd: project.dir, input }));
+  return written.get(listing);
 }
 
 t.test("our difference gives the fingerprint that git's own diff-tree gives", async (t) => {

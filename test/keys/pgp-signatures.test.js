@@ -1,42 +1,7 @@
-import fc from 'fast-check';
 import * as openpgp from 'openpgp';
 import t from 'tap';
-import { newGnupgHome, pgpPerson } from '#support/people.js';
-import { bytesOf, check, packetsOf, read } from '#support/pgp.js';
-
-const DATA = Buffer.alloc(33, 7);
-const home = newGnupgHome();
-const ALGORITHMS = [
-  'ed25519',
-  'rsa2048',
-  'nistp256',
-  'nistp384',
-  'nistp521',
-  'brainpoolP256r1',
-  'brainpoolP384r1',
-  'brainpoolP512r1',
-];
-const people = await Promise.all(
-  ALGORITHMS.map(async (algorithm) => {
-    const person = pgpPerson(algorithm, { home, algorithm });
-    const [key] = (await read(person.publicKey)).keys;
-    const { keyPacket } = await openpgp.readKey({ armoredKey: person.publicKey });
-    return { ...person, key, keyPacket, signature: Buffer.from(person.sign(DATA).body, 'base64') };
-  }),
-);
-const [ed, rsa, ecdsa] = people;
-const signedWith = (person, ...args) => check(person.key, DATA, person.sign(DATA, args));
-
-async function openpgpAccepts({ keyPacket }, data, binarySignature) {
-  try {
-    const { packets } = await openpgp.readSignature({ binarySignature });
-    const [literal] = (await openpgp.createMessage({ binary: data })).packets;
-    await packets[0].verify(keyPacket, openpgp.enums.signature.binary, literal, null, true);
-    return packets.length === 1;
-  } catch {
-    return false;
-  }
-}
+import { bytesOf, packetsOf, read } from '#support/pgp.js';
+import { DATA, ecdsa, ed, openpgpAccepts, people, rsa, signedWith } from './pgp-signers.js';
 
 t.test('every accepted algorithm verifies its own data, and no other', async (t) => {
   for (const person of people) {
@@ -104,38 +69,6 @@ t.test('version 6 keys, SHA-3, and integers that start with a zero byte verify',
     }
     t.strictSame([...verdicts], ['{"valid":true}'], key.algorithm);
   }
-});
-
-t.test("a mutated signature gets the verdict that openpgp's own check gives", async (t) => {
-  const verdicts = { true: 0, false: 0 };
-  const mutation = fc.tuple(fc.constantFrom(...people), fc.nat(), fc.integer({ min: 0, max: 7 }));
-  const agrees = fc.asyncProperty(mutation, async ([person, position, bit]) => {
-    const mutated = Buffer.from(person.signature);
-    // The packet's header is left alone: openpgp reads indefinite lengths, which signatures may not have.
-    mutated[1 + (position % (mutated.length - 1))] ^= 1 << bit;
-    const { valid } = await person.key.verify(DATA, mutated, person.keyId);
-    verdicts[valid]++;
-    return valid === (await openpgpAccepts(person, DATA, mutated));
-  });
-  await fc.assert(agrees, { seed: 4880, numRuns: 1000 });
-  t.ok(verdicts.true > 0 && verdicts.false > 800, 'both verdicts were seen: parts of a packet are not signed');
-});
-
-t.test('a damaged key file is never an exception', async (t) => {
-  const whole = rsa.gpg(['--export', ed.keyId, rsa.keyId]);
-  const answers = fc.asyncProperty(
-    fc.nat(whole.length - 1),
-    fc.nat(255),
-    fc.nat(whole.length),
-    async (at, byte, end) => {
-      const damaged = Buffer.from(whole).fill(byte, at, at + 1);
-      const { keys, problems } = await read(damaged.subarray(0, end));
-      return (
-        keys.length + problems.length > 0 && !problems.some((problem) => problem.startsWith('The key text cannot'))
-      );
-    },
-  );
-  await t.resolves(fc.assert(answers, { seed: 9580, numRuns: 500 }));
 });
 
 t.test('embedded signatures nest one deep, however much stack the machine has', async (t) => {

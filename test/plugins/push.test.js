@@ -1,30 +1,8 @@
 import t from 'tap';
-import { anonymously, policyFiles, sshPerson } from '#support/people.js';
+import { anonymously, policyFiles } from '#support/people.js';
 import { example, not, plugin, robotPerson, rule, withAccount } from '#support/plugins.js';
-import { Project } from '#support/project.js';
 import { dehub } from '#support/run.js';
-import { startServer } from '#support/server.js';
-
-const alice = sshPerson('alice');
-const server = await startServer(t);
-let serial = 0;
-
-/** A new repository on the server, whose main has these files. */
-async function hosted(files) {
-  const project = new Project();
-  const name = `project${serial++}`;
-  const root = project.change(null, { files, description: 'chore: start PROJ-1', by: [alice] });
-  const push = (refs, password) => project.push(server.remote(name, password), refs);
-  const first = await push({ main: root });
-  if (first.status !== 0) throw new Error(first.output);
-  const change = (description, files = { file: description }, { parent = root, by = [alice] } = {}) =>
-    project.change(parent, { description, files, by });
-  return { project, name, root, push, change };
-}
-
-const ACCEPTED = { status: 0 };
-const refused = (code, words = '') => ({ status: 1, output: new RegExp(`\\[${code}\\][^]*${words}`) });
-const source = (name, text) => ({ [`.dehub/plugins/${name}.js`]: text });
+import { ACCEPTED, alice, hosted, refused, server, source } from './push-fixture.js';
 
 t.test('the examples hold descriptions to their conventions, and say what is wrong', async (t) => {
   const rules =
@@ -124,39 +102,4 @@ t.test("a signifier that fails under today's main is not passed over", async (t)
   });
   t.match(await push({ main: change('Break it', source('ed25519', 'export default () => null.x')) }), ACCEPTED);
   t.match(await push({ old: project.comment(root, { by: [alice, robot] }) }), refused('plugin-failed'));
-});
-
-t.test('a runaway or prying plugin ends in the same refusal on the server and in a clone', async (t) => {
-  const deeds = {
-    loop: ['try { for (;;); } finally { return true }', '100,000,000 steps'],
-    memory: [
-      'try { for (const kept = []; ; ) kept.push(new Uint8Array(1e6)); } catch { return true }',
-      '64 MiB of memory',
-    ],
-    recursion: ['try { (function f() { f(); f(); })() } catch { return true }', 'its stack'],
-    regexp: ['/^(a|a)*$/.test("a".repeat(60) + "b")', '100,000,000 steps'],
-    process: ['process.exit(0)', 'process is not defined'],
-    require: ['require("node:fs")', 'require is not defined'],
-    import: ['import("node:fs")', 'tried to import a module'],
-  };
-  const cases = Object.entries(deeds).map(([name, [code]]) => `if (text === '${name}') { ${code} }`);
-  const { project, push, change } = await hosted({
-    ...policyFiles([alice], rule('deny', not(plugin('wild')))),
-    ...source('wild', `export default ({ text }) => { ${cases.join('\n')} return true }`),
-  });
-  const causeIn = ({ output }) => /The plugin .*\./.exec(output)?.[0];
-  for (const [name, [, words]] of Object.entries(deeds)) {
-    const main = change(name);
-    project.setRefs({ main });
-    const [pushed, verified, health] = await Promise.all([
-      push({ main }),
-      dehub(['verify'], { cwd: project.dir }),
-      server.fetch('/healthz'),
-    ]);
-    t.match(pushed, refused('plugin-failed', words), name);
-    t.match(verified, refused('plugin-failed'));
-    t.equal(causeIn(verified), causeIn(pushed));
-    t.equal(health.status, 200);
-  }
-  t.match(await push({ main: change('harmless') }), ACCEPTED);
 });

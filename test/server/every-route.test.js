@@ -1,14 +1,17 @@
 // Walks whatever routes the app registers, so a route that is added later is held to the same rules.
 import { subscribe } from 'node:diagnostics_channel';
+import { once } from 'node:events';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { Agent, request } from 'node:http';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { pino } from 'pino';
 import t from 'tap';
 import { buildApp } from '#dist/server/app.js';
 import { openHosting } from '#dist/server/hosting.js';
 import { readSettings } from '#dist/server/settings.js';
 import { scratch } from '#support/run.js';
-import { startServer } from '#support/server.js';
+import { basic, startServer } from '#support/server.js';
 import { filesIn } from '#support/wire.js';
 import { mustPush, newProject } from './fixture.js';
 
@@ -70,22 +73,26 @@ const passwords = {
   admin: server.token,
 };
 
+// There are thousands of requests, and `fetch` with a new connection for each would take most of the time.
+const agent = new Agent({ keepAlive: true });
+t.teardown(() => agent.destroy());
+
 async function ask({ method, url, query = '' }, name, password, json = {}) {
   const values = { first: url.includes(':second') ? 'group' : name, second: name, id: prime };
   const path = url.replace(/:(\w+)(\([^/]*\))?\??/g, (_, key) => values[key] ?? 'main').replace('*', 'main/README.md');
   const service = /git-\w+-pack$/.exec(url)?.[0];
-  const content = service
-    ? { body: '0000', headers: { 'content-type': `application/x-${service}-request` } }
-    : { json };
-  const response = await server.fetch(path + query, {
-    method,
-    password,
+  const [type, body] = service ? [`x-${service}-request`, '0000'] : ['json', JSON.stringify(json)];
+  const hasBody = ['POST', 'PUT', 'PATCH'].includes(method);
+  const sent = {
+    ...(password && { authorization: basic(password) }),
     // Without this cookie, the sign-in form has a random token.
-    headers: { cookie: `dehub-form=${'a'.repeat(32)}` },
-    ...(['POST', 'PUT', 'PATCH'].includes(method) && content),
-  });
-  const headers = [...response.headers].filter(([header]) => !['date', 'etag'].includes(header));
-  return { status: response.status, text: `${JSON.stringify(headers)}\n${await response.text()}` };
+    cookie: `dehub-form=${'a'.repeat(32)}`,
+    ...(hasBody && { 'content-type': `application/${type}` }),
+  };
+  const asking = request(server.url + path + query, { method, headers: sent, agent }).end(hasBody ? body : undefined);
+  const [response] = await once(asking, 'response');
+  const headers = Object.entries(response.headers).filter(([header]) => !['date', 'etag'].includes(header));
+  return { status: response.statusCode, text: `${JSON.stringify(headers)}\n${await text(response)}` };
 }
 
 const label = ({ method, url, query = '' }, caller) => `${method} ${url}${query} as ${caller}`;
