@@ -1,8 +1,8 @@
-// What `dehub repo` and `dehub token` share: where to act, and how to print.
+// What `dehub repo` and `dehub token` share: where to act, and how to print a table.
 import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { messageOf } from '../lib/refusal.js';
-import { printable, printableJson } from '../lib/text.js';
+import { printable } from '../lib/text.js';
 import type { DataFolder } from '../server/data/folder.js';
 import type { Management } from '../server/manage/types.js';
 import { EXIT_USAGE, Failure } from './failure.js';
@@ -73,12 +73,6 @@ export async function openManagement({ data, server }: PlaceOptions, mayCreate =
     await openData(data, mayCreate, ', or a running server with --server URL'),
     readSetting('defaultVisibility', process.env),
   );
-}
-
-/** Prints a result: as JSON if that was asked for, and otherwise these lines. */
-export function report({ json }: PlaceOptions, result: object, ...lines: string[]): void {
-  if (json) console.log(printableJson(result));
-  else for (const line of lines) console.log(printable(line));
 }
 
 /** Rows as lines with aligned columns, under a heading; or just `empty` if there are none. */

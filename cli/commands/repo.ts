@@ -3,7 +3,8 @@ import { printable } from '../../lib/text.js';
 import { withoutGitEnding } from '../../server/data/names.js';
 import type { RepositoryView, RepositoryWish } from '../../server/manage/types.js';
 import { EXIT_USAGE, Failure } from '../failure.js';
-import { managing, openManagement, type PlaceOptions, report, table } from '../management.js';
+import { managing, openManagement, type PlaceOptions, table } from '../management.js';
+import { report } from '../terminal/say.js';
 
 type Choices = PlaceOptions & Omit<RepositoryWish, 'name'>;
 
@@ -23,7 +24,7 @@ async function create(name: string, options: Choices): Promise<void> {
   const { visibility, description, mirror, objectFormat } = options;
   const management = await openManagement(options, true);
   const made = await management.createRepository({ name, visibility, description, mirror, objectFormat });
-  report(options, made, `Created ${summary(made)}. Push its main branch to /${made.name}.git on the server.`);
+  report(options.json, made, [`Created ${summary(made)}. Push its main branch to /${made.name}.git on the server.`]);
 }
 
 async function list(options: PlaceOptions): Promise<void> {
@@ -36,7 +37,7 @@ async function list(options: PlaceOptions): Promise<void> {
     description,
   ]);
   const heading = ['NAME', 'VISIBILITY', 'MIRROR', 'FORMAT', 'DESCRIPTION'];
-  report(options, { repositories }, ...table(heading, rows, 'There are no repositories to show.'));
+  report(options.json, { repositories }, table(heading, rows, 'There are no repositories to show.'));
 }
 
 async function set(name: string, options: Choices): Promise<void> {
@@ -45,35 +46,37 @@ async function set(name: string, options: Choices): Promise<void> {
     throw new Failure('Say what to change: --visibility, --description, --mirror or --no-mirror.', EXIT_USAGE);
   }
   const changed = await (await openManagement(options)).changeRepository(name, { visibility, description, mirror });
-  report(options, changed, `Changed ${summary(changed)}.`);
+  report(options.json, changed, [`Changed ${summary(changed)}.`]);
 }
 
 async function rename(name: string, newName: string, options: PlaceOptions): Promise<void> {
   const renamed = await (await openManagement(options)).changeRepository(name, { name: newName });
-  report(options, renamed, `Renamed ${name} to ${newName}. Each clone needs the new address: git remote set-url`);
+  report(options.json, renamed, [
+    `Renamed ${name} to ${newName}. Each clone needs the new address: git remote set-url`,
+  ]);
 }
 
 async function remove(name: string, options: PlaceOptions): Promise<void> {
   const deleted = await (await openManagement(options)).deleteRepository(name);
-  report(options, deleted, `Moved ${name} to ${deleted.trash} in the data folder.`);
+  report(options.json, deleted, [`Moved ${name} to ${deleted.trash} in the data folder.`]);
 }
 
 async function addWebhook(name: string, url: string, options: PlaceOptions): Promise<void> {
   const secret = process.env.DEHUB_WEBHOOK_SECRET;
   const added = await (await openManagement(options)).addWebhook(name, { url, secret });
   if (!options.json) console.error(printable(`Added webhook ${added.id} to ${name}. It signs with this secret:`));
-  report(options, added, added.secret);
+  report(options.json, added, [added.secret]);
 }
 
 async function listWebhooks(name: string, options: PlaceOptions): Promise<void> {
   const webhooks = await (await openManagement(options)).listWebhooks(name);
   const rows = webhooks.map(({ id, url }) => [id, url]);
-  report(options, { webhooks }, ...table(['ID', 'URL'], rows, `${name} has no webhooks.`));
+  report(options.json, { webhooks }, table(['ID', 'URL'], rows, `${name} has no webhooks.`));
 }
 
 async function removeWebhook(name: string, id: string, options: PlaceOptions): Promise<void> {
   await (await openManagement(options)).removeWebhook(name, id);
-  report(options, { removed: id }, `Removed webhook ${id} from ${name}.`);
+  report(options.json, { removed: id }, [`Removed webhook ${id} from ${name}.`]);
 }
 
 function defineWebhook(command: Command): void {

@@ -2,7 +2,8 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { printable } from '../../lib/text.js';
 import { withoutGitEnding } from '../../server/data/names.js';
 import type { AccessLevel } from '../../server/data/tokens.js';
-import { managing, openManagement, type PlaceOptions, report, table } from '../management.js';
+import { managing, openManagement, type PlaceOptions, table } from '../management.js';
+import { report } from '../terminal/say.js';
 
 interface CreateOptions extends PlaceOptions {
   access: AccessLevel;
@@ -30,7 +31,7 @@ async function create(label: string | undefined, options: CreateOptions): Promis
     const until = made.expiresAt ? `until ${made.expiresAt}` : 'with no expiry';
     console.error(printable(`Token ${made.id} has ${reach}, ${until}. It is shown only now:`));
   }
-  report(options, made, made.token);
+  report(options.json, made, [made.token]);
 }
 
 async function list(options: PlaceOptions): Promise<void> {
@@ -44,14 +45,14 @@ async function list(options: PlaceOptions): Promise<void> {
     label,
   ]);
   const heading = ['ID', 'ACCESS', 'REPOSITORY', 'EXPIRES', 'STATE', 'LABEL'];
-  report(options, { tokens }, ...table(heading, rows, 'There are no tokens. Make one with: dehub token create'));
+  report(options.json, { tokens }, table(heading, rows, 'There are no tokens. Make one with: dehub token create'));
 }
 
 async function revoke(idOrToken: string, options: PlaceOptions): Promise<void> {
   const { idInToken } = await import('../../server/data/tokens.js');
   const id = idInToken(idOrToken) ?? idOrToken;
   await (await openManagement(options)).revokeToken(id);
-  report(options, { revoked: id }, `Revoked token ${id}.`);
+  report(options.json, { revoked: id }, [`Revoked token ${id}.`]);
 }
 
 export function define(command: Command): void {

@@ -1,6 +1,8 @@
 // What a new commit takes from its parent: a tree to differ from, and the policy that will judge it.
+
 import { DehubError } from '../errors.js';
 import type { Repository } from '../git/repository.js';
+import { hasConfig } from '../policy/has-config.js';
 import { CONFIG_PATH, type Policy } from '../policy/types.js';
 import { adoptionLine } from '../verify/prime.js';
 import { policyOfTree } from '../verify/tree-policy.js';
@@ -11,10 +13,6 @@ export interface Parent {
   policy: Policy;
   /** The unsigned parent that the commit vouches for, if it brings the first config. */
   adopts?: string;
-}
-
-export async function hasConfig(repository: Repository, tree: string): Promise<boolean> {
-  return (await repository.entry(tree, CONFIG_PATH)) !== undefined;
 }
 
 export async function readParent(repository: Repository, parent: string | undefined, tree: string): Promise<Parent> {

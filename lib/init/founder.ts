@@ -20,7 +20,7 @@ export interface FounderOptions {
   key?: string;
 }
 
-const hasConfig = async (read: ReadPolicyFile): Promise<boolean> =>
+const isConfigWritten = async (read: ReadPolicyFile): Promise<boolean> =>
   (await read(CONFIG_PATH, LIMITS.configBytes)) !== 'missing';
 
 async function chooseKey(settings: SigningSettings, questions: Questions): Promise<SigningKey> {
@@ -49,7 +49,7 @@ export async function findFounder(
   options: FounderOptions,
   questions: Questions,
 ): Promise<AccountSigner> {
-  if (options.key === undefined && (await hasConfig(read)))
+  if (options.key === undefined && (await isConfigWritten(read)))
     return findSigner(await loadPolicy(read), settings, options.account);
   if (options.account === undefined && !questions.nameAccount)
     throw new UsageError('answer-needed', 'Name your account too: --account ID.');
@@ -70,7 +70,7 @@ export async function draftFirstPolicy(
   const [file] = await splitKeys(key.kind, Buffer.from(await key.exportPublicKey()));
   if (!file)
     throw new DehubError('key-unusable', `The public half of key ${key.id} is not usable. Choose another key.`);
-  if (await hasConfig(read)) {
+  if (await isConfigWritten(read)) {
     const draft = await Draft.of(read);
     await addKey(draft, account, file);
     return draft;

@@ -3,12 +3,12 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hasConfig } from '../author/parent.js';
 import { DehubError, UsageError } from '../errors.js';
 import { Clone, mainsAmong } from '../git/clone.js';
 import { outputOf, tryGit } from '../git/process.js';
 import { MAIN, MAIN_REF } from '../git/refs.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
+import { hasConfig } from '../policy/has-config.js';
 import { quoted, shellWord } from '../text.js';
 
 async function gitInit(dir: string, env: NodeJS.ProcessEnv, ...flags: string[]): Promise<void> {
