@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
+import { DehubError } from '../lib/errors.js';
 import {
   COMMANDS_FOLDER,
   findInRepository,
@@ -10,7 +11,6 @@ import {
 } from '../lib/plugins/find-commands.js';
 import { trustOf } from '../lib/plugins/trusted-commands.js';
 import { messageOf } from '../lib/refusal.js';
-import { Failure } from './failure.js';
 
 const SIGNALLED = 128;
 
@@ -19,11 +19,14 @@ function trustedCommand(name: string): { path: string; root: string } | undefine
   const found = root === undefined ? undefined : findInRepository(root, name);
   if (!found) return undefined;
   const file = `${COMMANDS_FOLDER}/${name}`;
-  if ('problem' in found) throw new Failure(`${file} ${found.problem}.`);
+  if ('problem' in found) throw new DehubError('bad-file', `${file} ${found.problem}.`);
   const trust = trustOf(found);
   if (trust === 'trusted') return found;
   const why = trust === 'changed' ? 'has changed since you trusted it' : 'comes with this repository';
-  throw new Failure(`${file} ${why}, and would run with your rights. Read it, then run: dehub plugin trust ${name}`);
+  throw new DehubError(
+    'not-set-up',
+    `${file} ${why}, and would run with your rights. Read it, then run: dehub plugin trust ${name}`,
+  );
 }
 
 async function runProgram(path: string, args: string[], env: NodeJS.ProcessEnv): Promise<number> {
@@ -35,7 +38,10 @@ async function runProgram(path: string, args: string[], env: NodeJS.ProcessEnv):
     const [status, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals];
     return status ?? SIGNALLED + constants.signals[signal];
   } catch (error) {
-    throw new Failure(`${path} could not be started (${messageOf(error)}). Check the program on its #! line.`);
+    throw new DehubError(
+      'program-failed',
+      `${path} could not be started (${messageOf(error)}). Check the program on its #! line.`,
+    );
   }
 }
 

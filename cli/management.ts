@@ -1,11 +1,11 @@
 // What `dehub repo` and `dehub token` share: where to act, and how to print a table.
 import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
+import { UsageError } from '../lib/errors.js';
 import { messageOf } from '../lib/refusal.js';
 import { printable } from '../lib/text.js';
 import type { DataFolder } from '../server/data/folder.js';
 import type { Management } from '../server/manage/types.js';
-import { EXIT_USAGE, Failure } from './failure.js';
 
 export interface PlaceOptions {
   data?: string;
@@ -42,7 +42,7 @@ async function openRemote(server: string): Promise<Management> {
   try {
     return new RemoteManagement(webAddress(server), (process.env.DEHUB_TOKEN || process.env.DEHUB_ADMIN_TOKEN)?.trim());
   } catch (error) {
-    throw new Failure(`--server must be ${messageOf(error)}.`, EXIT_USAGE);
+    throw new UsageError('bad-argument', `--server must be ${messageOf(error)}.`);
   }
 }
 
@@ -55,7 +55,10 @@ export async function openData(data: string | undefined, mayCreate: boolean, orE
   const root = readSetting('data', process.env, data);
   const isNew = !(await isDataFolder(root));
   if (isNew && !(mayCreate && (data ?? process.env.DEHUB_DATA))) {
-    throw new Failure(`${root} is not a dehub data folder. Name the server's with --data DIR${orElse}.`, EXIT_USAGE);
+    throw new UsageError(
+      'not-found',
+      `${root} is not a dehub data folder. Name the server's with --data DIR${orElse}.`,
+    );
   }
   if (statSync(root, { throwIfNoEntry: false })) becomeOwnerOf(root);
   const folder = await openDataFolder(root);

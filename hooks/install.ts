@@ -2,6 +2,7 @@ import { constants } from 'node:fs';
 import { access, chmod, lstat, mkdir, readFile, realpath, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { DehubError } from '../lib/errors.js';
 import { outputOf, tryGit } from '../lib/git/process.js';
 import { shellWord } from '../lib/text.js';
 
@@ -49,7 +50,8 @@ async function bareRepositoryAt(dir: string): Promise<string> {
   const gitDir = await realpath(dir).catch(() => resolve(dir));
   const { stdout } = await tryGit(['--git-dir', gitDir, 'config', '--local', '--bool', 'core.bare']);
   if (stdout.toString() === 'true\n') return gitDir;
-  throw new Error(
+  throw new DehubError(
+    'not-a-repository',
     `${dir} is not a bare git repository. Make one with: git init --bare --initial-branch=main ${shellWord(dir)}`,
   );
 }
@@ -58,7 +60,8 @@ async function claimHooksFolder(gitDir: string, force: boolean): Promise<string>
   const own = join(gitDir, 'hooks');
   const used = resolve(gitDir, await git(gitDir, 'rev-parse', '--git-path', 'hooks'));
   if (used !== own && !force) {
-    throw new Error(
+    throw new DehubError(
+      'not-set-up',
       `core.hooksPath makes git take this repository's hooks from ${used}, so it would never run ours. ` +
         `Add --force to make this repository use ${own} instead.`,
     );
@@ -78,7 +81,7 @@ async function freeName(path: string): Promise<string> {
   }
 }
 
-/** Makes a bare repository judge every push as a dehub server would. Throws an Error that says what to do. */
+/** Makes a bare repository judge every push as a dehub server would. An error says what to do. */
 export async function installHook(dir: string, options: InstallOptions = {}): Promise<InstalledHook> {
   const { force = false } = options;
   const gitDir = await bareRepositoryAt(dir);
@@ -87,7 +90,10 @@ export async function installHook(dir: string, options: InstallOptions = {}): Pr
   const ours = present.split('\n')[1] === MARK;
   const foreign = !ours && (await exists(path));
   if (foreign && !force) {
-    throw new Error(`${path} is another program's hook. Add --force to set it aside; it will then no longer run.`);
+    throw new DehubError(
+      'already-exists',
+      `${path} is another program's hook. Add --force to set it aside; it will then no longer run.`,
+    );
   }
   const mirror = options.mirror ?? (ours && present.includes('"$program" --mirror'));
   const draft = join(await claimHooksFolder(gitDir, force), `pre-receive.new-${process.pid}`);
@@ -95,7 +101,10 @@ export async function installHook(dir: string, options: InstallOptions = {}): Pr
   await chmod(draft, 0o755);
   await access(draft, constants.X_OK).catch(async () => {
     await rm(draft);
-    throw new Error(`Nothing in ${dirname(path)} can be run (a noexec mount?), and git would skip the hook. Move it.`);
+    throw new DehubError(
+      'not-set-up',
+      `Nothing in ${dirname(path)} can be run (a noexec mount?), and git would skip the hook. Move it.`,
+    );
   });
   const setAside = foreign ? await freeName(path) : undefined;
   if (setAside) await rename(path, setAside);

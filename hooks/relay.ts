@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream';
+import { DehubError } from '../lib/errors.js';
 import type { Quarantine } from '../lib/git/repository.js';
 import { refusalOf } from '../lib/refusal.js';
 import type { Admission, RefUpdate } from '../lib/verify/push.js';
@@ -50,7 +51,7 @@ function hear(channel: Duplex): Promise<Buffer | undefined> {
 function parse(message: Buffer): { updates: RefUpdate[]; quarantine: Quarantine } {
   const headerEnd = message.indexOf('\n', message.indexOf('\n') + 1) + 1;
   const header = /^objects=([^\n]*)\nalternates=([^\n]*)\n$/.exec(message.subarray(0, headerEnd).toString());
-  if (!header) throw new Error('the hook did not say where the pushed objects are');
+  if (!header) throw new DehubError('git-failed', 'the hook did not say where the pushed objects are');
   return {
     updates: parseHookInput(message.subarray(headerEnd)),
     quarantine: { objectDirectory: header[1] || undefined, alternateObjectDirectories: header[2] || undefined },

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { DehubError } from '../lib/errors.js';
 import { refuse } from '../lib/refusal.js';
 import type { RefUpdate } from '../lib/verify/push.js';
 
@@ -17,10 +18,11 @@ export function parseHookInput(input: Buffer): RefUpdate[] {
     refuse('ref-not-allowed', 'The name of a pushed ref is not UTF-8 text.', 'Rename it, and push again.');
   }
   const lines = input.toString().split('\n');
-  if (lines.pop() !== '' || lines.length === 0) throw new Error('git gave the hook no whole list of refs');
+  if (lines.pop() !== '' || lines.length === 0)
+    throw new DehubError('git-failed', 'git gave the hook no whole list of refs');
   return lines.map((line) => {
     const update = parseUpdate(line);
-    if (!update) throw new Error('git gave the hook a line that is not "OLD NEW REF"');
+    if (!update) throw new DehubError('git-failed', 'git gave the hook a line that is not "OLD NEW REF"');
     return update;
   });
 }

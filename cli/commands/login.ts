@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { addressesOf, chooseRemote, remoteNames } from '../../lib/git/remotes.js';
 import { MAX_LOGIN_SECONDS } from '../../lib/login/statement.js';
 import { bareWebUrl, loginUrl } from '../../lib/login/url.js';
 import { plural, printableLines } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { explainFailure, logIn } from '../login/log-in.js';
 import { withCloneIfAny } from '../open-clone.js';
 
@@ -28,9 +28,9 @@ async function repositoryUrl(target: string | undefined, clone: Clone | undefine
   const addresses = isRemote ? await addressesOf(clone, await chooseRemote(clone, target)) : [target ?? ''];
   const url = addresses.map(bareWebUrl).find(Boolean);
   if (url && new URL(url).pathname !== '/') return url;
-  throw new Failure(
+  throw new UsageError(
+    'bad-argument',
     'A login is for one repository. Give its address, such as https://git.example.org/project.git.',
-    EXIT_USAGE,
   );
 }
 
@@ -51,7 +51,7 @@ async function printLogin(target: string | undefined, options: Options, here: Cl
     seconds: options.minutes * 60,
     orGuest: false,
   });
-  if (result.kind !== 'login') throw new Failure(explainFailure(url, result.reasons));
+  if (result.kind !== 'login') throw new DehubError('key-unusable', explainFailure(url, result.reasons));
   const notes = [
     ...(process.stdout.isTTY
       ? [`This password opens ${url} for ${plural(options.minutes, 'minute')}, with any user name:`]

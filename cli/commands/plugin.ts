@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { DehubError } from '../../lib/errors.js';
 import {
   COMMANDS_FOLDER,
   findInRepository,
@@ -10,7 +11,6 @@ import {
 import { trust, trustOf, untrust } from '../../lib/plugins/trusted-commands.js';
 import { printable, printableJson, quoted } from '../../lib/text.js';
 import { isBuiltIn } from '../command-names.js';
-import { Failure } from '../failure.js';
 
 interface Listed {
   name: string;
@@ -21,7 +21,8 @@ interface Listed {
 
 function requireRoot(): string {
   const root = workingTreeRoot();
-  if (root === undefined) throw new Failure('This is not a working tree. Go to the repository that has the command.');
+  if (root === undefined)
+    throw new DehubError('no-work-tree', 'This is not a working tree. Go to the repository that has the command.');
   return root;
 }
 
@@ -58,11 +59,16 @@ function listCommands({ json }: { json?: boolean }): void {
 
 function trustCommand(name: string): void {
   const found = findInRepository(requireRoot(), name);
-  if (!found) throw new Failure(`${COMMANDS_FOLDER} has no command ${quoted(name)}. See: dehub plugin list`);
+  if (!found)
+    throw new DehubError('not-found', `${COMMANDS_FOLDER} has no command ${quoted(name)}. See: dehub plugin list`);
   const file = `${COMMANDS_FOLDER}/${name}`;
-  if ('problem' in found) throw new Failure(`${file} ${found.problem}.`);
+  if ('problem' in found) throw new DehubError('bad-file', `${file} ${found.problem}.`);
   const winner = hiddenBy(name);
-  if (winner) throw new Failure(`${file} would never run, since ${winner} comes first. Give it another name.`);
+  if (winner)
+    throw new DehubError(
+      'already-exists',
+      `${file} would never run, since ${winner} comes first. Give it another name.`,
+    );
   trust(found);
   console.log(`Trusted ${file} (SHA-256 ${found.sha256}) in this working tree, until it changes.`);
   console.log('It runs with your rights. Other files that it reads or runs can change without your being asked.');

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
+import { UsageError } from '../../lib/errors.js';
 import { printable } from '../../lib/text.js';
 import { withoutGitEnding } from '../../server/data/names.js';
 import type { RepositoryView, RepositoryWish } from '../../server/manage/types.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { managing, openManagement, type PlaceOptions, table } from '../management.js';
 import { report } from '../terminal/say.js';
 
@@ -43,7 +43,7 @@ async function list(options: PlaceOptions): Promise<void> {
 async function set(name: string, options: Choices): Promise<void> {
   const { visibility, description, mirror } = options;
   if ((visibility ?? description ?? mirror) === undefined) {
-    throw new Failure('Say what to change: --visibility, --description, --mirror or --no-mirror.', EXIT_USAGE);
+    throw new UsageError('bad-argument', 'Say what to change: --visibility, --description, --mirror or --no-mirror.');
   }
   const changed = await (await openManagement(options)).changeRepository(name, { visibility, description, mirror });
   report(options.json, changed, [`Changed ${summary(changed)}.`]);

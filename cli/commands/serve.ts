@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { UsageError } from '../../lib/errors.js';
 import { messageOf } from '../../lib/refusal.js';
 import type { Settings } from '../../server/settings.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 
 type ServeOptions = Partial<Record<'data' | 'host' | 'port' | 'url', string>> & { trustNetwork?: true };
 
@@ -10,7 +10,7 @@ async function settingsFrom({ trustNetwork, ...flags }: ServeOptions): Promise<S
   try {
     return readSettings(process.env, { ...flags, trustNetwork: trustNetwork && 'true' });
   } catch (error) {
-    throw new Failure(messageOf(error), EXIT_USAGE);
+    throw new UsageError('bad-argument', messageOf(error));
   }
 }
 

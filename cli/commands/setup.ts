@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { DehubError, UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { addressesOf, chooseRemote } from '../../lib/git/remotes.js';
 import { type LoginChoice, removeLoginConfig, writeLoginConfig } from '../../lib/login/configure.js';
@@ -6,7 +7,6 @@ import { bareWebUrl } from '../../lib/login/url.js';
 import { readSigningSettings } from '../../lib/signing/settings.js';
 import { selectSigningKey } from '../../lib/signing/signing-keys.js';
 import { printableLines, shellWord } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { logInForGit } from '../login/helper.js';
 import { explainFailure } from '../login/log-in.js';
 import { withClone } from '../open-clone.js';
@@ -28,7 +28,7 @@ async function tryOut(clone: Clone, url: string, choice: LoginChoice): Promise<s
       ? `git will log in to ${url}${who}.\nThe server could not be asked: ${result.doubt}`
       : `git now logs in to ${url}${who}.`;
   }
-  if (result.kind === 'no-such-account') throw new Failure(result.reasons.join(' '));
+  if (result.kind === 'no-such-account') throw new DehubError('not-found', result.reasons.join(' '));
   if (result.kind === 'guest') {
     const why =
       result.reasons.length > 0 ? explainFailure(url, result.reasons) : 'No account on main lists a key of yours.';
@@ -42,9 +42,9 @@ async function setUp(clone: Clone, named: string | undefined, options: Options):
   const addresses = await addressesOf(clone, remote);
   const urls = new Set(addresses.flatMap((address) => bareWebUrl(address) ?? []));
   if (urls.size === 0) {
-    throw new Failure(
+    throw new UsageError(
+      'nothing-to-do',
       `The remote ${remote} is not an http or https address, so it needs no login from dehub.`,
-      EXIT_USAGE,
     );
   }
   const key = options.key && (await selectSigningKey(options.key, await readSigningSettings(clone.cwd))).selector;

@@ -1,4 +1,5 @@
 import { fileLine } from '../../lib/author/file-list.js';
+import { UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
 import { Refused } from '../../lib/refusal.js';
@@ -8,7 +9,6 @@ import { namesOf, signersOf } from '../../lib/review/people.js';
 import { nextSteps, type Proposal } from '../../lib/review/thread.js';
 import { fileStatus } from '../../lib/review/total-change.js';
 import { plural, printable, printableJson, quoted, shortId } from '../../lib/text.js';
-import { EXIT_USAGE, Failure } from '../failure.js';
 import { paint } from '../terminal/colour.js';
 import { paintPatch, patchOf } from '../terminal/dialog.js';
 import { warn } from '../terminal/say.js';
@@ -44,13 +44,16 @@ export async function showThread(
 ): Promise<void> {
   const name = given ?? (await clone.currentBranch());
   if (name === undefined || name === MAIN) {
-    throw new Failure(`Name a thread, which is any branch but ${MAIN}. \`dehub threads\` lists them.`, EXIT_USAGE);
+    throw new UsageError(
+      'bad-argument',
+      `Name a thread, which is any branch but ${MAIN}. \`dehub threads\` lists them.`,
+    );
   }
   const project = await verifiedProject(clone);
   const copies = await verifiedThreads(project, name);
   const found = copies.find(({ branch }) => branch.remote === undefined) ?? copies[0];
   if (!found) {
-    throw new Failure(`There is no thread ${quoted(name)} here. Fetch it, or see \`dehub threads\`.`, EXIT_USAGE);
+    throw new UsageError('not-found', `There is no thread ${quoted(name)} here. Fetch it, or see \`dehub threads\`.`);
   }
   for (const other of copies.filter((copy) => copy !== found)) {
     warn(`this is ${found.label}, and ${other.label} has diverged from it.`);

@@ -1,8 +1,10 @@
 // Gets an export from an IPFS gateway. Its CID is worked out again from the files, so the gateway needs no trust.
+
 import { createReadStream, createWriteStream } from 'node:fs';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { DehubError } from '../errors.js';
 import { bareWebUrl } from '../login/url.js';
 import { messageOf, refuse } from '../refusal.js';
 import { shownAddress } from '../sync/address.js';
@@ -16,7 +18,7 @@ async function* atMost(chunks: AsyncIterable<Uint8Array>, bytes: number): AsyncI
   let left = bytes;
   for await (const chunk of chunks) {
     left -= chunk.length;
-    if (left < 0) throw new Error('it is too large');
+    if (left < 0) throw new DehubError('network-failed', 'it is too large');
     yield chunk;
   }
 }
@@ -28,22 +30,30 @@ async function save(base: string, file: string, folder: string): Promise<void> {
     const response = await fetch(`${base}/${file}`);
     if (!response.ok || !response.body) {
       await response.body?.cancel();
-      throw new Error(`status ${response.status}`);
+      throw new DehubError('network-failed', `status ${response.status}`);
     }
     const largest = file.startsWith('objects/pack/') ? Number.POSITIVE_INFINITY : LARGEST_LIST;
     await pipeline(atMost(response.body, largest), createWriteStream(path));
   } catch (error) {
     const reason = messageOf((error as Error).cause ?? error);
-    throw new Error(`Could not get ${base}/${file} (${reason}). Check the CID, or try another gateway.`);
+    throw new DehubError(
+      'network-failed',
+      `Could not get ${base}/${file} (${reason}). Check the CID, or try another gateway.`,
+    );
   }
 }
 
 function baseOf(address: string, gateway: string | undefined): { cid: string; base: string } {
   const cid = /^ipfs:\/\/(b[a-z2-7]{20,})\/*$/.exec(address.toLowerCase())?.[1];
-  if (!cid) throw new Error(`An IPFS address is ipfs:// and the CID that \`dehub export --car\` printed. ${OTHER_WAY}`);
+  if (!cid)
+    throw new DehubError(
+      'bad-argument',
+      `An IPFS address is ipfs:// and the CID that \`dehub export --car\` printed. ${OTHER_WAY}`,
+    );
   const url = bareWebUrl(gateway ?? '');
   if (url === undefined || shownAddress(gateway ?? '') !== gateway) {
-    throw new Error(
+    throw new DehubError(
+      'bad-argument',
       'An ipfs:// address needs an HTTP gateway with no password. Name one: --gateway http://127.0.0.1:8080',
     );
   }

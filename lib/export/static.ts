@@ -1,8 +1,10 @@
 // A repository as the few files that git's "dumb" HTTP transport asks for.
+
 import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { copyFile, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { DehubError } from '../errors.js';
 import { MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { SideStore } from '../sync/side-store.js';
@@ -69,7 +71,10 @@ export async function writeExport(
 export async function checkDestination(destination: string): Promise<void> {
   if (!existsSync(destination) || (await readdir(destination).catch(() => undefined))?.length === 0) return;
   if ((await readFile(join(destination, 'config'), 'utf8').catch(() => '')).includes(MARK)) return;
-  throw new Error(`${destination} is neither an empty folder nor an earlier export. Name a new folder.`);
+  throw new DehubError(
+    'already-exists',
+    `${destination} is neither an empty folder nor an earlier export. Name a new folder.`,
+  );
 }
 
 /** Copies an export to where it is served from. Each file appears whole, and the old pack goes last. */

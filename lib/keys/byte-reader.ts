@@ -1,3 +1,5 @@
+import { badBytes } from './faults.js';
+
 /** Reads big-endian fields in order, and throws rather than run past the end. */
 export class ByteReader {
   readonly #bytes: Buffer;
@@ -12,7 +14,7 @@ export class ByteReader {
   }
 
   take(length: number): Buffer {
-    if (length > this.remaining) throw new Error('it is cut short');
+    if (length > this.remaining) throw badBytes('it is cut short');
     this.#at += length;
     return this.#bytes.subarray(this.#at - length, this.#at);
   }
@@ -27,7 +29,7 @@ export class ByteReader {
   }
 
   end(): void {
-    if (this.remaining > 0) throw new Error('it has extra bytes at its end');
+    if (this.remaining > 0) throw badBytes('it has extra bytes at its end');
   }
 }
 
@@ -45,7 +47,7 @@ export function withoutLeadingZeros(integer: Uint8Array): Uint8Array {
 /** Both formats drop an integer's leading zeros, which OpenSSL wants back. */
 export function padded(integer: Uint8Array, width: number): Buffer {
   const digits = withoutLeadingZeros(integer);
-  if (digits.length > width) throw new Error('it is too long for its key');
+  if (digits.length > width) throw badBytes('it is too long for its key');
   const bytes = Buffer.allocUnsafe(width).fill(0);
   bytes.set(digits, width - digits.length);
   return bytes;

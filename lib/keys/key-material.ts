@@ -1,6 +1,8 @@
 // The mathematics that PGP and SSH share, and the one place that says which keys are strong enough.
+
 import { createPublicKey, type KeyObject, verify } from 'node:crypto';
 import { bigEndian, padded, withoutLeadingZeros } from './byte-reader.js';
+import { badKey } from './faults.js';
 
 export interface KeyMaterial {
   family: 'rsa' | 'ecdsa' | 'ed25519';
@@ -36,17 +38,17 @@ export function rsaMaterial(modulus: Uint8Array, exponent: Uint8Array): KeyMater
   const e = withoutLeadingZeros(exponent);
   const bits = n.length * 8 - (Math.clz32(n[0] ?? 0) - 24);
   if (bits < MIN_RSA_BITS || bits > MAX_RSA_BITS) {
-    throw new Error(`it is RSA of ${Math.max(bits, 0)} bits, and ${MIN_RSA_BITS} to ${MAX_RSA_BITS} are needed`);
+    throw badKey(`it is RSA of ${Math.max(bits, 0)} bits, and ${MIN_RSA_BITS} to ${MAX_RSA_BITS} are needed`);
   }
   // With an exponent of 1 anybody could sign, and a huge one only serves to slow the check.
   const last = e.at(-1) ?? 0;
-  if (last % 2 === 0 || e.length > 8 || (e.length === 1 && last === 1)) throw new Error('its RSA exponent is unsafe');
+  if (last % 2 === 0 || e.length > 8 || (e.length === 1 && last === 1)) throw badKey('its RSA exponent is unsafe');
   const object = createPublicKey({ format: 'jwk', key: { kty: 'RSA', n: base64url(n), e: base64url(e) } });
   return { family: 'rsa', algorithm: `RSA ${bits}`, width: n.length, object };
 }
 
 export function ed25519Material(point: Uint8Array): KeyMaterial {
-  if (point.length !== 32) throw new Error('its Ed25519 point is malformed');
+  if (point.length !== 32) throw badKey('its Ed25519 point is malformed');
   const object = createPublicKey({ format: 'jwk', key: { kty: 'OKP', crv: 'Ed25519', x: base64url(point) } });
   return { family: 'ed25519', algorithm: 'Ed25519', width: 32, object };
 }
@@ -58,10 +60,10 @@ function der(tag: number, ...parts: Uint8Array[]): Buffer {
 }
 
 export function ecdsaMaterial(curveName: string, point: Uint8Array): KeyMaterial {
-  if (!Object.hasOwn(CURVES, curveName)) throw new Error(`its curve, ${curveName}, is not a NIST or brainpool curve`);
+  if (!Object.hasOwn(CURVES, curveName)) throw badKey(`its curve, ${curveName}, is not a NIST or brainpool curve`);
   const { name, width, oid } = CURVES[curveName as keyof typeof CURVES];
   // A compressed point would give the same key a second fingerprint.
-  if (point[0] !== 4 || point.length !== 1 + 2 * width) throw new Error('its curve point is malformed');
+  if (point[0] !== 4 || point.length !== 1 + 2 * width) throw badKey('its curve point is malformed');
   // JWK has no names for the brainpool curves, so this is a SubjectPublicKeyInfo.
   const identifiers = [EC_PUBLIC_KEY_OID, oid].map((hex) => der(0x06, Buffer.from(hex, 'hex')));
   const key = der(0x30, der(0x30, ...identifiers), der(0x03, Buffer.of(0), point));

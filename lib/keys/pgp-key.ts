@@ -1,8 +1,10 @@
 // A usable PGP key, and the protocol's rules for the signatures that it makes over documents.
+
 import { enums } from 'openpgp';
 import { messageOf } from '../refusal.js';
 import { quoted } from '../text.js';
 import { ByteReader } from './byte-reader.js';
+import { badSignature } from './faults.js';
 import { readPacket, TAG } from './pgp-packets.js';
 import {
   flawOf,
@@ -18,12 +20,12 @@ import type { PublicKey, SignatureCheck } from './types.js';
 function readDocumentSignature(bytes: Uint8Array): PgpSignature {
   const reader = new ByteReader(bytes);
   const { tag, body } = readPacket(reader);
-  if (tag !== TAG.signature || reader.remaining > 0) throw new Error('it is not exactly one signature packet');
+  if (tag !== TAG.signature || reader.remaining > 0) throw badSignature('it is not exactly one signature packet');
   const signature = parseSignaturePacket(body);
-  if (signature.signatureType === enums.signature.text) throw new Error('it was made in text mode');
-  if (signature.signatureType !== enums.signature.binary) throw new Error('it is not a signature of a document');
+  if (signature.signatureType === enums.signature.text) throw badSignature('it was made in text mode');
+  if (signature.signatureType !== enums.signature.binary) throw badSignature('it is not a signature of a document');
   const flaw = flawOf(signature);
-  if (flaw) throw new Error(flaw);
+  if (flaw) throw badSignature(flaw);
   return signature;
 }
 
@@ -31,10 +33,11 @@ async function check(candidates: UsableKeyPacket[], data: Uint8Array, bytes: Uin
   const signature = readDocumentSignature(bytes);
   const issuer = issuerOf(signature);
   const signer = candidates.find(({ id }) => id === issuer);
-  if (!signer) throw new Error(`it was made by key ${issuer}, which is not the key named or a usable subkey of it`);
+  if (!signer) throw badSignature(`it was made by key ${issuer}, which is not the key named or a usable subkey of it`);
   const sha1 = hashOf(signature) === 'sha1';
-  if (sha1 && signer.material.family !== 'rsa') throw new Error('it uses SHA-1, which is accepted for RSA keys only');
-  if (!(await madeBy(signer, signature, data))) throw new Error('it does not match what was to be signed');
+  if (sha1 && signer.material.family !== 'rsa')
+    throw badSignature('it uses SHA-1, which is accepted for RSA keys only');
+  if (!(await madeBy(signer, signature, data))) throw badSignature('it does not match what was to be signed');
   return sha1 ? { valid: true, warning: `Key ${issuer} signed with SHA-1, which is weak.` } : { valid: true };
 }
 
@@ -59,7 +62,7 @@ export function pgpPublicKey(
     async verify(data, signature, pubKeyId) {
       try {
         const candidates = named(pubKeyId);
-        if (candidates.length === 0) throw new Error(`it names the key ${quoted(pubKeyId)}, and not ${primary.id}`);
+        if (candidates.length === 0) throw badSignature(`it names the key ${quoted(pubKeyId)}, and not ${primary.id}`);
         return await check(candidates, data, signature);
       } catch (error) {
         return { valid: false, reason: messageOf(error).replace(/\.$/, '') };

@@ -1,6 +1,8 @@
 // Finds the OpenPGP packets in a file (RFC 9580, sections 4.2 and 6). The openpgp package reads only a file's first
 // armor block, knows only the standard armor lines, and gives up on all packets when one is out of place.
+
 import { ByteReader } from './byte-reader.js';
+import { badBytes } from './faults.js';
 
 export const TAG = { signature: 2, secretKey: 5, publicKey: 6, secretSubkey: 7, userId: 13, publicSubkey: 14 } as const;
 
@@ -26,12 +28,12 @@ function readLength(reader: ByteReader, header: number): number {
   } else if ((header & 3) < 3) {
     return reader.number(1 << (header & 3));
   }
-  throw new Error('it has no definite length');
+  throw badBytes('it has no definite length');
 }
 
 export function readPacket(reader: ByteReader): Packet {
   const header = reader.number(1);
-  if (!(header & 0x80)) throw new Error('it is not a binary OpenPGP packet');
+  if (!(header & 0x80)) throw badBytes('it is not a binary OpenPGP packet');
   return { tag: header & 0x40 ? header & 0x3f : (header >> 2) & 0x0f, body: reader.take(readLength(reader, header)) };
 }
 

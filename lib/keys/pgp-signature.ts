@@ -1,8 +1,10 @@
 // One OpenPGP key packet checking one signature packet (RFC 9580, section 5.2.4). The openpgp package parses both.
 // node:crypto does the arithmetic: it is several times faster, and brings no policy on dates or hashes of its own.
+
 import { hash as hashOnce } from 'node:crypto';
 import { enums, PublicKeyPacket, SignaturePacket } from 'openpgp';
 import { bigEndian } from './byte-reader.js';
+import { badKey, badSignature } from './faults.js';
 import { ecdsaMaterial, ed25519Material, type KeyMaterial, rsaMaterial, verifies } from './key-material.js';
 
 /** openpgp's type declarations leave these fields out. */
@@ -52,7 +54,7 @@ export function parseSignaturePacket(body: Uint8Array, isEmbedded = false): PgpS
   const { readSubPacket } = signature;
   signature.readSubPacket = (bytes, hashed) => {
     if (((bytes[0] ?? 0) & 0x7f) === EMBEDDED_SIGNATURE) {
-      if (isEmbedded) throw new Error('it has a signature embedded in an embedded signature');
+      if (isEmbedded) throw badSignature('it has a signature embedded in an embedded signature');
       parseSignaturePacket(bytes.subarray(1), true);
     }
     readSubPacket.call(signature, bytes, hashed);
@@ -77,14 +79,12 @@ function materialOf(packet: PublicKeyPacket): KeyMaterial {
     case enums.publicKey.ecdsa:
       return ecdsaMaterial(packet.getAlgorithmInfo().curve ?? 'unknown', params.Q);
     case enums.publicKey.eddsaLegacy:
-      if (params.Q[0] !== 0x40) throw new Error('its Ed25519 point is malformed');
+      if (params.Q[0] !== 0x40) throw badKey('its Ed25519 point is malformed');
       return ed25519Material(params.Q.subarray(1));
     case enums.publicKey.ed25519:
       return ed25519Material(params.A);
     default:
-      throw new Error(
-        `its algorithm is ${packet.getAlgorithmInfo().algorithm.toUpperCase()}, not Ed25519, ECDSA or RSA`,
-      );
+      throw badKey(`its algorithm is ${packet.getAlgorithmInfo().algorithm.toUpperCase()}, not Ed25519, ECDSA or RSA`);
   }
 }
 

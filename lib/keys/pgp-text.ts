@@ -1,7 +1,9 @@
 // Which keys and subkeys of a PGP key text may sign. No clock is read: a verdict must not change with time.
+
 import { enums } from 'openpgp';
 import { messageOf } from '../refusal.js';
 import { bigEndian } from './byte-reader.js';
+import { badKey } from './faults.js';
 import { type Certificate, sortPackets } from './pgp-certificates.js';
 import { pgpPublicKey } from './pgp-key.js';
 import type { Block } from './pgp-packets.js';
@@ -47,7 +49,7 @@ async function checkBinding(
     if (back?.signatureType !== TYPE.keyBinding) continue;
     if ((await isSound(primary, binding, covered)) && (await isSound(subkey, back, covered))) return;
   }
-  throw new Error('it has no valid binding with a back-signature');
+  throw badKey('it has no valid binding with a back-signature');
 }
 
 async function signingSubkeys(
@@ -58,7 +60,7 @@ async function signingSubkeys(
 ): Promise<UsableKeyPacket[]> {
   const candidates = [...certificate.subkeys.values()].filter(({ signatures }) => signatures.some(allowsSigning));
   if (candidates.length * revocations.length > MAX_SUBKEY_REVOCATION_CHECKS) {
-    throw new Error('it has too many subkeys and revocations; export it without those that are no longer used');
+    throw badKey('it has too many subkeys and revocations; export it without those that are no longer used');
   }
   const subkeys: UsableKeyPacket[] = [];
   for (const { key, signatures } of candidates) {
@@ -66,7 +68,7 @@ async function signingSubkeys(
       const subkey = usable(key);
       const covered = Buffer.concat([signedForm(primary), signedForm(subkey)]);
       await checkBinding(primary, subkey, signatures.filter(allowsSigning), covered);
-      if (await isRevoked(primary, covered, revocations)) throw new Error('it is revoked');
+      if (await isRevoked(primary, covered, revocations)) throw badKey('it is revoked');
       subkeys.push(subkey);
     } catch (error) {
       problems.push(`Subkey ${key.id} of PGP key ${primary.id} is unusable: ${messageOf(error)}.`);
@@ -104,7 +106,7 @@ async function readCertificate(
 ): Promise<PublicKey> {
   const primary = usable(certificate.primary);
   const ofType = (type: number): PgpSignature[] => revocations.filter(({ signatureType }) => signatureType === type);
-  if (await isRevoked(primary, signedForm(primary), ofType(TYPE.keyRevocation))) throw new Error('it is revoked');
+  if (await isRevoked(primary, signedForm(primary), ofType(TYPE.keyRevocation))) throw badKey('it is revoked');
   const subkeys = await signingSubkeys(primary, certificate, ofType(TYPE.subkeyRevocation), problems);
   const labels = [...new Set(certificate.users.map(({ userId }) => userId.toString()))];
   return pgpPublicKey(primary, subkeys, labels, await expiryOf(primary, certificate));

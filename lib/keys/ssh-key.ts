@@ -1,7 +1,9 @@
 // OpenSSH public keys: the wire format (RFC 4253, 5656, 8709 and PROTOCOL.u2f).
+
 import { createHash } from 'node:crypto';
 import { quoted } from '../text.js';
 import { ByteReader, bigEndian } from './byte-reader.js';
+import { badKey } from './faults.js';
 import { ecdsaMaterial, ed25519Material, type KeyMaterial, rsaMaterial } from './key-material.js';
 
 export interface SshKey {
@@ -23,7 +25,7 @@ export function sshFields(...fields: (Uint8Array | string)[]): Buffer {
 export function readInteger(reader: ByteReader): Buffer {
   const integer = reader.field();
   const [first = 0, second = 0] = integer;
-  if (first >= 0x80 || (first === 0 && second < 0x80)) throw new Error('it holds a malformed integer');
+  if (first >= 0x80 || (first === 0 && second < 0x80)) throw badKey('it holds a malformed integer');
   return integer;
 }
 
@@ -36,11 +38,11 @@ function readMaterial(type: string, reader: ByteReader): KeyMaterial {
   const match = ECDSA_TYPE.exec(type);
   if (match) {
     const bits = match[1] ?? match[2];
-    if (reader.field().toString('latin1') !== `nistp${bits}`) throw new Error('its curve is not that of its type');
+    if (reader.field().toString('latin1') !== `nistp${bits}`) throw badKey('its curve is not that of its type');
     return ecdsaMaterial(`nistP${bits}`, reader.field());
   }
-  if (type.includes('-cert-')) throw new Error('it is a certificate; list the plain public key instead');
-  throw new Error(`its type is ${quoted(type)}, and not Ed25519, ECDSA or RSA`);
+  if (type.includes('-cert-')) throw badKey('it is a certificate; list the plain public key instead');
+  throw badKey(`its type is ${quoted(type)}, and not Ed25519, ECDSA or RSA`);
 }
 
 /** Throws the reason why a key is unusable, as a clause. */
@@ -57,6 +59,6 @@ export function parseSshKey(blob: Buffer): SshKey {
 /** A key as a .pub file spells it. */
 export function sshKeyLine(blob: Buffer): string {
   const type = new ByteReader(blob).field().toString('latin1');
-  if (!/^[\w@.-]+$/.test(type)) throw new Error('its key has no type');
+  if (!/^[\w@.-]+$/.test(type)) throw badKey('its key has no type');
   return `${type} ${blob.toString('base64')}`;
 }

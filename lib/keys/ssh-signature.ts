@@ -1,7 +1,9 @@
 // The SSHSIG blob that `ssh-keygen -Y sign` makes (OpenSSH's PROTOCOL.sshsig and PROTOCOL.u2f).
+
 import { hash as hashOnce } from 'node:crypto';
 import { quoted } from '../text.js';
 import { ByteReader } from './byte-reader.js';
+import { badSignature } from './faults.js';
 import { verifies } from './key-material.js';
 import { readInteger, type SshKey, sshFields } from './ssh-key.js';
 
@@ -31,7 +33,7 @@ const digest = (hash: string, data: Uint8Array): Buffer => Buffer.from(hashOnce(
 export function parseSshSignature(bytes: Uint8Array): SshSignature {
   const reader = new ByteReader(bytes);
   if (!reader.take(MAGIC.length).equals(MAGIC) || reader.number(4) !== 1) {
-    throw new Error('it is not what `ssh-keygen -Y sign` makes');
+    throw badSignature('it is not what `ssh-keygen -Y sign` makes');
   }
   const signature = {
     keyBlob: reader.field(),
@@ -49,7 +51,7 @@ function hashFor(key: SshKey, algorithm: string): string | null {
   const rsaHash = RSA_HASHES.get(algorithm);
   if (family === 'rsa' && rsaHash) return rsaHash;
   if (family === 'rsa' || algorithm !== key.type)
-    throw new Error(`its algorithm, ${quoted(algorithm)}, is not accepted`);
+    throw badSignature(`its algorithm, ${quoted(algorithm)}, is not accepted`);
   return family === 'ecdsa' ? (ECDSA_HASH_BY_WIDTH.get(width) ?? null) : null;
 }
 
@@ -69,11 +71,11 @@ export async function checkSshSignature(
   expectedNamespace: string,
 ): Promise<void> {
   const { keyBlob, namespace, reserved, hash, inner } = parseSshSignature(bytes);
-  if (!keyBlob.equals(key.blob)) throw new Error(`it was made by another key than ${key.id}`);
+  if (!keyBlob.equals(key.blob)) throw badSignature(`it was made by another key than ${key.id}`);
   if (!namespace.equals(Buffer.from(expectedNamespace))) {
-    throw new Error(`its namespace is ${quoted(namespace.toString())}, and must be ${quoted(expectedNamespace)}`);
+    throw badSignature(`its namespace is ${quoted(namespace.toString())}, and must be ${quoted(expectedNamespace)}`);
   }
-  if (hash !== 'sha256' && hash !== 'sha512') throw new Error(`its hash, ${quoted(hash)}, is not accepted`);
+  if (hash !== 'sha256' && hash !== 'sha512') throw badSignature(`its hash, ${quoted(hash)}, is not accepted`);
 
   const reader = new ByteReader(inner);
   const outerHash = hashFor(key, reader.field().toString('latin1'));
@@ -85,6 +87,6 @@ export async function checkSshSignature(
   }
   reader.end();
   if (!(await verifies(key.material, outerHash, signed, integers))) {
-    throw new Error('it does not match what was to be signed');
+    throw badSignature('it does not match what was to be signed');
   }
 }

@@ -1,6 +1,8 @@
 // A text of SSH public keys, one to a line.
+
 import { messageOf } from '../refusal.js';
 import { quoted } from '../text.js';
+import { badKey, badSignature } from './faults.js';
 import { parseSshKey, type SshKey } from './ssh-key.js';
 import { CREDENTIAL_NAMESPACE, checkSshSignature } from './ssh-signature.js';
 import type { KeyText, PublicKey } from './types.js';
@@ -17,7 +19,7 @@ function sshPublicKey(key: SshKey, comment?: string): PublicKey {
     answersTo: (pubKeyId) => pubKeyId === key.id,
     async verify(data, signature, pubKeyId, namespace = CREDENTIAL_NAMESPACE) {
       try {
-        if (pubKeyId !== key.id) throw new Error(`it names the key ${quoted(pubKeyId)}, and not ${key.id}`);
+        if (pubKeyId !== key.id) throw badSignature(`it names the key ${quoted(pubKeyId)}, and not ${key.id}`);
         await checkSshSignature(key, data, signature, namespace);
         return { valid: true };
       } catch (error) {
@@ -30,9 +32,9 @@ function sshPublicKey(key: SshKey, comment?: string): PublicKey {
 function readLine(line: string): PublicKey {
   const [, type, base64, comment] = KEY_LINE.exec(line) ?? [];
   // Options such as from= or cert-authority restrict a key in ways that a verdict cannot honour.
-  if (!base64) throw new Error('it must start with the type and the key, as in "ssh-ed25519 AAAA…", with no options');
+  if (!base64) throw badKey('it must start with the type and the key, as in "ssh-ed25519 AAAA…", with no options');
   const key = parseSshKey(Buffer.from(base64, 'base64'));
-  if (key.type !== type) throw new Error(`the key is of type ${key.type}, which is not what the line says`);
+  if (key.type !== type) throw badKey(`the key is of type ${key.type}, which is not what the line says`);
   return sshPublicKey(key, comment);
 }
 

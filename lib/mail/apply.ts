@@ -1,4 +1,5 @@
 // Turns mails into commits, with an index of its own. No ref or file of the user's moves.
+import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { quoted } from '../text.js';
 import type { Mail } from './mailbox.js';
@@ -17,7 +18,10 @@ async function applyDiff(clone: Clone, { subject }: Mail, diff: Buffer, env: Nod
   const { status, stderr } = await clone.tryGit(args, { env, input: diff });
   if (status === 0) return;
   const advice = 'Apply it on the commit that it was made on, or ask its author to rebase and sign it again.';
-  throw new Error(`${quoted(subject)} does not apply here, so nothing was applied. ${advice}\n${stderr}`);
+  throw new DehubError(
+    'needs-rebase',
+    `${quoted(subject)} does not apply here, so nothing was applied. ${advice}\n${stderr}`,
+  );
 }
 
 async function commit(
@@ -43,7 +47,10 @@ async function commit(
   if (same === mail.originalId) return same;
   const { status, stdout, stderr } = await clone.tryGit(args, { env: author, input });
   if (status !== 0)
-    throw new Error(`${quoted(mail.subject)} could not be committed, so nothing was applied.\n${stderr}`);
+    throw new DehubError(
+      'git-failed',
+      `${quoted(mail.subject)} could not be committed, so nothing was applied.\n${stderr}`,
+    );
   return stdout.toString().trim();
 }
 

@@ -1,4 +1,5 @@
 // Answers what a filter plugin asks about the files of the commit that it is judging.
+import { DehubError } from '../errors.js';
 import type { Act, ChangedFile } from '../policy/types.js';
 import { plural, quoted } from '../text.js';
 import type { Reply } from './box/messages.js';
@@ -15,7 +16,7 @@ export function answererFor(act: Act): Answerer {
   const files: ChangedFile[] = [];
 
   const blobs = (): NonNullable<Act['blobs']> => {
-    if (!act.blobs) throw new Error('a plugin needs the contents of files, which were not given');
+    if (!act.blobs) throw new DehubError('bad-argument', 'a plugin needs the contents of files, which were not given');
     return act.blobs;
   };
   const sizeOf = (mode: number, id: string): Promise<number> | null => (hasContent(mode) ? blobs().size(id) : null);

@@ -1,5 +1,7 @@
 // Plugins run on threads of their own: a server keeps answering meanwhile, and the stack has a size that we chose.
+
 import { MessageChannel, Worker } from 'node:worker_threads';
+import { DehubError } from '../errors.js';
 import type { Call, FromWorker, Outcome, Question, Reply, WorkerSetup } from './box/messages.js';
 
 export type Answerer = (question: Question) => Promise<Reply>;
@@ -27,7 +29,7 @@ class Thread {
     });
     this.#worker.on('message', (message: FromWorker) => this.#receive(message).catch((error) => this.#end(error)));
     this.#worker.on('error', (error) => this.#end(error));
-    this.#worker.on('exit', () => this.#end(new Error('the thread that runs plugins ended')));
+    this.#worker.on('exit', () => this.#end(new DehubError('internal-error', 'the thread that runs plugins ended')));
   }
 
   async run(call: Call, answer: Answerer): Promise<Outcome> {

@@ -1,3 +1,4 @@
+import { DehubError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 
 export type Token =
@@ -8,7 +9,11 @@ export type Token =
   | { kind: 'choice'; options: Token[][] };
 
 /** Its message finishes the sentence "The pattern …". */
-export class MalformedPattern extends Error {}
+export class MalformedPattern extends DehubError {
+  constructor(reason: string) {
+    super('bad-argument', reason);
+  }
+}
 
 class Scanner {
   readonly #characters: string[];

@@ -1,6 +1,8 @@
 // The address of another copy: a URL, an scp-like HOST:PATH, a folder or a bundle.
+
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { DehubError } from '../errors.js';
 
 /** Where to fetch from. `remote` is its name, if the clone has one for it. */
 export interface Source {
@@ -35,7 +37,8 @@ export function withoutPassword(text: string, url: string): string {
 
 export function checkAddress(url: string): void {
   if (url !== '' && !/^(-|(ext|fd)::)/i.test(url)) return;
-  throw new Error(
+  throw new DehubError(
+    'bad-argument',
     'An address cannot be empty, or start with "-", "ext::" or "fd::". Give a URL, a folder or a bundle (./-NAME for such a file).',
   );
 }

@@ -4,6 +4,7 @@ import { createReadStream } from 'node:fs';
 import { copyFile, mkdir, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, TAGS } from '../git/refs.js';
 import { withRepository } from '../git/repository.js';
@@ -22,9 +23,12 @@ export const REPOSITORY_VARIABLES = [
 ];
 
 /** The other copy names its objects with the other hash. */
-export class OtherObjectFormat extends Error {
+export class OtherObjectFormat extends DehubError {
   constructor(url: string) {
-    super(`${shownAddress(url)} uses another object format than this repository, so it is another project.`);
+    super(
+      'prime-mismatch',
+      `${shownAddress(url)} uses another object format than this repository, so it is another project.`,
+    );
   }
 }
 
@@ -75,7 +79,10 @@ function explain(stderr: string, url: string): never {
   if (/early EOF|index-pack|necessary objects|sideband packet|Unable to find|corrupt|bad object/.test(stderr)) {
     incomplete(`What ${address} sent is cut short or damaged.`, 'Nothing was changed. Try again, or use another copy.');
   }
-  throw new Error(`Could not fetch from ${address}. Check the address and your access to it.\n${details.join('\n')}`);
+  throw new DehubError(
+    'network-failed',
+    `Could not fetch from ${address}. Check the address and your access to it.\n${details.join('\n')}`,
+  );
 }
 
 /** Undefined if no bundle is there. git itself takes a bundle of the other format for a damaged one. */

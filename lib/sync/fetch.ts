@@ -2,6 +2,7 @@
 
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
@@ -118,7 +119,7 @@ async function fetchThrough(scene: Scene, folder: string, store: SideStore): Pro
   const offered = await download(clone, source, folder, known);
   if (offered.size === 0) {
     const advice = 'If it is a new repository, push main to it; if a bundle, make it with a branch name, not HEAD.';
-    throw new Error(`${shownAddress(source.url)} has no branch or tag. ${advice}`);
+    throw new DehubError('not-found', `${shownAddress(source.url)} has no branch or tag. ${advice}`);
   }
   await store.rehash();
 

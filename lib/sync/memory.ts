@@ -3,6 +3,7 @@
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { DehubError } from '../errors.js';
 import { isObjectId } from '../git/ids.js';
 import type { Repository } from '../git/repository.js';
 import { decodeSavedText } from '../text.js';
@@ -35,11 +36,15 @@ export function readRecords(repository: Repository): SourceRecord[] {
     if (code === 'ENOENT') return [];
     if (syscall) throw error;
   }
-  if (Number(stored?.version) > VERSION) throw new Error(`${path} was written by a newer dehub. Upgrade dehub.`);
+  if (Number(stored?.version) > VERSION)
+    throw new DehubError('newer-format', `${path} was written by a newer dehub. Upgrade dehub.`);
   if (stored?.version === VERSION && Array.isArray(stored.sources) && stored.sources.every(isRecord)) {
     return stored.sources;
   }
-  throw new Error(`${path} is damaged, so a rollback would go unseen. Restore it, or delete it to start afresh.`);
+  throw new DehubError(
+    'bad-file',
+    `${path} is damaged, so a rollback would go unseen. Restore it, or delete it to start afresh.`,
+  );
 }
 
 /** A remote is still known after it is renamed, and after its address changes. */

@@ -1,4 +1,5 @@
 // How the refs here follow what was verified.
+import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { zeroIdLike } from '../git/ids.js';
 import { TAGS } from '../git/refs.js';
@@ -61,6 +62,10 @@ export async function applyChanges(clone: Clone, changes: readonly RefChange[]):
   const args = ['-c', 'core.fsync=reference', 'update-ref', '--no-deref', '-m', 'dehub fetch', '-z', '--stdin'];
   for (const commands of [deletions, moves].filter(({ length }) => length > 0)) {
     const { status, stderr } = await clone.tryGit(args, { input: commands.join('') });
-    if (status !== 0) throw new Error(`The refs could not be moved; another git may be at work. Try again.\n${stderr}`);
+    if (status !== 0)
+      throw new DehubError(
+        'git-failed',
+        `The refs could not be moved; another git may be at work. Try again.\n${stderr}`,
+      );
   }
 }

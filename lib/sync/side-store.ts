@@ -1,6 +1,8 @@
 // An object store beside a repository's own. It reads all that the repository has, and adds nothing to it.
+
 import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { DehubError } from '../errors.js';
 import { HARMLESS_BLEMISHES } from '../git/blemishes.js';
 import { Repository } from '../git/repository.js';
 import { refuse } from '../refusal.js';
@@ -66,7 +68,7 @@ export class SideStore {
       const remedy = 'Ask its author to make it again without what git names here.';
       refuse('tree-invalid', "It holds an object that fails git's own checks.", remedy, { details });
     }
-    if (/No space left|quota exceeded|Permission denied/.test(stderr)) throw new Error(stderr);
+    if (/No space left|quota exceeded|Permission denied/.test(stderr)) throw new DehubError('git-failed', stderr);
     const cause = 'Objects are missing, damaged, or not what their ids say.';
     return refuse('history-incomplete', cause, 'Get the project from another copy.', { details });
   }

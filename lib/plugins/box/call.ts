@@ -1,3 +1,4 @@
+import { DehubError } from '../../errors.js';
 import { shorten } from '../../text.js';
 import { BUDGETS } from '../budgets.js';
 import type { Handle } from './engine.js';
@@ -21,7 +22,8 @@ function boot(): { memory: Uint8Array; stackPointer: number; dispatch: Handle } 
   const { engine } = machine;
   engine.meter_steps.value = BUDGETS.steps;
   engine._initialize();
-  if (engine.qjs_init2(INTRINSICS) !== 0) throw new Error('the JavaScript engine for plugins did not start');
+  if (engine.qjs_init2(INTRINSICS) !== 0)
+    throw new DehubError('internal-error', 'the JavaScript engine for plugins did not start');
   // QuickJS's own check throws an error that a plugin could catch; the meter's check does not.
   engine.qjs_set_max_stack_size(0);
   engine.qjs_set_module_loader(1);

@@ -1,7 +1,9 @@
 // QuickJS, metered. Its package's own wrapper is not used: that one hands the host's clock to the engine, and turns
 // the host's errors into exceptions that a plugin could catch.
+
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { DehubError } from '../../errors.js';
 import { sha256Of } from '../../sha256.js';
 import { BUDGETS } from '../budgets.js';
 import { Stop } from './messages.js';
@@ -54,7 +56,10 @@ export const isTrap = (error: unknown): boolean => error instanceof WebAssembly.
 function compile(): object {
   const wasm = new Uint8Array(readFileSync(createRequire(import.meta.url).resolve('quickjs-wasi/quickjs.wasm')));
   if (sha256Of(wasm) !== ENGINE_SHA256) {
-    throw new Error('the installed quickjs-wasi is not the build that plugins are judged with; install dehub again');
+    throw new DehubError(
+      'missing-program',
+      'the installed quickjs-wasi is not the build that plugins are judged with; install dehub again',
+    );
   }
   return new WebAssembly.Module(meter(wasm, BUDGETS.memoryBytes));
 }

@@ -1,3 +1,4 @@
+import { DehubError } from '../../errors.js';
 import { BUDGETS, PRICES } from '../budgets.js';
 import { type Engine, type Handle, instantiate, isTrap } from './engine.js';
 import { STACK_FLOOR, STOPPED_BY } from './instructions.js';
@@ -77,7 +78,7 @@ export class Machine {
     if (meter_stopped_by.value === STOPPED_BY.memory) {
       const wanted = memory.buffer.byteLength + (meter_operand.value >>> 0) * PAGE_BYTES;
       if (wanted > BUDGETS.memoryBytes) return OUT_OF_MEMORY;
-      throw new Error('this machine has no memory left for a plugin');
+      throw new DehubError('internal-error', 'this machine has no memory left for a plugin');
     }
     return __stack_pointer.value < STACK_FLOOR ? OUT_OF_STACK : 'crashed the JavaScript engine';
   }

@@ -1,4 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
+import { DehubError } from '../../errors.js';
 
 /** `load` only evaluates the module. The others then call its default export. */
 export type CallKind = 'load' | 'filter' | 'signifier';
@@ -27,4 +28,8 @@ export interface WorkerSetup {
 }
 
 /** Ends a call from outside the engine, where the plugin cannot catch it. The text follows the plugin's name. */
-export class Stop extends Error {}
+export class Stop extends DehubError {
+  constructor(reason: string) {
+    super('plugin-failed', reason);
+  }
+}
