@@ -1,10 +1,11 @@
 import { constants } from 'node:fs';
-import { access, chmod, lstat, mkdir, readFile, realpath, rename, rm, writeFile } from 'node:fs/promises';
+import { access, chmod, lstat, mkdir, readFile, realpath, rename, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DehubError } from '../lib/errors.js';
 import { outputOf, tryGit } from '../lib/git/process.js';
 import { shellWord } from '../lib/text.js';
+import { fillWhole } from '../lib/write-whole.js';
 
 export interface InstallOptions {
   /** Set another program's hook aside, and override a `core.hooksPath`. */
@@ -56,7 +57,7 @@ async function bareRepositoryAt(dir: string): Promise<string> {
   );
 }
 
-async function claimHooksFolder(gitDir: string, force: boolean): Promise<string> {
+async function claimHooksFolder(gitDir: string, force: boolean): Promise<void> {
   const own = join(gitDir, 'hooks');
   const used = resolve(gitDir, await git(gitDir, 'rev-parse', '--git-path', 'hooks'));
   if (used !== own && !force) {
@@ -69,7 +70,6 @@ async function claimHooksFolder(gitDir: string, force: boolean): Promise<string>
   // Pinned, so that a core.hooksPath in the config of some user who pushes cannot turn the hook off.
   await git(gitDir, 'config', 'core.hooksPath', 'hooks');
   await mkdir(own, { recursive: true });
-  return own;
 }
 
 const exists = (path: string): Promise<boolean> => lstat(path).then(Boolean, () => false);
@@ -96,18 +96,18 @@ export async function installHook(dir: string, options: InstallOptions = {}): Pr
     );
   }
   const mirror = options.mirror ?? (ours && present.includes('"$program" --mirror'));
-  const draft = join(await claimHooksFolder(gitDir, force), `pre-receive.new-${process.pid}`);
-  await writeFile(draft, script(mirror));
-  await chmod(draft, 0o755);
-  await access(draft, constants.X_OK).catch(async () => {
-    await rm(draft);
-    throw new DehubError(
-      'not-set-up',
-      `Nothing in ${dirname(path)} can be run (a noexec mount?), and git would skip the hook. Move it.`,
-    );
-  });
+  await claimHooksFolder(gitDir, force);
   const setAside = foreign ? await freeName(path) : undefined;
-  if (setAside) await rename(path, setAside);
-  await rename(draft, path);
+  await fillWhole(path, async (draft) => {
+    await writeFile(draft, script(mirror));
+    await chmod(draft, 0o755);
+    await access(draft, constants.X_OK).catch(() => {
+      throw new DehubError(
+        'not-set-up',
+        `Nothing in ${dirname(path)} can be run (a noexec mount?), and git would skip the hook. Move it.`,
+      );
+    });
+    if (setAside) await rename(path, setAside);
+  });
   return { path, mirror, setAside };
 }

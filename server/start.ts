@@ -1,5 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
+import ipaddr from 'ipaddr.js';
 import { messageOf } from '../lib/refusal.js';
 import { buildApp } from './app.js';
 import { hasCode } from './data/files.js';
@@ -45,7 +46,7 @@ function warnOfRisks({ settings, log }: Hosting): void {
   if (adminToken !== undefined && adminToken.length < 16) {
     log.warn('DEHUB_ADMIN_TOKEN is short enough to guess. Use 16 random characters or more.');
   }
-  if (/^(localhost|127\.[\d.]+|::1)$/i.test(host)) return;
+  if (ipaddr.isValid(host) ? ipaddr.process(host).range() === 'loopback' : host.toLowerCase() === 'localhost') return;
   if (trustNetwork) {
     log.warn(
       `--trust-network is on and ${host} is not loopback: whoever can reach this port may read and push everything.`,

@@ -1,7 +1,6 @@
 // An export as an IPFS folder. The IPFS packages are heavy, so import this file lazily.
-import { randomUUID } from 'node:crypto';
+
 import { createReadStream, createWriteStream, rmSync } from 'node:fs';
-import { rename } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { CarWriter } from '@ipld/car/writer';
@@ -9,6 +8,7 @@ import * as UnixFS from '@ipld/unixfs';
 import { withMaxChunkSize } from '@ipld/unixfs/file/chunker/fixed';
 import { withWidth } from '@ipld/unixfs/file/layout/balanced';
 import { undoneOnFailure } from '../sync/scratch.js';
+import { fillWhole } from '../write-whole.js';
 
 type Link = Parameters<ReturnType<typeof UnixFS.createDirectoryWriter>['set']>[1];
 type Cid = Link['cid'];
@@ -49,14 +49,15 @@ export async function cidOf(folder: string, files: readonly string[]): Promise<s
 export async function writeCar(folder: string, files: readonly string[], path: string): Promise<string> {
   const root = await encode(folder, files, () => {});
   const { writer, out } = CarWriter.create([root as CarBlock['cid']]);
-  const draft = `${path}.${randomUUID()}.tmp`;
-  await undoneOnFailure(
-    () => rmSync(draft, { force: true }),
-    async () => {
-      const filled = encode(folder, files, (block) => writer.put(block as CarBlock)).then(() => writer.close());
-      await Promise.all([filled, pipeline(out, createWriteStream(draft))]);
-      await rename(draft, path);
-    },
+  function fill(draft: string): Promise<unknown> {
+    const filled = encode(folder, files, (block) => writer.put(block as CarBlock)).then(() => writer.close());
+    return Promise.all([filled, pipeline(out, createWriteStream(draft))]);
+  }
+  await fillWhole(path, (draft) =>
+    undoneOnFailure(
+      () => rmSync(draft, { force: true }),
+      () => fill(draft),
+    ),
   );
   return root.toString();
 }

@@ -1,6 +1,5 @@
 // A repository as the few files that git's "dumb" HTTP transport asks for.
 
-import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { copyFile, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
@@ -10,6 +9,7 @@ import type { Repository } from '../git/repository.js';
 import { SideStore } from '../sync/side-store.js';
 import type { Tips } from '../sync/tips.js';
 import { taggedCommit } from '../verify/tag.js';
+import { fillWhole } from '../write-whole.js';
 
 export const PACK_LIST = 'objects/info/packs';
 export const REF_LIST = 'info/refs';
@@ -81,11 +81,8 @@ export async function checkDestination(destination: string): Promise<void> {
 export async function publishExport(folder: string, files: readonly string[], destination: string): Promise<void> {
   for (const file of files) {
     const path = join(destination, file);
-    const draft = `${path}.${randomUUID()}.tmp`;
     await mkdir(dirname(path), { recursive: true });
-    await copyFile(join(folder, file), draft)
-      .then(() => rename(draft, path))
-      .finally(() => rm(draft, { force: true }));
+    await fillWhole(path, (draft) => copyFile(join(folder, file), draft));
   }
   for (const name of await readdir(join(destination, 'objects/pack'))) {
     if (!files.includes(`objects/pack/${name}`)) await rm(join(destination, 'objects/pack', name));

@@ -1,16 +1,11 @@
-import { isIPv6 } from 'node:net';
+import ipaddr from 'ipaddr.js';
 import { LRUCache } from 'lru-cache';
 
 /** One IPv6 customer has a whole /64, so that counts as one sender. */
 function senderOf(address = ''): string {
   const [plain = ''] = address.split('%');
-  if (!isIPv6(plain) || plain.includes('.')) return address.replace(/^::ffff:/i, '');
-  const [head = [], tail = []] = plain.split('::').map((side) => side.split(':').filter(Boolean));
-  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
-  return groups
-    .slice(0, 4)
-    .map((group) => Number.parseInt(group, 16))
-    .join(':');
+  if (!ipaddr.isValid(plain)) return address;
+  return ipaddr.process(plain).toByteArray().slice(0, 8).join('.');
 }
 
 /** Counts events for each network address, in minutes that start with an address's first event. */

@@ -1,8 +1,10 @@
 // Several servers may share the data folder, so a file appears whole or not at all, and is changed only under a lock.
+
 import { randomBytes } from 'node:crypto';
-import { link, open, readdir, readFile, rename, rm, stat } from 'node:fs/promises';
+import { link, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fillWhole } from '../../lib/write-whole.js';
 import { Problem } from '../problem.js';
 
 const LOCK_STALE_MS = 30_000;
@@ -53,17 +55,7 @@ export async function sync(path: string): Promise<void> {
 }
 
 async function publish(path: string, content: string, mode: number, place: typeof rename): Promise<void> {
-  const draft = `${path}.${randomId()}.tmp`;
-  try {
-    const handle = await open(draft, 'wx', mode);
-    await handle
-      .writeFile(content)
-      .then(() => handle.sync())
-      .finally(() => handle.close());
-    await place(draft, path);
-  } finally {
-    await rm(draft, { force: true });
-  }
+  await fillWhole(path, (draft) => writeFile(draft, content, { flag: 'wx', mode, flush: true }), place);
   await sync(dirname(path));
 }
 
