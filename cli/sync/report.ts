@@ -7,7 +7,7 @@ import { type Source, shownAddress } from '../../lib/sync/address.js';
 import type { Trust } from '../../lib/sync/describe-trust.js';
 import type { Fetched } from '../../lib/sync/fetch.js';
 import type { RefChange } from '../../lib/sync/ref-changes.js';
-import type { Sifted } from '../../lib/sync/sift.js';
+import type { VerifiedRefs } from '../../lib/sync/verify-refs.js';
 import { plural, shortId } from '../../lib/text.js';
 import { keyLine } from '../policy/report.js';
 import { say, warn } from '../terminal/say.js';
@@ -19,7 +19,7 @@ function someOf(names: readonly string[]): string {
 }
 
 /** `isNews` picks the unverified tags that the user has not been told of. */
-export function reportDoubts({ leftOut, unverified, warnings }: Sifted, isNews = (_ref: string) => true): void {
+export function reportDoubts({ leftOut, unverified, warnings }: VerifiedRefs, isNews = (_ref: string) => true): void {
   for (const refusal of leftOut.slice(0, MOST_SHOWN)) process.stderr.write(formatRefusal(refusal));
   const refused = leftOut.map(({ ref = '' }) => refLabel(ref));
   if (refused.length > 0) warn(`Left out ${plural(refused.length, 'ref')}: ${someOf(refused)}`);

@@ -6,8 +6,8 @@ import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
 import { refuse } from '../refusal.js';
 import { withScratch } from '../sync/scratch.js';
-import { type Sifted, sift } from '../sync/sift.js';
 import type { Tips } from '../sync/tips.js';
+import { type VerifiedRefs, verifyRefs } from '../sync/verify-refs.js';
 import { checkDestination, publishExport, writeExport } from './static.js';
 
 export interface ExportOptions {
@@ -16,9 +16,9 @@ export interface ExportOptions {
   remote?: string;
   onProgress?: (commits: number) => void;
   /** Called before anything is written. */
-  onVerified?: (refs: Sifted) => void;
+  onVerified?: (refs: VerifiedRefs) => void;
   /** Called once the static folder is whole, even if the CAR file then fails. */
-  onPublished?: (refs: Sifted) => void;
+  onPublished?: (refs: VerifiedRefs) => void;
 }
 
 async function tipsToExport(clone: Clone, remote: string | undefined): Promise<Tips> {
@@ -43,7 +43,7 @@ async function checkOutputs({ static: folder, car }: ExportOptions): Promise<voi
 }
 
 /** Writes the refs that verify. The CID is that of the CAR file. */
-export async function exportVerified(clone: Clone, options: ExportOptions): Promise<Sifted & { cid?: string }> {
+export async function exportVerified(clone: Clone, options: ExportOptions): Promise<VerifiedRefs & { cid?: string }> {
   const { repository } = clone;
   await checkOutputs(options);
   if (repository.isShallow) {
@@ -54,16 +54,16 @@ export async function exportVerified(clone: Clone, options: ExportOptions): Prom
     );
   }
   const [tips, pin] = await Promise.all([tipsToExport(clone, options.remote), clone.pin()]);
-  const sifted = await sift(repository, tips, { mains: [], pin, onProgress: options.onProgress });
-  options.onVerified?.(sifted);
+  const verified = await verifyRefs(repository, tips, { mains: [], pin, onProgress: options.onProgress });
+  options.onVerified?.(verified);
   return withScratch(join(tmpdir(), 'dehub-export-'), async (scratch) => {
-    const { folder, files } = await writeExport(repository, sifted.taken, scratch, Boolean(options.car));
+    const { folder, files } = await writeExport(repository, verified.taken, scratch, Boolean(options.car));
     if (options.static) {
       await publishExport(folder, files, options.static);
-      options.onPublished?.(sifted);
+      options.onPublished?.(verified);
     }
-    if (!options.car) return sifted;
+    if (!options.car) return verified;
     const { writeCar } = await import('./car.js');
-    return { ...sifted, cid: await writeCar(folder, files, options.car) };
+    return { ...verified, cid: await writeCar(folder, files, options.car) };
   });
 }

@@ -23,7 +23,7 @@ export async function tryWorkTreeGit(
     // It would take a silent failure for success, and decode the output.
     errors(error, { exitCode, stdOut, stdErr }) {
       const stderr = Buffer.concat(stdErr).toString().trim();
-      if (exitCode < 0) return new Error(stderr.split('\n')[0]);
+      if (exitCode < 0) return Buffer.from(stderr.replace(/\n.*/s, ''));
       result = { status: exitCode ?? -1, stdout: Buffer.concat(stdOut), stderr };
       return exitCode === 0 ? error : undefined;
     },

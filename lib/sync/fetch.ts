@@ -16,9 +16,9 @@ import { rememberedTips, rememberTips } from './memory.js';
 import { applyChanges, type Layout, leaveOutClashingTags, planChanges, type RefChange } from './ref-changes.js';
 import { removeFolder, withScratch } from './scratch.js';
 import { SideStore } from './side-store.js';
-import { leaveOut, type Sifted, sift } from './sift.js';
 import type { Tips } from './tips.js';
 import { setPin, trustedCommit } from './trust.js';
+import { leaveOut, type VerifiedRefs, verifyRefs } from './verify-refs.js';
 
 export interface FetchOptions {
   /** Trusted instead of the clone's own pin, and pinned if the clone has none. */
@@ -31,7 +31,7 @@ export interface FetchOptions {
   onProgress?: (commits: number) => void;
 }
 
-export interface Fetched extends Sifted {
+export interface Fetched extends VerifiedRefs {
   changes: RefChange[];
   /** What would have been refused without `acceptRewrite`. */
   rewrites: Refusal[];
@@ -40,7 +40,7 @@ export interface Fetched extends Sifted {
 }
 
 /** What is known before anything is downloaded. */
-interface Scene {
+interface PendingFetch {
   clone: Clone;
   source: Source;
   options: FetchOptions;
@@ -68,10 +68,10 @@ function removeAbandoned(folder: string): void {
   }
 }
 
-async function findRewrites(scene: Scene, repository: Repository, offered: Tips): Promise<Refusal[]> {
-  const { layout, current, pin } = scene;
-  const [tip, remembered, follower] = [offered.get(MAIN_REF), scene.remembered.get(MAIN_REF), layout(MAIN_REF)];
-  const rewrites = movedTags(offered, scene.remembered);
+async function findRewrites(pending: PendingFetch, repository: Repository, offered: Tips): Promise<Refusal[]> {
+  const { layout, current, pin } = pending;
+  const [tip, remembered, follower] = [offered.get(MAIN_REF), pending.remembered.get(MAIN_REF), layout(MAIN_REF)];
+  const rewrites = movedTags(offered, pending.remembered);
   // A bundle that is passed by hand may well hold a thread alone.
   if (tip === undefined) return remembered && follower ? [vanishedMain(remembered), ...rewrites] : rewrites;
   const lost = await lostMain(repository, tip, { remembered, followed: follower && current.get(follower) }, pin);
@@ -79,25 +79,30 @@ async function findRewrites(scene: Scene, repository: Repository, offered: Tips)
 }
 
 /** If the whole fails git's checks, each ref is tried alone, main first, so that a thread cannot hold main up. */
-async function releaseObjects(store: SideStore, sifted: Sifted, known: string[]): Promise<void> {
+async function releaseObjects(store: SideStore, verified: VerifiedRefs, known: string[]): Promise<void> {
   try {
-    return await store.release([...sifted.taken.values()], known);
+    return await store.release([...verified.taken.values()], known);
   } catch (error) {
     if (!(error instanceof Refused)) throw error;
   }
-  for (const [ref, id] of sifted.taken) {
+  for (const [ref, id] of verified.taken) {
     try {
       await store.release([id], known);
       known.push(id);
     } catch (error) {
       if (ref === MAIN_REF || !(error instanceof Refused)) throw located(error, { ref });
-      leaveOut(sifted, { ...error.refusal, ref });
+      leaveOut(verified, { ...error.refusal, ref });
     }
   }
 }
 
 /** The refs here that are to go, with the source's names for them taken out of `tips`. */
-function dropVanished({ options, layout, current }: Scene, offered: Tips, tips: Tips, fetched: Fetched): string[] {
+function dropVanished(
+  { options, layout, current }: PendingFetch,
+  offered: Tips,
+  tips: Tips,
+  fetched: Fetched,
+): string[] {
   const unwanted: string[] = [];
   for (const ref of [...tips.keys()].filter((name) => name !== MAIN_REF && !offered.has(name))) {
     if (ref.startsWith(BRANCHES) && (options.prune || options.mirror)) {
@@ -113,8 +118,8 @@ function dropVanished({ options, layout, current }: Scene, offered: Tips, tips: 
   return [...current.keys()].filter((ref) => /^refs\/(heads|tags)\//.test(ref) && !fetched.taken.has(ref));
 }
 
-async function fetchThrough(scene: Scene, folder: string, store: SideStore): Promise<Fetched> {
-  const { clone, source, options, pin, layout, current } = scene;
+async function fetchThrough(pending: PendingFetch, folder: string, store: SideStore): Promise<Fetched> {
+  const { clone, source, options, pin, layout, current } = pending;
   const known = [...new Set(current.values())];
   const offered = await download(clone, source, folder, known);
   if (offered.size === 0) {
@@ -124,22 +129,22 @@ async function fetchThrough(scene: Scene, folder: string, store: SideStore): Pro
   await store.rehash();
 
   const mains = offered.has(MAIN_REF) ? [] : await mainTips(clone);
-  const sifted = await sift(store.repository, offered, { mains, pin, onProgress: options.onProgress });
-  const rewrites = await findRewrites(scene, store.repository, offered);
+  const verified = await verifyRefs(store.repository, offered, { mains, pin, onProgress: options.onProgress });
+  const rewrites = await findRewrites(pending, store.repository, offered);
   if (rewrites[0] && !options.acceptRewrite) throw new Refused(rewrites[0]);
   const followers = [...offered.keys()].flatMap((ref) => layout(ref) ?? []);
-  leaveOutMisleadingTags(sifted, [...current.keys(), ...offered.keys(), ...followers]);
-  leaveOutClashingTags(sifted, current, options.acceptRewrite === true);
-  await releaseObjects(store, sifted, known);
+  leaveOutMisleadingTags(verified, [...current.keys(), ...offered.keys(), ...followers]);
+  leaveOutClashingTags(verified, current, options.acceptRewrite === true);
+  await releaseObjects(store, verified, known);
 
-  const fetched: Fetched = { ...sifted, rewrites, changes: [] };
-  const tips = new Map([...scene.remembered, ...sifted.taken]);
+  const fetched: Fetched = { ...verified, rewrites, changes: [] };
+  const tips = new Map([...pending.remembered, ...verified.taken]);
   // A tag that moved to something bad is left out, and once that is accepted it must not stop every later fetch.
-  for (const { ref = '' } of rewrites) if (ref.startsWith(TAGS) && !sifted.taken.has(ref)) tips.delete(ref);
-  fetched.changes = planChanges(sifted.taken, layout, current, dropVanished(scene, offered, tips, fetched));
+  for (const { ref = '' } of rewrites) if (ref.startsWith(TAGS) && !verified.taken.has(ref)) tips.delete(ref);
+  fetched.changes = planChanges(verified.taken, layout, current, dropVanished(pending, offered, tips, fetched));
   await applyChanges(clone, fetched.changes);
   rememberTips(clone.repository, source, tips);
-  if (sifted.taken.has(MAIN_REF) && (await clone.pin()) === undefined) fetched.pinned = pin ?? sifted.prime;
+  if (verified.taken.has(MAIN_REF) && (await clone.pin()) === undefined) fetched.pinned = pin ?? verified.prime;
   if (fetched.pinned) await setPin(clone, fetched.pinned);
   return fetched;
 }
@@ -148,7 +153,7 @@ async function fetchThrough(scene: Scene, folder: string, store: SideStore): Pro
 export async function fetchVerified(clone: Clone, source: Source, options: FetchOptions = {}): Promise<Fetched> {
   const { repository } = clone;
   const refs = (await listRefs(repository, ['refs/'])).filter(({ symbolic }) => !symbolic);
-  const scene: Scene = {
+  const pending: PendingFetch = {
     clone,
     source,
     options,
@@ -160,6 +165,6 @@ export async function fetchVerified(clone: Clone, source: Source, options: Fetch
   const cache = join(repository.commonDir, CACHE_FOLDER);
   return withScratch(join(cache, INCOMING), (folder) => {
     removeAbandoned(cache);
-    return SideStore.use(repository, folder, (store) => fetchThrough(scene, folder, store));
+    return SideStore.use(repository, folder, (store) => fetchThrough(pending, folder, store));
   });
 }

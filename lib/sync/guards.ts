@@ -7,8 +7,8 @@ import type { Refusal } from '../refusal.js';
 import { shortId } from '../text.js';
 import { refusalAsMain } from '../verify/history.js';
 import { ProjectView } from '../verify/project-view.js';
-import { leaveOut, type Sifted } from './sift.js';
 import type { Tips } from './tips.js';
+import { leaveOut, type VerifiedRefs } from './verify-refs.js';
 
 const REMOTES = 'refs/remotes/';
 const REMEDY = 'Ask the maintainers, by another way than this host. If they meant it, add --accept-rewrite.';
@@ -60,7 +60,7 @@ export function movedTags(offered: Tips, remembered: Tips): Refusal[] {
  * git prefers a tag `origin/main` to the branch of that name. Any host can make up an unverified tag, and whoever can
  * sign on a thread can have a tag verify there. One that verifies may still share a branch's plain name, as releases do.
  */
-export function leaveOutMisleadingTags(sifted: Sifted, refs: readonly string[]): void {
+export function leaveOutMisleadingTags(verified: VerifiedRefs, refs: readonly string[]): void {
   const branches = refs.filter((ref) => ref.startsWith(BRANCHES) || ref.startsWith(REMOTES));
   const remotes = branches.flatMap((ref) => /^refs\/remotes\/([^/]+)/.exec(ref)?.[1] ?? []);
   const qualifiedNames = new Set([
@@ -68,13 +68,13 @@ export function leaveOutMisleadingTags(sifted: Sifted, refs: readonly string[]):
     ...branches.filter((ref) => ref.startsWith(REMOTES)).map((ref) => ref.slice(REMOTES.length)),
     ...remotes.flatMap((remote) => [remote, `${remote}/HEAD`]),
   ]);
-  const [known, unverified] = [new Set(branches), new Set(sifted.unverified)];
+  const [known, unverified] = [new Set(branches), new Set(verified.unverified)];
   const firstParts = new Set(['heads', 'remotes', 'tags', ...remotes]);
-  for (const ref of [...sifted.taken.keys()].filter((taken) => taken.startsWith(TAGS))) {
+  for (const ref of [...verified.taken.keys()].filter((taken) => taken.startsWith(TAGS))) {
     const name = ref.slice(TAGS.length);
     const isSuspect = unverified.has(ref) && (known.has(BRANCHES + name) || firstParts.has(name.split('/')[0] ?? ''));
     if (!isSuspect && !qualifiedNames.has(name)) continue;
     const cause = `${unverified.has(ref) ? 'Nothing vouches for it, and ' : ''}git could take its name for a branch.`;
-    leaveOut(sifted, { ref, code: 'ref-not-allowed', cause, remedy: 'It needs another name.' });
+    leaveOut(verified, { ref, code: 'ref-not-allowed', cause, remedy: 'It needs another name.' });
   }
 }

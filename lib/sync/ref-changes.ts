@@ -4,8 +4,8 @@ import type { Clone } from '../git/clone.js';
 import { zeroIdLike } from '../git/ids.js';
 import { TAGS } from '../git/refs.js';
 import { shellWord, shortId } from '../text.js';
-import { leaveOut, type Sifted } from './sift.js';
 import type { Tips } from './tips.js';
+import { leaveOut, type VerifiedRefs } from './verify-refs.js';
 
 /** No `from` means that it is new, and no `to` that it goes. */
 export interface RefChange {
@@ -29,16 +29,16 @@ function obstaclesAmong(current: Tips): (ref: string) => string[] {
 }
 
 /** A tag here may be the user's own, so it never gives way unasked. */
-export function leaveOutClashingTags(sifted: Sifted, current: Tips, replace: boolean): void {
+export function leaveOutClashingTags(verified: VerifiedRefs, current: Tips, replace: boolean): void {
   const obstacles = obstaclesAmong(current);
-  for (const [ref, id] of sifted.taken) {
+  for (const [ref, id] of verified.taken) {
     if (!ref.startsWith(TAGS)) continue;
     const clash = !replace && (current.get(ref) ?? id) !== id ? ref : obstacles(ref)[0];
     if (clash === undefined) continue;
     const name = clash.slice(TAGS.length);
     const cause = `This repository has another tag ${name} (${shortId(current.get(clash) as string)}), which stays.`;
     const remedy = `To take the fetched one, delete yours (git tag -d ${shellWord(name)}) and fetch again.`;
-    leaveOut(sifted, { ref, code: 'tag-immutable', cause, remedy });
+    leaveOut(verified, { ref, code: 'tag-immutable', cause, remedy });
   }
 }
 
