@@ -4,7 +4,7 @@ import { formatRefusal } from '../lib/format-refusal.js';
 import { messageOf, Refused } from '../lib/refusal.js';
 import { printableLines } from '../lib/text.js';
 import { BUILT_IN_FOLDER, commandNames, isBuiltIn } from './command-names.js';
-import { EXIT_REFUSED, EXIT_USAGE, Failure } from './failure.js';
+import { EXIT_REFUSED, EXIT_USAGE } from './exit-status.js';
 
 interface CommandModule {
   define(command: Command): void;
@@ -29,8 +29,7 @@ function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_USAGE;
   if (error instanceof Refused) process.stderr.write(formatRefusal(error.refusal));
   else process.stderr.write(`dehub: ${printableLines(messageOf(error))}\n`);
-  if (error instanceof UsageError) return EXIT_USAGE;
-  return error instanceof Failure ? error.exitCode : EXIT_REFUSED;
+  return error instanceof UsageError ? EXIT_USAGE : EXIT_REFUSED;
 }
 
 /** Runs one command line, and sets `process.exitCode` if it fails. Tests call it many times in one process. */

@@ -9,7 +9,7 @@ import { CONFIG_PATH, type Policy } from '../../lib/policy/types.js';
 import { ruleLabel } from '../../lib/policy/words.js';
 import { Refused } from '../../lib/refusal.js';
 import { plural, quoted, shellWord } from '../../lib/text.js';
-import { EXIT_REFUSED } from '../failure.js';
+import { EXIT_REFUSED } from '../exit-status.js';
 import { withClone } from '../open-clone.js';
 import { warningLines } from '../policy/report.js';
 import { report } from '../terminal/say.js';

@@ -6,7 +6,7 @@ import { decide } from '../../lib/policy/decide.js';
 import { traceLines } from '../../lib/policy/explain.js';
 import { PAYLOAD_TYPES } from '../../lib/policy/read-filter.js';
 import { Refused } from '../../lib/refusal.js';
-import { EXIT_REFUSED } from '../failure.js';
+import { EXIT_REFUSED } from '../exit-status.js';
 import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
 import type { ExplainOptions } from '../policy/explain-act.js';

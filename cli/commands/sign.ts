@@ -6,7 +6,7 @@ import { headOf } from '../../lib/git/objects.js';
 import { quoted, shortId } from '../../lib/text.js';
 import { addSigningOptions } from '../author/options.js';
 import { tell } from '../author/outcome.js';
-import { EXIT_REFUSED } from '../failure.js';
+import { EXIT_REFUSED } from '../exit-status.js';
 import { withClone } from '../open-clone.js';
 import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
 

@@ -6,7 +6,7 @@ import { MAIN } from '../../lib/git/refs.js';
 import { plural, printableJson, shellWord, shortId } from '../../lib/text.js';
 import type { Target, Verification } from '../../lib/verify/history.js';
 import { refuseWithoutMain } from '../../lib/verify/prime.js';
-import { EXIT_REFUSED } from '../failure.js';
+import { EXIT_REFUSED } from '../exit-status.js';
 import { withClone } from '../open-clone.js';
 import { withProgress } from '../progress.js';
 import { say, warn } from '../terminal/say.js';

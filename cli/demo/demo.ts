@@ -1,4 +1,5 @@
 // `dehub demo`: a server and a sample project in a temporary folder, which goes when the demo ends.
+
 import { type ChildProcess, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -6,9 +7,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { DehubError } from '../../lib/errors.js';
 import { gitEnvironment } from '../../lib/git/process.js';
 import { printable, printableLines, shellWord } from '../../lib/text.js';
-import { Failure } from '../failure.js';
 import { paint } from '../terminal/colour.js';
 import { DEHUB_MAIN, type Narrator } from './actor.js';
 import { buildSampleProject } from './sample-project.js';
@@ -33,7 +34,9 @@ function addressOf(server: ChildProcess & Record<'stdout' | 'stderr', NodeJS.Rea
     server.stderr.on('data', (chunk) => {
       complaint += chunk;
     });
-    server.on('error', reject).on('close', () => reject(new Failure(complaint.replace(/^dehub: /, '').trim())));
+    server
+      .on('error', reject)
+      .on('close', () => reject(new DehubError('program-failed', complaint.replace(/^dehub: /, '').trim())));
     createInterface({ input: server.stdout }).on('line', (line) => {
       const { msg, address } = JSON.parse(line) as { msg?: string; address: string };
       if (msg === 'ready') resolve(address);
@@ -74,9 +77,9 @@ export async function demo({ port, stay = process.stdout.isTTY === true }: DemoO
     console.log(`  cd ${shellWord(alice.dir)}\n  dehub approve farewell --patch\n  dehub combine farewell\n  git push`);
     console.log('\nCtrl-C stops the server and removes everything.');
     await stopped;
-    if (!interrupted) throw new Failure('The server has stopped by itself. Run the demo again.');
+    if (!interrupted) throw new DehubError('program-failed', 'The server has stopped by itself. Run the demo again.');
   } catch (error) {
-    throw interrupted ? new Failure('The demo was interrupted.') : error;
+    throw interrupted ? new DehubError('cancelled', 'The demo was interrupted.') : error;
   } finally {
     server.kill();
     await stopped;
