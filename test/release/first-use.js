@@ -17,12 +17,12 @@ function setRules(machine, folder, rules) {
 export async function manageServer(machine, name, build) {
   const manage = (line, ...values) =>
     machine.dehub('.', `${line} --json`, { build, values: [...values, '--server', machine.server.url] });
-  await manage(`repo create ${name} --object-format sha256`);
-  await manage(`repo set ${name} --visibility public --description Spare --mirror`);
-  const webhook = await manage(`repo webhook add ${name}`, machine.kept.webhookUrl);
-  await manage(`repo webhook list ${name}`);
-  await manage(`repo webhook remove ${name}`, webhook.id);
-  await manage(`repo rename ${name} group/${name}`);
+  await manage('repo create --object-format sha256', name);
+  await manage('repo set --visibility public --description Spare --mirror', name);
+  const webhook = await manage('repo webhook add', name, machine.kept.webhookUrl);
+  await manage('repo webhook list', name);
+  await manage('repo webhook remove', name, webhook.id);
+  await manage('repo rename', name, `group/${name}`);
   await manage('repo create mistake');
   await manage('repo delete mistake');
   await manage('repo list');
@@ -145,6 +145,7 @@ export async function firstUse(machine) {
   const { kept, server } = machine;
   const onData = (line, ...values) => machine.dehub('.', `${line} --data data --json`, { values });
   kept.revokedToken = await manageServer(machine, 'spare');
+  kept.managingFacts = [...machine.facts];
   await machine.dehub('.', 'repo create project --description Ours --json', { values: ['--server', server.url] });
   kept.readToken = (await onData('token create nightly --repo project --expires 90d')).token;
   await adoptRepository(machine);

@@ -2,7 +2,6 @@
 import { createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { until } from '#support/server.js';
-import { manageServer } from './first-use.js';
 import { listen } from './machine.js';
 
 async function get(machine, path, options = { password: machine.env.DEHUB_TOKEN }) {
@@ -64,6 +63,10 @@ async function openClones(t, machine) {
     { code: 'access-denied', commit: { head: 'DRAFT' } },
     'a plugin refuses only the draft',
   );
+}
+
+async function useCommandAndExports(t, machine) {
+  const { kept } = machine;
   t.equal(await machine.dehub('alice', 'greet'), 'hello', 'a trusted command runs');
 
   const gateway = await listen(t, ({ url }, response) =>
@@ -110,14 +113,18 @@ async function useReleasedClient(t, machine, build) {
   await machine.push('laptop', 'origin answer', { code: 'payload-invalid' });
   const { verified } = await machine.dehub('laptop', 'verify --json --rev origin/later', { build });
   t.equal(verified, true, 'the released client verifies what the installed one signed');
-  await manageServer(machine, 'other', build);
 }
 
-/** `routes` are those of the release. */
-export async function laterUse(t, machine, { release, routes }) {
+/** Notes the answers that must be the same from every build. `routes` are those of the release. */
+export async function reopen(t, machine, routes) {
   await openDataFolder(t, machine, routes);
   await openClones(t, machine);
-  await useHooks(machine);
   await pushAndNotify(t, machine);
+}
+
+/** What needs no comparison, since it simply has to work. */
+export async function workOn(t, machine, release) {
+  await useCommandAndExports(t, machine);
+  await useHooks(machine);
   await useReleasedClient(t, machine, release);
 }

@@ -3,11 +3,16 @@ import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } f
 import { createServer } from 'node:http';
 import { dirname, join } from 'node:path';
 import { pgpPerson, sshPerson } from '#support/people.js';
-import { must, run, scratch } from '#support/run.js';
+import { dehub, must, run, scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
+import { TODAY } from './builds.js';
 import { fieldsOf, valuesOf } from './facts.js';
 
 const programOf = (build) => join(build, 'dist/cli/main.js');
+const starterOf =
+  (program, ...first) =>
+  (args, options) =>
+    run(program, [...first, ...args], options);
 
 /** A web server on loopback that ends with the test. Gives its address. */
 export async function listen(t, answer) {
@@ -20,6 +25,7 @@ export async function listen(t, answer) {
 export class Machine {
   #root = scratch('machine');
   #installed = join(scratch('installed'), 'dehub');
+  #isUpgraded = false;
   alice = sshPerson('alice');
   bob = pgpPerson('bob');
   facts = [];
@@ -42,6 +48,7 @@ export class Machine {
 
   /** Replaces the installed dehub in place, as an upgrade does: hooks and credential helpers name its files. */
   install(build) {
+    this.#isUpgraded = build === TODAY;
     rmSync(this.#installed, { recursive: true, force: true });
     mkdirSync(this.#installed);
     must('cp', ['-R', join(build, 'dist'), join(build, 'package.json'), this.#installed]);
@@ -81,19 +88,21 @@ export class Machine {
   git = (folder, ...args) => must('git', args, { cwd: this.path(folder), env: this.env });
 
   /** Runs a program, and throws unless it ends with that `status`, or is refused with that `code`. */
-  async #run(folder, program, args, { code, status = code ? 1 : 0 }) {
-    const result = await run(program, args, { cwd: this.path(folder), env: this.env });
+  async #run(folder, start, args, { code, status = code ? 1 : 0 }) {
+    const result = await start(args, { cwd: this.path(folder), env: this.env });
     if (result.status === status && (!code || result.output.includes(`[${code}]`))) return result.stdout.trim();
     const expected = `status ${status}${code ? ` and [${code}]` : ''}`;
     throw new Error(`Expected ${expected} of ${args.join(' ')} in ${folder}, got ${result.status}:\n${result.output}`);
   }
 
-  push = (folder, line, expected = {}) => this.#run(folder, 'git', ['push', ...line.split(' ')], expected);
+  push = (folder, line, expected = {}) => this.#run(folder, starterOf('git'), ['push', ...line.split(' ')], expected);
 
   /** Runs the installed dehub, or that of `build`. The words of `line` are its arguments, and `values` follow them. */
-  async dehub(folder, line, { build = this.#installed, values = [], same, ...expected } = {}) {
-    const args = [programOf(build), ...line.split(' '), ...values];
-    const output = await this.#run(folder, process.execPath, args, expected);
+  async dehub(folder, line, { build, values = [], same, ...expected } = {}) {
+    const args = [...line.split(' '), ...values];
+    // Today's commands run in this process, which is faster. Hooks and credential helpers start the installed files.
+    const start = !build && this.#isUpgraded ? dehub : starterOf(process.execPath, programOf(build ?? this.#installed));
+    const output = await this.#run(folder, start, args, expected);
     if (!args.includes('--json')) return output;
     const answer = JSON.parse(output);
     this.jsonCommands.push(`dehub ${line}`);

@@ -4,8 +4,8 @@ import { text } from 'node:stream/consumers';
 import t from 'tap';
 import { buildRelease, RELEASES, TODAY } from './builds.js';
 import { lost } from './facts.js';
-import { firstUse, storeTheRest } from './first-use.js';
-import { laterUse } from './later-use.js';
+import { firstUse, manageServer, storeTheRest } from './first-use.js';
+import { reopen, workOn } from './later-use.js';
 import { listen, Machine } from './machine.js';
 import { commandsOf, exportsOf, isAsset, lostTypes, routeFacts } from './surface.js';
 
@@ -51,15 +51,18 @@ async function checkRelease(t, release) {
   const restore = machine.snapshot();
   const reopenWith = async (build) => {
     t.comment(`What the release stored, opened by ${build === TODAY ? "today's code" : 'itself'}`);
+    await machine.server.stop();
     restore();
     machine.install(build);
     await machine.serve(t, build);
     if (build === TODAY) keeps(t, 'routes', routes.flatMap(routeFacts), machine.routes.flatMap(routeFacts));
-    await laterUse(t, machine, { release, routes });
-    await machine.server.stop();
+    await reopen(t, machine, routes);
     return machine.takeFacts();
   };
   keeps(t, 'what it stored', await reopenWith(release), await reopenWith(TODAY));
+  await manageServer(machine, 'other', release);
+  keeps(t, "JSON, for the released client on today's server", machine.kept.managingFacts, machine.takeFacts());
+  await workOn(t, machine, release);
 
   const withJson = commands.filter((fact) => fact.endsWith(' --json')).map((fact) => fact.replace(/--json$/, ''));
   const notRun = withJson.filter((command) => !machine.jsonCommands.some((line) => line.startsWith(command)));
