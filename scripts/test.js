@@ -10,6 +10,7 @@ import { parseArgs } from 'node:util';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const SECONDS_PER_FILE = 600;
+const SLOWEST = /\/(tutorials|demo|every-\w+|signals|many-repositories)\.test\.js$/;
 const isLong = (file) => /^test\/(survival|fuzz)\/|\.long\.test\.js$/.test(file);
 
 function testsIn(path) {
@@ -73,8 +74,8 @@ const { values, positionals } = parseArgs({
   options: { long: { type: 'boolean', default: false }, grep: { type: 'string' }, jobs: { type: 'string' } },
 });
 const started = Date.now();
-// Large files tend to be slow, and starting them first keeps every core busy to the end.
-const size = (file) => statSync(join(ROOT, file)).size;
+// Starting slow files first keeps every core busy to the end. Apart from the known ones, large files tend to be slow.
+const size = (file) => (SLOWEST.test(file) ? 2 ** 30 : statSync(join(ROOT, file)).size);
 const waiting = chooseFiles(positionals, values.long).sort((left, right) => size(right) - size(left));
 const results = [];
 // One more than there are cores, because tests also wait.
