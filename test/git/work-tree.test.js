@@ -2,6 +2,8 @@ import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { tryWorkTreeGit, workTreeGit } from '#dist/lib/git/work-tree.js';
+import { DEHUB, run } from '#support/run.js';
+import { freePath, newHost } from '../sync/fixture.js';
 
 async function repository(t, more = {}) {
   const cwd = t.testdir({ global: '[user]\nname = Alice\nemail = alice@example.org\n' });
@@ -75,4 +77,15 @@ t.test("a push goes through the user's own SSH command", async (t) => {
   await git('push', '-u', 'localhost:remote.git', 'topic');
   t.equal(readFileSync(join(place.cwd, 'host'), 'utf8'), 'localhost\n');
   t.equal(await git('-C', 'remote.git', 'rev-parse', 'topic'), await git('rev-parse', 'HEAD'));
+});
+
+t.test('cloning loads simple-git, and verifying does not', async (t) => {
+  async function loadsIt(args, cwd) {
+    const { status, stderr } = await run(process.execPath, [DEHUB, ...args], { cwd, env: { NODE_DEBUG: 'esm' } });
+    t.equal(status, 0);
+    return stderr.includes('node_modules/simple-git/');
+  }
+  const dir = freePath();
+  t.ok(await loadsIt(['clone', newHost().dir, dir]));
+  t.notOk(await loadsIt(['verify', '--all'], dir));
 });
