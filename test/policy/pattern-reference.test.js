@@ -83,7 +83,7 @@ const pair = fc
 /** git has no path or branch with a segment that is empty, `.` or `..`, and picomatch treats those specially. */
 const isPath = (text) => text.split('/').every((segment) => !['', '.', '..'].includes(segment));
 
-/** Wildcards that touch are one in some spellings and two in others. test/policy/pattern.test.js has those. */
+/** Stars that touch are one wildcard, or two if a brace parts them. The spelling for picomatch cannot tell which. */
 const hasTouchingStars = (glob) => /[SG]{2}/.test(glob);
 
 /** picomatch lets a globstar cross slashes only as a whole segment. Elsewhere it is a star, or three segments. */
