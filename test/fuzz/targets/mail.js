@@ -2,10 +2,12 @@
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { DehubError } from '#dist/lib/errors.js';
 import { Clone } from '#dist/lib/git/clone.js';
 import { commitMails } from '#dist/lib/mail/apply.js';
 import { readMailbox } from '#dist/lib/mail/mailbox.js';
 import { isCoverLetter } from '#dist/lib/mail/patch.js';
+import { Refused } from '#dist/lib/refusal.js';
 import { ProjectView } from '#dist/lib/verify/project-view.js';
 import { policyFiles } from '#support/people.js';
 import { mustBytes, scratch } from '#support/run.js';
@@ -41,8 +43,7 @@ async function apply(bytes) {
     const mails = (await readMailbox(bytes, folder)).filter((mail) => !isCoverLetter(mail));
     return await commitMails(clone, mails, prime, join(folder, 'index'));
   } catch (error) {
-    // A plain error is a sentence that was written for the user.
-    if (error.constructor !== Error) throw error;
+    if (!(error instanceof DehubError) || error instanceof Refused) throw error;
     return [];
   } finally {
     rmSync(folder, { recursive: true, force: true });
@@ -69,7 +70,7 @@ export const mails = {
       assert.notEqual(verdict.refusal.code, 'internal-error');
       return 'refused';
     }
-    assert.deepEqual([verdict.commit.tree, `${verdict.payload.description}`], [tree, description]);
+    assert.deepEqual([verdict.commit.object.tree, `${verdict.commit.text}`], [tree, description]);
     return 'accepted';
   },
 };

@@ -54,7 +54,7 @@ export const commits = {
     const id = mutated(random, 'commit', change);
     const verdict = await (await open()).commitVerdict(id, 'main');
     if (verdict.status === 'refused') return refusedSoundly(verdict.refusal);
-    assert.deepEqual([`${verdict.payload.description}`, signersOf(verdict)], ['Change it', ['alice', 'bob']]);
+    assert.deepEqual([`${verdict.commit.text}`, signersOf(verdict)], ['Change it', ['alice', 'bob']]);
     assert.equal(project.git('rev-parse', `${id}^{tree}`, `${id}^@`), `${tree}\n${prime}`);
     return 'accepted';
   },
@@ -69,7 +69,7 @@ export const tags = {
     const id = mutated(random, 'tag', tag);
     const verdict = await (await open()).tagVerdict('v1', id);
     if (verdict.status === 'refused') return refusedSoundly(verdict.refusal);
-    const { branch, description } = verdict.payload;
+    const { branch, description } = verdict.tag.payload;
     assert.deepEqual([branch, `${description}`, signersOf(verdict)], ['main', 'Release it', ['alice', 'bob']]);
     assert.equal(project.git('rev-parse', `${id}^{}`), change);
     return 'accepted';
