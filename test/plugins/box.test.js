@@ -1,36 +1,8 @@
 import t from 'tap';
 import { BUDGETS } from '#dist/lib/plugins/budgets.js';
-import { runInBox } from '#dist/lib/plugins/pool.js';
+import { runBody, runModule } from './box-fixture.js';
 
-const input = '{"subject":{"text":"Add a greeting"},"options":{}}';
-const runModule = (source, answer) => runInBox({ kind: 'filter', source, input }, answer);
-const runBody = (body, answer) => runModule(`export default function (commit) { ${body} }`, answer);
 const valueIn = async (expression) => (await runBody(`return { matches: true, reason: String(${expression}) }`)).reason;
-
-const RUNAWAYS = [
-  ['an endless loop', 'for (;;);', /steps/],
-  ['a costly regular expression', '/(a+)+$/.test("a".repeat(50) + "b")', /steps/],
-  ['one quadratic string search', '"a".repeat(4e6).includes("a".repeat(2e6) + "b")', /steps/],
-  ['one search of a huge sparse array', 'Array(2 ** 32 - 1).includes(1)', /steps/],
-  ['BigInt arithmetic', 'const n = 7n ** 150000n; for (;;) n * n;', /steps/],
-  ['filling memory again and again', 'const a = new Uint8Array(3e7); for (;;) a.fill(1);', /steps/],
-  ['hashing on the host', 'const a = new Uint8Array(1e6); for (;;) dehub.hash("sha256", a);', /steps/],
-  ['checking signatures on the host', 'for (;;) dehub.verify("Ed25519", "", "", "");', /steps/],
-  ['promises that go on after the answer', 'const f = () => queueMicrotask(f); f();', /steps/],
-  ['a memory hog', 'const kept = []; for (;;) kept.push(new Uint8Array(1e6));', /64 MiB of memory/],
-  ['one huge string', '"x".repeat(2 ** 29)', /64 MiB of memory/],
-  ['deep recursion', 'const f = () => f() + 1; f();', /stack/],
-  ['recursion in the JSON parser', 'JSON.parse("[".repeat(1e5))', /stack/],
-  ['recursion in the compiler', 'eval("(".repeat(1e5))', /stack/],
-  ['recursion through proxies', 'let p = {}; for (let i = 0; i < 3e4; i++) p = new Proxy(p, {}); p.x;', /stack/],
-  ['an import', 'import("node:fs").catch(() => {});', /import a module/],
-];
-
-for (const [name, body, failure] of RUNAWAYS) {
-  t.test(`${name} is stopped, and the plugin cannot catch that`, async (t) => {
-    t.match(await runBody(`try { ${body} } catch { return true } finally { return true }`), { failure });
-  });
-}
 
 t.test('step counts and the depth of the stack are the same on every machine and Node version', async (t) => {
   // A change to these numbers can change old verdicts: see lib/plugins/budgets.ts.
