@@ -4,7 +4,7 @@ import { changeFingerprint, commentFingerprint } from '#dist/lib/payload/fingerp
 import { writeMessage } from '#dist/lib/payload/write.js';
 import { policyFiles, sshPerson } from '#support/people.js';
 import { Project } from '#support/project.js';
-import { dehub, must } from '#support/run.js';
+import { must, spawnDehub } from '#support/run.js';
 import { startServer } from '#support/server.js';
 import { median, ms } from './measure.js';
 import { ed25519Signer } from './signers.js';
@@ -52,7 +52,8 @@ async function measure(name, rounds, work) {
 
 const page = (path, words) => async () =>
   (await (await server.fetch(`/many/${path}`, { password: server.token })).text()).includes(words);
-const listing = async () => (await dehub(['threads'], { cwd: project.dir })).stdout.split('\n').length === THREADS + 1;
+const listing = async () =>
+  (await spawnDehub(['threads'], { cwd: project.dir })).stdout.split('\n').length === THREADS + 1;
 
 await measure('first page of all, which starts the drawing process', 1, page('policy', 'bob'));
 await measure('thread list, first view', 1, page('threads', 'Thread 1999,'));
