@@ -1,4 +1,4 @@
-import { formatRefusal } from '../lib/format-refusal.js';
+import { formatRefusals } from '../lib/format-refusal.js';
 import { plural, printable } from '../lib/text.js';
 import type { Admission } from '../lib/verify/push.js';
 
@@ -10,7 +10,11 @@ export function progressMessage(commits: number): string {
 
 /** What the pusher reads, whichever hook judged the push. */
 export function admissionMessage(admission: Admission): string {
-  if (!admission.accepted) return formatRefusal(admission.refusal);
+  if (!admission.accepted) {
+    const { refusal, others = [], unjudged } = admission;
+    const rest = unjudged ? `dehub stopped there, and did not judge ${plural(unjudged, 'more ref')}\n` : '';
+    return formatRefusals([refusal, ...others]) + rest;
+  }
   const { commits, warnings } = admission;
   const lines = warnings.slice(0, MOST_WARNINGS).map((warning) => `dehub warning: ${printable(warning)}`);
   if (warnings.length > MOST_WARNINGS) lines.push(`dehub: ${plural(warnings.length - MOST_WARNINGS, 'more warning')}`);

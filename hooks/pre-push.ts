@@ -1,11 +1,12 @@
 // The program that a clone's pre-push hook runs. It saves a round trip and protects nothing: the remote still decides.
+
 import { text } from 'node:stream/consumers';
-import { formatRefusal } from '../lib/format-refusal.js';
 import { Clone } from '../lib/git/clone.js';
 import { isZeroId } from '../lib/git/ids.js';
 import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../lib/git/refs.js';
-import { type Refusal, refusalOf } from '../lib/refusal.js';
-import type { Pusher, RefUpdate } from '../lib/verify/push.js';
+import { refusalOf } from '../lib/refusal.js';
+import type { Pusher, RefUpdate, RefusedPush } from '../lib/verify/push.js';
+import { admissionMessage } from './messages.js';
 import { rehearsePush } from './rehearse.js';
 
 /** Each line is `LOCAL-REF LOCAL-ID REMOTE-REF REMOTE-ID`, and only the first may hold spaces. */
@@ -50,18 +51,18 @@ async function likelyPushers(clone: Clone, url: string): Promise<Pusher[]> {
   return account === undefined ? [{ kind: 'operator' }] : [{ kind: 'account', account }, { kind: 'operator' }];
 }
 
-async function foresee(clone: Clone, remote: string, url: string): Promise<Refusal | 'accepted' | 'unknown'> {
+async function foresee(clone: Clone, remote: string, url: string): Promise<RefusedPush | 'accepted' | 'unknown'> {
   const updates = updatesIn(await text(process.stdin));
   if (updates.length === 0) return 'accepted';
   const refs = await remoteRefs(clone, remote, url, updates);
   if (!refs) return 'unknown';
-  let first: Refusal | undefined;
+  let first: RefusedPush | undefined;
   for (const pusher of await likelyPushers(clone, url)) {
     const admission = await rehearsePush(clone.repository, refs, { updates, pusher });
     if (admission.accepted) return 'accepted';
-    first ??= admission.refusal;
+    first ??= admission;
   }
-  return !first || first.code === 'history-incomplete' ? 'unknown' : first;
+  return !first || first.refusal.code === 'history-incomplete' ? 'unknown' : first;
 }
 
 const [remote = '', url = ''] = process.argv.slice(2);
@@ -69,12 +70,14 @@ const clone = await Clone.find(process.cwd());
 const verdict =
   clone instanceof Clone
     ? await foresee(clone, remote, url)
-        .catch(refusalOf)
+        .catch((error): RefusedPush => ({ accepted: false, refusal: refusalOf(error) }))
         .finally(() => clone.close())
     : 'unknown';
 if (verdict === 'unknown') {
   console.error("dehub: this clone lacks some of the remote's history, so the push was not checked first.");
 } else if (verdict !== 'accepted') {
-  console.error(`${formatRefusal(verdict)}Nothing was sent. To let the remote answer for itself: git push --no-verify`);
+  console.error(
+    `${admissionMessage(verdict)}Nothing was sent. To let the remote answer for itself: git push --no-verify`,
+  );
   process.exitCode = 1;
 }

@@ -9,6 +9,7 @@ export const REFUSAL_CODES = [
   'fingerprint-mismatch',
   'account-unknown',
   'key-unknown',
+  'signature-missing',
   'signature-invalid',
   'access-denied',
   'config-invalid',

@@ -9,11 +9,12 @@ import { branchesHolding } from '../../lib/git/revisions.js';
 import { workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { changeOf } from '../../lib/policy/lint/samples.js';
 import { loadPolicy } from '../../lib/policy/load.js';
+import { alsoSignedBy } from '../../lib/policy/match-filter.js';
 import { likelyWord } from '../../lib/policy/mistake.js';
 import type { Act, PayloadType, Policy, Signer } from '../../lib/policy/types.js';
 import { listed } from '../../lib/policy/words.js';
 import { quoted, shortId } from '../../lib/text.js';
-import { authenticateAlone } from '../../lib/verify/commit.js';
+import { authenticateAlone } from '../../lib/verify/alone.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
 
 export interface ExplainOptions {
@@ -73,11 +74,16 @@ async function branchFor(clone: Clone, revision: string, id: string): Promise<st
 export async function aboutCommit(clone: Clone, revision: string, options: ExplainOptions): Promise<Question> {
   const id = await commitId(clone, revision);
   const branch = options.branch ?? (await branchFor(clone, revision, id));
-  const { commit, act, judgedBy: policy, isPrime } = await authenticateAlone(clone.repository, id, branch);
+  const {
+    commit,
+    act,
+    judgedBy: policy,
+    isPrime,
+  } = await authenticateAlone(clone.repository, id, branch, await clone.pin());
   const { message, parents } = commit.object;
   return {
     policy,
-    act: { ...act, signers: [...act.signers, ...extraSigners(policy, options)] },
+    act: alsoSignedBy(act, extraSigners(policy, options)),
     subject: `Commit ${shortId(id)} ${quoted(headOf(message))} on ${branch}`,
     source: isPrime ? 'its own config' : `the config of its parent, ${shortId(parents[0] ?? '')}`,
     commit: id,
@@ -108,7 +114,10 @@ export async function aboutPlan(clone: Clone, options: ExplainOptions): Promise<
   // Plugins see the files, but as empty.
   const blobs = { size: async () => 0, read: async () => Buffer.alloc(0) };
   const text = rewrite || type === 'credential' ? undefined : (options.message ?? '');
-  const act = { ...changeOf(branch, paths, signers), tag, nonFastForward: rewrite, payloadType, blobs, text };
+  const act = alsoSignedBy(
+    { ...changeOf(branch, paths, []), tag, nonFastForward: rewrite, payloadType, blobs, text },
+    signers,
+  );
   return {
     policy,
     act,

@@ -3,7 +3,7 @@ import type { Credential, Payload } from '../payload/types.js';
 import type { Policy } from '../policy/types.js';
 import { listed } from '../policy/words.js';
 import type { SigningKey } from '../signing/types.js';
-import { tryCredential } from '../verify/credentials.js';
+import { tryCredential } from '../verify/signatures.js';
 
 /** Whoever is signing: an account, or a bare key. */
 export interface Signatory {

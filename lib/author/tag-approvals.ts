@@ -4,7 +4,7 @@
 import { type Clone, mainsAmong } from '../git/clone.js';
 import { isObjectId } from '../git/ids.js';
 import { MAIN } from '../git/refs.js';
-import { tryStatement } from '../model/commit.js';
+import { statementAt } from '../model/read.js';
 import { tagFingerprint } from '../payload/fingerprint.js';
 import type { CredentialPayload, TagPayload } from '../payload/types.js';
 
@@ -32,7 +32,7 @@ export async function tagApprovalsIn(clone: Clone, tips?: string[]): Promise<Cre
   const input = [...wanted, ...mainsAmong(branches).map(({ id }) => `^${id}`)].map((line) => `${line}\n`).join('');
   const found: CredentialPayload[] = [];
   for (const id of await clone.repository.lines(['rev-list', '--reverse', '--stdin'], input)) {
-    const payload = tryStatement(await clone.repository.commit(id))?.payload;
+    const payload = (await statementAt(clone.repository, id))?.payload;
     if (payload?.type === 'credential' && payload.fingerprint[0] === 1) found.push(payload);
   }
   return found;

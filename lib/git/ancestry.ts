@@ -58,3 +58,12 @@ export async function allAncestors(repository: Repository, commit: string): Prom
 export async function isAncestor(repository: Repository, older: string, newer: string): Promise<boolean> {
   return (await repository.tryGit(['merge-base', '--is-ancestor', older, newer])).status === 0;
 }
+
+/** Whether `older` is `newer` or on its first-parent line, which is what the protocol means by an ancestor. */
+export async function isOnLine(repository: Repository, older: string, newer: string): Promise<boolean> {
+  if (older === newer) return true;
+  const args = ['rev-list', '--first-parent', '--parents', '--reverse', newer, `^${older}`, '--'];
+  const { status, stdout } = await repository.tryGit(args);
+  // The oldest of the commits that `older` lacks, and then its parents.
+  return status === 0 && stdout.toString('latin1', 0, 256).split(/[ \n]/)[1] === older;
+}

@@ -8,6 +8,11 @@ export const BRANCHES = 'refs/heads/';
 export const TAGS = 'refs/tags/';
 export const MAIN_REF = `${BRANCHES}${MAIN}`;
 
+export const REVIEWS = 'reviews/';
+
+/** In version 2, no commit of such a branch changes a file. */
+export const isReviewBranch = (name: string): boolean => /^reviews\/[0-9]+$/.test(name);
+
 export interface Ref {
   ref: string;
   /** Empty for a symbolic ref that points nowhere. */

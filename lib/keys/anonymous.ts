@@ -1,12 +1,11 @@
 import { messageOf } from '../refusal.js';
+import { sshKeyIn } from './named-key.js';
 import { noKeys, readKeys } from './read-keys.js';
-import { sshKeyLine } from './ssh-key.js';
-import { parseSshSignature } from './ssh-signature.js';
 import type { KeyKind, KeyText } from './types.js';
 
 async function readCarriedSshKey(signature: Uint8Array): Promise<KeyText> {
   try {
-    return await readKeys('ssh', Buffer.from(sshKeyLine(parseSshSignature(signature).keyBlob)));
+    return await readKeys('ssh', Buffer.from(sshKeyIn(Buffer.from(signature))));
   } catch (error) {
     return noKeys(`The SSH signature cannot be read: ${messageOf(error)}.`);
   }

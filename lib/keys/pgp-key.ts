@@ -17,7 +17,7 @@ import {
 } from './pgp-signature.js';
 import type { PublicKey, SignatureCheck } from './types.js';
 
-function readDocumentSignature(bytes: Uint8Array): PgpSignature {
+export function readDocumentSignature(bytes: Uint8Array): PgpSignature {
   const reader = new ByteReader(bytes);
   const { tag, body } = readPacket(reader);
   if (tag !== TAG.signature || reader.remaining > 0) throw badSignature('it is not exactly one signature packet');

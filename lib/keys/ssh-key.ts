@@ -45,6 +45,9 @@ function readMaterial(type: string, reader: ByteReader): KeyMaterial {
   throw badKey(`its type is ${quoted(type)}, and not Ed25519, ECDSA or RSA`);
 }
 
+export const sshKeyId = (blob: Buffer): string =>
+  `SHA256:${createHash('sha256').update(blob).digest('base64').replace(/=+$/, '')}`;
+
 /** Throws the reason why a key is unusable, as a clause. */
 export function parseSshKey(blob: Buffer): SshKey {
   const reader = new ByteReader(blob);
@@ -52,8 +55,7 @@ export function parseSshKey(blob: Buffer): SshKey {
   const material = readMaterial(type, reader);
   const application = type.startsWith('sk-') ? reader.field() : undefined;
   reader.end();
-  const id = `SHA256:${createHash('sha256').update(blob).digest('base64').replace(/=+$/, '')}`;
-  return { type, blob, id, material, application };
+  return { type, blob, id: sshKeyId(blob), material, application };
 }
 
 /** A key as a .pub file spells it. */

@@ -8,6 +8,7 @@ import { verifies } from './key-material.js';
 import { readInteger, type SshKey, sshFields } from './ssh-key.js';
 
 export const CREDENTIAL_NAMESPACE = 'dehub';
+export const GIT_NAMESPACE = 'git';
 
 const MAGIC = Buffer.from('SSHSIG');
 const RSA_HASHES = new Map([

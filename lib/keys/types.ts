@@ -1,5 +1,6 @@
 export type KeyKind = 'pgp' | 'ssh';
 
+/** `warning` is given for a signature that uses SHA-1, and for no other. */
 export type SignatureCheck = { valid: true; warning?: string } | { valid: false; reason: string };
 
 /** A usable public key: a PGP primary key with the subkeys that may sign for it, one SSH key, or a signifier plugin. */

@@ -11,7 +11,7 @@ const probe = new Int32Array(8);
 const probeBytes = Buffer.from(probe.buffer);
 
 /**
- * Facts about commits: the first parent, the prime commit, the fingerprint that a change declares. Each follows from
+ * Facts about commits: the first parent, the prime commit, the fingerprint of a change that could be replayed. Each follows from
  * the commit's id alone and none is a verdict, so they hold wherever they were learnt and can always be learnt again.
  * A node is *settled* once its fingerprint and those of all its ancestors are known.
  */

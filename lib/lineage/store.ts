@@ -32,7 +32,7 @@ export class LineageStore {
 
   /** The lineage of a repository, shared within this process, with whatever other processes have added since. */
   static open(commonDir: string, idBytes: number): LineageStore {
-    const path = join(commonDir, CACHE_FOLDER, `lineage-v1-${idBytes}`);
+    const path = join(commonDir, CACHE_FOLDER, `lineage-v2-${idBytes}`);
     const store = stores.get(path) ?? new LineageStore(path, idBytes);
     try {
       store.#catchUp();

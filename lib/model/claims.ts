@@ -1,26 +1,36 @@
-// The signatures that an object carries, and who counts as its signer once they are checked.
+// The signatures that a commit or a tag carries, before and after they are checked.
+import { approvalFingerprint } from '../payload/fingerprint.js';
 import type { Credential } from '../payload/types.js';
 import type { Signer } from '../policy/types.js';
 
-/** A signature as it was found. Nothing about it has been checked. */
-export interface Claim {
-  role: 'credential';
+export interface CredentialClaim {
+  role: 'credential' | 'approval';
   /** The bytes that it must be a signature of. */
   signed: Buffer;
   credential: Credential;
 }
 
+export interface GitClaim {
+  role: 'git';
+  signed: Buffer;
+  armor: string;
+  /** Whether an SSH key that no account lists will do. */
+  mayBeAnonymous: boolean;
+  /** The committer's or tagger's line, for advice. */
+  person: string;
+}
+
+/** A signature as it was found. Nothing about it has been checked. */
+export type Claim = CredentialClaim | GitClaim;
+
 /** A claim that is valid, and who it stands for. */
-export interface Signature extends Claim {
+export type Signature<Of extends Claim = CredentialClaim> = Of & {
   signer: Signer & { kind: 'account' | 'anonymous'; key: string };
+  keyKind: 'pgp' | 'ssh' | 'plugin';
   warnings: string[];
-}
+};
 
-export function claimOf(fingerprint: Buffer, credential: Credential): Claim {
-  return { role: 'credential', signed: fingerprint, credential };
-}
-
-/** Whom the access controls count for a commit or a tag with these valid signatures. */
-export function countSigners(signatures: readonly Signature[]): Signer[] {
-  return signatures.map(({ signer }) => signer);
+export function claimOf(fingerprint: Buffer, credential: Credential): CredentialClaim {
+  if (!credential.scope) return { role: 'credential', signed: fingerprint, credential };
+  return { role: 'approval', signed: approvalFingerprint(credential.scope, fingerprint), credential };
 }

@@ -1,5 +1,7 @@
 import type { AnnotatedTag, Commit } from '../git/objects.js';
 import { LIMITS } from '../limits.js';
+import type { Dialect } from '../payload/read.js';
+import type { Version } from '../policy/types.js';
 import { refuse } from '../refusal.js';
 
 /** An object's message, unless part of it was left unread. */
@@ -7,8 +9,15 @@ export function wholeMessage({ header, message, messageBytes }: Commit | Annotat
   if (header.length > LIMITS.headerBytes) {
     refuse('limit-exceeded', 'What stands before its message is larger than 1 MiB.', 'Make it again with dehub.');
   }
-  if (message.length < messageBytes) {
+  if (message.length < messageBytes || messageBytes > LIMITS.messageBytes) {
     refuse('limit-exceeded', 'The message is larger than 1 MiB.', 'Shorten it, and put long text in a file.');
   }
   return message;
 }
+
+/** The description of a plain commit or tag. */
+export const plainDescription = (message: Buffer): Buffer =>
+  message.at(-1) === 10 ? message.subarray(0, -1) : message;
+
+export const dialectOf = ({ id }: { id: string }, version: Version): Dialect =>
+  version === 1 ? { version } : { version, idLength: id.length };

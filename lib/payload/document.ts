@@ -47,3 +47,24 @@ export function readDocument(message: Buffer): Fields {
   if (!hasFingerprint()) noPayload();
   return document instanceof Map ? document : invalidPayload('The payload is not a YAML mapping.');
 }
+
+/** The YAML list of an approvals header, which is never empty. */
+export function readApprovalList(value: Buffer): unknown[] {
+  const text = `${value}\n`;
+  let list: unknown;
+  try {
+    if (!isUtf8(value)) throw new YAMLException('it is not UTF-8');
+    const usual = readUsualLayout(`list:\n${text}`);
+    list = usual?.size === 1 ? usual.get('list') : load(text, { schema: SCHEMA, maxAliases: 0 });
+  } catch (error) {
+    if (!(error instanceof YAMLException)) throw error;
+    invalidPayload(`Its approvals header is not one YAML document without aliases: ${shorten(error.reason, 200)}.`);
+  }
+  return Array.isArray(list) && list.length > 0 ? list : invalidPayload('Its approvals header lists no approval.');
+}
+
+/** Version 2's test of a commit's or a tag's message. One that fails it is plain. */
+export function hasPayload(message: Buffer): boolean {
+  const start = message.indexOf('\nfingerprint: A');
+  return start !== -1 && /\nfingerprint: A[A-Za-z0-9+/]{43}(?:\n|$)/.test(message.toString('latin1', start));
+}

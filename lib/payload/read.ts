@@ -1,9 +1,10 @@
+import { isObjectId } from '../git/ids.js';
 import { LIMITS } from '../limits.js';
 import { refuse } from '../refusal.js';
 import { quoted } from '../text.js';
-import { type Fields, invalidPayload, readDocument } from './document.js';
-import { FINGERPRINT_BYTES } from './fingerprint.js';
-import { type CommitPayload, CREDENTIAL_TYPES, type Credential, type Payload } from './types.js';
+import { type Fields, invalidPayload, readApprovalList, readDocument } from './document.js';
+import { FINGERPRINT_BYTES, FIRST_BYTE } from './fingerprint.js';
+import { type ApprovalScope, type CommitPayload, CREDENTIAL_TYPES, type Credential, type Payload } from './types.js';
 
 const FINGERPRINT_SPELLINGS = ['fingerprint', 'change_hash', 'message_hash', 'credentialed_hash'];
 
@@ -45,7 +46,20 @@ function list(fields: Fields, name: string): unknown[] {
   return isNull ? [] : invalidPayload(`The payload's "${name}" must be a list.`);
 }
 
-function readCredential(value: unknown): Credential {
+/** How a payload is read. Version 1 knows no approvals, and ignores their fields. */
+export type Dialect = { version: 1 } | { version: 2 /** The digits of a commit id. */; idLength: number };
+
+function readScope(fields: Fields, idLength: number): ApprovalScope | undefined {
+  if (!fields.has('branch') && !fields.has('base')) return undefined;
+  const [branch, base] = [Buffer.from(required(fields, 'branch')), required(fields, 'base').toString()];
+  if (branch.length === 0) invalidPayload('An approval has an empty "branch".');
+  if (base.length !== idLength || !isObjectId(base)) {
+    invalidPayload(`An approval's "base" must be a full commit id in lower case, and is ${quoted(base)}.`);
+  }
+  return { branch, base };
+}
+
+function readCredential(value: unknown, dialect: Dialect): Credential {
   const fields = mapping(value, 'A credential');
   const written = required(fields, 'type').toString();
   const type = CREDENTIAL_TYPES.find((known) => known === written);
@@ -61,22 +75,46 @@ function readCredential(value: unknown): Credential {
   else if (pubKeyBody?.length) credential.pubKeyBody = Buffer.from(pubKeyBody);
   else if (type === 'pgp_signature') invalidPayload('A PGP credential has neither "account" nor "pub_key_body".');
   else if (type === 'plugin_signature') invalidPayload('A plugin credential has no "account".');
+  const scope = dialect.version === 2 && readScope(fields, dialect.idLength);
+  if (scope) credential.scope = scope;
   return credential;
 }
 
-function readSigned(fields: Fields): Pick<Payload, 'fingerprint' | 'credentials'> {
-  const fingerprint = decodeBase64(required(fields, ...FINGERPRINT_SPELLINGS).toString());
-  if (fingerprint?.length !== FINGERPRINT_BYTES) invalidPayload('The fingerprint is not 33 bytes in base64.');
-  const credentials = list(fields, 'credentials');
-  if (credentials.length > LIMITS.credentials) {
-    const cause = `The payload has ${credentials.length} credentials, and the limit is ${LIMITS.credentials}.`;
+function readCredentials(values: readonly unknown[], dialect: Dialect): Credential[] {
+  if (values.length > LIMITS.credentials) {
+    const cause = `The payload has ${values.length} credentials, and the limit is ${LIMITS.credentials}.`;
     refuse('limit-exceeded', cause, 'Keep only the signatures that the rules ask for.');
   }
-  return { fingerprint, credentials: credentials.map(readCredential) };
+  return values.map((value) => readCredential(value, dialect));
+}
+
+function readSigned(
+  fields: Fields,
+  type: Payload['type'],
+  dialect: Dialect,
+): Pick<Payload, 'fingerprint' | 'credentials'> {
+  const fingerprint = decodeBase64(required(fields, ...FINGERPRINT_SPELLINGS).toString());
+  if (fingerprint?.length !== FINGERPRINT_BYTES) invalidPayload('The fingerprint is not 33 bytes in base64.');
+  const credentials = readCredentials(list(fields, 'credentials'), dialect);
+  if (type !== 'credential' && credentials.some(({ scope }) => scope)) {
+    invalidPayload(`A ${type} cannot hold an approval: that travels in a credential commit.`);
+  }
+  // Otherwise an approval, less its branch and base, would pass for an ordinary credential.
+  if (type === 'credential' && dialect.version === 2 && fingerprint[0] === FIRST_BYTE.approval) {
+    invalidPayload('Its fingerprint is what an approval signs, and not that of a change or a tag.');
+  }
+  return { fingerprint, credentials };
+}
+
+/** The value of a commit's `dehub-approvals` header. */
+export function readApprovals(value: Buffer, idLength: number): Credential[] {
+  const approvals = readCredentials(readApprovalList(value), { version: 2, idLength });
+  if (approvals.every(({ scope }) => scope)) return approvals;
+  return invalidPayload('Its approvals header holds a credential without "branch" and "base", which is no approval.');
 }
 
 /** Reads a commit's or a tag's message, in any spelling. It checks the shape, and no fingerprint or signature. */
-export function readPayload(message: Buffer): Payload {
+export function readPayload(message: Buffer, dialect: Dialect = { version: 1 }): Payload {
   if (message.length > LIMITS.messageBytes) {
     refuse('limit-exceeded', 'The message is larger than 1 MiB.', 'Shorten it, and put long text in a file.');
   }
@@ -85,12 +123,12 @@ export function readPayload(message: Buffer): Payload {
   const signedText = (name: string): Buffer => Buffer.from(required(fields, name, 'message'));
   switch (type) {
     case 'change':
-      return { type, description: signedText('description'), ...readSigned(fields) };
+      return { type, description: signedText('description'), ...readSigned(fields, type, dialect) };
     case 'comment':
-      return { type, comment: signedText('comment'), ...readSigned(fields) };
+      return { type, comment: signedText('comment'), ...readSigned(fields, type, dialect) };
     case 'tag': {
       const branch = required(fields, 'branch').toString();
-      return { type, branch, description: signedText('description'), ...readSigned(fields) };
+      return { type, branch, description: signedText('description'), ...readSigned(fields, type, dialect) };
     }
     case 'credential': {
       const commits = list(fields, 'commits').map((id) => scalar(id, 'commits').toString());
@@ -99,7 +137,7 @@ export function readPayload(message: Buffer): Payload {
         type,
         ...(commits.length > 0 && { commits }),
         ...(description !== undefined && { changeDescription: Buffer.from(description) }),
-        ...readSigned(fields),
+        ...readSigned(fields, type, dialect),
       };
     }
     default:
@@ -107,7 +145,7 @@ export function readPayload(message: Buffer): Payload {
   }
 }
 
-export function readCommitPayload(message: Buffer): CommitPayload {
-  const payload = readPayload(message);
+export function readCommitPayload(message: Buffer, dialect?: Dialect): CommitPayload {
+  const payload = readPayload(message, dialect);
   return payload.type === 'tag' ? invalidPayload("A tag's payload cannot stand in a commit.") : payload;
 }

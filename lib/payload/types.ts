@@ -1,5 +1,13 @@
 export const CREDENTIAL_TYPES = ['pgp_signature', 'ssh_signature', 'plugin_signature'] as const;
 
+/** Where an approval may be used: on one branch, after one commit. */
+export interface ApprovalScope {
+  /** A short name, compared byte for byte. */
+  branch: Buffer;
+  /** A full commit id; all zeros for the prime commit. */
+  base: string;
+}
+
 /** A signature of a payload's fingerprint. Reading one checks nothing but its shape. */
 export interface Credential {
   type: (typeof CREDENTIAL_TYPES)[number];
@@ -11,6 +19,8 @@ export interface Credential {
   account?: string;
   /** An anonymous PGP credential's armored public key. */
   pubKeyBody?: Buffer;
+  /** Makes it an approval, which only version 2 has. */
+  scope?: ApprovalScope;
 }
 
 interface Signed {

@@ -39,9 +39,9 @@ function fieldLines(fields: Record<string, string | Buffer | undefined>, indent 
     .join('');
 }
 
-function credentialLines({ type, pubKeyId, body, account, pubKeyBody }: Credential): string {
+function credentialLines({ type, pubKeyId, body, account, pubKeyBody, scope }: Credential): string {
   const keyId = type === 'plugin_signature' ? undefined : pubKeyId;
-  return `-${fieldLines({ type, pub_key_id: keyId, body, account, pub_key_body: pubKeyBody }, '  ').slice(1)}`;
+  return `-${fieldLines({ type, pub_key_id: keyId, body, account, pub_key_body: pubKeyBody, ...scope }, '  ').slice(1)}`;
 }
 
 function ownLines(payload: Payload): string {
@@ -69,13 +69,19 @@ export function headFor(payload: Payload): string {
   return head.startsWith('#') ? ` ${head}` : head;
 }
 
+/** The value of a `dehub-approvals` header. */
+export function writeApprovals(approvals: readonly Credential[]): string {
+  return approvals.map(credentialLines).join('').slice(0, -1);
+}
+
 /** The whole message of a commit or a tag. Commit it verbatim. */
 export function writeMessage(payload: Payload): string {
   const credentials = payload.credentials.map(credentialLines).join('');
   return [
     `${headFor(payload)}\n\n---\ntype: ${payload.type}\n`,
     ownLines(payload),
-    fieldLines({ fingerprint: payload.fingerprint.toString('base64') }),
+    // Never quoted, or version 2 would not see the payload.
+    `fingerprint: ${payload.fingerprint.toString('base64')}\n`,
     credentials && `credentials:\n${credentials}`,
   ].join('');
 }

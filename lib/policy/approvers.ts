@@ -1,6 +1,6 @@
 import type { RuleReference } from '../refusal.js';
 import { decide } from './decide.js';
-import { counted, type RuleInput } from './match-filter.js';
+import { alsoSignedBy, counted, type RuleInput } from './match-filter.js';
 import { routesOf, type Shortfall, turnsOnASignature } from './needs.js';
 import type { Act, Policy, Signer } from './types.js';
 import { listed } from './words.js';
@@ -49,7 +49,7 @@ function signersFor(needs: Need[]): Signer[] {
 /** Keeps the accounts with whose signature the need can really be met: another's may make a deny rule match. */
 async function narrowed(needs: Need[], { policy, act }: RuleInput): Promise<Need[] | undefined> {
   const works = async (tried: Need[]): Promise<boolean> =>
-    (await decide(policy, { ...act, signers: [...act.signers, ...signersFor(tried)] })).allowed;
+    (await decide(policy, alsoSignedBy(act, signersFor(tried)))).allowed;
   if (!policy.rules.some(turnsOnASignature)) return (await works(needs)) ? needs : undefined;
   const kept: Need[] = [];
   for (const need of needs) {

@@ -27,6 +27,8 @@ export function describeFilter(filter: Filter, negated = false): string {
   switch (filter.type) {
     case 'signature':
       return `it ${is} signed by ${describeSigners(filter)}`;
+    case 'approval':
+      return `it ${is} approved by ${describeSigners(filter)}`;
     case 'branch':
       return `the branch ${is} ${named(filter.patterns)}`;
     case 'tag':

@@ -52,7 +52,8 @@ function subjectOf({ tag, branch, nonFastForward, payloadType }: Act): string {
 function whatIsNeeded({ shortfalls, trial }: Route, act: Act): string {
   const signers = [...new Set(shortfalls.map(({ filter }) => describeSigners(filter)))].join(', and also by ');
   const saw = shortfalls[0] ? matchFilter(shortfalls[0].filter, trial.input).saw() : '';
-  return `${subjectOf(act)} must be ${act.nonFastForward ? 'done' : 'signed'} by ${signers}, but ${saw}`;
+  const deed = shortfalls[0]?.filter.type === 'approval' ? 'approved' : 'signed';
+  return `${subjectOf(act)} must be ${act.nonFastForward ? 'done' : deed} by ${signers}, but ${saw}`;
 }
 
 function remedyFor(act: Act, route: Route | undefined): string {
@@ -70,7 +71,9 @@ function remedyFor(act: Act, route: Route | undefined): string {
       return 'Comments and approvals belong on a thread (any branch but main). Move them to one (`git switch -c NAME`, then `git branch -f main origin/main`); `dehub combine` brings its change to main.';
     return `No signature would change that. Use another branch, or have the rules changed. ${rules}`;
   }
-  const oneAccountWillDo = route.shortfalls.every(({ filter }) => filter.count === 1 && typeof filter.set === 'string');
+  const oneAccountWillDo = route.shortfalls.every(
+    ({ filter }) => filter.type === 'signature' && filter.count === 1 && typeof filter.set === 'string',
+  );
   if (oneAccountWillDo)
     return 'Sign it as one of the accounts (`dehub sign`), or ask a member to add you (`dehub account add`).';
   if (act.payloadType !== 'change') return `Have it signed as the rule asks, or use another branch. ${rules}`;

@@ -2,7 +2,7 @@
 import { DehubError } from '../errors.js';
 import { askPlugin, pluginIn } from './ask-plugins.js';
 import { DEFAULT_RULES, FINAL_DENY } from './defaults.js';
-import { matchFilter, type RuleInput } from './match-filter.js';
+import { approversOf, matchFilter, type RuleInput } from './match-filter.js';
 import type { Act, PathCondition, Policy, Rule } from './types.js';
 
 /** A rule, with the act as that rule sees it: a tag is judged once as a tag, and once as a change. */
@@ -31,7 +31,7 @@ export function* trialsOf({ policy, act, answers }: RuleInput): Generator<Trial>
   let input: RuleInput = { policy, act, answers };
   if (act.tag !== undefined) {
     const { tag, branch, signers } = act;
-    const bare: Act = { branch, signers, files: [], nonFastForward: false };
+    const bare: Act = { branch, signers, approvers: approversOf(act), files: [], nonFastForward: false };
     input = { policy, answers, act: { ...bare, tag } };
     for (const rule of policy.rules) if (isTagRule(rule)) yield { rule, input };
     if (branch !== 'main') return yield { rule: FINAL_DENY, input };

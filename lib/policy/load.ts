@@ -71,7 +71,7 @@ function keyReader(read: ReadPolicyFile): (signifier: KeySignifier) => Promise<K
 
 /** Reads and checks the config and the files that it names. Refuses with `config-invalid`. */
 export async function loadPolicy(read: ReadPolicyFile): Promise<Policy> {
-  const { accounts: entries, rules, earlyRules, plugins: uses } = await loadConfig(read);
+  const { version, accounts: entries, rules, earlyRules, plugins: uses } = await loadConfig(read);
   const plugins = new Map<string, string>();
   for (const use of uses) plugins.set(use.path, await loadPlugin(use, read));
   const readSignifier = keyReader(read);
@@ -97,5 +97,9 @@ export async function loadPolicy(read: ReadPolicyFile): Promise<Policy> {
     const cause = `${CONFIG_PATH}: no account has a usable key, so nobody could sign the next commit.`;
     refuse('config-invalid', cause, 'Add one: `dehub account add ID --key KEY`.', { details: warnings.slice(0, 10) });
   }
-  return { accounts, paths, rules, earlyRules, plugins, warnings };
+  if (version === 2 && ![...accounts.values()].some(({ keys }) => keys.some(({ kind }) => kind !== 'plugin'))) {
+    const cause = `${CONFIG_PATH}: no account has a usable PGP or SSH key, and version 2 needs one for git to sign the next commit.`;
+    refuse('config-invalid', cause, 'Add one: `dehub account add ID --key KEY`.', { details: warnings.slice(0, 10) });
+  }
+  return { version, accounts, paths, rules, earlyRules, plugins, warnings };
 }

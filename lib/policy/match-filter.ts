@@ -1,7 +1,7 @@
 // What one filter makes of one act.
 import { quoted } from '../text.js';
 import { matchesAny } from './pattern.js';
-import type { Act, Filter, PluginAnswer, PluginFilter, Policy, SignatureFilter } from './types.js';
+import type { Act, Filter, PluginAnswer, PluginFilter, Policy, SignatureFilter, Signer } from './types.js';
 import { listed } from './words.js';
 
 export interface RuleInput {
@@ -19,10 +19,23 @@ export interface Finding {
   saw(): string;
 }
 
+export function approversOf({ approvers, payloadType, signers }: Act): readonly Signer[] {
+  return approvers ?? (payloadType === undefined ? signers : []);
+}
+
+/** The act as it would be if these had signed too. Only a change can be approved. */
+export function alsoSignedBy(act: Act, more: readonly Signer[]): Act {
+  const mayApprove = act.payloadType === undefined || act.payloadType === 'change';
+  return { ...act, signers: [...act.signers, ...more], approvers: [...approversOf(act), ...(mayApprove ? more : [])] };
+}
+
+const signersFor = (type: SignatureFilter['type'], act: Act): readonly Signer[] =>
+  type === 'approval' ? approversOf(act) : act.signers;
+
 /** The distinct accounts, or for `any` the distinct keys, that count for a signature filter. */
-export function counted({ set }: SignatureFilter, { policy, act }: RuleInput): Set<string | symbol> {
+export function counted({ type, set }: SignatureFilter, { policy, act }: RuleInput): Set<string | symbol> {
   const found = new Set<string | symbol>();
-  for (const signer of act.signers) {
+  for (const signer of signersFor(type, act)) {
     if (signer.kind === 'operator') {
       if (typeof set === 'string') found.add(OPERATOR);
     } else if (set === 'any') {
@@ -39,14 +52,16 @@ export function counted({ set }: SignatureFilter, { policy, act }: RuleInput): S
 const OPERATOR = Symbol('operator');
 const PUSHER = Symbol('pusher');
 
-function whoSigned({ signers, nonFastForward }: Act, enough: boolean): string {
+function whoSigned({ type }: SignatureFilter, act: Act, enough: boolean): string {
+  const signers = signersFor(type, act);
+  const did = type === 'approval' ? 'approved' : 'signed';
   const names = new Set(signers.flatMap((signer) => (signer.kind === 'account' ? [signer.account] : [])));
   const strangers = new Set(signers.flatMap((signer) => (signer.kind === 'anonymous' ? [signer.key] : []))).size;
   const all = [...names];
   if (signers.some(({ kind }) => kind === 'operator')) all.push('an operator');
   if (strangers > 0) all.push(strangers === 1 ? 'an anonymous key' : `${strangers} anonymous keys`);
-  if (nonFastForward) return all.length === 0 ? 'the pusher has no account' : `the pusher is ${listed(all, 'and')}`;
-  return all.length === 0 ? 'nobody signed' : `${enough ? '' : 'only '}${listed(all, 'and')} signed`;
+  if (act.nonFastForward) return all.length === 0 ? 'the pusher has no account' : `the pusher is ${listed(all, 'and')}`;
+  return all.length === 0 ? `nobody ${did}` : `${enough ? '' : 'only '}${listed(all, 'and')} ${did}`;
 }
 
 function matchFiles({ patterns, only }: Extract<Filter, { type: 'files_changed' }>, act: Act): Finding {
@@ -73,9 +88,10 @@ function matchAnswer(filter: PluginFilter, input: RuleInput): Finding {
 export function matchFilter(filter: Filter, input: RuleInput): Finding {
   const { act } = input;
   switch (filter.type) {
-    case 'signature': {
+    case 'signature':
+    case 'approval': {
       const matched = counted(filter, input).size >= filter.count;
-      return { matched, saw: () => whoSigned(act, matched) };
+      return { matched, saw: () => whoSigned(filter, act, matched) };
     }
     case 'branch':
       return { matched: matchesAny(filter.patterns, act.branch), saw: () => `the branch is ${quoted(act.branch)}` };

@@ -1,8 +1,10 @@
 // Which further signatures would turn a denial into an allow.
+
 import type { RuleReference } from '../refusal.js';
 import { type Trial, trialsOf, unmetConditions } from './judge.js';
 import { counted, type Finding, matchFilter, type RuleInput } from './match-filter.js';
 import type { Filter, Rule, SignatureFilter } from './types.js';
+import { countsSigners } from './types.js';
 
 /** A signature filter that is not met yet. */
 export interface Shortfall {
@@ -20,7 +22,7 @@ export interface Route {
 /** The signature filter under any number of `not`, and whether they turn it round. */
 function signatureIn(filter: Filter, negated = false): { filter: SignatureFilter; negated: boolean } | undefined {
   if (filter.type === 'not') return signatureIn(filter.filter, !negated);
-  return filter.type === 'signature' ? { filter, negated } : undefined;
+  return countsSigners(filter) ? { filter, negated } : undefined;
 }
 
 /** Whether one more signature can turn this rule against an act. */

@@ -7,7 +7,7 @@ import { Fields, readPath, textOf, wordOf } from './fields.js';
 import { mistake } from './mistake.js';
 import { type FilterContext, readFilter, readPattern, readSignature, SIGNATURE_FIELDS } from './read-filter.js';
 import { PLUGIN_FIELDS, PluginUses } from './read-plugin.js';
-import type { EarlyRules, PathCondition, PluginUse, Rule } from './types.js';
+import type { EarlyRules, PathCondition, PluginUse, Rule, Version } from './types.js';
 import { isNull, parseYamlTree, type YamlNode } from './yaml-tree.js';
 
 export type Signifier = { line: number } & (
@@ -24,6 +24,7 @@ export interface AccountEntry {
 }
 
 export interface Config {
+  version: Version;
   accounts: AccountEntry[];
   rules: Rule[];
   earlyRules: EarlyRules;
@@ -111,13 +112,18 @@ function readRules(nodes: YamlNode[], context: FilterContext): Pick<Config, 'rul
   return { rules, earlyRules: { onMain, byBranch } };
 }
 
-function checkVersion(node: YamlNode | undefined): void {
-  if (!node) return;
+function readVersion(node: YamlNode | undefined): Version {
+  if (!node) return 1;
   const version = textOf(node, '"version"');
-  if (version === '1') return;
-  if (/^\d+(\.\d+)?$/.test(version) && Number(version) > 1)
+  if (version === '1') return 1;
+  if (version === '2') return 2;
+  if (/^\d+(\.\d+)?$/.test(version) && Number(version) > 2)
     mistake(node.line, `version ${quoted(version)} needs a newer dehub.`, 'Upgrade dehub, on the remote too.');
-  mistake(node.line, `${quoted(version)} is not a version of the config.`, 'Write "version: 1".');
+  return mistake(
+    node.line,
+    `${quoted(version)} is not a version of the config.`,
+    'Write "version: 1" or "version: 2".',
+  );
 }
 
 export function readConfig(text: string): Config {
@@ -125,11 +131,11 @@ export function readConfig(text: string): Config {
   if (!root || isNull(root)) mistake(undefined, 'the file is empty.', 'List at least one account under "accounts".');
   const fields = new Fields(root, 'the config');
   // First, since a newer version may have fields that are unknown here.
-  checkVersion(fields.get('version'));
+  const version = readVersion(fields.get('version'));
   fields.allow(['version', 'accounts', 'access_controls'], 'x-');
   const plugins = new PluginUses();
   const accounts = readAccounts(fields.list('accounts'), plugins);
-  const context = { accountIds: new Set(accounts.map(({ id }) => id)), patterns: new Map(), plugins };
+  const context = { version, accountIds: new Set(accounts.map(({ id }) => id)), patterns: new Map(), plugins };
   const rules = readRules(fields.optionalList('access_controls'), context);
-  return { accounts, ...rules, plugins: [...plugins.byPath.values()] };
+  return { version, accounts, ...rules, plugins: [...plugins.byPath.values()] };
 }

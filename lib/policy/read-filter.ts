@@ -5,11 +5,12 @@ import { mistake } from './mistake.js';
 import { compilePattern, type Pattern } from './pattern.js';
 import { MalformedPattern } from './pattern-syntax.js';
 import { PLUGIN_FIELDS, type PluginUses } from './read-plugin.js';
-import type { Filter, PayloadType, SignatureFilter } from './types.js';
+import type { Filter, PayloadType, SignatureFilter, Version } from './types.js';
 import type { YamlNode } from './yaml-tree.js';
 
 /** What reading one config's filters needs to know, and to remember. */
 export interface FilterContext {
+  version: Version;
   accountIds: ReadonlySet<string>;
   /** An alias can repeat one long pattern many thousand times. */
   patterns: Map<string, Pattern>;
@@ -98,6 +99,10 @@ const payloadType: FilterReader = {
 /** A new type of filter needs an entry here, and a case in `match-filter.ts` and in `describe.ts`. */
 const READERS = {
   signature: { fields: SIGNATURE_FIELDS, read: (fields, context) => readSignature(fields, context) },
+  approval: {
+    fields: SIGNATURE_FIELDS,
+    read: (fields, context) => ({ ...readSignature(fields, context), type: 'approval' }),
+  },
   branch: {
     fields: ['pattern', 'patterns', 'branch'],
     read: (fields, context) => ({ type: 'branch', patterns: readPatterns(fields, context, 'branch') }),
@@ -138,6 +143,9 @@ const FILTER_TYPES = Object.keys(READERS) as (keyof typeof READERS)[];
 
 export function readFilter(node: YamlNode, context: FilterContext, depth = 0): Filter {
   const type = wordOf(new Fields(node, 'a filter').need('type'), 'a filter type', FILTER_TYPES);
+  if (type === 'approval' && context.version === 1) {
+    mistake(node.line, 'the approval filter needs "version: 2".', 'Use a signature filter, or raise the version.');
+  }
   const reader: FilterReader = READERS[type];
   return reader.read(new Fields(node, `a ${type} filter`).allow(['type', ...reader.fields]), context, depth);
 }

@@ -4,6 +4,9 @@ import type { Pattern } from './pattern.js';
 
 export const CONFIG_PATH = '.dehub/config.yml';
 
+/** Of the protocol, as a config's `version` gives it. */
+export type Version = 1 | 2;
+
 export type PayloadType = 'change' | 'comment' | 'credential';
 
 /** Gives the regular file at a path of the tree that holds the policy. A link or a folder is `missing`. */
@@ -16,7 +19,8 @@ export interface Account {
 }
 
 export interface SignatureFilter {
-  type: 'signature';
+  /** `approval` counts only approvals that were given for this branch and still apply. */
+  type: 'signature' | 'approval';
   /** Whose signatures count: these accounts, every account, or any key at all. */
   set: readonly string[] | 'any_account' | 'any';
   /** How many are needed, with a percentage already worked out. */
@@ -50,6 +54,9 @@ export type Filter =
   | { type: 'commit_attributes'; nonFastForward: boolean }
   | { type: 'not'; filter: Filter };
 
+export const countsSigners = (filter: Filter): filter is SignatureFilter =>
+  filter.type === 'signature' || filter.type === 'approval';
+
 export interface Rule {
   reference: RuleReference;
   action: 'allow' | 'deny';
@@ -70,6 +77,7 @@ export interface EarlyRules {
 
 /** A config that has passed every check, with its keys read. */
 export interface Policy {
+  version: Version;
   accounts: ReadonlyMap<string, Account>;
   /** The config and every file that it names. A commit that changes none of them keeps its parent's policy. */
   paths: ReadonlySet<string>;
@@ -108,6 +116,8 @@ export interface Act {
   nonFastForward: boolean;
   /** May name one account or key twice. */
   signers: readonly Signer[];
+  /** Whom an `approval` filter counts. Left out, that is nobody for a commit, and otherwise the signers. */
+  approvers?: readonly Signer[];
   /** The signed description or comment, for plugins. */
   text?: string;
   /** The contents of the changed files, for plugins. */

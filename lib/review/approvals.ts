@@ -3,12 +3,13 @@
 import { MAIN } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { LIMITS } from '../limits.js';
-import { countSigners, type Signature } from '../model/claims.js';
+import type { Signature } from '../model/claims.js';
+import { signersIn } from '../model/signers.js';
 import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
 import type { Policy } from '../policy/types.js';
 import { shorten } from '../text.js';
 import { commitAct } from '../verify/access.js';
-import { tryCredential } from '../verify/credentials.js';
+import { tryCredential } from '../verify/signatures.js';
 import type { ThreadCommit } from './commits.js';
 import type { TotalChange } from './total-change.js';
 
@@ -68,9 +69,10 @@ export function stillNeeded(
   approvals: readonly Signature[],
   onto: string = MAIN,
 ): Promise<Approvers> {
+  const signers = signersIn(approvals);
   return whoCouldApprove(
     policy,
-    commitAct(repository, onto, { kind: 'change', text: description, files }, countSigners(approvals)),
+    commitAct(repository, onto, { kind: 'change', text: description, files }, { signers, approvers: signers }),
   );
 }
 

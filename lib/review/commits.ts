@@ -1,7 +1,9 @@
 // The commits of a thread, as far as reviewing needs them.
+
 import { claimedDate } from '../git/headers.js';
 import type { Repository } from '../git/repository.js';
 import { tryStatement } from '../model/commit.js';
+import { versionFor } from '../model/read.js';
 import type { CommitPayload, Credential } from '../payload/types.js';
 import { shorten } from '../text.js';
 
@@ -34,10 +36,11 @@ function descriptionOf(payload: CommitPayload): Buffer | undefined {
 
 async function readOne(repository: Repository, id: string): Promise<ThreadCommit> {
   const commit = await repository.commit(id);
-  const statement = tryStatement(commit);
+  const statement = tryStatement(commit, await versionFor(repository, commit));
   const date = claimedDate(commit);
   if (!statement) return { id, type: 'plain', credentials: [], date };
   const { payload, text } = statement;
+  if (!payload) return { id, type: 'change', credentials: [], description: text, title: text && firstLine(text), date };
   const { type, fingerprint, credentials } = payload;
   return {
     id,

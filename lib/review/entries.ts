@@ -55,7 +55,7 @@ export async function entryOf(view: ProjectView, id: string, verdict: CommitVerd
   if (verdict.status === 'unverified') return unverifiedEntry(view.repository, id, 'verifying starts after it');
   if (verdict.status === 'refused')
     return { id, ...verdict, unsigned: unsignedParts(await view.repository.commit(id)) };
-  const { branch, commit, signatures, decision } = verdict;
+  const { branch, commit, counted, decision } = verdict;
   const { object, kind, text, fingerprint, files } = commit;
   return {
     id,
@@ -65,7 +65,7 @@ export async function entryOf(view: ProjectView, id: string, verdict: CommitVerd
     text: text?.toString(),
     title: text && firstLine(text),
     fingerprint: fingerprint.toString('base64'),
-    signers: signersOf(signatures, branch === MAIN ? undefined : await view.policy()),
+    signers: signersOf(counted.signed, branch === MAIN ? undefined : await view.policy()),
     files: files.count,
     rule: decision.rule,
     unsigned: unsignedParts(object),

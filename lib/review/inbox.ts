@@ -1,7 +1,7 @@
 // What is new in the threads that concern one person.
 
 import type { Repository } from '../git/repository.js';
-import { tryStatement } from '../model/commit.js';
+import { statementAt } from '../model/read.js';
 import { matchesAny, type Pattern } from '../policy/pattern.js';
 import { quoted } from '../text.js';
 import type { ProjectView } from '../verify/project-view.js';
@@ -44,7 +44,7 @@ async function mentioned(
   keywords: readonly string[],
 ): Promise<string | undefined> {
   for (const { id, type, description } of keywords.length > 0 ? thread.commits : []) {
-    const payload = type === 'comment' ? tryStatement(await repository.commit(id))?.payload : undefined;
+    const payload = type === 'comment' ? (await statementAt(repository, id))?.payload : undefined;
     const text = (payload?.type === 'comment' ? payload.comment : description)?.toString().toLowerCase();
     const found = keywords.find((keyword) => text?.includes(keyword.toLowerCase()));
     if (found !== undefined) return found;

@@ -1,8 +1,9 @@
 // How signers are named. A thread can change its own config, so an account name alone proves nothing.
-import type { Signature } from '../model/claims.js';
+
+import type { Claim, Signature } from '../model/claims.js';
 import type { Policy } from '../policy/types.js';
 import { listed } from '../policy/words.js';
-import { tryCredential } from '../verify/credentials.js';
+import { tryCredential } from '../verify/signatures.js';
 import type { ThreadCommit } from './commits.js';
 
 export interface Person {
@@ -17,7 +18,7 @@ export interface Person {
 const MAX_ANONYMOUS_CHECKS = 50;
 
 /** Who made these valid signatures, once each. Give `main` unless the commit is itself on main. */
-export function signersOf(signatures: readonly Signature[], main?: Policy): Person[] {
+export function signersOf(signatures: readonly Signature<Claim>[], main?: Policy): Person[] {
   const people = signatures.map(({ signer }): Person => {
     if (signer.kind !== 'account') return { account: null, key: signer.key };
     const { account, key } = signer;

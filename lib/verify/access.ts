@@ -2,7 +2,7 @@
 
 import type { Repository } from '../git/repository.js';
 import type { SignedCommit } from '../model/commit.js';
-import type { Act, Decision, Signer } from '../policy/types.js';
+import type { Act, Decision } from '../policy/types.js';
 import { type RefusalCode, refuse } from '../refusal.js';
 
 /** A commit, made or only planned, as the access controls see it. */
@@ -10,7 +10,7 @@ export function commitAct(
   repository: Repository,
   branch: string,
   { kind, text, files }: Pick<SignedCommit, 'kind' | 'text' | 'files'>,
-  signers: readonly Signer[],
+  { signers, approvers }: Pick<Act, 'signers' | 'approvers'>,
 ): Act {
   return {
     branch,
@@ -18,6 +18,7 @@ export function commitAct(
     files,
     nonFastForward: false,
     signers,
+    approvers,
     text: text?.toString(),
     blobs: { size: (id) => repository.size(id), read: (id, maxBytes) => repository.blob(id, maxBytes) },
   };

@@ -1,18 +1,21 @@
 // Admission of a push (docs/protocol.md, "Admission"). The numbers are those of its rules.
+
 import { DehubError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
 import { isZeroId } from '../git/ids.js';
-import { BRANCHES, listRefs, MAIN, MAIN_REF, type Ref, readRefs, TAGS } from '../git/refs.js';
+import { BRANCHES, isReviewBranch, listRefs, MAIN, MAIN_REF, type Ref, readRef, readRefs, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
 import { located, refusalOf, refuse } from '../refusal.js';
 import { type OnVerified, verifyLine } from './line.js';
 import { MainLine } from './main-line.js';
+import { firstMergedTip } from './merges.js';
 import { refuseWithoutMain } from './prime.js';
 import type { Admission, AdmissionOptions, Push, Pusher, RefUpdate } from './push.js';
-import { checkAsGuest, checkRewrite, checkUnderCurrentMain, refuseGuest } from './pusher-rules.js';
+import { checkAsGuest, checkRewrite, checkUnderCurrentMain, type Rewrite, refuseGuest } from './pusher-rules.js';
 import { checkOldId, checkRefAllowed } from './ref-rules.js';
+import { RefusedRefs } from './refused-refs.js';
 import { Session } from './session.js';
 import { type VerifyThread, verifyTag } from './tag.js';
 
@@ -22,6 +25,8 @@ interface PushState {
   /** Main as the push would leave it, and as it was if it had a prime commit. */
   main: MainLine;
   before: MainLine | undefined;
+  /** What main holds now, with or without a prime commit. */
+  oldMain: Node;
   /** An operator is moving a project here, or keeping a mirror. */
   moving: boolean;
   /** The lines that the repository will hold if the push is accepted. */
@@ -43,40 +48,60 @@ export async function admitPush(
   options: AdmissionOptions = {},
 ): Promise<Admission> {
   let session: Session | undefined;
+  const refused = new RefusedRefs();
   try {
     const { updates } = push;
     if (!updates[0]) throw new DehubError('bad-argument', 'The push names no ref.');
     if (!['operator', 'guest', 'account'].includes(push.pusher.kind))
       throw new DehubError('bad-argument', 'The pusher is unknown.');
-    const refs = await checkRefs(repository, updates); // 1, 2
-    session = new Session(repository, updates[0].newId, options);
-    const state = await findMains(session, push, refs.get(MAIN_REF)); // 3
-    const mainUpdate = updates.find(({ ref }) => ref === MAIN_REF);
-    const rewritten = mainUpdate !== undefined && (await onRef(MAIN_REF, () => admitMain(state)));
-    for (const update of updates.filter((other) => other !== mainUpdate)) {
-      await onRef(update.ref, () => (update.ref.startsWith(TAGS) ? admitTag : admitThread)(state, update));
+    const refs = await checkRefs(repository, updates, refused); // 1, 2
+    const lawful = updates.filter(({ ref }) => !refused.has(ref));
+    // Every other ref would be judged against a main that cannot come to be.
+    if (refused.verdict && (!lawful[0] || refused.has(MAIN_REF))) return refused.verdict;
+    session = new Session(repository, (lawful[0] ?? updates[0]).newId, options);
+    const state = await findMains(session, { ...push, updates: lawful }, refs.get(MAIN_REF)); // 3
+    let rewritten = false;
+    if (lawful.some(({ ref }) => ref === MAIN_REF)) {
+      await refused.judge(MAIN_REF, async () => {
+        rewritten = await admitMain(state);
+      });
     }
-    if (rewritten) await checkOtherRefsStillPass(state, updates);
+    for (const update of lawful.filter(({ ref }) => ref !== MAIN_REF)) {
+      await refused.judge(update.ref, () => admitOther(state, update));
+    }
+    if (rewritten && !refused.verdict) await checkOtherRefsStillPass(state, updates, refused);
+    if (refused.verdict) return refused.verdict;
     for (const tip of state.tips) session.keep(tip);
     return { accepted: true, commits: session.commits, warnings: session.warnings };
   } catch (error) {
-    return { accepted: false, refusal: refusalOf(error) };
+    return refused.stop(refusalOf(error));
   } finally {
     session?.save();
   }
 }
 
-async function checkRefs(repository: Repository, updates: readonly RefUpdate[]): Promise<Map<string, Ref>> {
+async function checkRefs(
+  repository: Repository,
+  updates: readonly RefUpdate[],
+  refused: RefusedRefs,
+): Promise<Map<string, Ref>> {
   const refs = await readRefs(repository, [MAIN_REF, ...updates.map(({ ref }) => ref)]);
   const seen = new Set<string>();
   for (const update of updates) {
     const { ref } = update;
-    if (seen.has(ref)) refuse('ref-not-allowed', 'The push names it twice.', 'Name each ref once.', { ref });
+    await refused.judge(ref, async () => {
+      if (seen.has(ref)) refuse('ref-not-allowed', 'The push names it twice.', 'Name each ref once.');
+      await checkRefAllowed(repository, update, refs.get(ref)); // 1
+    });
     seen.add(ref);
-    await onRef(ref, () => checkRefAllowed(repository, update, refs.get(ref))); // 1
   }
-  for (const update of updates) await onRef(update.ref, async () => checkOldId(update, refs.get(update.ref))); // 2
+  for (const update of updates) await refused.judge(update.ref, () => checkOldId(update, refs.get(update.ref))); // 2
   return refs;
+}
+
+function refuseToReplaceMain(): never {
+  const cause = `The ${MAIN} that is here has no config yet, and the push would replace it instead of adopting it.`;
+  return refuse('prime-mismatch', cause, `Start from that ${MAIN} (git pull), and run \`dehub init\` there.`);
 }
 
 async function findMains(
@@ -102,57 +127,86 @@ async function findMains(
     const main = new MainLine(session, newTip);
     before?.requireSamePrime(main);
     if (!before && oldId !== undefined && !main.holds(oldTip) && !(await isAncestor(repository, oldId, newId))) {
-      const cause = `The ${MAIN} that is here has no config yet, and the push would replace it instead of adopting it.`;
-      refuse('prime-mismatch', cause, `Start from that ${MAIN} (git pull), and run \`dehub init\` there.`);
+      refuseToReplaceMain();
     }
     const moving = pusher.kind === 'operator' && (!before || mirror === true);
-    return { session, pusher, main, before, moving, tips: [main.tip] };
+    return { session, pusher, main, before, oldMain: oldTip, moving, tips: [main.tip] };
   });
 }
 
+/** For advice: git calls it a fast-forward if the old tip is an ancestor through any parent. */
+async function rewriteOf({ repository, lineage }: Session, oldTip: Node, tip: Node): Promise<Rewrite> {
+  const old = lineage.id(oldTip);
+  return { deleting: false, merged: (await isAncestor(repository, old, lineage.id(tip))) ? old : undefined };
+}
+
 /** Says whether main is rewritten. */
-async function admitMain({ session, pusher, main, before }: PushState): Promise<boolean> {
+async function admitMain({ session, pusher, main, before, oldMain }: PushState): Promise<boolean> {
   const base = before ? session.lineage.forkPoint(before.tip, main.tip) : main.base;
   const asGuest: OnVerified = (verified) => checkAsGuest(verified, undefined); // 7
-  // The commits come before rule 5, so that a merge made by `git pull` is called a merge and not a rewrite.
+  // The commits come before rule 5, so that version 1 calls a merge made by `git pull` a merge and not a rewrite.
   await verifyLine(session, MAIN, base, main.tip, pusher.kind === 'guest' ? asGuest : undefined); // 4
+  // Only below the prime commit does any parent count.
+  if (!before && oldMain !== NONE && !(await main.adopted(oldMain))) refuseToReplaceMain(); // 3
   if (!before || base === before.tip) return false;
   refuseGuest(pusher, 'rewrite a branch'); // 7
-  await checkRewrite(await before.policy(), pusher, MAIN, false); // 5
+  await checkRewrite(await before.policy(), pusher, MAIN, await rewriteOf(session, before.tip, main.tip)); // 5
   return true;
 }
 
+async function admitOther(state: PushState, update: RefUpdate): Promise<void> {
+  const { ref, oldId, newId } = update;
+  if (isZeroId(oldId) && (await state.main.keeps(ref, newId))) return refuseGuest(state.pusher, 'create a kept ref');
+  return (ref.startsWith(TAGS) ? admitTag : admitThread)(state, update);
+}
+
+/** Rule 6 is not asked of `admitted` and the commits under it. */
 function verifyThreadCommits(
   { session, pusher, main, moving }: PushState,
   branch: string,
-  base: Node,
-  tip: Node,
+  { base, tip, admitted = NONE }: { base: Node; tip: Node; admitted?: Node },
 ): Promise<void> {
   return verifyLine(session, branch, base, tip, async (verified, node) => {
-    const current = moving || main.holds(node) ? undefined : await main.policy();
+    const isExempt = moving || main.holds(node) || session.lineage.leadsTo(node, admitted);
+    const current = isExempt ? undefined : await main.policy();
     if (current) await checkUnderCurrentMain(current, pusher, verified); // 6
     if (pusher.kind === 'guest') await checkAsGuest(verified, current); // 7
   });
 }
 
-async function admitThread(state: PushState, { ref, oldId, newId }: RefUpdate): Promise<void> {
+/** The exception to rule 5: a review or a kept branch moves onto main by a merge that holds all that it had. */
+async function carriesOldTip({ session, main }: PushState, { ref, oldId }: RefUpdate, tip: Node): Promise<boolean> {
+  const mayMove = isReviewBranch(ref.slice(BRANCHES.length)) || (await main.keeps(ref, oldId));
+  return mayMove && (await firstMergedTip(session, main.forkPoint(tip), tip)) === oldId;
+}
+
+async function admitThread(state: PushState, update: RefUpdate): Promise<void> {
   const { session, pusher, main, moving } = state;
+  const { ref, oldId, newId } = update;
   const branch = ref.slice(BRANCHES.length);
-  const deleting = isZeroId(newId);
-  if (!deleting) {
+  let rewrite: Rewrite = { deleting: true };
+  if (!isZeroId(newId)) {
     const tip = await session.node(newId);
     const fork = main.forkPoint(tip);
     const oldTip = isZeroId(oldId) ? undefined : await session.node(oldId);
-    const fastForward = oldTip !== undefined && session.lineage.leadsTo(oldTip, tip);
+    const isCarried = oldTip !== undefined && (await carriesOldTip(state, update, tip));
+    const fastForward = oldTip !== undefined && !isCarried && session.lineage.leadsTo(oldTip, tip);
     // A branch from before the prime commit has no rules to carry it forward.
     if (fastForward) main.forkPoint(oldTip);
     if (oldTip === undefined && fork === tip) refuseGuest(pusher, 'create a branch without a commit of its own'); // 7
-    await verifyThreadCommits(state, branch, fastForward ? oldTip : fork, tip); // 4
+    await verifyThreadCommits(state, branch, { base: fastForward ? oldTip : fork, tip }); // 4
     state.tips.push(tip);
-    if (oldTip === undefined || fastForward) return;
+    if (oldTip === undefined || fastForward || isCarried) return;
+    rewrite = await rewriteOf(session, oldTip, tip);
   }
-  refuseGuest(pusher, deleting ? 'delete a branch' : 'rewrite a branch'); // 7
-  if (!moving) await checkRewrite(await main.policy(), pusher, branch, deleting); // 5
+  refuseGuest(pusher, rewrite.deleting ? 'delete a branch' : 'rewrite a branch'); // 7
+  if (!moving) await checkRewrite(await main.policy(), pusher, branch, rewrite); // 5
+}
+
+/** The tip that a tag's branch has here, in version 2. A member's leaving must not end a release line. */
+async function admittedTip({ session, main }: PushState, branch: string): Promise<Node> {
+  const id = (await main.policy()).version === 2 ? await readRef(session.repository, BRANCHES + branch) : undefined;
+  return id === undefined ? NONE : session.node(id);
 }
 
 async function admitTag(state: PushState, { ref, oldId, newId }: RefUpdate): Promise<void> {
@@ -161,7 +215,8 @@ async function admitTag(state: PushState, { ref, oldId, newId }: RefUpdate): Pro
     refuse('tag-immutable', 'A tag never moves or vanishes.', 'Make a new tag under another name.'); // 8
   }
   refuseGuest(pusher, 'create a tag'); // 7
-  const verifyThread: VerifyThread = (branch, tip) => verifyThreadCommits(state, branch, main.forkPoint(tip), tip);
+  const verifyThread: VerifyThread = async (branch, tip) =>
+    verifyThreadCommits(state, branch, { base: main.forkPoint(tip), tip, admitted: await admittedTip(state, branch) });
   const verified = await verifyTag(main, ref.slice(TAGS.length), newId, verifyThread);
   if (moving) return;
   if (!verified) {
@@ -172,13 +227,16 @@ async function admitTag(state: PushState, { ref, oldId, newId }: RefUpdate): Pro
 }
 
 /** The end of rule 4: commits that a rewritten main has dropped now count as commits of whatever still holds them. */
-async function checkOtherRefsStillPass({ session, main }: PushState, updates: readonly RefUpdate[]): Promise<void> {
+async function checkOtherRefsStillPass(
+  { session, main }: PushState,
+  updates: readonly RefUpdate[],
+  refused: RefusedRefs,
+): Promise<void> {
   const existing = (await listRefs(session.repository, [BRANCHES, TAGS])).filter(({ symbolic }) => !symbolic);
   const refs = new Map(existing.map(({ ref, id }) => [ref, id]));
   for (const { ref, newId } of updates) refs.set(ref, newId);
   const verifyThread: VerifyThread = (branch, tip) => verifyLine(session, branch, main.forkPoint(tip), tip);
-  for (const [ref, id] of refs) {
-    if (ref === MAIN_REF || isZeroId(id)) continue;
+  const check = async (ref: string, id: string): Promise<void> => {
     try {
       if (ref.startsWith(TAGS)) await verifyTag(main, ref.slice(TAGS.length), id, verifyThread);
       else await verifyThread(ref.slice(BRANCHES.length), await session.node(id));
@@ -188,5 +246,9 @@ async function checkOtherRefsStillPass({ session, main }: PushState, updates: re
       const advice = `Keep on ${MAIN} the commits that it needs, or delete or rebase a branch in the same push.`;
       refuse(code, `With ${MAIN} rewritten, this ref would no longer verify. ${cause}`, advice, { ...more, ref });
     }
+  };
+  for (const [ref, id] of refs) {
+    if (ref !== MAIN_REF && !isZeroId(id) && !(await main.keeps(ref, id)))
+      await refused.judge(ref, () => check(ref, id));
   }
 }

@@ -1,142 +1,143 @@
-// The eight steps of verifying one commit (docs/protocol.md, "History").
-
-import { diffTrees } from '../git/difference.js';
+// Steps 5 to 8 of verifying a commit (docs/protocol.md, "History"). 1 to 4 are in examine.ts, and 9 in merges.ts.
+import { DehubError } from '../errors.js';
 import { type Commit, headOf } from '../git/objects.js';
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
 import type { Lineage } from '../lineage/lineage.js';
-import { countSigners, type Signature } from '../model/claims.js';
-import { readStatement, type SignedCommit, type Statement, withFiles } from '../model/commit.js';
+import type { Claim, Signature } from '../model/claims.js';
+import { isReplayable, type SignedCommit } from '../model/commit.js';
+import { type Counted, countSigners, type Placement, whoCounts } from '../model/signers.js';
 import { isHeadOf } from '../payload/head.js';
 import { decide } from '../policy/decide.js';
-import { hasConfig } from '../policy/has-config.js';
-import type { Act, Decision, Policy } from '../policy/types.js';
+import { type Act, CONFIG_PATH, type Decision, type Policy } from '../policy/types.js';
 import { located, refuse } from '../refusal.js';
 import { shortId } from '../text.js';
-import { commitAct, requireAllowed } from './access.js';
-import { checkClaims } from './credentials.js';
+import { commitAct } from './access.js';
+import { refuseDenied } from './advice.js';
+import { currencyOf } from './approvals.js';
 import { checkAdoption } from './prime.js';
+import type { Session } from './session.js';
+import { checkClaims } from './signatures.js';
 import { policyOfTree, type TreePolicy, touchesPolicy } from './tree-policy.js';
 
-/** A commit whose signatures are valid, as the access controls will see it. */
+/** A commit whose signatures are all valid. */
 export interface AuthenticCommit {
   commit: SignedCommit;
-  signatures: Signature[];
-  act: Act;
-  /** The policy that judges it: its parent's, or for the prime commit its own. */
+  signatures: Signature<Claim>[];
+  /** The policy that judges it: its first parent's, or for the prime commit its own. */
   judgedBy: Policy;
 }
 
-export interface VerifiedCommit extends AuthenticCommit {
-  decision: Decision;
+/** An authentic commit on one branch, as the access controls see it. */
+export interface PlacedCommit extends AuthenticCommit {
+  placement: Placement;
+  counted: Counted;
+  /** Why an approval with this base is not current. */
+  ended: ReadonlyMap<string, string>;
+  act: Act;
+}
+
+export interface MergeableCommit extends AuthenticCommit {
   ownPolicy: TreePolicy;
   warnings: string[];
 }
 
-/** Steps 1 to 4, which need only the objects. `allowance` is as for `diffTrees`. */
-export async function examineCommit(
-  repository: Repository,
-  object: Commit,
-  parentTree: string | undefined,
-  allowance?: number,
-): Promise<SignedCommit> {
-  checkOneParent(object); // 1
-  const statement = readStatement(object); // 2
-  checkTreeKept(statement, parentTree); // 3
-  const commit = withFiles(statement, await diffTrees(repository, parentTree, object.tree, allowance));
-  checkFingerprint(commit); // 4
-  return commit;
+export interface VerifiedCommit extends PlacedCommit, MergeableCommit {
+  decision: Decision;
 }
 
-/** Step 5. */
-export async function authenticate(
-  repository: Repository,
-  commit: SignedCommit,
-  branch: string,
-  policy: Policy,
-): Promise<AuthenticCommit> {
-  const signatures = await checkClaims(policy, commit.claims);
-  return { commit, signatures, act: commitAct(repository, branch, commit, countSigners(signatures)), judgedBy: policy };
-}
+const NO_APPROVALS = { current: new Set<string>(), ended: new Map<string, string>() };
 
 /** Steps 5 to 8, for a branch name. The prime commit has no `parentPolicy`, and the parent's node is settled. */
 export async function judgeCommit(
-  { repository, lineage }: { repository: Repository; lineage: Lineage },
+  session: Session,
   commit: SignedCommit,
   parent: Node,
   branch: string,
   parentPolicy: TreePolicy | undefined,
 ): Promise<VerifiedCommit> {
-  const { object, files } = commit;
+  const { repository, lineage } = session;
   if (!parentPolicy) checkAdoption(commit);
-  const governing = parentPolicy ?? (await policyOfTree(repository, object.tree));
-  const { signatures, act, judgedBy } = await authenticate(repository, commit, branch, governing.policy); // 5
-  const decision = requireAllowed(await decide(judgedBy, act)); // 6
-  const ownPolicy = touchesPolicy(files, governing) ? await policyOfTree(repository, object.tree) : governing; // 7
+  const governing = parentPolicy ?? (await policyOfTree(repository, commit.object.tree));
+  const placed = await placeCommit(session, commit, branch, governing.policy, !parentPolicy); // 5
+  const decision = await decide(governing.policy, placed.act); // 6
+  if (!decision.allowed) await refuseDenied(decision, placed);
+  const ownPolicy = await policyAfter(repository, commit, governing); // 7
   checkNoReplay(lineage, commit, parent); // 8
-  const warnings = [...headWarnings(commit), ...signatures.flatMap((signature) => signature.warnings)];
-  return { commit, signatures, act, judgedBy, decision, ownPolicy, warnings };
-}
-
-/** Names the commit in whatever goes wrong with it. */
-export function blame({ id, message }: Commit): (error: unknown) => never {
-  return (error) => {
-    throw located(error, { commit: { id, head: headOf(message) } });
+  const { signatures, judgedBy, placement, counted, ended, act } = placed;
+  return {
+    commit,
+    signatures,
+    judgedBy,
+    placement,
+    counted,
+    ended,
+    act,
+    decision,
+    ownPolicy,
+    warnings: warningsOf(placed),
   };
 }
 
-/** Steps 1 to 5 for a commit by itself, to ask the rules "what if". With no config in its parent, its own judges it. */
-export async function authenticateAlone(
+/** What step 9 asks of a merged-in commit. No rule is asked: the merge's signers answer for what it changes. */
+export async function judgeMergedIn(
   repository: Repository,
-  id: string,
-  branch: string,
-): Promise<AuthenticCommit & { isPrime: boolean }> {
-  const object = await repository.commit(id);
-  try {
-    const parent = object.parents[0] === undefined ? undefined : await repository.commit(object.parents[0]);
-    const commit = await examineCommit(repository, object, parent?.tree);
-    const isPrime = !parent || !(await hasConfig(repository, parent.tree));
-    const { policy } = await policyOfTree(repository, isPrime ? object.tree : parent.tree);
-    return { ...(await authenticate(repository, commit, branch, policy)), isPrime };
-  } catch (error) {
-    return blame(object)(error);
+  commit: SignedCommit,
+  parentPolicy: TreePolicy,
+): Promise<MergeableCommit> {
+  const authentic = await authenticate(commit, undefined, parentPolicy.policy); // 5
+  const ownPolicy = await policyAfter(repository, commit, parentPolicy); // 7
+  if (!isSigned(commit)) {
+    refuse('access-denied', 'It is merged in, and nobody has signed it.', 'Sign it or leave it out, and merge again.');
   }
+  return { ...authentic, ownPolicy, warnings: warningsOf(authentic) };
 }
 
-function checkOneParent({ parents }: Commit): void {
-  if (parents.length <= 1) return;
-  refuse(
-    'merge-commit',
-    'It is a merge, and a verified history is one line of commits.',
-    'After a `git pull` that merged, run `git rebase` and then `dehub sign`. To land a thread, use `dehub combine`.',
-  );
+/** Whether step 5 has had any signature to check, whatever the branch. */
+export const isSigned = ({ payload, credentials }: SignedCommit): boolean => !payload || credentials.length > 0;
+
+async function authenticate(
+  commit: SignedCommit,
+  branch: string | undefined,
+  policy: Policy,
+): Promise<AuthenticCommit> {
+  if (commit.version !== policy.version) throw new DehubError('bug', 'A commit was read by the wrong version.');
+  return { commit, signatures: await checkClaims(policy, commit.claimsFor(branch)), judgedBy: policy };
 }
 
-function checkTreeKept({ object, kind }: Statement, parentTree: string | undefined): void {
-  if (kind === 'change' || object.tree === parentTree) return;
-  refuse(
-    'unexpected-changes',
-    parentTree === undefined
-      ? `It is a ${kind} commit, and a project must begin with a change.`
-      : `It is a ${kind} commit, yet it changes files, which its signature does not cover.`,
-    'Take the files out of it, and commit them as a change with `dehub commit`.',
-  );
+/** Step 5, and who then counts. */
+export async function placeCommit(
+  session: Session,
+  commit: SignedCommit,
+  branch: string,
+  policy: Policy,
+  isPrime: boolean,
+): Promise<PlacedCommit> {
+  const { form, object, files, credentials } = commit;
+  const { signatures } = await authenticate(commit, branch, policy);
+  const bases = form === 'approved' ? credentials.flatMap(({ scope }) => scope?.base ?? []) : [];
+  const { current, ended } =
+    bases.length === 0
+      ? NO_APPROVALS
+      : await currencyOf(session, isPrime ? undefined : object.parents[0], files, bases);
+  const placement = { form, branch, currentBases: current };
+  const counted = countSigners(placement, signatures);
+  const act = commitAct(session.repository, branch, commit, whoCounts(counted));
+  return { commit, signatures, judgedBy: policy, placement, counted, ended, act };
 }
 
-function checkFingerprint({ kind, fingerprint, payload }: SignedCommit): void {
-  if (fingerprint.equals(payload.fingerprint)) return;
-  refuse(
-    'fingerprint-mismatch',
-    kind === 'change'
-      ? 'Its description or its files are not the ones that were signed. An amend does this, as does a rebase over the same files.'
-      : 'Its comment is not the one that was signed.',
-    'If the commit is as you want it, sign it again with `dehub sign`.',
-  );
+async function policyAfter(repository: Repository, commit: SignedCommit, before: TreePolicy): Promise<TreePolicy> {
+  if (!touchesPolicy(commit.files, before)) return before;
+  const own = await policyOfTree(repository, commit.object.tree);
+  if (own.policy.version >= before.policy.version) return own;
+  const cause = `${CONFIG_PATH} goes back to version ${own.policy.version}, and a version is never lowered.`;
+  return refuse('config-invalid', cause, `Put "version: ${before.policy.version}" back at its top.`);
 }
 
-function checkNoReplay(lineage: Lineage, { fingerprint, files }: SignedCommit, parent: Node): void {
-  const earlier = files.count === 0 ? NONE : lineage.findChange(parent, fingerprint);
+function checkNoReplay(lineage: Lineage, commit: SignedCommit, parent: Node): void {
+  if (commit.files.count === 0 || !isReplayable(commit)) return;
+  const earlier = lineage.findChange(parent, commit.fingerprint);
   if (earlier === NONE) return;
   refuse(
     'replay',
@@ -145,7 +146,16 @@ function checkNoReplay(lineage: Lineage, { fingerprint, files }: SignedCommit, p
   );
 }
 
-function headWarnings({ object, payload }: SignedCommit): string[] {
-  if (payload.type !== 'change' || isHeadOf(payload.description, headOf(object.message))) return [];
-  return [`The first line of commit ${shortId(object.id)} is not signed, and differs from its signed description.`];
+function warningsOf({ commit: { object, payload }, signatures }: AuthenticCommit): string[] {
+  const warnings = signatures.flatMap((signature) => signature.warnings);
+  if (payload?.type !== 'change' || isHeadOf(payload.description, headOf(object.message))) return warnings;
+  const head = `The first line of commit ${shortId(object.id)} is not signed, and differs from its signed description.`;
+  return [head, ...warnings];
+}
+
+/** Names the commit in whatever goes wrong with it. */
+export function blame({ id, message }: Commit): (error: unknown) => never {
+  return (error) => {
+    throw located(error, { commit: { id, head: headOf(message) } });
+  };
 }

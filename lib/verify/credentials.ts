@@ -1,15 +1,13 @@
-// Step 5 of verifying a commit or a tag.
+// Checking one credential or approval.
 
 import { readAnonymousKeys } from '../keys/anonymous.js';
 import type { PublicKey } from '../keys/types.js';
-import { type Claim, claimOf, type Signature } from '../model/claims.js';
+import type { CredentialClaim, Signature } from '../model/claims.js';
 import { decodeBase64 } from '../payload/read.js';
 import type { Credential } from '../payload/types.js';
 import { CONFIG_PATH, type Policy } from '../policy/types.js';
-import { type RefusalCode, Refused, refuse } from '../refusal.js';
+import { refuse } from '../refusal.js';
 import { quoted, shellWord } from '../text.js';
-
-const INVALID: readonly RefusalCode[] = ['account-unknown', 'key-unknown', 'signature-invalid'];
 
 function invalid({ account, pubKeyId }: Credential, reason: string): never {
   const whose = account === undefined ? 'An anonymous signature' : `The signature of ${quoted(account)}`;
@@ -48,12 +46,15 @@ async function anonymousKeys(credential: Credential, body: Buffer): Promise<Publ
   return named.length > 0 ? named : invalid(credential, problems[0] ?? 'the key that it carries has another id');
 }
 
-function expiryWarnings({ id, expires }: PublicKey): string[] {
+export function expiryWarnings({ id, expires }: PublicKey): string[] {
   const expired = expires !== undefined && expires.getTime() < Date.now();
   return expired ? [`Key ${id} expired on ${expires.toISOString().slice(0, 10)}. It counts all the same.`] : [];
 }
 
-async function checkClaim(policy: Policy, { role, signed, credential }: Claim): Promise<Signature> {
+export async function checkCredential(
+  policy: Policy,
+  { role, signed, credential }: CredentialClaim,
+): Promise<Signature> {
   const { account } = credential;
   const listed = account === undefined ? undefined : accountKeys(policy, account, credential);
   const body = decodeBase64(credential.body) ?? invalid(credential, 'its body is not base64');
@@ -61,35 +62,15 @@ async function checkClaim(policy: Policy, { role, signed, credential }: Claim): 
   for (const key of listed ?? (await anonymousKeys(credential, body))) {
     const check = await key.verify(signed, body, credential.pubKeyId);
     if (check.valid) {
+      if (check.warning && role === 'approval') invalid(credential, 'an approval may not use SHA-1');
       const signer: Signature['signer'] =
         account === undefined
           ? { kind: 'anonymous', key: key.fingerprint }
           : { kind: 'account', account, key: key.fingerprint };
       const warnings = [...(check.warning ? [check.warning] : []), ...expiryWarnings(key)];
-      return { role, signed, credential, signer, warnings };
+      return { role, signed, credential, signer, keyKind: key.kind, warnings };
     }
     reason = check.reason;
   }
   return invalid(credential, reason);
-}
-
-/** Every claim must be valid. */
-export async function checkClaims(policy: Policy, claims: readonly Claim[]): Promise<Signature[]> {
-  const signatures: Signature[] = [];
-  for (const claim of claims) signatures.push(await checkClaim(policy, claim));
-  return signatures;
-}
-
-/** For where a claim that is not valid is passed over. Any other failure still throws. */
-export async function tryClaim(policy: Policy, claim: Claim): Promise<Signature | undefined> {
-  try {
-    return await checkClaim(policy, claim);
-  } catch (error) {
-    if (error instanceof Refused && INVALID.includes(error.refusal.code)) return undefined;
-    throw error;
-  }
-}
-
-export function tryCredential(policy: Policy, fingerprint: Buffer, one: Credential): Promise<Signature | undefined> {
-  return tryClaim(policy, claimOf(fingerprint, one));
 }

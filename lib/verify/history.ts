@@ -1,5 +1,5 @@
 // Verifying branches and tags from the prime commit (docs/protocol.md, "History"), as any clone can.
-import { MAIN, MAIN_REF } from '../git/refs.js';
+import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
@@ -23,7 +23,7 @@ export type Target =
       since?: string;
     };
 
-/** `unverified` is for a tag from before the prime commit, and is no fault. */
+/** `unverified` is for a tag from before the prime commit, and for a ref that the prime commit keeps. It is no fault. */
 export type RefVerdict = { ref: string; id: string } & (
   | { status: 'verified' | 'unverified' }
   | { status: 'refused'; refusal: Refusal }
@@ -75,6 +75,10 @@ class HistoryCheck {
 
   async verify(target: Target): Promise<'verified' | 'unverified'> {
     const session = this.#session;
+    if (await this.trusted.keeps('tag' in target ? TAGS + target.tag : BRANCHES + target.branch, target.id)) {
+      await this.#line(MAIN, this.trusted.base, this.trusted.prime);
+      return 'unverified';
+    }
     if ('tag' in target) {
       const { taggedCommit, verifyTag } = await import('./tag.js');
       const node = await session.node(await taggedCommit(session.repository, target.id));
@@ -178,7 +182,7 @@ async function verifyTargets(repository: Repository, request: HistoryRequest): P
   check.remembered.save();
   return {
     verified: refs.every(({ status }) => status !== 'refused'),
-    [session.checkpoint === NONE ? 'prime' : 'checkpoint']: check.trusted.primeId,
+    ...(session.checkpoint === NONE ? { prime: check.trusted.primeId } : { checkpoint: request.pin }),
     commits: session.commits,
     refs,
     warnings: session.warnings,

@@ -5,6 +5,7 @@ import { NONE } from '../lineage/hash-index.js';
 import type { Policy } from '../policy/types.js';
 import { refuse } from '../refusal.js';
 import { shortId } from '../text.js';
+import { keptBy } from './kept.js';
 import { refuseWithoutConfig } from './prime.js';
 import type { Session } from './session.js';
 
@@ -34,8 +35,15 @@ export class MainLine {
   }
 
   policy(): Promise<Policy> {
-    this.#policy ??= import('./line.js').then(async ({ policyAt }) => (await policyAt(this.session, this.tip)).policy);
+    this.#policy ??= import('./pipeline.js').then(
+      async ({ policyAt }) => (await policyAt(this.session, this.tip)).policy,
+    );
     return this.#policy;
+  }
+
+  /** Whether the prime commit keeps a ref of this full name at this value. */
+  async keeps(ref: string, id: string): Promise<boolean> {
+    return (await keptBy(this.session, this.prime)).has(ref, id);
   }
 
   holds(node: Node): boolean {

@@ -1,8 +1,11 @@
 // A pin is the prime commit, or a later commit of main as a checkpoint. No main that lacks it is trusted.
+
 import { isObjectId } from '../git/ids.js';
 import { MAIN } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
+import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
+import { hasConfig } from '../policy/has-config.js';
 import { refusalOf, refuse } from '../refusal.js';
 import { quoted, shortId } from '../text.js';
 import type { MainLine } from './main-line.js';
@@ -30,6 +33,23 @@ function warmUp(repository: Repository, mainTip: string): void {
     .catch(() => {});
 }
 
+/** Version 2 looks below the pin too, for the bases of approvals and the forks of merges. The pin's id vouches for that. */
+async function addCheckpoint(session: Session, pin: string, mainTip: string): Promise<Node> {
+  const { repository, lineage } = session;
+  const { versionAt } = await import('../policy/version.js');
+  const looksBelow = (await versionAt(repository, mainTip)) === 2;
+  const line = [pin];
+  let [parent] = (await repository.commit(pin)).parents;
+  while (looksBelow && parent !== undefined && (await repository.tryObject(parent, 0))) {
+    const { tree, parents } = await repository.commit(parent);
+    const isAdopted = !(await hasConfig(repository, tree));
+    if (!isAdopted) line.push(parent);
+    parent = isAdopted ? undefined : parents[0];
+  }
+  session.isCut = parent !== undefined;
+  return line.reduceRight((below, id) => lineage.add(id, below, true), NONE);
+}
+
 /** A session that knows the line of `mainTip`: all of it, or in a shallow clone the part from the pin on. */
 export async function openSession(
   repository: Repository,
@@ -49,8 +69,7 @@ export async function openSession(
     if (!isCut || pin?.length !== mainTip.length) throw error;
   }
   const session = new Session(repository, mainTip, { ...options, cache: false });
-  await repository.commit(pin);
-  session.checkpoint = session.lineage.add(pin, NONE, true);
+  session.checkpoint = await addCheckpoint(session, pin, mainTip);
   await session.node(mainTip);
   session.warn([
     `This clone is shallow, so the pinned commit ${shortId(pin)} is taken on trust, and a replay of an earlier change would go unseen.`,

@@ -1,21 +1,36 @@
+import type { Difference } from '../git/difference.js';
 import { MAIN } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { NONE } from '../lineage/hash-index.js';
 import { learnChanges } from '../lineage/learn-changes.js';
+import type { Claim, Signature } from '../model/claims.js';
 import type { Policy } from '../policy/types.js';
 import { located, type Refusal, refusalOf } from '../refusal.js';
-import type { VerifiedCommit } from './commit.js';
+import { type Currency, currencyOf } from './approvals.js';
+import type { MergeableCommit, VerifiedCommit } from './commit.js';
 import { verifyLine } from './line.js';
 import { MainLine } from './main-line.js';
+import { firstMergedTip, judgeSideCommits, newestReached, sideLineOf } from './merges.js';
 import { openSession, requirePin } from './pin.js';
+import { policyAt } from './pipeline.js';
 import type { Session, SessionOptions } from './session.js';
 import { type VerifiedTag, verifyTag } from './tag.js';
 
-/** `unverified` is for what is older than the prime commit. */
+/** `unverified` is for what is older than the prime commit, or kept by it. */
 export type Verdict<T> =
   ({ status: 'verified' } & T) | { status: 'unverified' } | { status: 'refused'; refusal: Refusal };
 export type CommitVerdict = Verdict<VerifiedCommit & { branch: string }>;
+/** A signer is an account only if the policy that judged the outermost merge lists that key for it. */
+export type MergedInVerdict = Verdict<MergeableCommit>;
 export type TagVerdict = Verdict<VerifiedTag>;
+
+/** A side line can add any account to its own config. */
+function asListedBy({ accounts }: Policy, signature: Signature<Claim>): Signature<Claim> {
+  const { signer } = signature;
+  const keys = signer.kind === 'account' ? accounts.get(signer.account)?.keys : undefined;
+  const isListed = keys?.some(({ fingerprint }) => fingerprint === signer.key);
+  return isListed ? signature : { ...signature, signer: { kind: 'anonymous', key: signer.key } };
+}
 
 /**
  * Questions about single commits of a project, whose cost does not grow with its history.
@@ -96,16 +111,75 @@ export class ProjectView {
     return node === NONE ? undefined : lineage.id(node);
   }
 
-  /** All eight steps for one commit: for main if it is on main, and otherwise for `branch`. Never throws. */
+  /** All the steps for one commit: for main if it is on main, and otherwise for `branch`. Never throws. */
   async commitVerdict(commit: string, branch: string): Promise<CommitVerdict> {
     const session = this.#session;
     try {
       const node = await session.node(commit);
-      if (node === session.checkpoint || (await this.#main.adopted(node))) return { status: 'unverified' };
+      if (session.lineage.leadsTo(node, session.checkpoint) || (await this.#main.adopted(node)))
+        return { status: 'unverified' };
       const name = this.#main.forkPoint(node) === node ? MAIN : branch;
       let verdict: CommitVerdict = { status: 'unverified' };
       await verifyLine(session, name, session.lineage.parent(node), node, (verified) => {
         verdict = { status: 'verified', branch: name, ...verified };
+      });
+      return verdict;
+    } catch (error) {
+      return { status: 'refused', refusal: refusalOf(error) };
+    }
+  }
+
+  /** Whether the prime commit keeps a ref of this full name at this value, which is then unverified. */
+  keeps(ref: string, id: string): Promise<boolean> {
+    return this.#main.keeps(ref, id);
+  }
+
+  /** The newest commit on the first-parent line of `target` that a verified commit reaches through any parent. */
+  async newestReached(commit: string, target: string = this.mainTip): Promise<string> {
+    const session = this.#session;
+    const start = await session.node(commit);
+    this.#main.forkPoint(start);
+    return session.lineage.id(await newestReached(session, start, await session.node(target)));
+  }
+
+  /** The second parent of a thread's first commit. An old tip that stands there has moved, and lost nothing. */
+  async firstMergedTip(tip: string): Promise<string | undefined> {
+    const node = await this.#session.node(tip);
+    return firstMergedTip(this.#session, this.#main.forkPoint(node), node);
+  }
+
+  /** With which of these bases an approval would be current, for a commit that changes `files` on top of `parent`. */
+  currency(parent: string, files: Difference, bases: Iterable<string>): Promise<Currency> {
+    return currencyOf(this.#session, parent, files, bases);
+  }
+
+  /** The commits that a merge itself brings in, newest first, and how many there are. Some may be merges too. */
+  async mergedIn(merge: string, count: number): Promise<{ commits: string[]; total: number }> {
+    const { lineage } = this.#session;
+    const [, second] = (await this.repository.commit(merge)).parents;
+    const node = await this.#session.node(merge);
+    const isJudged = second !== undefined && lineage.prime(node) === this.#main.prime;
+    const side = isJudged ? await sideLineOf(this.#session, node, second) : undefined;
+    if (!side) return { commits: [], total: 0 };
+    const total = lineage.depth(side.tip) - lineage.depth(side.fork);
+    return { commits: (await this.log(second as string, 0, Math.min(count, total))).commits, total };
+  }
+
+  /** For a commit that `merge`, which has verified on a first-parent line, brings in at any depth. Never throws. */
+  async mergedInVerdict(commit: string, merge: string): Promise<MergedInVerdict> {
+    const session = this.#session;
+    const { lineage } = session;
+    try {
+      const node = await session.node(commit);
+      if (lineage.prime(node) !== this.#main.prime || node === this.#main.prime) return { status: 'unverified' };
+      const { policy } = await policyAt(session, lineage.parent(await session.node(merge)));
+      let verdict: MergedInVerdict = { status: 'unverified' };
+      await judgeSideCommits(session, [node], (passed) => {
+        verdict = {
+          status: 'verified',
+          ...passed,
+          signatures: passed.signatures.map((one) => asListedBy(policy, one)),
+        };
       });
       return verdict;
     } catch (error) {

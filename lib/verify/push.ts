@@ -21,4 +21,14 @@ export interface AdmissionOptions {
   onProgress?: (commits: number) => void;
 }
 
-export type Admission = { accepted: true; commits: number; warnings: string[] } | { accepted: false; refusal: Refusal };
+export interface RefusedPush {
+  accepted: false;
+  /** The first fault. */
+  refusal: Refusal;
+  /** One for each further ref that is refused, up to a limit. */
+  others?: Refusal[];
+  /** How many refs were not judged, because that limit was reached. */
+  unjudged?: number;
+}
+
+export type Admission = { accepted: true; commits: number; warnings: string[] } | RefusedPush;

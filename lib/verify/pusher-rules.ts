@@ -1,22 +1,33 @@
 // Rules 5 to 7 of admission: what depends on who pushes, and on the rules that main has now.
 
 import { MAIN } from '../git/refs.js';
-import { countSigners, type Signature } from '../model/claims.js';
+import type { Claim, Signature } from '../model/claims.js';
+import { countSigners, whoCounts } from '../model/signers.js';
 import { decide } from '../policy/decide.js';
-import type { Decision, Policy, Signer } from '../policy/types.js';
+import type { Act, Decision, Policy, Signer } from '../policy/types.js';
 import { refuse } from '../refusal.js';
 import { requireAllowed } from './access.js';
+import { inCommand } from './advice.js';
 import type { VerifiedCommit } from './commit.js';
-import { tryClaim } from './credentials.js';
 import type { Pusher } from './push.js';
+import { tryClaim } from './signatures.js';
 import type { VerifiedTag } from './tag.js';
 
 type Verified = VerifiedCommit | VerifiedTag;
 
 const LOG_IN = 'If you have an account, log in (dehub setup) and push again.';
 
-const asAnonymous = (signatures: readonly Signature[]): Signer[] =>
-  signatures.map(({ signer }) => ({ kind: 'anonymous', key: signer.key }));
+/** The act with only these of its signatures, counted as always. */
+const signedOnlyBy = ({ act, placement }: Verified, signatures: readonly Signature<Claim>[]): Act => ({
+  ...act,
+  ...whoCounts(countSigners(placement, signatures)),
+});
+
+const asAnonymous = (verified: Verified): Act =>
+  signedOnlyBy(
+    verified,
+    verified.signatures.map((one) => ({ ...one, signer: { kind: 'anonymous', key: one.signer.key } })),
+  );
 
 const isListed = (pusher: Pusher, policy: Policy): pusher is Pusher & { kind: 'account' } =>
   pusher.kind === 'account' && policy.accounts.has(pusher.account);
@@ -26,37 +37,69 @@ export function refuseGuest(pusher: Pusher, deed: string): void {
   if (pusher.kind === 'guest') refuse('access-denied', `A guest may only add commits, and cannot ${deed}.`, LOG_IN);
 }
 
+/** `merged` is the old tip, where a merge has put it on a second parent. */
+export type Rewrite = { deleting: boolean; merged?: string };
+
 /** Rule 5. */
-export async function checkRewrite(current: Policy, pusher: Pusher, branch: string, deleting: boolean): Promise<void> {
+export async function checkRewrite(current: Policy, pusher: Pusher, branch: string, how: Rewrite): Promise<void> {
   const signers: Signer[] = pusher.kind === 'operator' || isListed(pusher, current) ? [pusher] : [];
-  requireAllowed(await decide(current, { branch, files: [], nonFastForward: true, signers }), {
-    code: 'access-denied',
-    cause: `This push ${deleting ? 'deletes' : 'rewrites'} the branch, which is judged as signed by the pusher alone.`,
-    remedy: deleting
-      ? `Leave the branch, or have the rules on ${MAIN} allow this.`
-      : 'Push without --force: bring your commits onto the branch as it is (git pull --rebase).',
-  });
+  const decision = await decide(current, { branch, files: [], nonFastForward: true, signers });
+  requireAllowed(decision, { code: 'access-denied', ...aboutRewrite(how) });
 }
 
-async function signersToday(current: Policy, pusher: Pusher, verified: Verified): Promise<Signer[]> {
-  const counting: Signature[] = [];
-  for (const signature of verified.signatures) {
-    const isPushers = isListed(pusher, current) && signature.credential.account === pusher.account;
-    if (current === verified.judgedBy || isPushers || (await tryClaim(current, signature))) counting.push(signature);
+function aboutRewrite({ deleting, merged }: Rewrite): { cause: string; remedy: string } {
+  const judged = 'which is judged as signed by the pusher alone.';
+  if (deleting) {
+    return {
+      cause: `This push deletes the branch, ${judged}`,
+      remedy: `Leave the branch, or have the rules on ${MAIN} allow this.`,
+    };
   }
-  return countSigners(counting);
+  if (merged !== undefined) {
+    return {
+      cause: `A merge, such as \`git pull\` makes, has put the branch's commits on a side line. That is a rewrite, ${judged}`,
+      remedy: `Put your commits on top with \`git rebase --gpg-sign ${inCommand(merged)}\`, then push again. Next time, use \`git pull --rebase\`.`,
+    };
+  }
+  return {
+    cause: `This push rewrites the branch, ${judged}`,
+    remedy: 'Push without --force: bring your commits onto the branch as it is (git pull --rebase).',
+  };
+}
+
+/** The signature as current main takes it, if it does. A git signature names no account, so today's keys say whose it is. */
+async function takenToday(
+  current: Policy,
+  pusher: Pusher,
+  signature: Signature<Claim>,
+): Promise<Signature<Claim> | undefined> {
+  const { role, signer } = signature;
+  if (current.version === 1 && role !== 'credential') return undefined;
+  const isPushers = isListed(pusher, current) && signer.kind === 'account' && signer.account === pusher.account;
+  return isPushers ? signature : tryClaim(current, signature);
+}
+
+async function actToday(current: Policy, pusher: Pusher, verified: Verified): Promise<Act> {
+  if (current === verified.judgedBy) return verified.act;
+  const taken: Signature<Claim>[] = [];
+  for (const signature of verified.signatures) {
+    const today = await takenToday(current, pusher, signature);
+    if (today) taken.push(today);
+  }
+  // Otherwise someone who has left could go on placing what others once approved.
+  const lostItsPlacer = verified.placement.form === 'approved' && !taken.some(({ role }) => role === 'git');
+  return signedOnlyBy(verified, lostItsPlacer ? [] : taken);
 }
 
 /** The one exception to rule 6, which keeps open discussions working. */
-async function isOpenComment({ judgedBy, act, signatures }: Verified, today: Decision): Promise<boolean> {
-  if (act.payloadType !== 'comment' || today.rule.source === 'config') return false;
-  return (await decide(judgedBy, { ...act, signers: asAnonymous(signatures) })).allowed;
+async function isOpenComment(verified: Verified, today: Decision): Promise<boolean> {
+  if (verified.act.payloadType !== 'comment' || today.rule.source === 'config') return false;
+  return (await decide(verified.judgedBy, asAnonymous(verified))).allowed;
 }
 
 /** Rule 6. */
 export async function checkUnderCurrentMain(current: Policy, pusher: Pusher, verified: Verified): Promise<void> {
-  const signers = await signersToday(current, pusher, verified);
-  const today = await decide(current, { ...verified.act, signers });
+  const today = await decide(current, await actToday(current, pusher, verified));
   if (today.allowed || (await isOpenComment(verified, today))) return;
   requireAllowed(today, {
     code: 'policy-superseded',
@@ -67,7 +110,12 @@ export async function checkUnderCurrentMain(current: Policy, pusher: Pusher, ver
 
 /** Rule 7, second part. `current` is given where rule 6 applies to the commit. */
 export async function checkAsGuest(verified: VerifiedCommit, current: Policy | undefined): Promise<void> {
-  const act = { ...verified.act, signers: asAnonymous(verified.signatures) };
+  const { form, object } = verified.commit;
+  if (form === 'approved' || object.parents.length > 1) {
+    const what = form === 'approved' ? 'a commit with approvals' : 'a merge';
+    refuse('access-denied', `A guest cannot push ${what}.`, `${LOG_IN} If not, rebase your commits, and push those.`);
+  }
+  const act = asAnonymous(verified);
   const context = {
     code: 'access-denied',
     cause: "This push is a guest's, so every signature in it counts as anonymous.",

@@ -1,8 +1,10 @@
 import type { Repository } from '../git/repository.js';
+import { Coverage } from '../lineage/coverage.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
 import { learnLine } from '../lineage/learn-line.js';
 import { Lineage } from '../lineage/lineage.js';
+import { PathHistory } from '../lineage/path-history.js';
 import { LineageStore } from '../lineage/store.js';
 
 export interface SessionOptions {
@@ -24,7 +26,12 @@ export class Session {
   readonly lineage: Lineage;
   /** The commit that is taken on trust because the history under it is missing. */
   checkpoint: Node = NONE;
+  /** The line of main ends at a shallow clone's cut, so what stands in for the prime commit may be a later one. */
+  isCut = false;
   commits = 0;
+  readonly paths: PathHistory;
+  /** The commits that may be merged in, and all that they merge in themselves. That depends on no name. */
+  readonly mergeable: Coverage;
   readonly #store: LineageStore | undefined;
   readonly #onProgress: SessionOptions['onProgress'];
   readonly #kept = new Set<Node>();
@@ -36,6 +43,8 @@ export class Session {
     this.repository = repository;
     this.#store = mayUseCache(repository, options) ? LineageStore.open(repository.commonDir, idBytes) : undefined;
     this.lineage = this.#store?.lineage ?? new Lineage(idBytes);
+    this.paths = new PathHistory(repository, this.lineage);
+    this.mergeable = new Coverage(this.lineage);
     this.#onProgress = options.onProgress;
   }
 

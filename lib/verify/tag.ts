@@ -1,9 +1,11 @@
 // Verifying a tag (docs/protocol.md, "Tags").
 
-import { MAIN } from '../git/refs.js';
+import { DehubError } from '../errors.js';
+import { MAIN, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
-import { countSigners, type Signature } from '../model/claims.js';
+import type { Claim, Signature } from '../model/claims.js';
+import { countSigners, type Placement, whoCounts } from '../model/signers.js';
 import { readTag, type SignedTag, TAG_REMEDY } from '../model/tag.js';
 import type { TagPayload } from '../payload/types.js';
 import { decide } from '../policy/decide.js';
@@ -11,15 +13,18 @@ import type { Act, Decision, Policy, Signer } from '../policy/types.js';
 import { refuse } from '../refusal.js';
 import { shortId } from '../text.js';
 import { requireAllowed } from './access.js';
-import { checkClaims } from './credentials.js';
-import { policyAt } from './line.js';
 import type { MainLine } from './main-line.js';
+import { newestReached } from './merges.js';
+import { policyAt } from './pipeline.js';
+import { checkClaims, tryClaim } from './signatures.js';
+import { versionOfPolicy } from './tree-policy.js';
 
 export interface VerifiedTag {
   name: string;
   commit: string;
   tag: SignedTag;
-  signatures: Signature[];
+  signatures: Signature<Claim>[];
+  placement: Placement;
   act: Act;
   decision: Decision;
   judgedBy: Policy;
@@ -30,7 +35,11 @@ export type VerifyThread = (branch: string, tip: Node) => Promise<void>;
 
 const MAX_NESTING = 16;
 
-export function tagAct(name: string, { branch, description }: TagPayload, signers: readonly Signer[]): Act {
+export function tagAct(
+  name: string,
+  { branch, description }: Pick<TagPayload, 'branch' | 'description'>,
+  signers: readonly Signer[],
+): Act {
   return { branch, tag: name, files: [], nonFastForward: false, signers, text: description.toString() };
 }
 
@@ -47,7 +56,21 @@ export async function taggedCommit(repository: Repository, id: string): Promise<
   return refuse('payload-invalid', 'It does not point at a commit.', TAG_REMEDY);
 }
 
-/** Gives undefined for a tag from before the prime commit, which is unverified and no fault. */
+/** A thread has its own config, so one member could loosen the rules there. main's, as the thread had them, must agree. */
+async function checkUnderMain(main: MainLine, node: Node, { tag, placement, act }: VerifiedTag): Promise<void> {
+  const { session } = main;
+  const reached = await newestReached(session, node, main.tip);
+  const { policy } = await policyAt(session, reached);
+  if (policy.version === 1) return;
+  const valid: Signature<Claim>[] = [];
+  for (const claim of tag.claims) valid.push(...[(await tryClaim(policy, claim)) ?? []].flat());
+  requireAllowed(await decide(policy, { ...act, ...whoCounts(countSigners(placement, valid)) }), {
+    code: 'access-denied',
+    cause: `Its own branch's rules allow it, but those that ${MAIN} had at ${shortId(session.lineage.id(reached))} do not.`,
+  });
+}
+
+/** Gives undefined for a tag that is kept or from before the prime commit, which is unverified and no fault. */
 export async function verifyTag(
   main: MainLine,
   name: string,
@@ -55,18 +78,29 @@ export async function verifyTag(
   verifyThread: VerifyThread,
 ): Promise<VerifiedTag | undefined> {
   const { session } = main;
-  const commit = await taggedCommit(session.repository, id);
+  const { repository } = session;
+  if (await main.keeps(TAGS + name, id)) return undefined;
+  const commit = await taggedCommit(repository, id);
   const node = await session.node(commit);
   if (await main.adopted(node)) return undefined;
-  const tag = readTag(name, commit, await session.repository.tag(id));
+  const version = await versionOfPolicy(repository, (await repository.commit(commit)).tree);
+  const tag = readTag(name, commit, await repository.tag(id), version);
+  const { branch, text, payload } = tag;
   if (!main.holds(node)) {
-    if (tag.branch === MAIN) {
-      const cause = `It says that it tags ${MAIN}, and commit ${shortId(commit)} is not on ${MAIN}.`;
-      refuse('access-denied', cause, `Push or fetch ${MAIN} with that commit first, or tag a commit that has landed.`);
+    if (branch === MAIN) {
+      const cause = payload
+        ? `It says that it tags ${MAIN}, and commit ${shortId(commit)} is not on ${MAIN}.`
+        : `A tag that git signs is for ${MAIN}, and commit ${shortId(commit)} is not on its first-parent line.`;
+      const other = payload ? '' : ' For a release on another branch, use `dehub tag NAME --branch BRANCH`.';
+      refuse(
+        'access-denied',
+        cause,
+        `Push or fetch ${MAIN} with that commit first, or tag a commit that has landed.${other}`,
+      );
     }
-    await verifyThread(tag.branch, node);
+    await verifyThread(branch, node);
   }
-  if (!tag.fingerprint.equals(tag.payload.fingerprint)) {
+  if (payload && !tag.fingerprint.equals(payload.fingerprint)) {
     refuse(
       'fingerprint-mismatch',
       'Its name, branch, commit or description is not the one that was signed.',
@@ -74,9 +108,15 @@ export async function verifyTag(
     );
   }
   const { policy } = await policyAt(session, node);
+  if (policy.version !== version) throw new DehubError('bug', 'A tag was read by the wrong version.');
   const signatures = await checkClaims(policy, tag.claims);
-  const act = tagAct(name, tag.payload, countSigners(signatures));
+  const placement: Placement = { form: 'tag', branch, currentBases: new Set() };
+  const { signers } = whoCounts(countSigners(placement, signatures));
+  const act = tagAct(name, { branch, description: text }, signers);
   const decision = requireAllowed(await decide(policy, act));
+  const verified = { name, commit, tag, signatures, placement, act, decision, judgedBy: policy };
+  // A version is never lowered, so under a tag of version 1 main was of version 1 too.
+  if (version === 2 && !main.holds(node)) await checkUnderMain(main, node, verified);
   session.warn(signatures.flatMap(({ warnings }) => warnings));
-  return { name, commit, tag, signatures, act, decision, judgedBy: policy };
+  return verified;
 }

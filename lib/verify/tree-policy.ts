@@ -3,7 +3,9 @@ import type { Difference } from '../git/difference.js';
 import type { Repository } from '../git/repository.js';
 import { MODE } from '../git/tree.js';
 import { loadPolicy } from '../policy/load.js';
-import { CONFIG_PATH, type Policy } from '../policy/types.js';
+import { CONFIG_PATH, type Policy, type Version } from '../policy/types.js';
+import { declaredVersion } from '../policy/version.js';
+import { Refused } from '../refusal.js';
 
 /** A policy, with the blob that stood at each path that was read for it. Nothing else went into it. */
 export interface TreePolicy {
@@ -41,6 +43,16 @@ export async function policyOfTree(repository: Repository, tree: string): Promis
   const loaded = { policy, blobs };
   byConfigBlob.set(config, loaded);
   return loaded;
+}
+
+/** For the prime commit and for tags, which their own policy judges. One that does not load is of version 1. */
+export async function versionOfPolicy(repository: Repository, tree: string): Promise<Version> {
+  try {
+    return (await declaredVersion(repository, tree)) === 1 ? 1 : (await policyOfTree(repository, tree)).policy.version;
+  } catch (error) {
+    if (error instanceof Refused) return 1;
+    throw error;
+  }
 }
 
 export async function policyOfCommit(repository: Repository, commit: string): Promise<Policy> {

@@ -3,7 +3,7 @@ import t from 'tap';
 import { whoCouldApprove } from '#dist/lib/policy/approvers.js';
 import { decide } from '#dist/lib/policy/decide.js';
 import { signersOf } from '#dist/lib/review/people.js';
-import { tryCredential } from '#dist/lib/verify/credentials.js';
+import { tryCredential } from '#dist/lib/verify/signatures.js';
 import { policyFiles } from '#support/people.js';
 import { rule, withAccount } from '#support/plugins.js';
 import { act, CONFIG, load, REWRITE, team } from '#support/policy.js';

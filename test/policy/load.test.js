@@ -139,7 +139,7 @@ t.test('a count is a whole number or a percentage that its set can meet', async 
 
 t.test('version 1 loads, and a higher one asks for a newer dehub before anything else', async (t) => {
   await t.resolves(withConfig(`version: 1\n${base[CONFIG]}`));
-  await refused(t, withConfig('novelty: true\nversion: 2'), /needs a newer dehub/);
+  await refused(t, withConfig('novelty: true\nversion: 3'), /needs a newer dehub/);
   await refused(t, withConfig(`version: 0\n${base[CONFIG]}`), /not a version/);
 });
 

@@ -1,4 +1,5 @@
 // Adding and removing accounts and keys. Everything happens in a draft; the caller checks it and saves it.
+
 import { DehubError } from '../../errors.js';
 import type { KeyKind, PublicKey } from '../../keys/types.js';
 import { LIMITS } from '../../limits.js';
@@ -8,6 +9,7 @@ import { loadConfig } from '../load.js';
 import { likelyWord } from '../mistake.js';
 import type { AccountEntry, Signifier } from '../read-config.js';
 import type { Filter, Policy, Rule } from '../types.js';
+import { countsSigners } from '../types.js';
 import { listed } from '../words.js';
 import type { Draft } from './draft.js';
 import { type KeyFile, splitKeys } from './key-texts.js';
@@ -121,7 +123,7 @@ export function rulesNaming(
   id: string,
 ): Rule['reference'][] {
   const names = (filter: Filter): boolean =>
-    filter.type === 'signature' && typeof filter.set !== 'string' && filter.set.includes(id);
+    countsSigners(filter) && typeof filter.set !== 'string' && filter.set.includes(id);
   const conditions = [...earlyRules.onMain, ...earlyRules.byBranch.flatMap((entry) => entry.conditions)];
   return [
     ...rules.filter(({ filters }) => filters.map(innermost).some(names)),

@@ -1,10 +1,12 @@
 // Rules that can never match. Each test is a proof, so a dead rule may be missed, but a live one is never reported.
+
 import { isDeepStrictEqual } from 'node:util';
 import { quoted } from '../../text.js';
 import { describeFilter } from '../describe.js';
 import { isTagRule } from '../judge.js';
 import { matchesAny, type Pattern } from '../pattern.js';
 import type { Filter, Policy, Rule, SignatureFilter } from '../types.js';
+import { countsSigners } from '../types.js';
 import { ruleName } from '../words.js';
 import type { Warning } from './warning.js';
 
@@ -32,7 +34,9 @@ function signersImply(strong: SignatureFilter, weak: SignatureFilter): boolean {
 function implies(strong: Filter, weak: Filter): boolean {
   if (strong.type === 'not' && weak.type === 'not') return implies(weak.filter, strong.filter);
   if (weak.type === 'not') return excludes(strong, weak.filter);
-  if (strong.type === 'signature' && weak.type === 'signature') return signersImply(strong, weak);
+  // Whoever counts as having approved also counts as having signed, but not the other way round.
+  if (countsSigners(strong) && countsSigners(weak))
+    return (strong.type === 'approval' || weak.type === 'signature') && signersImply(strong, weak);
   if (strong.type === 'payload_type' && weak.type === 'payload_type')
     return strong.payloadTypes.every((type) => weak.payloadTypes.includes(type));
   if (strong.type === 'files_changed' && weak.type === 'files_changed')
@@ -50,7 +54,7 @@ function kindsFor(filter: Filter): readonly string[] {
   if (filter.type === 'payload_type') return filter.payloadTypes;
   if (filter.type === 'commit_attributes') return filter.nonFastForward ? ['rewrite'] : [...commits, 'tag'];
   // A rewrite has one signer: the pusher.
-  return filter.type === 'signature' && filter.count > 1 ? [...commits, 'tag'] : [...commits, 'tag', 'rewrite'];
+  return countsSigners(filter) && filter.count > 1 ? [...commits, 'tag'] : [...commits, 'tag', 'rewrite'];
 }
 
 /** The two never match together. */
@@ -81,7 +85,7 @@ function* filterFaults(filter: Filter, policy: Policy, folders: ReadonlySet<stri
   if (filter.type === 'not') yield* filterFaults(filter.filter, policy, folders);
   if ('patterns' in filter)
     yield* filter.patterns.flatMap((pattern) => patternFault(filter.type, pattern, folders) ?? []);
-  if (filter.type !== 'signature' || filter.set === 'any') return;
+  if (!countsSigners(filter) || filter.set === 'any') return;
   const ids = filter.set === 'any_account' ? [...policy.accounts.keys()] : filter.set;
   const able = ids.filter((id) => policy.accounts.get(id)?.keys.length !== 0).length;
   if (able >= filter.count) return;

@@ -1,7 +1,9 @@
 // Made-up acts that a config's own words suggest, to try its rules on.
+
 import { trialsOf } from '../judge.js';
 import type { Token } from '../pattern-syntax.js';
 import type { Act, Filter, Policy, Rule, Signer } from '../types.js';
+import { countsSigners } from '../types.js';
 
 /** Keeps the check of a very large config quick. */
 const MOST_SAMPLES = 40;
@@ -15,7 +17,7 @@ export function changeOf(branch: string, paths: readonly string[], signers: read
     newMode: 0o100644,
     newId: '2'.repeat(40),
   }));
-  return { branch, payloadType: 'change', files, nonFastForward: false, signers };
+  return { branch, payloadType: 'change', files, nonFastForward: false, signers, approvers: signers };
 }
 
 function exampleOf(tokens: readonly Token[]): string {
@@ -37,7 +39,7 @@ export function withoutPlugins(policy: Policy, hopeful: boolean): Policy {
   const rules = policy.rules.flatMap((rule) => {
     const filters = rule.filters.filter((filter) => innermost(filter).type !== 'plugin');
     if (filters.length === rule.filters.length) return [rule];
-    const kept = rule.action === 'allow' && (hopeful || filters.some(({ type }) => type === 'signature'));
+    const kept = rule.action === 'allow' && (hopeful || filters.some(countsSigners));
     return kept ? [{ ...rule, filters }] : [];
   });
   return { ...policy, rules };
@@ -58,7 +60,7 @@ export function sampleSigners(policy: Policy): Signer[][] {
   for (const { rule } of trialsOf({ policy, act: changeOf('main', [], []) })) {
     for (let turn = 0; turn < Math.min(able.length, MOST_SAMPLES); turn++) {
       const ids = rule.filters.map(innermost).flatMap((filter) => {
-        if (filter.type !== 'signature' || filter.set === 'any') return [];
+        if (!countsSigners(filter) || filter.set === 'any') return [];
         const members = able.filter((id) => filter.set === 'any_account' || filter.set.includes(id));
         const start = turn % members.length;
         return [...members.slice(start), ...members.slice(0, start)].slice(0, filter.count);

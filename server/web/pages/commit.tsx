@@ -35,8 +35,7 @@ function Proof({ verified, main }: { verified: VerifiedCommit; main: Policy | un
           <div>
             <People people={signersOf([signature], main)} />
             <span class="muted">
-              {signature.credential.type.replace('_signature', '').toUpperCase()} key{' '}
-              <code class="id">{signature.signer.key}</code>
+              {signature.keyKind.toUpperCase()} key <code class="id">{signature.signer.key}</code>
             </span>
           </div>
         ))}

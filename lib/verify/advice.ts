@@ -1,0 +1,78 @@
+// What to tell someone whose commit version 2 refuses. Nothing here decides a verdict.
+import { COMMIT_START_BYTES } from '../git/ancestry.js';
+import type { Node } from '../lineage/forest.js';
+import { NONE } from '../lineage/hash-index.js';
+import type { Claim, Signature } from '../model/claims.js';
+import { APPROVALS_HEADER } from '../model/commit.js';
+import type { Counted } from '../model/signers.js';
+import type { Decision } from '../policy/types.js';
+import { type Refusal, Refused, refuse } from '../refusal.js';
+import { quoted, shortId } from '../text.js';
+import { unlistedKeyRemedy } from './git-signature.js';
+import type { Session } from './session.js';
+
+const MOST_LISTED = 10;
+const MOST_REBASED = 1000;
+
+/** Long enough to be unique in a command, in any real repository. */
+export const inCommand = (id: string): string => id.slice(0, 12);
+
+interface Signed {
+  signatures: readonly Signature<Claim>[];
+  counted: Counted;
+  ended: ReadonlyMap<string, string>;
+  commit: { form: string };
+}
+
+/** Why each valid signature that does not count was passed over. */
+function uncounted({ signatures, counted, ended, commit }: Signed): string[] {
+  if (commit.form !== 'approved') return [];
+  const nameOf = ({ signer }: Signature<Claim>): string =>
+    signer.kind === 'account' ? signer.account : 'an anonymous key';
+  const approvers = new Set(counted.approved.map(nameOf));
+  return signatures.flatMap((signature) => {
+    const name = nameOf(signature);
+    if (approvers.has(name)) return [];
+    if (signature.role === 'git') return [`${name} only placed it, which is no approval.`];
+    const { base = '', branch = '' } = signature.credential.scope ?? {};
+    return [`The approval of ${name} does not apply: ${ended.get(base) ?? `it is for ${quoted(branch.toString())}`}.`];
+  });
+}
+
+/** Step 6 has failed. */
+export async function refuseDenied(decision: Decision, signed: Signed): Promise<never> {
+  const { cause, details, remedy } = decision.explain();
+  const [first] = signed.signatures;
+  const byStranger = first?.role === 'git' && first.signer.kind === 'anonymous';
+  const notes = byStranger
+    ? [`No account lists the key ${first.signer.key}.`]
+    : uncounted(signed).slice(0, MOST_LISTED);
+  const more = { details: [...details, ...notes], rule: decision.rule };
+  return refuse('access-denied', cause, byStranger ? await unlistedKeyRemedy(first) : remedy, more);
+}
+
+/** git's own command for an unsigned commit, unless its rebase would flatten a merge or drop approvals. */
+export async function withSigningCommand(session: Session, refusal: Refusal, tip: Node): Promise<Refused> {
+  const { repository, lineage } = session;
+  const node = lineage.find(refusal.commit?.id ?? '');
+  if (node === NONE || !lineage.leadsTo(node, tip) || lineage.depth(tip) - lineage.depth(node) > MOST_REBASED) {
+    return new Refused(refusal);
+  }
+  const parent = lineage.parent(node);
+  const later = await Promise.all(
+    lineage.between(parent, tip).map((one) => repository.commit(lineage.id(one), COMMIT_START_BYTES)),
+  );
+  if (later.some(({ parents, header }) => parents.length > 1 || header.includes(`\n${APPROVALS_HEADER} `)))
+    return new Refused(refusal);
+  const command = `git rebase --force-rebase --gpg-sign ${parent === NONE ? '--root' : inCommand(lineage.id(parent))}`;
+  const remedy = `Sign it${node === tip ? '' : ' and the commits after it'} with \`${command}\`, then push again. If git has no key set up, \`dehub sign\` finds yours.`;
+  return new Refused({ ...refusal, remedy });
+}
+
+/** A fault in a merged-in commit is mended on the branch that it came from. */
+export function asMergedIn(refusal: Refusal, merge: string): Refused {
+  if (refusal.commit === undefined || refusal.commit.id === merge) return new Refused(refusal);
+  const details = [...(refusal.details ?? []), `It is merged in by commit ${shortId(merge)}.`];
+  const remedy = `Mend it on the branch that it comes from, and merge again. ${refusal.remedy}`;
+  return new Refused({ ...refusal, details, remedy });
+}
