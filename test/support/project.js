@@ -6,8 +6,8 @@ import { git, mustBytes, run, scratch } from './run.js';
 function uvarint(number) {
   return number < 128 ? Buffer.of(number) : Buffer.concat([Buffer.of((number % 128) + 128), uvarint(number >>> 7)]);
 }
-const str = (text) => Buffer.concat([uvarint(Buffer.byteLength(text)), Buffer.from(text)]);
-const digest = (version, parts) =>
+export const str = (text) => Buffer.concat([uvarint(Buffer.byteLength(text)), Buffer.from(text)]);
+export const digest = (version, parts) =>
   Buffer.concat([Buffer.of(version), createHash('sha256').update(Buffer.concat(parts)).digest()]);
 
 function modeBytes(octal) {
