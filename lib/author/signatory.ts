@@ -1,5 +1,9 @@
+import { DehubError } from '../errors.js';
+import { writeArmor } from '../keys/armor.js';
+import { GIT_NAMESPACE } from '../keys/ssh-signature.js';
 import type { Signature } from '../model/claims.js';
-import type { Credential, Payload } from '../payload/types.js';
+import { approvalFingerprint } from '../payload/fingerprint.js';
+import type { ApprovalScope, Credential, Payload } from '../payload/types.js';
 import type { Policy } from '../policy/types.js';
 import { listed } from '../policy/words.js';
 import type { SigningKey } from '../signing/types.js';
@@ -13,6 +17,8 @@ export interface Signatory {
   key?: string;
   /** May ask for a passphrase. */
   sign(fingerprint: Buffer): Promise<Credential>;
+  /** The armored signature of a commit's or a tag's bytes, as git makes it. A signifier plugin cannot make one. */
+  signForGit?(object: Buffer): Promise<string>;
 }
 
 export function signatoryOf(key: SigningKey, account?: string): Signatory {
@@ -26,7 +32,27 @@ export function signatoryOf(key: SigningKey, account?: string): Signatory {
       else if (kind === 'pgp') credential.pubKeyBody = Buffer.from(await key.exportPublicKey());
       return credential;
     },
+    async signForGit(object) {
+      const { body } = await key.sign(object, GIT_NAMESPACE);
+      return writeArmor({ kind: key.kind === 'pgp' ? 'pgp' : 'ssh', body });
+    },
   };
+}
+
+/** Ask it before the user writes or reads anything, so that neither is in vain. */
+export function requireGitSigner(
+  signatory: Signatory,
+): asserts signatory is Signatory & Required<Pick<Signatory, 'signForGit'>> {
+  if (signatory.signForGit) return;
+  throw new DehubError(
+    'key-unusable',
+    'This needs a git signature, which only a PGP or SSH key can make. A signifier plugin can comment on a thread and approve it.\nLeave out --sign-with, or ask a member who has such a key.',
+  );
+}
+
+/** An approval of the change that has this fingerprint, for one branch, after one commit. */
+export async function signApproval(signatory: Signatory, change: Buffer, scope: ApprovalScope): Promise<Credential> {
+  return { ...(await signatory.sign(approvalFingerprint(scope, change))), scope };
 }
 
 /** The same payload with one more credential. */

@@ -2,18 +2,40 @@
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import type { Commit } from '../git/objects.js';
+import { LIMITS } from '../limits.js';
+import { APPROVALS_HEADER } from '../model/commit.js';
+import { signatureHeaderFor } from '../model/git-signature.js';
+import { hasPayload } from '../payload/document.js';
 import { readPayload } from '../payload/read.js';
-import type { CommitPayload, Payload, TagPayload } from '../payload/types.js';
-import { writeMessage } from '../payload/write.js';
+import type { CommitPayload, Credential, Payload, TagPayload } from '../payload/types.js';
+import { writeApprovals, writeMessage } from '../payload/write.js';
+import { refuse } from '../refusal.js';
+import { requireGitSigner, type Signatory } from './signatory.js';
 
-export interface NewCommit {
-  tree: string;
-  parent: string | undefined;
-  payload: CommitPayload;
+interface CommitPeople {
   /** Keeps this commit's author and author date. */
   authorFrom?: Commit;
   /** Keeps this commit's committer and commit date. */
   committerFrom?: Commit;
+}
+
+export interface NewCommit extends CommitPeople {
+  tree: string;
+  parent: string | undefined;
+  payload: CommitPayload;
+  /** Adds a git signature, which version 2 asks of every commit on main. */
+  gitSigner?: Signatory;
+}
+
+/** A commit of version 2 with an ordinary message. */
+export interface NewPlainCommit extends CommitPeople {
+  tree: string;
+  /** None for a root commit, two for a merge. */
+  parents: readonly string[];
+  /** The message, less its last line feed. */
+  description: Buffer;
+  approvals?: readonly Credential[];
+  gitSigner: Signatory;
 }
 
 /** The user's name, address and the time, as git would record them. Call it before asking for a signature. */
@@ -36,28 +58,91 @@ async function personLine(clone: Clone, role: 'author' | 'committer', from: Comm
   return Buffer.concat([Buffer.from(`${role} `), await identity(clone, role)]);
 }
 
-function store(clone: Clone, type: string, header: (string | Buffer)[], payload: Payload): Promise<string> {
-  const message = Buffer.from(writeMessage(payload));
-  // What is over the protocol's limits is refused here, not by the remote.
-  readPayload(message);
-  const input = Buffer.concat([...header, '\n', message].map((part) => Buffer.from(part)));
+const bytesOf = (...parts: (string | Buffer)[]): Buffer => Buffer.concat(parts.map((part) => Buffer.from(part)));
+
+const headerLines = (name: string, value: string): string => `${name} ${value.replaceAll('\n', '\n ')}\n`;
+
+function store(clone: Clone, type: string, input: Buffer): Promise<string> {
   return clone.git(['hash-object', '-w', '-t', type, '--stdin'], { input });
 }
 
-/** Stores a commit and gives its id. No ref moves. */
-export async function writeCommit(clone: Clone, commit: NewCommit): Promise<string> {
-  const { tree, parent, payload, authorFrom, committerFrom } = commit;
+function payloadMessage(payload: Payload): Buffer {
+  const message = Buffer.from(writeMessage(payload));
+  // What is over the protocol's limits is refused here, not by the remote.
+  readPayload(message);
+  return message;
+}
+
+/** Refuses a text that cannot be the message of a plain commit or tag. */
+export function requirePlainText(description: Buffer): void {
+  if (description.includes(0))
+    throw new DehubError('bad-argument', 'The description holds a zero byte, which git does not allow. Take it out.');
+  if (description.length >= LIMITS.messageBytes)
+    refuse('limit-exceeded', 'The message is larger than 1 MiB.', 'Shorten it, and put long text in a file.');
+  if (!hasPayload(bytesOf(description, '\n'))) return;
+  throw new DehubError(
+    'bad-argument',
+    'The description has a line "fingerprint: ...", so it would be read as a payload. Indent that line, or take it out.',
+  );
+}
+
+function plainMessage(description: Buffer): Buffer {
+  requirePlainText(description);
+  return bytesOf(description, '\n');
+}
+
+async function storeCommit(
+  clone: Clone,
+  commit: Pick<NewPlainCommit, 'tree' | 'parents' | 'approvals'> & CommitPeople & { gitSigner?: Signatory },
+  message: Buffer,
+): Promise<string> {
+  const { tree, parents, approvals = [], authorFrom, committerFrom, gitSigner } = commit;
   const people = await Promise.all([
     personLine(clone, 'author', authorFrom),
     personLine(clone, 'committer', committerFrom),
   ]);
-  return store(clone, 'commit', [`tree ${tree}\n`, parent ? `parent ${parent}\n` : '', ...people], payload);
+  const header = bytesOf(
+    `tree ${tree}\n`,
+    ...parents.map((parent) => `parent ${parent}\n`),
+    ...people,
+    approvals.length > 0 ? headerLines(APPROVALS_HEADER, writeApprovals(approvals)) : '',
+  );
+  const unsigned = bytesOf(header, '\n', message);
+  if (!gitSigner) return store(clone, 'commit', unsigned);
+  requireGitSigner(gitSigner);
+  const signature = headerLines(signatureHeaderFor(tree), await gitSigner.signForGit(unsigned));
+  return store(clone, 'commit', bytesOf(header, signature, '\n', message));
 }
 
-/** Stores an annotated tag and gives its id. No ref moves. */
-export async function writeTag(clone: Clone, name: string, commit: string, payload: TagPayload): Promise<string> {
+/** Stores a commit with a payload and gives its id. No ref moves. */
+export async function writeCommit(clone: Clone, { parent, payload, ...rest }: NewCommit): Promise<string> {
+  return storeCommit(clone, { ...rest, parents: parent ? [parent] : [] }, payloadMessage(payload));
+}
+
+/** Stores a plain commit with a git signature and gives its id. No ref moves. */
+export async function writePlainCommit(clone: Clone, commit: NewPlainCommit): Promise<string> {
+  return storeCommit(clone, commit, plainMessage(commit.description));
+}
+
+async function unsignedTag(clone: Clone, name: string, commit: string, message: Buffer): Promise<Buffer> {
   const tagger = await identity(clone, 'committer');
-  return store(clone, 'tag', [`object ${commit}\ntype commit\ntag ${name}\ntagger `, tagger], payload);
+  return bytesOf(`object ${commit}\ntype commit\ntag ${name}\ntagger `, tagger, '\n', message);
+}
+
+/** Stores an annotated tag with a payload and gives its id. No ref moves. */
+export async function writeTag(clone: Clone, name: string, commit: string, payload: TagPayload): Promise<string> {
+  return store(clone, 'tag', await unsignedTag(clone, name, commit, payloadMessage(payload)));
+}
+
+/** Stores a tag as `git tag --sign` makes it, and gives its id. No ref moves. */
+export async function writePlainTag(
+  clone: Clone,
+  { name, commit, description }: { name: string; commit: string; description: Buffer },
+  gitSigner: Signatory,
+): Promise<string> {
+  requireGitSigner(gitSigner);
+  const unsigned = await unsignedTag(clone, name, commit, plainMessage(description));
+  return store(clone, 'tag', bytesOf(unsigned, await gitSigner.signForGit(unsigned), '\n'));
 }
 
 export interface Move {
