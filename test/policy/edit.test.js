@@ -5,6 +5,7 @@ import { addKey, removeAccount, removeKey } from '#dist/lib/policy/edit/accounts
 import { Draft } from '#dist/lib/policy/edit/draft.js';
 import { splitKeys } from '#dist/lib/policy/edit/key-texts.js';
 import { loadPolicy } from '#dist/lib/policy/load.js';
+import { compilePattern } from '#dist/lib/policy/pattern.js';
 import { pgpPerson, policyFiles } from '#support/people.js';
 import { CONFIG, readerOf, team } from '#support/policy.js';
 
@@ -88,11 +89,65 @@ for (const [layout, config] of Object.entries(LAYOUTS)) {
   });
 }
 
+const denying = (pattern) => ({ action: 'deny', filters: [{ type: 'branch', patterns: [compilePattern(pattern)] }] });
+const rulesOf = (draft) => draft.rules.map(({ filters, comment }) => [filters[0].patterns[0].source, comment]);
+const OWN = '{action: allow, filters: [{type: branch, pattern: own}]}';
+const ACCOUNTS = `accounts:\n  - ${aliceFlow}\n`;
+const RULE_LAYOUTS = {
+  ...LAYOUTS,
+  'an empty list': COMMENTED,
+  'no value': `access_controls: # none\n${ACCOUNTS}version: "1"`,
+  'null in brackets': `{access_controls: null, accounts: [${aliceFlow}]}`,
+  'an indented file': `\n  version: 1\n  accounts:\n  - ${aliceFlow}\n  access_controls: ~`,
+  'a flow list of rules': `${ACCOUNTS}access_controls: [\n  ${OWN}, # ours\n]\n`,
+  'rules behind an alias': `x-rules: &rules\n- &own ${OWN}\n${ACCOUNTS}access_controls: *rules\n`,
+  'a rule of the earliest format': `${ACCOUNTS}access_controls:\n-   pattern: a\n    condition: {type: signature, any_account: true}\n`,
+};
+
+for (const [layout, config] of Object.entries(RULE_LAYOUTS)) {
+  t.test(`rules and the version are edited in ${layout}`, async (t) => {
+    const draft = await draftOf(config);
+    const own = rulesOf(draft);
+    draft.insertRule(0, denying('**'), 'last');
+    draft.insertRule(0, denying('a: #b'), 'first');
+    draft.insertRule(1, denying('yes'), 'gone');
+    draft.setVersion(2);
+    draft.removeRule(1, true);
+    const saved = await Draft.of(draft.read);
+    t.same(rulesOf(saved), [['a: #b', 'first'], ['**', 'last'], ...own]);
+    t.equal((await loadPolicy(draft.read)).version, 2);
+    for (const index of [1, 0]) draft.removeRule(index, true);
+    t.same(rulesOf(draft), own);
+    t.same(textOf(draft).match(/#.*/g), config.match(/#.*/g));
+  });
+}
+
+t.test('a rule goes above the comment of the next, and leaves no trace when it is removed', async (t) => {
+  const config = `${ACCOUNTS}access_controls:\n  # Ours\n  - ${OWN}\n    # trailing\n  # Again\n  - ${OWN}\n`;
+  const draft = await draftOf(config);
+  draft.insertRule(1, denying('x'), 'New\nline');
+  t.match(textOf(draft), /# trailing\n {2}# New.+line\n {2}- action: deny\n {4}filters:\n {6}- {.*}\n {2}# Again/);
+  draft.removeRule(1, true);
+  t.equal(textOf(draft), config);
+});
+
+t.test('an edit of rules that would break or change an alias is refused', async (t) => {
+  const draft = await draftOf(
+    `version: &one 1\n${ACCOUNTS}access_controls:\n- &own ${OWN}\n- *own\n- {action: allow, filters: [{type: signature, any: true, count: *one}]}`,
+  );
+  t.throws(() => draft.removeRule(0), { code: 'bad-file', message: /nothing was changed/ });
+  t.throws(() => draft.setVersion(2), { code: 'bad-file', message: /nothing was changed/ });
+  t.equal(draft.changes.size, 0);
+});
+
 t.test('the encoding, the byte-order mark and the line breaks stay', async (t) => {
   const plain = await draftOf(COMMENTED);
   const edit = async (draft) => {
     await addKey(draft, 'zoë', await fileOf(carol));
     await removeAccount(draft, 'bob', new Date(0));
+    for (const name of ['a', 'b']) draft.insertRule(0, denying(name), name);
+    draft.removeRule(1, true);
+    draft.setVersion(2);
     return draft.changes.get(CONFIG);
   };
   const expected = (await edit(plain)).toString();

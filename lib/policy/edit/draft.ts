@@ -2,13 +2,18 @@ import { isDeepStrictEqual } from 'node:util';
 import { DehubError } from '../../errors.js';
 import type { KeyKind } from '../../keys/types.js';
 import { LIMITS } from '../../limits.js';
+import { Refused } from '../../refusal.js';
 import { quoted } from '../../text.js';
 import { decodeConfig, loadConfig } from '../load.js';
-import { type AccountEntry, readConfig } from '../read-config.js';
-import { CONFIG_PATH, type ReadPolicyFile } from '../types.js';
+import { type AccountEntry, type Config, readConfig } from '../read-config.js';
+import { CONFIG_PATH, type ReadPolicyFile, type Rule, type Version } from '../types.js';
 import { parseSyntax } from '../yaml-syntax.js';
 import { parseYamlTree, type YamlList, type YamlNode } from '../yaml-tree.js';
 import { lineBreakOf, type NewItem, withItem, withoutItem, yamlText } from './list-edits.js';
+import { ruleComments, withoutRule, withRule, withVersion } from './rule-edits.js';
+import { type NewRule, ruleItem } from './rule-text.js';
+
+type Meant = Omit<Config, 'rules'> & { rules: readonly NewRule[] };
 
 /** In the encoding that `original` has, with its byte-order mark. */
 function encodedLike(original: Buffer, text: string): Buffer {
@@ -25,13 +30,26 @@ function listIn(node: YamlNode | undefined, field: string): YamlList {
 }
 
 const accountsIn = (text: string): YamlList => listIn(parseYamlTree(text), 'accounts');
-const withoutLines = (accounts: object[]): unknown =>
-  JSON.parse(JSON.stringify(accounts, (name, value) => (name === 'line' ? undefined : value)));
+
+/** What a config means, wherever each part of it is written. */
+function meaningOf({ version, accounts, rules, earlyRules }: Meant): unknown {
+  const essence = (name: string, value: unknown): unknown => {
+    if (name === 'line' || name === 'reference' || name === 'tokens') return undefined;
+    return name === 'body' ? String(value).trimEnd() : value;
+  };
+  return JSON.parse(JSON.stringify({ version, accounts, rules, earlyRules }, essence));
+}
 
 function signifierItem(kind: KeyKind, path: string): NewItem {
   const lines = [`type: ${kind}_public_key_file`, `path: ${yamlText(path)}`];
   return { lines, flow: `{${lines.join(', ')}}` };
 }
+
+const unchanged = (reason: string): DehubError =>
+  new DehubError(
+    'bad-file',
+    `${reason}, so nothing was changed. Edit ${CONFIG_PATH} yourself, then run \`dehub check\`.`,
+  );
 
 /** A policy with edits that are not saved yet. */
 export class Draft {
@@ -40,18 +58,18 @@ export class Draft {
   readonly #saved: ReadPolicyFile;
   readonly #original: Buffer;
   #text: string;
-  #accounts: AccountEntry[];
+  #config: Config;
 
-  private constructor(saved: ReadPolicyFile, original: Buffer, accounts: AccountEntry[]) {
+  private constructor(saved: ReadPolicyFile, original: Buffer, config: Config) {
     this.#saved = saved;
     this.#original = original;
     this.#text = parseSyntax(decodeConfig(original)).source;
-    this.#accounts = accounts;
+    this.#config = config;
   }
 
   static async of(read: ReadPolicyFile): Promise<Draft> {
-    const { accounts } = await loadConfig(read);
-    return new Draft(read, (await read(CONFIG_PATH, LIMITS.configBytes)) as Buffer, accounts);
+    const config = await loadConfig(read);
+    return new Draft(read, (await read(CONFIG_PATH, LIMITS.configBytes)) as Buffer, config);
   }
 
   readonly read: ReadPolicyFile = async (path, maxBytes) => {
@@ -62,14 +80,39 @@ export class Draft {
   };
 
   get accounts(): readonly AccountEntry[] {
-    return this.#accounts;
+    return this.#config.accounts;
+  }
+
+  /** The rules with an `action`, each with the comment on the line above it. */
+  get rules(): (Rule & { comment?: string })[] {
+    const comments = ruleComments(this.#text);
+    return this.#config.rules.map((rule) => ({ ...rule, comment: comments[rule.reference.number - 1] }));
+  }
+
+  /** `index` is the number of entries in `access_controls` that come before it, so 0 makes it the first. */
+  insertRule(index: number, rule: NewRule, comment: string): void {
+    const { rules } = this.#config;
+    const place = rules.filter(({ reference }) => reference.number <= index).length;
+    this.#editRules(() => withRule(this.#text, index, ruleItem(rule), comment), {
+      rules: [...rules.slice(0, place), rule, ...rules.slice(place)],
+    });
+  }
+
+  /** `index` is the rule's number less one. The comment on the line above it stays, unless `andComment`. */
+  removeRule(index: number, andComment = false): void {
+    const rules = this.#config.rules.filter(({ reference }) => reference.number !== index + 1);
+    this.#editRules(() => withoutRule(this.#text, index, andComment), { rules });
+  }
+
+  setVersion(version: Version): void {
+    if (version !== this.#config.version) this.#editRules(() => withVersion(this.#text, version), { version });
   }
 
   /** Adds the account too, if it is new. */
   addKeyFile(id: string, kind: KeyKind, path: string): void {
     const item = signifierItem(kind, path);
     const signifier = { line: 0, source: 'file', kind, path } as const;
-    if (this.#accounts.some((account) => account.id === id)) {
+    if (this.#config.accounts.some((account) => account.id === id)) {
       this.#editSignifiers(
         id,
         (list) => withItem(this.#text, list, item),
@@ -83,7 +126,7 @@ export class Draft {
     const lines = [`id: ${yamlText(id)}`, 'signifiers:', ...nested];
     const flow = `{id: ${yamlText(id)}, signifiers: [${item.flow}]}`;
     this.#edit(id, withItem(this.#text, accountsIn(this.#text), { lines, flow }), [
-      ...this.#accounts,
+      ...this.#config.accounts,
       { id, line: 0, signifiers: [signifier] },
     ]);
   }
@@ -97,8 +140,8 @@ export class Draft {
   }
 
   removeAccount(id: string): void {
-    const index = this.#accounts.findIndex((account) => account.id === id);
-    this.#edit(id, withoutItem(this.#text, accountsIn(this.#text), index), this.#accounts.toSpliced(index, 1));
+    const index = this.#config.accounts.findIndex((account) => account.id === id);
+    this.#edit(id, withoutItem(this.#text, accountsIn(this.#text), index), this.#config.accounts.toSpliced(index, 1));
   }
 
   /** Adds a comment as the last line. */
@@ -112,24 +155,39 @@ export class Draft {
     edit: (list: YamlList) => string,
     expect: (signifiers: AccountEntry['signifiers']) => AccountEntry['signifiers'],
   ): void {
-    const index = this.#accounts.findIndex((account) => account.id === id);
-    const expected = this.#accounts.map((account) =>
+    const index = this.#config.accounts.findIndex((account) => account.id === id);
+    const expected = this.#config.accounts.map((account) =>
       account.id === id ? { ...account, signifiers: expect(account.signifiers) } : account,
     );
     this.#edit(id, edit(listIn(accountsIn(this.#text).items[index], 'signifiers')), expected);
   }
 
-  /** The edited text is read again, and must say exactly what was meant: through an alias, one edit can reach others. */
-  #edit(id: string, text: string, expected: AccountEntry[]): void {
-    const { accounts } = readConfig(text);
-    if (!isDeepStrictEqual(withoutLines(accounts), withoutLines(expected))) {
-      throw new DehubError(
-        'bad-file',
-        `The entry of ${quoted(id)} is shared with another through a YAML alias, so nothing was changed. Edit ${CONFIG_PATH} yourself, then run \`dehub check\`.`,
-      );
+  #edit(id: string, text: string, accounts: AccountEntry[]): void {
+    if (this.#saveIfMeant(text, { accounts })) return;
+    throw unchanged(`The entry of ${quoted(id)} is shared with another through a YAML alias`);
+  }
+
+  #editRules(edit: () => string, change: Partial<Meant>): void {
+    const layout = 'This edit does not fit the way that the config is written (it may use a YAML alias there)';
+    try {
+      if (this.#saveIfMeant(edit(), change)) return;
+    } catch (error) {
+      if (!(error instanceof Refused)) throw error;
+      throw unchanged(`The edited config would not load (${error.refusal.cause})`);
     }
-    this.#accounts = accounts;
-    this.#save(text);
+    throw unchanged(layout);
+  }
+
+  /** The edited text is read again, and must say exactly what was meant: through an alias, one edit can reach others. */
+  #saveIfMeant(text: string, change: Partial<Meant>): boolean {
+    const config = readConfig(text);
+    const meant = { ...this.#config, ...change };
+    // A percentage follows the number of accounts.
+    if (change.accounts) Object.assign(meant, { rules: config.rules, earlyRules: config.earlyRules });
+    if (!isDeepStrictEqual(meaningOf(config), meaningOf(meant))) return false;
+    this.#config = config;
+    this.#save(parseSyntax(text).source);
+    return true;
   }
 
   #save(text: string): void {

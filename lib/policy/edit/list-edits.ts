@@ -16,17 +16,18 @@ export function yamlText(text: string): string {
   return isPlain ? text : JSON.stringify(text);
 }
 
-const splice = (text: string, { start, end }: Span, inserted = ''): string =>
+export const splice = (text: string, { start, end }: Span, inserted = ''): string =>
   text.slice(0, start) + inserted + text.slice(end);
-const lineStart = (text: string, at: number): number =>
+export const lineStart = (text: string, at: number): number =>
   Math.max(text.lastIndexOf('\n', at - 1), text.lastIndexOf('\r', at - 1)) + 1;
+export const lineEnd = (text: string, at: number): number => at + text.slice(at).search(/[\r\n]|$/);
 
 /** The whole lines of a block list's item, from its dash on, without the last line break. */
-function linesOf(text: string, span: Span): Span {
+export function linesOf(text: string, span: Span): Span {
   let start = lineStart(text, span.start);
   while (start > 0 && !/^ *-\s/.test(text.slice(start, start + 1000))) start = lineStart(text, start - 1);
   const last = text.slice(0, span.end).trimEnd().length;
-  return { start, end: last + text.slice(last).search(/[\r\n]|$/) };
+  return { start, end: lineEnd(text, last) };
 }
 
 export function withItem(text: string, list: YamlList, item: NewItem): string {
