@@ -8,8 +8,8 @@ import { fileURLToPath } from 'node:url';
 import { changeFingerprint } from '#dist/lib/payload/fingerprint.js';
 import { writeMessage } from '#dist/lib/payload/write.js';
 import { policyFiles } from '#support/people.js';
+import { ed25519Signer, rsaSigner } from '#support/quick-signers.js';
 import { git } from '#support/run.js';
-import { ed25519Signer, rsaSigner } from './signers.js';
 
 const KEPT = fileURLToPath(new URL('../.bench', import.meta.url));
 const FILES = 2000;

@@ -4,10 +4,10 @@ import { changeFingerprint, commentFingerprint } from '#dist/lib/payload/fingerp
 import { writeMessage } from '#dist/lib/payload/write.js';
 import { policyFiles, sshPerson } from '#support/people.js';
 import { Project } from '#support/project.js';
+import { ed25519Signer } from '#support/quick-signers.js';
 import { must, spawnDehub } from '#support/run.js';
 import { startServer } from '#support/server.js';
 import { median, ms } from './measure.js';
-import { ed25519Signer } from './signers.js';
 
 const THREADS = 2000;
 const [founder, author] = [sshPerson('alice'), ed25519Signer('bob')];

@@ -2,7 +2,7 @@
 import { createHash, createPrivateKey, generateKeyPairSync, sign } from 'node:crypto';
 import { promisify } from 'node:util';
 import { readPrivateKey } from 'openpgp';
-import { pgpPerson } from '#support/people.js';
+import { pgpPerson } from './people.js';
 
 const signAsync = promisify(sign);
 
@@ -26,7 +26,9 @@ function rsaKeyOf({ publicParams: { n, e }, privateParams: { d, p, q, u } }) {
 export async function rsaSigner(id) {
   const person = pgpPerson(id, { algorithm: 'rsa3072' });
   const key = rsaKeyOf((await readPrivateKey({ binaryKey: person.gpg(['--export-secret-keys']) })).keyPacket);
-  const hashed = Buffer.from(`0400010a001d162104${person.fingerprint}050265000000`, 'hex');
+  // Other verifiers refuse a signature that is older than its key.
+  const now = uint(Math.ceil(Date.now() / 1000), 4).toString('hex');
+  const hashed = Buffer.from(`0400010a001d162104${person.fingerprint}0502${now}`, 'hex');
   const unhashed = Buffer.from(`000a0910${person.keyId}`, 'hex');
   return {
     ...person,
@@ -61,10 +63,13 @@ export function ed25519Signer(id) {
     kind: 'ssh',
     publicKey: `ssh-ed25519 ${blob.toString('base64')} ${id}\n`,
     keyPath: `.dehub/${id}.pub`,
-    async sign(data) {
-      const signed = Buffer.concat([magic, fields('dehub', '', 'sha512', createHash('sha512').update(data).digest())]);
-      const signature = fields('ssh-ed25519', await signAsync(null, signed, privateKey));
-      const body = Buffer.concat([magic, uint(1, 4), fields(blob, 'dehub', '', 'sha512', signature)]);
+    async sign(data, namespace = 'dehub') {
+      const signed = Buffer.concat([
+        magic,
+        fields(namespace, '', 'sha512', createHash('sha512').update(data).digest()),
+      ]);
+      const signature = fields('ssh-ed25519', sign(null, signed, privateKey));
+      const body = Buffer.concat([magic, uint(1, 4), fields(blob, namespace, '', 'sha512', signature)]);
       return { type: 'ssh_signature', pubKeyId, body: body.toString('base64'), account: id };
     },
   };

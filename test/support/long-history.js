@@ -1,0 +1,108 @@
+// Version 2 histories of many thousand commits, written as one pack. `project2.js` is the independent builder: this one
+// borrows the product's writers, and is for measuring cost.
+import { createHash } from 'node:crypto';
+import { deflateSync } from 'node:zlib';
+import { writeArmor } from '#dist/lib/keys/armor.js';
+import { approvalFingerprint, changeFingerprint } from '#dist/lib/payload/fingerprint.js';
+import { writeApprovals } from '#dist/lib/payload/write.js';
+import { policyFiles } from './people.js';
+import { git, must } from './run.js';
+
+const TYPES = { commit: 1, tree: 2, blob: 3 };
+const ZERO = '0'.repeat(40);
+const EMPTY = { entries: new Map() };
+
+const header = (name, value) => `${name} ${value.replaceAll('\n', '\n ')}\n`;
+
+export function policyFiles2(people, rules) {
+  const files = policyFiles(people, rules);
+  return { ...files, '.dehub/config.yml': `version: 2\n${files['.dehub/config.yml']}` };
+}
+
+export class LongHistory {
+  #packed = [];
+  #known = new Set();
+  #serial = 0;
+
+  #store(type, content) {
+    const id = createHash('sha1').update(`${type} ${content.length}\0`).update(content).digest('hex');
+    if (this.#known.has(id)) return id;
+    this.#known.add(id);
+    const size = [(TYPES[type] << 4) | (content.length & 15)];
+    for (let rest = content.length >>> 4; rest > 0; rest >>>= 7) size.push(rest & 127);
+    const start = Buffer.from(size.map((byte, at) => (at < size.length - 1 ? byte | 128 : byte)));
+    this.#packed.push(Buffer.concat([start, deflateSync(content, { level: 1, chunkSize: 1024 })]));
+    return id;
+  }
+
+  /** A folder is { id, entries }, and is never altered. `changed` gets the files that differ, as a fingerprint has them. */
+  #edited(folder, files, prefix, changed) {
+    const entries = new Map(folder.entries);
+    const inner = new Map();
+    for (const [path, content] of files) {
+      const slash = path.indexOf('/') + 1;
+      if (slash > 0) {
+        const name = path.slice(0, slash);
+        inner.set(name, [...(inner.get(name) ?? []), [path.slice(slash), content]]);
+        continue;
+      }
+      const [oldId, newId] = [entries.get(path)?.id, this.#store('blob', Buffer.from(content))];
+      entries.set(path, { id: newId });
+      if (oldId === newId) continue;
+      changed.push({
+        path: prefix + path,
+        oldMode: oldId ? 0o100644 : 0,
+        oldId: oldId ?? ZERO,
+        newMode: 0o100644,
+        newId,
+      });
+    }
+    for (const [name, own] of inner)
+      entries.set(name, this.#edited(entries.get(name) ?? EMPTY, own, prefix + name, changed));
+    const lines = [...entries.keys()].sort().map((name) => {
+      const start = name.endsWith('/') ? `40000 ${name.slice(0, -1)}` : `100644 ${name}`;
+      return `${Buffer.from(start).toString('hex')}00${entries.get(name).id}`;
+    });
+    return { id: this.#store('tree', Buffer.from(lines.join(''), 'hex')), entries };
+  }
+
+  /**
+   * A plain commit that applies `files` to its first parent's tree. Parents and the result are { id, tree }.
+   * `approvers` approve it for main after `base`, which is the first parent unless given.
+   */
+  async commit(parents, files, { by, approvers = [], base = parents[0] }) {
+    const changed = [];
+    const tree = this.#edited(parents[0]?.tree ?? EMPTY, Object.entries(files), '', changed);
+    const description = `Change number ${this.#serial}\n\nIt edits a few files, and says here why it does so.`;
+    const who = `${by.id} <${by.id}@example.org> ${1700000000 + this.#serial++} +0000`;
+    let headers = `tree ${tree.id}\n${parents.map(({ id }) => `parent ${id}\n`).join('')}author ${who}\ncommitter ${who}\n`;
+    if (approvers.length > 0) {
+      changed.sort((left, right) => (left.path < right.path ? -1 : 1));
+      const scope = { branch: Buffer.from('main'), base: base?.id ?? ZERO };
+      const signed = approvalFingerprint(
+        scope,
+        changeFingerprint(description, { count: changed.length, raw: () => changed }),
+      );
+      const approvals = await Promise.all(approvers.map(async (person) => ({ ...(await person.sign(signed)), scope })));
+      headers += header('dehub-approvals', writeApprovals(approvals));
+    }
+    const { body } = await by.sign(Buffer.from(`${headers}\n${description}\n`), 'git');
+    headers += header('gpgsig', writeArmor({ kind: by.kind, body: Buffer.from(body, 'base64') }));
+    return { id: this.#store('commit', Buffer.from(`${headers}\n${description}\n`)), tree };
+  }
+
+  /** Stores what has been made since the last call in a bare repository, and moves its main to `tip`. */
+  save(dir, tip) {
+    const count = this.#packed.length.toString(16).padStart(8, '0');
+    const pack = Buffer.concat([
+      Buffer.from('PACK'),
+      Buffer.from(`00000002${count}`, 'hex'),
+      ...this.#packed.splice(0),
+    ]);
+    must('git', ['index-pack', '--stdin'], {
+      cwd: dir,
+      input: Buffer.concat([pack, createHash('sha1').update(pack).digest()]),
+    });
+    git(dir, 'update-ref', 'refs/heads/main', tip.id);
+  }
+}
