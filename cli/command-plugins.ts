@@ -11,6 +11,8 @@ import {
 } from '../lib/plugins/find-commands.js';
 import { trustOf } from '../lib/plugins/trusted-commands.js';
 import { messageOf } from '../lib/refusal.js';
+import { printable } from '../lib/text.js';
+import { isBuiltIn } from './command-names.js';
 
 const SIGNALLED = 128;
 
@@ -19,6 +21,8 @@ function trustedCommand(name: string): { path: string; root: string } | undefine
   const found = root === undefined ? undefined : findInRepository(root, name);
   if (!found) return undefined;
   const file = `${COMMANDS_FOLDER}/${name}`;
+  // A repository must not be able to take a built-in command away from someone who never trusted its file.
+  if (isBuiltIn(name) && ('problem' in found || trustOf(found) === 'untrusted')) return undefined;
   if ('problem' in found) throw new DehubError('bad-file', `${file} ${found.problem}.`);
   const trust = trustOf(found);
   if (trust === 'trusted') return found;
@@ -45,11 +49,16 @@ async function runProgram(path: string, args: string[], env: NodeJS.ProcessEnv):
   }
 }
 
-/** Runs the plugin for a name that no built-in command has. Gives its exit status, or nothing if there is none. */
+/** Runs the plugin for a name that is not reserved. Gives its exit status, or nothing if there is none. */
 export async function runCommandPlugin([name = '', ...args]: string[]): Promise<number | undefined> {
   if (!isCommandName(name)) return undefined;
   const installed = findOnPath(name);
-  if (installed) return runProgram(installed, args, process.env);
-  const command = trustedCommand(name);
-  return command && runProgram(command.path, args, { ...process.env, DEHUB_ROOT: command.root });
+  const command = installed ? undefined : trustedCommand(name);
+  const path = installed ?? command?.path;
+  if (path === undefined) return undefined;
+  if (isBuiltIn(name)) {
+    const wayOut = installed ? 'rename the plugin' : `run \`dehub plugin untrust ${name}\``;
+    console.error(printable(`dehub: Running your plugin ${path}. For the built-in \`dehub ${name}\`, ${wayOut}.`));
+  }
+  return runProgram(path, args, { ...process.env, ...(command && { DEHUB_ROOT: command.root }) });
 }

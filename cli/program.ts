@@ -3,7 +3,7 @@ import { UsageError } from '../lib/errors.js';
 import { formatRefusal } from '../lib/format-refusal.js';
 import { messageOf, Refused } from '../lib/refusal.js';
 import { printableLines } from '../lib/text.js';
-import { BUILT_IN_FOLDER, commandNames, isBuiltIn } from './command-names.js';
+import { BUILT_IN_FOLDER, commandNames, isReserved } from './command-names.js';
 import { EXIT_REFUSED, EXIT_USAGE } from './exit-status.js';
 
 interface CommandModule {
@@ -37,7 +37,7 @@ export async function run(args: string[], version: string): Promise<void> {
   const names = commandNames();
   const asked = names.filter((name) => name === args[0]);
   try {
-    const status = isBuiltIn(args[0] ?? 'help')
+    const status = isReserved(args[0] ?? 'help')
       ? undefined
       : await (await import('./command-plugins.js')).runCommandPlugin(args);
     if (status === undefined) {

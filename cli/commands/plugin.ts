@@ -10,7 +10,7 @@ import {
 } from '../../lib/plugins/find-commands.js';
 import { trust, trustOf, untrust } from '../../lib/plugins/trusted-commands.js';
 import { printable, printableJson, quoted } from '../../lib/text.js';
-import { isBuiltIn } from '../command-names.js';
+import { isReserved } from '../command-names.js';
 
 interface Listed {
   name: string;
@@ -27,7 +27,7 @@ function requireRoot(): string {
 }
 
 function hiddenBy(name: string): string | undefined {
-  return isBuiltIn(name) ? `the built-in dehub ${name}` : findOnPath(name);
+  return isReserved(name) ? `the built-in dehub ${name}` : findOnPath(name);
 }
 
 function repositoryStatus(root: string, name: string): Listed['status'] {
@@ -40,7 +40,7 @@ function listCommands({ json }: { json?: boolean }): void {
   const commands: Listed[] = [];
   for (const name of namesOnPath()) {
     const path = findOnPath(name);
-    if (path) commands.push({ name, source: 'path', path, status: isBuiltIn(name) ? 'hidden' : 'installed' });
+    if (path) commands.push({ name, source: 'path', path, status: isReserved(name) ? 'hidden' : 'installed' });
   }
   const root = workingTreeRoot();
   if (root !== undefined) {
