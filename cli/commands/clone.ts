@@ -3,6 +3,7 @@ import { shownAddress } from '../../lib/sync/address.js';
 import type { CloneOptions } from '../../lib/sync/clone.js';
 import { plural } from '../../lib/text.js';
 import { withProgress } from '../progress.js';
+import { setUpLines } from '../setup/lines.js';
 import { gatewayOption, primeOption } from '../sync/options.js';
 import { reportDoubts, trustLines } from '../sync/report.js';
 import { say } from '../terminal/say.js';
@@ -32,6 +33,7 @@ Examples:
       reportDoubts(fetched);
       say(`Cloned ${shownAddress(url)} into ${dir}: verified ${plural(fetched.commits, 'commit')}.`);
       for (const line of trustLines(trust)) say(line);
+      for (const line of setUpLines(fetched.setUp)) say(line);
       if (options.prime === undefined && !/^ipfs:/i.test(url)) {
         say(
           'You took this prime commit from the host. Compare it with one that a maintainer gives you, or use --prime.',

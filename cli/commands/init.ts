@@ -1,19 +1,28 @@
 import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { installHook } from '../../hooks/install.js';
 import { installPrePushHook } from '../../hooks/install-pre-push.js';
 import { DehubError } from '../../lib/errors.js';
 import { MAIN } from '../../lib/git/refs.js';
 import { type Initialised, type InitOptions, init } from '../../lib/init/init.js';
 import { makeBare } from '../../lib/init/repository.js';
+import type { Version } from '../../lib/policy/types.js';
 import { listed } from '../../lib/policy/words.js';
 import { shellWord, shortId } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
+import { setUpLines } from '../setup/lines.js';
 import { terminalQuestions } from '../terminal/dialog.js';
 import { report } from '../terminal/say.js';
 
 type Flags = Omit<InitOptions, 'cwd' | 'env'> & { bare?: boolean; json?: boolean };
+
+const POINTER = 'This project uses version 1 of the protocol. One that `dehub create` starts needs only plain git.';
+
+function protocolVersion(text: string): Version {
+  if (text === '1' || text === '2') return Number(text) as Version;
+  throw new InvalidArgumentError('Give 1 or 2.');
+}
 
 async function initBare(dir: string, json: boolean | undefined): Promise<void> {
   const { created } = await makeBare(dir, process.env);
@@ -27,13 +36,16 @@ async function initBare(dir: string, json: boolean | undefined): Promise<void> {
 }
 
 /** What happened, and the commands to run next. */
-function describe({ begun, started, hasBranches, remotes }: Initialised): [lines: string[], next: string[]] {
+function describe(
+  { begun, started, hasBranches, remotes }: Initialised,
+  { protocol }: Flags,
+): [lines: string[], next: string[]] {
   if (begun) return [[`This is already a dehub project: ${begun} has a config.`], []];
   if (!started) {
     const state = hasBranches ? 'This repository does not use dehub yet.' : `It is on ${MAIN}, with no commits yet.`;
-    return [[state], ['dehub init --account ID --key KEY']];
+    return [[state], [`dehub init ${protocol === 2 ? '--protocol 2 ' : ''}--account ID --key KEY`]];
   }
-  const { prime, account, adopted, renamedFrom, files, logins } = started;
+  const { prime, account, adopted, renamedFrom, files, logins, setUp } = started;
   const remote = remotes.length === 1 ? (remotes[0] as string) : 'origin';
   const lines = [
     ...(renamedFrom ? [`Renamed the branch ${renamedFrom} to ${MAIN}.`] : []),
@@ -41,7 +53,9 @@ function describe({ begun, started, hasBranches, remotes }: Initialised): [lines
     `The prime commit, from which everything is verified, is ${prime}.`,
     ...(adopted ? [`It adopts the history up to ${shortId(adopted)}, which stays as it is, unverified.`] : []),
     ...(logins.length > 0 ? [`git will log in to ${listed(logins, 'and')} with your key.`] : []),
+    ...(setUp ? setUpLines(setUp) : [POINTER]),
   ];
+  if (setUp) return [lines, ["git add FILE && git commit -m 'Describe the change'", 'dehub create URL']];
   const push = `${remotes.length === 0 ? 'git remote add origin URL && ' : ''}git push -u ${shellWord(remote)} ${MAIN}`;
   return [lines, ["git add FILE && dehub commit -m 'Describe the change'", 'dehub account add ID --key KEY', push]];
 }
@@ -52,7 +66,7 @@ async function run(dir: string, options: Flags): Promise<void> {
   const result = await init(dir, { ...options, cwd: process.cwd(), env: process.env }, questions);
   const { path, created, begun, started } = result;
   const hook = result.wantsPrePushHook ? await withClone(installPrePushHook, await realpath(path)) : undefined;
-  const [lines, next] = describe(result);
+  const [lines, next] = describe(result, options);
   const project = begun ? {} : (started ?? { prime: null });
   report(options.json, { path, created, bare: false, ...project, hook: hook?.installed ? hook.path : null }, [
     ...(created ? [`Made a repository in ${path}.`] : []),
@@ -70,11 +84,12 @@ export function define(command: Command): void {
     .description(
       'Writes a first config and signs the prime commit, which holds nothing else. Existing history is adopted as it ' +
         'is, and a master branch is renamed main. On a terminal it asks for what is missing; elsewhere, with no ' +
-        'flags, it only makes a repository on main.',
+        'flags, it only makes a repository on main. To start a project and publish it in one step, use `dehub create`.',
     )
     .argument('[dir]', 'the folder of the repository', '.')
     .option('--account <id>', 'the name of your account')
     .option('--key <key>', 'the key that you sign with: the path of an SSH key, or a gpg selector')
+    .option('--protocol <version>', '1 (the default), or 2, in which plain git makes the commits', protocolVersion)
     .option('--pre-push-hook', "install a hook that gives the remote's verdict before anything is sent")
     .option('--no-pre-push-hook', 'do not offer that hook')
     .addOption(
@@ -82,6 +97,7 @@ export function define(command: Command): void {
         'account',
         'key',
         'prePushHook',
+        'protocol',
       ]),
     )
     .option('--json', 'print JSON, and ask nothing')
@@ -91,6 +107,7 @@ export function define(command: Command): void {
 Examples:
   dehub init --account alice --key ~/.ssh/id_ed25519
   dehub init --account alice --key alice@example.org --pre-push-hook
+  dehub init --protocol 2 --account alice --key ~/.ssh/id_ed25519
   dehub init --bare /srv/git/project.git`,
     )
     .action(run);

@@ -4,6 +4,7 @@ import type { PullOptions } from '../../lib/sync/pull.js';
 import { plural, shortId } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
 import { withProgress } from '../progress.js';
+import { pinLine } from '../setup/lines.js';
 import { acceptRewriteOption, gatewayOption, pruneOption } from '../sync/options.js';
 import { reportFetchFrom } from '../sync/report.js';
 import { say } from '../terminal/say.js';
@@ -26,6 +27,7 @@ async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> 
   if (outcome === 'ahead') say(`${branch} is up to date, and ${plural(pulled.commits, 'commit')} ahead.`);
   if (outcome === 'fast-forwarded') say(`Moved ${branch} to ${shortId(tip)}.`);
   if (outcome === 'reset') say(`Moved ${branch} to ${shortId(tip)}. It was at ${shortId(pulled.from)}.`);
+  if (pulled.pinned) say(pinLine(pulled.pinned));
 }
 
 export function define(command: Command): void {

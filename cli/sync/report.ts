@@ -10,6 +10,7 @@ import type { RefChange } from '../../lib/sync/ref-changes.js';
 import type { VerifiedRefs } from '../../lib/sync/verify-refs.js';
 import { plural, shortId } from '../../lib/text.js';
 import { keyLine } from '../policy/report.js';
+import { setUpLines } from '../setup/lines.js';
 import { say, warn } from '../terminal/say.js';
 
 const MOST_SHOWN = 10;
@@ -41,6 +42,7 @@ export function reportFetch(fetched: Fetched): void {
   for (const { ref = '', cause } of fetched.rewrites) warn(`Accepted for ${refLabel(ref)}: ${cause}`);
   for (const change of fetched.changes) say(changeLine(change));
   if (fetched.pinned) say(`Pinned ${fetched.pinned}. See its accounts with \`dehub trust\`.`);
+  for (const line of setUpLines(fetched.setUp)) say(line);
 }
 
 export function reportFetchFrom({ remote, url }: Source, fetched: Fetched): void {

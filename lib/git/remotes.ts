@@ -1,6 +1,7 @@
 import { UsageError } from '../errors.js';
 import { quoted } from '../text.js';
 import type { Clone } from './clone.js';
+import { MAIN } from './refs.js';
 
 export async function remoteNames(clone: Clone): Promise<string[]> {
   return (await clone.git(['remote'])).split('\n').filter(Boolean);
@@ -21,4 +22,10 @@ export async function chooseRemote(clone: Clone, named: string | undefined): Pro
   if (remote !== undefined && names.includes(remote)) return remote;
   const next = names.length > 0 ? `Name one of: ${names.join(', ')}.` : 'Add one with `git remote add origin URL`.';
   throw new UsageError('not-found', `There is no remote called ${quoted(remote ?? 'origin')}. ${next}`);
+}
+
+/** The remote that main is pulled from, if there is one. */
+export async function remoteOfMain(clone: Clone): Promise<string | undefined> {
+  const [upstream, names] = await Promise.all([clone.setting(`branch.${MAIN}.remote`), remoteNames(clone)]);
+  return [upstream, 'origin'].find((name) => names.includes(name ?? '')) ?? (names.length === 1 ? names[0] : undefined);
 }

@@ -8,8 +8,9 @@ import { addKey, checkAccountId, keyFilePath } from '../policy/edit/accounts.js'
 import { Draft } from '../policy/edit/draft.js';
 import { firstConfig } from '../policy/edit/first-config.js';
 import { splitKeys } from '../policy/edit/key-texts.js';
+import { raiseToVersion2 } from '../policy/edit/version-2.js';
 import { loadPolicy } from '../policy/load.js';
-import { CONFIG_PATH, type ReadPolicyFile } from '../policy/types.js';
+import { CONFIG_PATH, type ReadPolicyFile, type Version } from '../policy/types.js';
 import { type AccountSigner, findSigner } from '../signing/find-signer.js';
 import { findSigningKeys, selectSigningKey } from '../signing/signing-keys.js';
 import type { SigningKey, SigningSettings } from '../signing/types.js';
@@ -20,7 +21,7 @@ export interface FounderOptions {
   key?: string;
 }
 
-const isConfigWritten = async (read: ReadPolicyFile): Promise<boolean> =>
+export const isConfigWritten = async (read: ReadPolicyFile): Promise<boolean> =>
   (await read(CONFIG_PATH, LIMITS.configBytes)) !== 'missing';
 
 async function chooseKey(settings: SigningSettings, questions: Questions): Promise<SigningKey> {
@@ -34,7 +35,7 @@ async function chooseKey(settings: SigningSettings, questions: Questions): Promi
   throw new UsageError('answer-needed', `Say which key you will sign with:${lines.join('')}`);
 }
 
-function loginName(): string {
+export function loginName(): string {
   try {
     return userInfo().username;
   } catch {
@@ -66,6 +67,7 @@ export async function findFounder(
 export async function draftFirstPolicy(
   read: ReadPolicyFile,
   { account, key }: AccountSigner,
+  version: Version,
 ): Promise<Pick<Draft, 'read' | 'changes'>> {
   const [file] = await splitKeys(key.kind, Buffer.from(await key.exportPublicKey()));
   if (!file)
@@ -73,14 +75,17 @@ export async function draftFirstPolicy(
   if (await isConfigWritten(read)) {
     const draft = await Draft.of(read);
     await addKey(draft, account, file);
+    if (version === 2) raiseToVersion2(draft);
     return draft;
   }
   let serial = 1;
   while ((await read(keyFilePath(account, key.kind, serial), 0)) !== 'missing') serial++;
   const keyPath = keyFilePath(account, key.kind, serial);
   const changes = new Map([
-    [CONFIG_PATH, Buffer.from(firstConfig(account, key.kind, keyPath))],
+    [CONFIG_PATH, Buffer.from(firstConfig(account, key.kind, keyPath, version))],
     [keyPath, file.bytes],
   ]);
-  return { changes, read: async (path) => changes.get(path) ?? 'missing' };
+  const draft = await Draft.of(async (path) => changes.get(path) ?? 'missing');
+  if (version === 2) raiseToVersion2(draft);
+  return { changes: new Map([...changes, ...draft.changes]), read: draft.read };
 }

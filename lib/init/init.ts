@@ -4,9 +4,12 @@ import type { Questions } from '../author/dialog.js';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { MAIN } from '../git/refs.js';
-import { addressesOf, remoteNames } from '../git/remotes.js';
+import { addressesOf, remoteNames, remoteOfMain } from '../git/remotes.js';
 import { configureLogin } from '../login/configure.js';
+import { requireRoomForReviews } from '../policy/edit/version-2.js';
 import { workTreeReader } from '../policy/edit/work-tree.js';
+import type { Version } from '../policy/types.js';
+import { type SetUp, setUpClone } from '../setup/set-up.js';
 import type { AccountSigner } from '../signing/find-signer.js';
 import { readSigningSettings, rememberSigning } from '../signing/settings.js';
 import { type FounderOptions, findFounder } from './founder.js';
@@ -18,6 +21,8 @@ export interface InitOptions extends FounderOptions {
   cwd: string;
   env: NodeJS.ProcessEnv;
   prePushHook?: boolean;
+  /** 1 unless given. */
+  protocol?: Version;
 }
 
 export interface Started {
@@ -30,6 +35,8 @@ export interface Started {
   files: string[];
   /** The remotes that git will log in to with the key. */
   logins: string[];
+  /** In version 2. */
+  setUp?: SetUp;
 }
 
 export interface Initialised {
@@ -53,14 +60,17 @@ async function setUpLogins(clone: Clone, remotes: string[]): Promise<string[]> {
   return [...new Set(done)];
 }
 
-async function start(clone: Clone, founder: AccountSigner, remotes: string[]): Promise<Started> {
+async function start(clone: Clone, founder: AccountSigner, remotes: string[], version: Version): Promise<Started> {
   const { account, key } = founder;
   const head = await headToAdopt(clone);
-  const { prime, paths: files } = await makePrimeCommit(clone, head, founder);
+  if (version === 2) requireRoomForReviews(await clone.branches());
+  const { prime, paths: files, policy } = await makePrimeCommit(clone, head, founder, { version });
   await rememberSigning(clone, { account, signingKey: key.selector });
   const logins = await setUpLogins(clone, remotes);
   const renamedFrom = head.parent !== undefined && head.branch !== MAIN ? head.branch : null;
-  return { prime, account, key: key.id, adopted: head.parent ?? null, renamedFrom, files, logins };
+  const setUp =
+    policy.version === 2 ? await setUpClone(clone, policy, { remote: await remoteOfMain(clone) }) : undefined;
+  return { prime, account, key: key.id, adopted: head.parent ?? null, renamedFrom, files, logins, setUp };
 }
 
 /** With no account to start it, and nobody to ask for one, only a repository that has no commits yet is put on main. */
@@ -90,7 +100,7 @@ export async function init(folder: string, options: InitOptions, questions: Ques
 
     clone ??= await newRepository(path, env);
     const remotes = await remoteNames(clone);
-    const started = founder && (await start(clone, founder, remotes));
+    const started = founder && (await start(clone, founder, remotes, options.protocol ?? 1));
     const [hasBranches, branch] = [(await clone.branches()).length > 0, await clone.currentBranch()];
     if (!hasBranches && branch !== undefined) await becomeMain(clone, { branch, parent: undefined });
     return { path, created, begun, started, remotes, hasBranches, wantsPrePushHook };

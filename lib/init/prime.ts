@@ -2,7 +2,7 @@ import { lstat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { changePayload } from '../author/payloads.js';
 import { signatoryOf, signPayload } from '../author/signatory.js';
-import { identity, moveRef, writeCommit } from '../author/write-objects.js';
+import { identity, moveRef, writeCommit, writePlainCommit } from '../author/write-objects.js';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { MAIN_REF } from '../git/refs.js';
@@ -10,13 +10,20 @@ import { withScratchIndex } from '../git/scratch-index.js';
 import { LIMITS } from '../limits.js';
 import { saveFiles, stage, workTreeOf, workTreeReader } from '../policy/edit/work-tree.js';
 import { loadPolicy } from '../policy/load.js';
-import type { ReadPolicyFile } from '../policy/types.js';
+import type { Policy, ReadPolicyFile, Version } from '../policy/types.js';
 import { Refused } from '../refusal.js';
 import type { AccountSigner } from '../signing/find-signer.js';
 import { refusalAsMain } from '../verify/history.js';
+import { keepingLine } from '../verify/kept.js';
 import { adoptionLine } from '../verify/prime.js';
 import { draftFirstPolicy } from './founder.js';
 import { becomeMain, type Head } from './repository.js';
+
+export interface Beginning {
+  version: Version;
+  /** The old branches and tags to keep, by their full names. Only version 2 can. */
+  keeps?: ReadonlyMap<string, string>;
+}
 
 /** The parent's tree and the policy files. What the user has staged stays out. */
 async function treeWith(
@@ -43,10 +50,16 @@ async function signedCommit(
   tree: string,
   parent: string | undefined,
   { account, key }: AccountSigner,
+  { version, keeps = new Map() }: Beginning,
 ): Promise<string> {
   const { repository } = clone;
   await Promise.all([identity(clone, 'author'), identity(clone, 'committer')]);
   const description = parent ? `Adopt dehub\n\n${adoptionLine(parent)}` : 'Start the project';
+  if (version === 2) {
+    const lines = [description, ...[...keeps].map(([ref, id]) => keepingLine(id, ref))];
+    const commit = { tree, parents: parent ? [parent] : [], description: Buffer.from(lines.join('\n')) };
+    return writePlainCommit(clone, { ...commit, gitSigner: signatoryOf(key, account) });
+  }
   const unsigned = await changePayload(repository, parent && (await repository.commit(parent)).tree, tree, description);
   return writeCommit(clone, { tree, parent, payload: await signPayload(unsigned, signatoryOf(key, account)) });
 }
@@ -56,7 +69,8 @@ export async function makePrimeCommit(
   clone: Clone,
   head: Head,
   founder: AccountSigner,
-): Promise<{ prime: string; paths: string[] }> {
+  beginning: Beginning,
+): Promise<{ prime: string; paths: string[]; policy: Policy }> {
   const root = workTreeOf(clone);
   const folder = await lstat(join(root, '.dehub')).catch(() => undefined);
   if (folder && !folder.isDirectory())
@@ -64,9 +78,12 @@ export async function makePrimeCommit(
       'work-in-the-way',
       '.dehub is in the way: it must be a real folder. Move it, and run this again.',
     );
-  const { read, changes } = await draftFirstPolicy(workTreeReader(root), founder);
-  const paths = [...(await loadPolicy(read)).paths];
-  const prime = await signedCommit(clone, await treeWith(clone, head.parent, paths, read), head.parent, founder);
+  const { read, changes } = await draftFirstPolicy(workTreeReader(root), founder, beginning.version);
+  const policy = await loadPolicy(read);
+  const paths = [...policy.paths];
+  const tree = await treeWith(clone, head.parent, paths, read);
+  // A config that was written beforehand may name version 2 by itself.
+  const prime = await signedCommit(clone, tree, head.parent, founder, { ...beginning, version: policy.version });
 
   const refusal = await refusalAsMain(clone.repository, prime, { cache: false });
   if (refusal) {
@@ -77,5 +94,5 @@ export async function makePrimeCommit(
   await stage(clone, paths);
   await becomeMain(clone, head);
   await moveRef(clone, MAIN_REF, { from: head.parent, to: prime, reason: 'init' });
-  return { prime, paths };
+  return { prime, paths, policy };
 }

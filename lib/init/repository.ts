@@ -17,12 +17,12 @@ async function gitInit(dir: string, env: NodeJS.ProcessEnv, ...flags: string[]):
 }
 
 /** Leaves a bare repository that is already there as it is. */
-export async function makeBare(dir: string, env: NodeJS.ProcessEnv): Promise<{ created: boolean }> {
+export async function makeBare(dir: string, env: NodeJS.ProcessEnv, ...flags: string[]): Promise<{ created: boolean }> {
   const entries = await readdir(dir).catch((): string[] => []);
   if (entries.includes('HEAD') && entries.includes('objects')) return { created: false };
   if (entries.length > 0)
     throw new DehubError('already-exists', `${quoted(dir)} is not empty. Give a new folder, such as project.git.`);
-  await gitInit(dir, env, '--bare');
+  await gitInit(dir, env, '--bare', ...flags);
   return { created: true };
 }
 

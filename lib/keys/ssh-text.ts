@@ -3,7 +3,7 @@
 import { messageOf } from '../refusal.js';
 import { quoted } from '../text.js';
 import { badKey, badSignature } from './faults.js';
-import { parseSshKey, type SshKey } from './ssh-key.js';
+import { parseSshKey, type SshKey, sshKeyLine } from './ssh-key.js';
 import { CREDENTIAL_NAMESPACE, checkSshSignature } from './ssh-signature.js';
 import type { KeyText, PublicKey } from './types.js';
 
@@ -16,6 +16,7 @@ function sshPublicKey(key: SshKey, comment?: string): PublicKey {
     fingerprint: key.id,
     algorithm: `${key.material.algorithm}${key.application ? ' (hardware)' : ''}`,
     labels: comment ? [comment] : [],
+    sshLine: sshKeyLine(key.blob),
     answersTo: (pubKeyId) => pubKeyId === key.id,
     async verify(data, signature, pubKeyId, namespace = CREDENTIAL_NAMESPACE) {
       try {

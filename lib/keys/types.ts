@@ -14,6 +14,8 @@ export interface PublicKey {
   algorithm: string;
   /** User ids, or an SSH key's comment. Nothing vouches for them. */
   labels: string[];
+  /** An SSH key's type and key, as a .pub file spells them. */
+  sshLine?: string;
   /** Decides nothing: it is only ever shown as a warning. */
   expires?: Date;
   /** Whether `pubKeyId` names this key or one of its usable subkeys. */

@@ -36,7 +36,7 @@ function entriesFor(url: string, choice: LoginChoice): [name: string, value: str
 }
 
 /** Another kind of host must keep the user's own helpers. One that cannot be reached gets the benefit of the doubt. */
-async function wantsLogins(url: string): Promise<boolean> {
+export async function wantsLogins(url: string): Promise<boolean> {
   try {
     const response = await fetch(`${url}/info/refs?service=git-receive-pack`, {
       signal: AbortSignal.timeout(DETECTION_MS),

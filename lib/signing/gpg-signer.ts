@@ -109,6 +109,7 @@ export function gpgSigningKey(
     id: publicKey.id,
     label: `PGP ${publicKey.algorithm} ${publicKey.id} ${key.userId ?? ''}`.trim(),
     selector: isWanted(part) ? `${part.fingerprint}!` : key.primary.fingerprint,
+    exactSelector: `${part.fingerprint}!`,
     preferred: wanted !== undefined,
     expired,
     publicKey,

@@ -30,6 +30,8 @@ export interface SigningKey {
   label: string;
   /** Finds this key again, as `SigningSettings.signingKey` or with `selectSigningKey`. */
   selector: string;
+  /** For git's `user.signingKey`, where gpg would take a newer subkey than the project knows. */
+  exactSelector?: string;
   /** The settings name this key. */
   preferred: boolean;
   /** It has expired in the user's keyring, so `sign` will only say how to renew it. */

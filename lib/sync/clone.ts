@@ -7,6 +7,7 @@ import { BRANCHES, MAIN } from '../git/refs.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
 import { configureLogin } from '../login/configure.js';
 import { Refused } from '../refusal.js';
+import { renewSetUp } from '../setup/set-up.js';
 import { quoted } from '../text.js';
 import { folderNameFor, settledAddress } from './address.js';
 import { describeTrust, type Trust } from './describe-trust.js';
@@ -75,6 +76,7 @@ async function fill(clone: Clone, url: string, options: CloneOptions): Promise<F
   const source = { remote: ORIGIN, url, gateway: await clone.setting(GATEWAY_SETTING) };
   const fetched = await fetchVerified(clone, source, { pin: options.prime, onProgress: options.onProgress });
   await checkOut(clone, options.branch ?? MAIN, fetched);
+  fetched.setUp = await renewSetUp(clone, ORIGIN, fetched.taken.get(BRANCHES + MAIN), options.as);
   return fetched;
 }
 

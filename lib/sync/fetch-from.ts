@@ -7,6 +7,7 @@ import { UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, MAIN_REF } from '../git/refs.js';
 import { remoteNames } from '../git/remotes.js';
+import { renewSetUp } from '../setup/set-up.js';
 import { quoted } from '../text.js';
 import { type Source, settledAddress, shownAddress } from './address.js';
 import { type Fetched, type FetchOptions, fetchVerified } from './fetch.js';
@@ -53,6 +54,7 @@ async function listInFetchHead(clone: Clone, { url }: Source, { taken }: Fetched
 export async function fetchFrom(clone: Clone, source: Source, options: SourceOptions): Promise<Fetched> {
   const fetched = await fetchVerified(clone, source, options);
   if (source.remote === undefined) await listInFetchHead(clone, source, fetched);
+  fetched.setUp = await renewSetUp(clone, source.remote, fetched.taken.get(MAIN_REF));
   // Each fetch adds a pack. What only FETCH_HEAD names is too young to be pruned.
   if (fetched.changes.length > 0) await clone.tryGit(['maintenance', 'run', '--auto', '--quiet']);
   return fetched;

@@ -8,6 +8,7 @@ import { BRANCHES, listRefs, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { CACHE_FOLDER } from '../lineage/store.js';
 import { located, type Refusal, Refused } from '../refusal.js';
+import type { SetUp } from '../setup/set-up.js';
 import { mainTips } from '../verify/in-clone.js';
 import { type Source, shownAddress } from './address.js';
 import { download } from './download.js';
@@ -37,6 +38,8 @@ export interface Fetched extends VerifiedRefs {
   rewrites: Refusal[];
   /** The pin, if this fetch set it. */
   pinned?: string;
+  /** In version 2, what was done to keep the clone ready for git. */
+  setUp?: SetUp;
 }
 
 /** What is known before anything is downloaded. */

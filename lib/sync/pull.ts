@@ -1,7 +1,8 @@
 import { DehubError, UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
-import { BRANCHES } from '../git/refs.js';
+import { BRANCHES, MAIN_REF } from '../git/refs.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
+import { movePinToUpgrade } from '../setup/pin.js';
 import { plural, quoted } from '../text.js';
 import { type Source, shownAddress } from './address.js';
 import type { Fetched } from './fetch.js';
@@ -20,7 +21,8 @@ export interface PullOptions extends SourceOptions {
   onRebased?: (branch: string, onto: string) => void;
 }
 
-export type Pulled = { branch: string; tip: string } & (
+/** `pinned` is the commit that raised the protocol's version, if the pin moved to it. */
+export type Pulled = { branch: string; tip: string; pinned?: string } & (
   | { outcome: 'up-to-date' | 'fast-forwarded' | 'rebased' }
   | { outcome: 'ahead'; commits: number }
   | { outcome: 'reset'; from: string }
@@ -119,10 +121,17 @@ export async function pull(clone: Clone, options: PullOptions = {}): Promise<Pul
   const tip = verifiedTip(fetched, theirs, source);
   // That a commit verifies under one name says nothing about another.
   if (theirs !== branch) await requireVerified(clone, branch, tip);
+  const pulled = await follow(clone, { branch, theirs, tip, source }, options);
+  const pinned = await movePinToUpgrade(clone, source.remote, fetched.taken.get(MAIN_REF));
+  return pinned ? { ...pulled, pinned } : pulled;
+}
+
+async function follow(clone: Clone, pair: Pair, options: PullOptions): Promise<Pulled> {
+  const { branch, tip } = pair;
   const head = await clone.resolveCommit('HEAD');
   if (head === tip) return { branch, tip, outcome: 'up-to-date' };
   if (head !== undefined && (await countCommits(clone, tip, head)) > 0) {
-    return reconcile(clone, { branch, theirs, tip, source }, head, options);
+    return reconcile(clone, pair, head, options);
   }
   await moveBranch(clone, tip, 'forward');
   return { branch, tip, outcome: 'fast-forwarded' };

@@ -1,0 +1,36 @@
+// A clone that is pinned below the upgrade could be shown a version 1 history, so its pin moves up to that commit.
+
+import { isOnLine } from '../git/ancestry.js';
+import type { Clone } from '../git/clone.js';
+import { MAIN_REF, readRef } from '../git/refs.js';
+import { remoteOfMain } from '../git/remotes.js';
+import { versionAt } from '../policy/version.js';
+import { setPin } from '../sync/trust.js';
+
+/** `main` is that remote's, and has verified. Gives the new pin, if it moved. */
+export async function movePinToUpgrade(
+  clone: Clone,
+  remote: string | undefined,
+  main: string | undefined,
+): Promise<string | undefined> {
+  const { repository } = clone;
+  if (remote === undefined || main === undefined || (await versionAt(repository, main)) !== 2) return undefined;
+  const pin = await clone.pin();
+  if (pin === undefined || (await versionAt(repository, pin)) === 2) return undefined;
+  // Another remote may have an upgrade that main's own would then be refused for lacking.
+  if (remote !== (await remoteOfMain(clone))) return undefined;
+  const line = await repository.lines(['rev-list', '--first-parent', '--reverse', main, `^${pin}`, '--']);
+  // The version never falls, so halving finds where it rose.
+  let [low, high] = [0, line.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((await versionAt(repository, line[middle] as string)) === 2) high = middle;
+    else low = middle + 1;
+  }
+  const upgrade = line[low];
+  const own = await readRef(repository, MAIN_REF);
+  // A local main that lacks the pin would no longer verify, so the pin waits until that has been pulled.
+  if (upgrade === undefined || (own !== undefined && !(await isOnLine(repository, upgrade, own)))) return undefined;
+  await setPin(clone, upgrade);
+  return upgrade;
+}
