@@ -1,4 +1,5 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DehubError } from '../errors.js';
@@ -95,7 +96,13 @@ export class Repository {
   async blob(id: string, maxBytes: number): Promise<Buffer | 'too-large'> {
     const { type, size, content } = await this.object(id, maxBytes);
     if (type !== 'blob') refuse('tree-invalid', `A tree lists ${id} as a file, but it is a ${type}.`, TREE_REMEDY);
-    return size > maxBytes ? 'too-large' : content;
+    if (size > maxBytes) return 'too-large';
+    // Policies are remembered by their blobs' ids, for all repositories, so one false copy must not reach them.
+    const hash = createHash(id.length === 40 ? 'sha1' : 'sha256')
+      .update(`blob ${size}\0`)
+      .update(content);
+    if (hash.digest('hex') === id) return content;
+    return refuse('history-incomplete', `Object ${id} is not what its id says.`, 'Get a new copy with `dehub clone`.');
   }
 
   async commit(id: string, maxBytes: number = COMMIT_BYTES): Promise<Commit> {

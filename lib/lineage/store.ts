@@ -14,6 +14,8 @@ const MAX_UNSAVED = 50_000;
 
 export const CACHE_FOLDER = 'dehub';
 
+const pathOf = (commonDir: string, idBytes: number): string => join(commonDir, CACHE_FOLDER, `lineage-v2-${idBytes}`);
+
 const stores = new LRUCache<string, LineageStore>({
   max: 200,
   maxSize: 2_000_000,
@@ -32,7 +34,7 @@ export class LineageStore {
 
   /** The lineage of a repository, shared within this process, with whatever other processes have added since. */
   static open(commonDir: string, idBytes: number): LineageStore {
-    const path = join(commonDir, CACHE_FOLDER, `lineage-v2-${idBytes}`);
+    const path = pathOf(commonDir, idBytes);
     const store = stores.get(path) ?? new LineageStore(path, idBytes);
     try {
       store.#catchUp();
@@ -42,6 +44,18 @@ export class LineageStore {
     stores.delete(path);
     stores.set(path, store);
     return store;
+  }
+
+  /** Drops all that is known of a repository, in this process and on disk. */
+  static forget(commonDir: string): void {
+    for (const path of [pathOf(commonDir, 20), pathOf(commonDir, 32)]) {
+      stores.delete(path);
+      try {
+        rmSync(path);
+      } catch {
+        // There is none, or the repository is read-only.
+      }
+    }
   }
 
   /** Saves what is settled of the lines of these tips. */

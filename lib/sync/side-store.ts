@@ -1,11 +1,13 @@
 // An object store beside a repository's own. It reads all that the repository has, and adds nothing to it.
 
 import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { DehubError } from '../errors.js';
 import { HARMLESS_BLEMISHES } from '../git/blemishes.js';
 import { Repository } from '../git/repository.js';
+import { packFile } from '../git/stored-files.js';
 import { refuse } from '../refusal.js';
+import { noteHashed } from '../verify/object-store.js';
 
 const STRICT = `--strict=${HARMLESS_BLEMISHES.map((blemish) => `${blemish}=ignore`).join(',')}`;
 
@@ -58,6 +60,7 @@ export class SideStore {
     // git sees a pack once its index is there.
     await rename(`${pack}.pack`, join(folder, `pack-${hash}.pack`));
     await rename(`${pack}-checked.idx`, join(folder, `pack-${hash}.idx`));
+    noteHashed(this.repository, packFile(dirname(folder), `pack-${hash}`));
   }
 
   async #check(args: readonly string[], input?: string): Promise<string> {

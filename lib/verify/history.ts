@@ -1,11 +1,14 @@
 // Verifying branches and tags from the prime commit (docs/protocol.md, "History"), as any clone can.
+
 import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
+import { LineageStore } from '../lineage/store.js';
 import { located, type Refusal } from '../refusal.js';
 import { CacheFile } from './cache-file.js';
 import { MainLine } from './main-line.js';
+import { checkObjectStore } from './object-store.js';
 import { holdsPin, openSession, requirePin } from './pin.js';
 import { refuseWithoutMain } from './prime.js';
 import { Remembered } from './remembered.js';
@@ -38,6 +41,8 @@ export interface HistoryRequest extends SessionOptions {
   targets: readonly Target[];
   /** The full id of the prime commit or of a later commit of main. A shallow clone is verified from it. */
   pin?: string;
+  /** Skips hashing the repository's objects. Only for one that takes objects through git's own checks alone, as a server's does. */
+  trustObjects?: boolean;
 }
 
 export interface Verification {
@@ -153,11 +158,21 @@ async function startCheck(session: Session, { mains: [first, ...rest], pin }: Hi
   return new HistoryCheck(session, [adopting ?? new MainLine(session, firstTip), ...others], pin);
 }
 
-async function verifyTargets(repository: Repository, request: HistoryRequest): Promise<Verification> {
+function refused({ ref, id }: Target, error: unknown): RefVerdict {
+  return { ref, id, status: 'refused', refusal: located(error, { ref }).refusal };
+}
+
+function allRefused(targets: readonly Target[], error: unknown): Verification {
+  return { verified: false, commits: 0, refs: targets.map((target) => refused(target, error)), warnings: [] };
+}
+
+/** Nothing is saved until `objectsAreTrue`, which rejects if they are not. */
+async function verifyTargets(
+  repository: Repository,
+  request: HistoryRequest,
+  objectsAreTrue: Promise<void>,
+): Promise<Verification> {
   const { mains, targets } = request;
-  const refused = ({ ref, id }: Target, error: unknown): RefVerdict => {
-    return { ref, id, status: 'refused', refusal: located(error, { ref }).refusal };
-  };
   let session: Session;
   let check: HistoryCheck;
   try {
@@ -166,7 +181,8 @@ async function verifyTargets(repository: Repository, request: HistoryRequest): P
     session = await openSession(repository, mains[0], request);
     check = await startCheck(session, request);
   } catch (error) {
-    return { verified: false, commits: 0, refs: targets.map((target) => refused(target, error)), warnings: [] };
+    await objectsAreTrue;
+    return allRefused(targets, error);
   }
   const refs: RefVerdict[] = [];
   for (const target of targets) {
@@ -178,6 +194,7 @@ async function verifyTargets(repository: Repository, request: HistoryRequest): P
       ),
     );
   }
+  await objectsAreTrue;
   session.save();
   check.remembered.save();
   return {
@@ -189,17 +206,36 @@ async function verifyTargets(repository: Repository, request: HistoryRequest): P
   };
 }
 
-/** Gives each target its own verdict. It never throws: whatever goes wrong is a refusal. */
-export async function verifyHistory(repository: Repository, request: HistoryRequest): Promise<Verification> {
-  if (!mayUseCache(repository, request)) return verifyTargets(repository, request);
+async function answer(
+  repository: Repository,
+  request: HistoryRequest,
+  objectsAreTrue: Promise<void>,
+): Promise<Verification> {
+  if (!mayUseCache(repository, request)) return verifyTargets(repository, request, objectsAreTrue);
   // The question is all ids and names, so its answer stays true, and asking again need not even load the lineage.
   const question = JSON.stringify([request.mains, request.targets, request.pin]);
   const lastAnswer = new CacheFile<Verification>(repository, 'answer-v1', question);
   const known = lastAnswer.read();
-  if (known) return known;
-  const answer = await verifyTargets(repository, request);
-  if (answer.verified) lastAnswer.write({ ...answer, commits: 0, warnings: [] });
-  return answer;
+  if (known) return objectsAreTrue.then(() => known);
+  const fresh = await verifyTargets(repository, request, objectsAreTrue);
+  if (fresh.verified) lastAnswer.write({ ...fresh, commits: 0, warnings: [] });
+  return fresh;
+}
+
+/** Gives each target its own verdict. It never throws: whatever goes wrong is a refusal. */
+export async function verifyHistory(repository: Repository, request: HistoryRequest): Promise<Verification> {
+  const { mains, targets, trustObjects, cache = true } = request;
+  const tips = [...mains, ...targets.map(({ id }) => id)];
+  // The objects are hashed while the history is checked.
+  const objectsAreTrue = trustObjects ? Promise.resolve() : checkObjectStore(repository, tips, cache);
+  objectsAreTrue.catch(() => {});
+  try {
+    return await answer(repository, request, objectsAreTrue);
+  } catch (error) {
+    // What was learnt from false objects must not outlive their repair.
+    if (cache) LineageStore.forget(repository.commonDir);
+    return allRefused(targets, error);
+  }
 }
 
 /** The first refusal among the verdicts. */

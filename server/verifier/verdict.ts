@@ -33,7 +33,7 @@ async function judge(repository: Repository, main: string, { commit, branch }: V
   // A pack may carry commits that no ref reaches, which nobody has judged. So all that is not on main is verified.
   if (!(await view.isOnMain(commit))) {
     const targets = [{ ref: BRANCHES + branch, id: commit, branch, since: main }];
-    const refusal = refusalIn(await verifyHistory(repository, { mains: [main], targets }));
+    const refusal = refusalIn(await verifyHistory(repository, { mains: [main], targets, trustObjects: true }));
     if (refusal) return { ...subject, status: 'refused', refusal };
   }
   const { commit: signed, act, decision, warnings } = verdict;

@@ -133,7 +133,7 @@ t.test('a warm, deleted or damaged cache changes no verdict', async (t) => {
   ];
   for (const harm of harms) {
     const folder = join(project.dir, 'dehub');
-    t.equal(readdirSync(folder).length, 2);
+    t.same(readdirSync(folder).sort(), ['lineage-v2-20', 'objects-v1', 'verified-v1']);
     for (const file of readdirSync(folder)) harm(join(folder, file));
     t.same((await run()).refs, cold.refs);
   }
