@@ -1,4 +1,5 @@
 import { formatRefusals } from '../lib/format-refusal.js';
+import { PROBE_REF, VERSIONS_LINE } from '../lib/sync/protocol-probe.js';
 import { plural, printable } from '../lib/text.js';
 import type { Admission } from '../lib/verify/push.js';
 
@@ -13,7 +14,8 @@ export function admissionMessage(admission: Admission): string {
   if (!admission.accepted) {
     const { refusal, others = [], unjudged } = admission;
     const rest = unjudged ? `dehub stopped there, and did not judge ${plural(unjudged, 'more ref')}\n` : '';
-    return formatRefusals([refusal, ...others]) + rest;
+    const versions = refusal.ref === PROBE_REF ? `${VERSIONS_LINE}\n` : '';
+    return formatRefusals([refusal, ...others]) + rest + versions;
   }
   const { commits, warnings } = admission;
   const lines = warnings.slice(0, MOST_WARNINGS).map((warning) => `dehub warning: ${printable(warning)}`);

@@ -1,6 +1,6 @@
 // Questions are asked on a terminal only. Check `canAsk` first, so that a script never hangs.
 
-import { createInterface } from 'node:readline';
+import { createInterface, type Interface } from 'node:readline';
 import { DehubError } from '../../lib/errors.js';
 import { printable } from '../../lib/text.js';
 
@@ -9,8 +9,21 @@ export function canAsk(): boolean {
 }
 
 /** One line, trimmed. */
-export async function ask(question: string): Promise<string> {
-  const lines = createInterface({ input: process.stdin, output: process.stderr });
+export function ask(question: string): Promise<string> {
+  return answerTo(question, createInterface({ input: process.stdin, output: process.stderr }));
+}
+
+/** Like `ask`, but what is typed is not shown. */
+export async function askSecret(question: string): Promise<string> {
+  // The terminal stops echoing before the question appears, so that not even a quick paste shows.
+  const lines = createInterface({ input: process.stdin, terminal: true, historySize: 0 });
+  process.stderr.write(`${printable(question)} `);
+  const answer = await answerTo('', lines);
+  process.stderr.write('\n');
+  return answer;
+}
+
+async function answerTo(question: string, lines: Interface): Promise<string> {
   const answer = await new Promise<string | undefined>((resolve) => {
     lines.once('close', () => resolve(undefined)).once('SIGINT', () => resolve(undefined));
     lines.question(`${printable(question)} `, resolve);

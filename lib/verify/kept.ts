@@ -7,6 +7,8 @@ import type { Session } from './session.js';
 export const keepingLine = (id: string, ref: string): string => `Keeps: ${id} ${ref}`;
 
 export class Kept {
+  /** The value of each ref, by its full name. */
+  readonly refs = new Map<string, string>();
   readonly #lines = new Set<string>();
   readonly #branchTips = new Set<string>();
 
@@ -15,6 +17,7 @@ export class Kept {
       const [, id, ref] = /^Keeps: ([0-9a-f]{40}|[0-9a-f]{64}) (refs\/(?:heads|tags)\/.+)$/s.exec(line) ?? [];
       if (!id || !ref || ref === MAIN_REF || !isWellFormedRef(ref) || ref.includes('\ufffd')) continue;
       this.#lines.add(line);
+      this.refs.set(ref, id);
       if (ref.startsWith(BRANCHES)) this.#branchTips.add(id);
     }
   }

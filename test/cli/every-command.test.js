@@ -16,6 +16,7 @@ const inDesk = { cwd: desk.dir, env: desk.env };
 /** In order: a command's arguments, what it prints, and optionally its status and what to do first. */
 const STEPS = [
   { args: ['init', '--account', 'alice', '--key', alice.keyFile], cwd: scratch('new'), prints: /signed as alice/ },
+  { args: ['create', scratch('remote'), scratch('new')], prints: /main is published/ },
   { args: ['clone', project.dir, scratch('clone')], prints: /verified 1 commit/ },
   { args: ['trust', '--json'], prints: /"prime"/ },
   { args: ['fetch'], prints: /Fetched origin/ },

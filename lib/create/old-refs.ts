@@ -1,0 +1,168 @@
+// Which branches and tags an existing repository keeps when it adopts dehub, and under which names.
+
+import { DehubError } from '../errors.js';
+import { isAncestor } from '../git/ancestry.js';
+import type { Clone } from '../git/clone.js';
+import { BRANCHES, listRefs, MAIN_REF, TAGS } from '../git/refs.js';
+import { tryWorkTreeGit } from '../git/work-tree.js';
+import type { Head } from '../init/repository.js';
+import { isInTheWayOfReviews } from '../policy/edit/version-2.js';
+import type { Tips } from '../sync/tips.js';
+import { refNameFault } from '../verify/ref-rules.js';
+
+export interface KeptRef {
+  ref: string;
+  id: string;
+  /** Why its name or its value may not be what the user expects. */
+  note?: string;
+}
+
+export interface OldRefs {
+  /** The commit that main goes on from. */
+  trunk: string;
+  kept: KeptRef[];
+  /** No remote takes these names. */
+  leftOut: { ref: string; reason: string }[];
+}
+
+/** Holds the old remote's refs until they are published. Its tags must not mix with the user's before a yes. */
+const HELD = 'refs/dehub/adopting/';
+
+async function tipsUnder(clone: Clone, prefix: string, renamed = prefix): Promise<Tips> {
+  const refs = (await listRefs(clone.repository, [prefix])).filter(({ symbolic }) => !symbolic);
+  return new Map(refs.map(({ ref, id }) => [renamed + ref.slice(prefix.length), id]));
+}
+
+/** What is not kept now can never be, so a remote that does not answer stops everything. */
+export async function oldRemoteTips(clone: Clone, remote: string | undefined, fetch: boolean): Promise<Tips> {
+  if (remote === undefined) return new Map();
+  if (!fetch) return tipsUnder(clone, `refs/remotes/${remote}/`, BRANCHES);
+  const specs = [`+${BRANCHES}*:${HELD}heads/*`, `+${TAGS}*:${HELD}tags/*`];
+  const flags = ['--quiet', '--prune', '--no-prune-tags', '--no-tags', '--no-recurse-submodules'];
+  const { status, stderr } = await tryWorkTreeGit(
+    ['-c', 'fetch.pruneTags=false', 'fetch', ...flags, '--', remote, ...specs],
+    clone,
+  );
+  if (status === 0) return tipsUnder(clone, HELD, 'refs/');
+  throw new DehubError(
+    'network-failed',
+    `The branches and tags of ${remote} could not be fetched:\n${stderr}\nTo keep only what this clone already has of them, add --no-fetch.`,
+  );
+}
+
+export async function releaseOldRemoteTips(clone: Clone): Promise<void> {
+  const held = [...(await tipsUnder(clone, HELD)).keys()];
+  if (held.length > 0)
+    await clone.git(['update-ref', '--stdin'], { input: held.map((ref) => `delete ${ref}\n`).join('') });
+}
+
+/** Refs that git can store side by side: no name may be another's folder. */
+class Names {
+  readonly #refs = new Set<string>();
+  readonly #folders = new Set<string>();
+
+  static foldersOf(ref: string): string[] {
+    return [...ref.matchAll(/\//g)].map(({ index }) => ref.slice(0, index));
+  }
+
+  /** Says whether the name was free. */
+  claim(ref: string): boolean {
+    const folders = Names.foldersOf(ref);
+    if (this.#folders.has(ref) || [ref, ...folders].some((name) => this.#refs.has(name))) return false;
+    if (ref.startsWith(BRANCHES) && isInTheWayOfReviews(ref.slice(BRANCHES.length))) return false;
+    this.#refs.add(ref);
+    for (const folder of folders) this.#folders.add(folder);
+    return true;
+  }
+
+  claimLike(ref: string, ending: string): string {
+    const prefix = ref.startsWith(TAGS) ? TAGS : BRANCHES;
+    const flat = prefix + ref.slice(prefix.length).replaceAll('/', '-');
+    for (let serial = 1; ; serial++) {
+      for (const stem of [ref, flat]) {
+        const name = `${stem}-${ending}${serial === 1 ? '' : `-${serial}`}`;
+        if (this.claim(name)) return name;
+      }
+    }
+  }
+}
+
+interface Candidate extends KeptRef {
+  /** What its name gains if that is taken. */
+  ending: 'local' | 'old';
+}
+
+/** `inPlace` says that the old remote is the destination, where a ref that exists cannot move. */
+async function unite(clone: Clone, local: Tips, remote: Tips, inPlace: boolean): Promise<Candidate[]> {
+  const holds = (older: string, newer: string): Promise<boolean> => isAncestor(clone.repository, older, newer);
+  // The old remote's come first, and so keep their names: other people have those.
+  const all = new Map([...remote].map(([ref, id]): [string, Candidate] => [ref, { ref, id, ending: 'old' }]));
+  const others: Candidate[] = [];
+  for (const [ref, id] of local) {
+    const theirs = all.get(ref);
+    const isBranch = ref.startsWith(BRANCHES);
+    if (theirs?.id === id) continue;
+    if (theirs && isBranch && (await holds(id, theirs.id))) theirs.note = "the old remote's, which is ahead of yours";
+    else if (theirs && isBranch && !inPlace && (await holds(theirs.id, id)))
+      Object.assign(theirs, { id, note: 'yours, with commits that the old remote lacks' });
+    else others.push({ ref, id, ending: 'local', ...(!theirs && remote.size > 0 && { note: 'only in this clone' }) });
+  }
+  return [...all.values(), ...others];
+}
+
+export async function planOldRefs(
+  clone: Clone,
+  head: Head & { parent: string },
+  remote: Tips,
+  inPlace: boolean,
+): Promise<OldRefs> {
+  const { repository } = clone;
+  const trunkRef = BRANCHES + head.branch;
+  const local = new Map([...(await tipsUnder(clone, BRANCHES)), ...(await tipsUnder(clone, TAGS))]);
+  local.delete(trunkRef);
+  const theirs = new Map(remote);
+  let trunk = head.parent;
+  for (const [ref, id] of [...remote].filter(([name]) => name === trunkRef || name === MAIN_REF)) {
+    if (await isAncestor(repository, trunk, id)) trunk = id;
+    // In place, the old master stays where it is, and would be refused unless it were kept.
+    if ((ref === MAIN_REF || !inPlace) && (await isAncestor(repository, id, trunk))) theirs.delete(ref);
+  }
+  const plan: OldRefs = { trunk, kept: [], leftOut: [] };
+  const names = new Names();
+  names.claim(MAIN_REF);
+  const displaced: Candidate[] = [];
+  for (const candidate of await unite(clone, local, theirs, inPlace)) {
+    const { ending: _, ...kept } = candidate;
+    const reason = refNameFault(kept.ref);
+    if (reason) plan.leftOut.push({ ref: kept.ref, reason });
+    else if (names.claim(kept.ref)) plan.kept.push(kept);
+    else displaced.push(candidate);
+  }
+  for (const { ref, id, ending } of displaced) {
+    const name = ref.replace(/^refs\/\w+\//, '');
+    const why = isInTheWayOfReviews(name) ? 'that name is for reviews' : 'another has that name';
+    plan.kept.push({
+      ref: names.claimLike(ref, ending),
+      id,
+      note: `${ending === 'local' ? 'your' : "the old remote's"} ${name}: ${why}`,
+    });
+  }
+  plan.kept.sort((left, right) => (left.ref < right.ref ? -1 : 1));
+  return plan;
+}
+
+/**
+ * `dehub verify --all` would refuse a remote-tracking branch of the old remote that is not at a kept value. So those
+ * go whose commits are all published. A `git fetch` of that remote brings them back.
+ */
+export async function dropPublishedTrackingRefs(clone: Clone, remote: string, main: string, kept: Tips): Promise<void> {
+  const prefix = `refs/remotes/${remote}/`;
+  const published = new Set(kept.values());
+  const deletions = [`option no-deref\ndelete ${prefix}HEAD\n`];
+  for (const [ref, id] of await tipsUnder(clone, prefix, BRANCHES)) {
+    if (kept.get(ref) === id) continue;
+    if (published.has(id) || (await isAncestor(clone.repository, id, kept.get(ref) ?? main)))
+      deletions.push(`delete ${prefix}${ref.slice(BRANCHES.length)} ${id}\n`);
+  }
+  await clone.git(['update-ref', '--stdin'], { input: deletions.join('') });
+}
