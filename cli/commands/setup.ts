@@ -89,7 +89,7 @@ async function setUp(clone: Clone, named: string | undefined, options: Options):
   const logins: string[] = [];
   for (const url of urls) {
     // In version 2 this command has more to do than logins, and another kind of host keeps the user's own helpers.
-    if (forGit && !(await wantsLogins(url))) continue;
+    if (forGit && !(await wantsLogins(clone, url))) continue;
     logins.push(url);
     lines.push(...(await setUpLogin(clone, url, choice, forGit !== undefined)).split('\n'));
     if (addresses.some((address) => bareWebUrl(address) === url && new URL(address).password !== '')) {
@@ -110,7 +110,12 @@ export function define(command: Command): void {
     .argument('[remote]', 'the remote (default: origin, or the only one)')
     .option('--as <id>', 'the account to log in as, if your keys belong to several')
     .option('--key <key>', 'the key to prefer: a gpg selector, or the path of an SSH key')
-    .option('--remove', "take the login away, and go back to git's usual credential helpers")
+    .addOption(
+      new Option('--remove', "take the login away, and go back to git's usual credential helpers").conflicts([
+        'as',
+        'key',
+      ]),
+    )
     .addOption(
       new Option('--undo', 'put back the git settings that were there before').conflicts(['as', 'key', 'remove']),
     )

@@ -4,6 +4,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { DehubError, UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
+import { get, type Response } from '../http/request.js';
 import { pgpBlocks } from '../keys/pgp-packets.js';
 import { hasSecretKey, readKeys } from '../keys/read-keys.js';
 import { LIMITS } from '../limits.js';
@@ -26,7 +27,6 @@ export interface FoundKeys {
 }
 
 const FETCH_TIMEOUT_MS = 30_000;
-const MOST_REDIRECTS = 5;
 
 async function bodyOf(response: Response): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
@@ -40,21 +40,12 @@ async function bodyOf(response: Response): Promise<Buffer> {
 }
 
 /** Every step must be https: whoever could alter the answer would become a member. */
-async function download(address: string): Promise<Buffer> {
-  const signal = AbortSignal.timeout(FETCH_TIMEOUT_MS);
+async function download(address: string, place: Clone): Promise<Buffer> {
   try {
-    let url = new URL(address);
-    for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
-      if (url.protocol !== 'https:')
-        throw new DehubError('network-failed', `${redirects > 0 ? 'it leads to an address that' : 'it'} is not https`);
-      const response = await fetch(url, { signal, redirect: 'manual' });
-      if (response.ok) return await bodyOf(response);
-      await response.body?.cancel();
-      const next = response.status < 400 ? response.headers.get('location') : null;
-      if (next === null) throw new DehubError('network-failed', `the server answered ${response.status}`);
-      url = new URL(next, url);
-    }
-    throw new DehubError('network-failed', 'it redirects too often');
+    const response = await get(address, { place, httpsOnly: true, signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) });
+    if (response.ok) return await bodyOf(response);
+    await response.body?.cancel();
+    throw new DehubError('network-failed', `the server answered ${response.status}`);
   } catch (error) {
     const cause = messageOf(error instanceof Error && error.cause ? error.cause : error);
     throw new DehubError(
@@ -64,8 +55,9 @@ async function download(address: string): Promise<Buffer> {
   }
 }
 
-async function bytesOf({ cwd, env }: Clone, source: string): Promise<Buffer> {
-  if (/^[a-z]+:\/\//i.test(source)) return download(source);
+async function bytesOf(clone: Clone, source: string): Promise<Buffer> {
+  const { cwd, env } = clone;
+  if (/^[a-z]+:\/\//i.test(source)) return download(source, clone);
   if (/^(ssh|ecdsa|sk)-\S+ AAAA|^-----BEGIN /.test(source)) return Buffer.from(source);
   const path = resolve(cwd, expandHome(source, env));
   const stats = await stat(path).catch(() => undefined);

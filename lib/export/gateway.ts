@@ -5,6 +5,8 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { DehubError } from '../errors.js';
+import type { GitOptions } from '../git/process.js';
+import { get } from '../http/request.js';
 import { bareWebUrl } from '../login/url.js';
 import { messageOf, refuse } from '../refusal.js';
 import { shownAddress } from '../sync/address.js';
@@ -23,11 +25,11 @@ async function* atMost(chunks: AsyncIterable<Uint8Array>, bytes: number): AsyncI
   }
 }
 
-async function save(base: string, file: string, folder: string): Promise<void> {
+async function save(base: string, file: string, folder: string, place: GitOptions): Promise<void> {
   const path = join(folder, file);
   await mkdir(dirname(path), { recursive: true });
   try {
-    const response = await fetch(`${base}/${file}`);
+    const response = await get(`${base}/${file}`, { place, mayGoUnchecked: true });
     if (!response.ok || !response.body) {
       await response.body?.cancel();
       throw new DehubError('network-failed', `status ${response.status}`);
@@ -61,7 +63,12 @@ function baseOf(address: string, gateway: string | undefined): { cid: string; ba
 }
 
 /** Gives the path of a bundle in `folder`. As a bundle, no setting of whoever made the CID is ever read by git. */
-export async function bundleFromGateway(address: string, gateway: string | undefined, folder: string): Promise<string> {
+export async function bundleFromGateway(
+  address: string,
+  gateway: string | undefined,
+  folder: string,
+  place: GitOptions = {},
+): Promise<string> {
   const { cid, base } = baseOf(address, gateway);
   const mismatch = (): never =>
     refuse(
@@ -69,11 +76,11 @@ export async function bundleFromGateway(address: string, gateway: string | undef
       `The gateway's files are not the dehub export that has the CID ${cid}.`,
       `Try another gateway. ${OTHER_WAY}`,
     );
-  await save(base, PACK_LIST, folder);
+  await save(base, PACK_LIST, folder, place);
   const pack =
     /^P (pack-[0-9a-f]{40,64})\.pack\n/.exec(await readFile(join(folder, PACK_LIST), 'utf8'))?.[1] ?? mismatch();
   const files = exportedFiles(pack);
-  for (const file of files) if (file !== PACK_LIST) await save(base, file, folder);
+  for (const file of files) if (file !== PACK_LIST) await save(base, file, folder, place);
   if ((await cidOf(folder, files)) !== cid) mismatch();
 
   const refs = [...(await readFile(join(folder, REF_LIST), 'utf8')).matchAll(/^([0-9a-f]+)\t([^\n^]+)\n/gm)];

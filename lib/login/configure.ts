@@ -1,7 +1,9 @@
 // Points git at `dehub credential`, for one remote address and no other.
+
 import { fileURLToPath } from 'node:url';
 import type { GitOptions } from '../git/process.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
+import { get } from '../http/request.js';
 import { shellWord } from '../text.js';
 import { bareWebUrl } from './url.js';
 
@@ -36,10 +38,12 @@ function entriesFor(url: string, choice: LoginChoice): [name: string, value: str
 }
 
 /** Another kind of host must keep the user's own helpers. One that cannot be reached gets the benefit of the doubt. */
-export async function wantsLogins(url: string): Promise<boolean> {
+export async function wantsLogins(place: GitOptions, url: string): Promise<boolean> {
   try {
-    const response = await fetch(`${url}/info/refs?service=git-receive-pack`, {
-      signal: AbortSignal.timeout(DETECTION_MS),
+    const response = await get(`${url}/info/refs?service=git-receive-pack`, {
+      place,
+      mayGoUnchecked: true,
+      timeoutMs: DETECTION_MS,
     });
     await response.body?.cancel();
     return /realm="dehub"/.test(response.headers.get('www-authenticate') ?? '');
@@ -61,7 +65,7 @@ export async function writeLoginConfig(place: GitOptions, url: string, choice: L
 /** Sets up logins in the repository at `place`, such as a `Clone`. Does nothing, and gives false, for a remote that takes none. */
 export async function configureLogin(place: GitOptions, remoteUrl: string, choice: LoginChoice = {}): Promise<boolean> {
   const url = bareWebUrl(remoteUrl);
-  if (url === undefined || !(await wantsLogins(url))) return false;
+  if (url === undefined || !(await wantsLogins(place, url))) return false;
   await writeLoginConfig(place, url, choice);
   return true;
 }

@@ -91,18 +91,18 @@ async function bundleFormat(path: string): Promise<string | undefined> {
   return /^# v\d git bundle\n/.test(start) ? (/^@object-format=(\w+)$/m.exec(start)?.[1] ?? 'sha1') : undefined;
 }
 
-async function readableAddress({ url, gateway }: Source, folder: string): Promise<string> {
+async function readableAddress(clone: Clone, { url, gateway }: Source, folder: string): Promise<string> {
   checkAddress(url);
   if (!/^ipfs:\/\//i.test(url)) return url;
   const { bundleFromGateway } = await import('../export/gateway.js');
-  return bundleFromGateway(url, gateway, join(folder, 'ipfs'));
+  return bundleFromGateway(url, gateway, join(folder, 'ipfs'), clone);
 }
 
 /** Gives the branches and tags that the source offers. Their objects land in `folder`/objects. */
 export async function download(clone: Clone, source: Source, folder: string, known: readonly string[]): Promise<Tips> {
   // A remote's relative path starts at the top of the work tree.
   const top = clone.workTree ?? clone.cwd;
-  const [format, address] = await Promise.all([objectFormatOf(clone), readableAddress(source, folder)]);
+  const [format, address] = await Promise.all([objectFormatOf(clone), readableAddress(clone, source, folder)]);
   if (((await bundleFormat(resolve(top, address))) ?? format) !== format) throw new OtherObjectFormat(source.url);
   await prepare(clone, folder, format, known);
   // By its name, a remote brings its own settings, such as a proxy.

@@ -1,3 +1,4 @@
+import { request } from '../../lib/http/request.js';
 import { messageOf } from '../../lib/refusal.js';
 import { checkName } from '../data/names.js';
 import type {
@@ -29,14 +30,13 @@ export class RemoteManagement implements Management {
   }
 
   async #call<Answer>(method: string, path: string, body?: object): Promise<Answer> {
-    const response = await fetch(`${this.#server}/api${path}`, {
+    const response = await request(`${this.#server}/api${path}`, {
       method,
       body: body && JSON.stringify(body),
       headers: {
         ...(body && { 'content-type': 'application/json' }),
         ...(this.#token && { authorization: `Basic ${Buffer.from(`dehub:${this.#token}`).toString('base64')}` }),
       },
-      redirect: 'manual',
       signal: AbortSignal.timeout(ANSWER_WITHIN_MS),
     }).catch((error: Error) => {
       throw new Error(`Cannot reach ${this.#server} (${messageOf(error.cause ?? error)}). Check the address.`);

@@ -1,6 +1,7 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { request } from '../../lib/http/request.js';
 import { messageOf } from '../../lib/refusal.js';
 import { describeCaller } from '../access/caller.js';
 import type { Webhook } from '../data/repositories.js';
@@ -20,7 +21,8 @@ interface Delivery {
 /** Undefined if the receiver took it, or else why not. */
 async function attempt({ id, body, webhook }: Delivery): Promise<string | undefined> {
   try {
-    const response = await fetch(webhook.url, {
+    const response = await request(webhook.url, {
+      isSecret: true,
       method: 'POST',
       body,
       headers: {
@@ -30,8 +32,6 @@ async function attempt({ id, body, webhook }: Delivery): Promise<string | undefi
         'x-dehub-delivery': id,
         'x-dehub-signature-256': `sha256=${createHmac('sha256', webhook.secret).update(body).digest('hex')}`,
       },
-      // Only the admin chooses where the server connects to.
-      redirect: 'manual',
       signal: AbortSignal.timeout(ATTEMPT_MS),
     });
     await response.body?.cancel();

@@ -1,4 +1,4 @@
-// A self-signed TLS certificate for 127.0.0.1, made without openssl. The layout is RFC 5280's.
+// A self-signed TLS certificate for 127.0.0.1 and host.invalid, made without openssl. The layout is RFC 5280's.
 import { generateKeyPairSync, sign, X509Certificate } from 'node:crypto';
 
 function der(tag, ...parts) {
@@ -18,7 +18,10 @@ export function loopbackCertificate() {
   const { publicKey, privateKey } = generateKeyPairSync('ed25519');
   const ed25519 = sequence(oid(43, 101, 112));
   const name = sequence(der(0x31, sequence(oid(85, 4, 3), der(12, 'loopback'))));
-  const alternativeName = sequence(oid(85, 29, 17), der(4, sequence(der(0x87, [127, 0, 0, 1]))));
+  const alternativeName = sequence(
+    oid(85, 29, 17),
+    der(4, sequence(der(0x87, [127, 0, 0, 1]), der(0x82, 'host.invalid'))),
+  );
   const signed = sequence(
     der(0xa0, der(2, [2])),
     der(2, [1]),
