@@ -5,6 +5,7 @@ import { messageOf, Refused } from '../lib/refusal.js';
 import { printableLines } from '../lib/text.js';
 import { BUILT_IN_FOLDER, commandNames, isReserved } from './command-names.js';
 import { EXIT_REFUSED, EXIT_USAGE } from './exit-status.js';
+import { guardArguments } from './options.js';
 
 interface CommandModule {
   define(command: Command): void;
@@ -22,7 +23,7 @@ export async function buildProgram(names: string[], version: string): Promise<Co
     const module = (await import(new URL(`${name}.js`, BUILT_IN_FOLDER).href)) as CommandModule;
     module.define(program.command(name));
   }
-  return program;
+  return guardArguments(program);
 }
 
 function report(error: unknown): number {

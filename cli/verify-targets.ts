@@ -4,7 +4,7 @@ import { UsageError } from '../lib/errors.js';
 import type { Branch, Clone } from '../lib/git/clone.js';
 import { BRANCHES, readRef, TAGS } from '../lib/git/refs.js';
 import { branchesHolding, commitOf } from '../lib/git/revisions.js';
-import { shortId } from '../lib/text.js';
+import { quoted, shortId } from '../lib/text.js';
 import type { Target } from '../lib/verify/history.js';
 
 export interface Selection {
@@ -30,12 +30,24 @@ async function fullName(clone: Clone, revision: string): Promise<string> {
   return (await clone.repository.tryGit(args)).stdout.toString().slice(0, -1);
 }
 
+/** A misspelt name matches none of the rules that guard the branch that was meant. */
+function requireBranchName(name: string, branches: readonly Branch[]): void {
+  if (branches.some((known) => known.name === name)) return;
+  const meant = branches.find(({ ref }) => [name, `refs/${name}`, `refs/remotes/${name}`].includes(ref))?.name;
+  if (meant === undefined && !name.startsWith(BRANCHES) && !/[ \t\r\n~^:?*[\\]|^\/|\/$|^HEAD$/.test(name)) return;
+  throw new UsageError(
+    'bad-argument',
+    `--branch takes a branch's own name, such as ${meant ?? 'main'}, and not ${quoted(name)}.`,
+  );
+}
+
 export async function chosenTarget(
   clone: Clone,
   branches: readonly Branch[],
   { revision, branch }: Selection,
 ): Promise<Target> {
   if (revision?.includes('...')) throw new UsageError('bad-argument', 'A range has two dots: A..B.');
+  if (branch !== undefined) requireBranchName(branch, branches);
   // A bare repository has nothing checked out, so there a branch's name also says which commit.
   const implied = branch !== undefined && clone.workTree === undefined ? `${BRANCHES}${branch}` : 'HEAD';
   const [, start, given = revision] = /^(.*?)\.\.(.*)$/.exec(revision ?? '') ?? [];

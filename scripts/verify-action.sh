@@ -27,7 +27,8 @@ commit=${DEHUB_PULL_REQUEST_HEAD:-$GITHUB_SHA}
 is_id "$commit" || stop 'The event names no commit.'
 tag=
 if [ -n "${DEHUB_PULL_REQUEST_HEAD:-}" ]; then
-  branch=${DEHUB_BRANCH:-$GITHUB_HEAD_REF}
+  branch=${DEHUB_BRANCH:-${GITHUB_HEAD_REF:-}}
+  [ -n "$branch" ] || stop 'The event names no branch. Set the input "branch".'
 else
   case $GITHUB_REF in
     refs/tags/*) tag=$GITHUB_REF ;;

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { UsageError } from '../../lib/errors.js';
 import { addSigningOptions, addTextOptions } from '../author/options.js';
 import { type CommitFlags, makeCommit } from './commit.js';
 
@@ -14,5 +15,12 @@ export function define(command: Command): void {
       'after',
       '\nExamples:\n  dehub comment -m "Does this need a test?"\n  dehub comment --anon-ssh-key ~/.ssh/id_ed25519 -m Hello',
     )
-    .action((comment: string | undefined, options: CommitFlags) => makeCommit('comment', { ...options, comment }));
+    .action((comment: string | undefined, options: CommitFlags) => {
+      if (comment !== undefined && (options.message ?? options.file) !== undefined)
+        throw new UsageError(
+          'bad-argument',
+          'Give the text once: as the argument, or with -m or -F. To comment on a thread, `git switch` to it first.',
+        );
+      return makeCommit('comment', { ...options, comment });
+    });
 }

@@ -8,7 +8,7 @@ import { PAYLOAD_TYPES } from '../../lib/policy/read-filter.js';
 import { Refused } from '../../lib/refusal.js';
 import { EXIT_REFUSED } from '../exit-status.js';
 import { withClone } from '../open-clone.js';
-import { repeatable } from '../options.js';
+import { mayBeEmpty, repeatable } from '../options.js';
 import type { ExplainOptions } from '../policy/explain-act.js';
 import { report } from '../terminal/say.js';
 
@@ -74,12 +74,14 @@ export function define(command: Command): void {
     .argument('[rev]', 'a commit; --branch and --signer then ask "what if"')
     .option('--branch <name>', 'the branch that it is on (default: the checked-out one)')
     .option('--file <path>', 'a changed file, from the root of the repository; may be repeated', repeatable)
-    .option('-m, --message <text>', 'the description or comment, for plugins to read')
+    .addOption(mayBeEmpty(new Option('-m, --message <text>', 'the description or comment, for plugins to read')))
     .option('--signer <ids>', 'accounts that sign, separated by commas; may be repeated', repeatable)
     .option('--anonymous', 'a key with no account signs')
     .addOption(new Option('--type <type>', 'the kind of commit (default: change)').choices(PAYLOAD_TYPES))
     .addOption(new Option('--tag <name>', 'ask about a tag').conflicts(['file', 'type', 'rewrite']))
-    .addOption(new Option('--rewrite', 'ask about force-pushing or deleting the branch').conflicts(['file', 'type']))
+    .addOption(
+      new Option('--rewrite', 'ask about force-pushing or deleting the branch').conflicts(['file', 'type', 'message']),
+    )
     .option('--json', 'print JSON')
     .addHelpText(
       'after',

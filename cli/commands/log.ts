@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { formatRefusal } from '../../lib/format-refusal.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { printableJson } from '../../lib/text.js';
@@ -52,7 +52,7 @@ export function define(command: Command): void {
     .option('--branch <name>', 'the branch name to verify the commits for')
     .option('-n, --max-count <number>', 'how many commits to show', wholeNumber, 20)
     .option('--skip <number>', 'leave out this many of the newest', wholeNumber, 0)
-    .option('--oneline', 'one line for each commit')
+    .addOption(new Option('--oneline', 'one line for each commit').conflicts('json'))
     .option('--json', 'print the commits as JSON')
     .addHelpText(
       'after',

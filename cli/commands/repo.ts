@@ -4,6 +4,7 @@ import { printable } from '../../lib/text.js';
 import { withoutGitEnding } from '../../server/data/names.js';
 import type { RepositoryView, RepositoryWish } from '../../server/manage/types.js';
 import { managing, openManagement, type PlaceOptions, table } from '../management.js';
+import { mayBeEmpty } from '../options.js';
 import { report } from '../terminal/say.js';
 
 type Choices = PlaceOptions & Omit<RepositoryWish, 'name'>;
@@ -16,7 +17,7 @@ const named = (command: Command): Command => command.argument('<name>', 'NAME or
 const withChoices = (command: Command): Command =>
   named(command)
     .addOption(new Option('--visibility <who>', 'who may read it').choices(['private', 'public']))
-    .option('--description <text>', 'one line about it')
+    .addOption(mayBeEmpty(new Option('--description <text>', 'one line about it')))
     .option('--mirror', 'mark it as a mirror of another remote')
     .option('--no-mirror', 'take that mark away');
 

@@ -102,6 +102,8 @@ export async function aboutPlan(clone: Clone, options: ExplainOptions): Promise<
   const { tag, rewrite = false, type = 'change', file = [] } = options;
   if (type !== 'change' && file.length > 0)
     throw new UsageError('bad-argument', `A ${type} changes no files. Leave out --file.`);
+  if (type === 'credential' && options.message !== undefined)
+    throw new UsageError('bad-argument', 'A credential has no text for plugins to read. Leave out --message.');
   const policy = workTree
     ? await loadPolicy(workTreeReader(workTree))
     : await policyOfCommit(repository, await commitId(clone, MAIN));

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DehubError, UsageError } from '../../lib/errors.js';
 import { formatRefusal } from '../../lib/format-refusal.js';
 import { messageOf, Refused } from '../../lib/refusal.js';
-import { type Source, settledAddress, shownAddress } from '../../lib/sync/address.js';
+import { checkGateway, type Source, settledAddress, shownAddress } from '../../lib/sync/address.js';
 import { plural, printableLines } from '../../lib/text.js';
 import { checkName } from '../../server/data/names.js';
 import { Repositories } from '../../server/data/repositories.js';
@@ -39,6 +39,7 @@ async function round(repositories: Repositories, name: string, source: Source, o
 export async function follow(address: string, name: string, options: FollowOptions): Promise<void> {
   checkName(name);
   const source = { url: settledAddress(address, process.cwd()), gateway: options.gateway };
+  checkGateway(source.url, source.gateway);
   const repositories = new Repositories(await openData(options.data, true));
   if (options.every === undefined) return round(repositories, name, source, options);
   for (;;) {

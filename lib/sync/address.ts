@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { DehubError } from '../errors.js';
+import { DehubError, UsageError } from '../errors.js';
 
 /** Where to fetch from. `remote` is its name, if the clone has one for it. */
 export interface Source {
@@ -55,4 +55,10 @@ export function folderNameFor(url: string): string | undefined {
   const path = shownAddress(url).replace(/[?#].*|(\/+\.git)?\/*$/s, '');
   const name = /[^/:]*$/.exec(path)?.[0].replace(/\.(git|bundle)$/, '');
   return name && !/^\.+$/.test(name) ? name : undefined;
+}
+
+/** A gateway that was asked for must not go unused. */
+export function checkGateway(url: string, gateway: string | undefined): void {
+  if (gateway !== undefined && !/^ipfs:/i.test(url))
+    throw new UsageError('bad-argument', '--gateway is only for an ipfs:// address. Leave it out.');
 }

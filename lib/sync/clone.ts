@@ -9,7 +9,7 @@ import { configureLogin } from '../login/configure.js';
 import { Refused } from '../refusal.js';
 import { renewSetUp } from '../setup/set-up.js';
 import { quoted } from '../text.js';
-import { folderNameFor, settledAddress } from './address.js';
+import { checkGateway, folderNameFor, settledAddress } from './address.js';
 import { describeTrust, type Trust } from './describe-trust.js';
 import { type Fetched, type FetchOptions, fetchVerified } from './fetch.js';
 import { GATEWAY_SETTING } from './fetch-from.js';
@@ -84,6 +84,7 @@ async function fill(clone: Clone, url: string, options: CloneOptions): Promise<F
 export async function cloneVerified(address: string, options: CloneOptions): Promise<Cloned> {
   const env = outsideRepository(options.env ?? process.env);
   const url = settledAddress(address, options.cwd);
+  checkGateway(url, options.gateway);
   const dir = options.dir ?? folderNameFor(url);
   if (!dir) throw new UsageError('bad-argument', 'Name the folder to clone into: dehub clone URL DIR.');
   const folder = resolve(options.cwd, dir);

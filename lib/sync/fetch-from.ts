@@ -9,7 +9,7 @@ import { BRANCHES, MAIN_REF } from '../git/refs.js';
 import { remoteNames } from '../git/remotes.js';
 import { renewSetUp } from '../setup/set-up.js';
 import { quoted } from '../text.js';
-import { type Source, settledAddress, shownAddress } from './address.js';
+import { checkGateway, type Source, settledAddress, shownAddress } from './address.js';
 import { type Fetched, type FetchOptions, fetchVerified } from './fetch.js';
 
 export type SourceOptions = Pick<FetchOptions, 'acceptRewrite' | 'prune' | 'onProgress'> & Pick<Source, 'gateway'>;
@@ -26,8 +26,7 @@ async function defaultRemote(clone: Clone, remotes: readonly string[]): Promise<
   throw new UsageError('not-found', `There is no remote called origin. ${advice}, or give a URL or a bundle.`);
 }
 
-/** `name` is a remote, a URL, a folder or a bundle. */
-export async function findSource(clone: Clone, name: string | undefined, options: SourceOptions): Promise<Source> {
+async function sourceNamed(clone: Clone, name: string | undefined, options: SourceOptions): Promise<Source> {
   const remotes = await remoteNames(clone);
   const chosen = name ?? (await defaultRemote(clone, remotes));
   const gateway = options.gateway ?? (await clone.setting(GATEWAY_SETTING));
@@ -37,6 +36,13 @@ export async function findSource(clone: Clone, name: string | undefined, options
   const url = settledAddress(chosen, clone.cwd);
   if (/[:/]/.test(url) || existsSync(url)) return { url, gateway };
   throw new UsageError('not-found', `${quoted(chosen)} is neither a remote nor a file. See \`git remote -v\`.`);
+}
+
+/** `name` is a remote, a URL, a folder or a bundle. */
+export async function findSource(clone: Clone, name: string | undefined, options: SourceOptions): Promise<Source> {
+  const source = await sourceNamed(clone, name, options);
+  checkGateway(source.url, options.gateway);
+  return source;
 }
 
 /** Without a remote there are no refs to follow the branches, so they go where `git fetch URL` leaves them. */

@@ -75,6 +75,7 @@ t.test("a pull request's own commits are verified, not the service's merge, and 
   t.match(await request(talk), { status: 0 });
   t.match(await request(talk, { branch: 'main' }), { status: 1, stdout: '[access-denied]' });
   t.match(await request(host.comment(talk, { by: forger })), { status: 1, stdout: '[key-unknown]' });
+  t.match(await request(talk, { env: { GITHUB_HEAD_REF: '' } }), { status: 2, output: 'names no branch' });
   t.notOk(existsSync(ran));
 });
 
