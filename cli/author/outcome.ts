@@ -1,15 +1,17 @@
 // What the commands that sign tell people, and scripts.
+
 import type { NamedBranch } from '../../lib/author/branches.js';
+import type { Made } from '../../lib/author/payloads.js';
 import type { Committed } from '../../lib/author/place.js';
 import { namesIn } from '../../lib/author/signatory.js';
 import { formatRefusal } from '../../lib/format-refusal.js';
-import type { Credential, Payload } from '../../lib/payload/types.js';
+import type { Credential } from '../../lib/payload/types.js';
 import type { Refusal } from '../../lib/refusal.js';
 import { shellWord, shortId } from '../../lib/text.js';
 import { report, warn } from '../terminal/say.js';
 
-export function payloadData({ type, fingerprint, credentials }: Payload): object {
-  return { type, fingerprint: fingerprint.toString('base64'), signers: credentials.map((one) => one.account ?? null) };
+export function madeData({ type, fingerprint, signers }: Made): object {
+  return { type, fingerprint: fingerprint.toString('base64'), signers: signers.map((one) => one.account ?? null) };
 }
 
 export function sendLine({ name, remote }: NamedBranch): string {
@@ -31,8 +33,11 @@ export function tellCommitted(
   moreData: object = {},
   moreLines: string[] = [],
 ): void {
-  const { id, branch, head, payload, refusal, lost = [] } = committed;
-  const lines = [`[${branch} ${shortId(id)}] ${head}`, `Signed by ${namesIn(payload.credentials)}.`, ...moreLines];
-  if (lost.length > 0) lines.push(`The signature of ${namesIn(lost)} was for the old version, and is gone.`);
-  tell(json, { commit: id, branch, ...payloadData(payload), ...moreData }, lines, refusal);
+  const { id, branch, head, made, refusal, lost = [] } = committed;
+  const lines = [`[${branch} ${shortId(id)}] ${head}`, `Signed by ${namesIn(made.signers)}.`, ...moreLines];
+  if (lost.length > 0)
+    lines.push(
+      `The ${lost[0]?.scope ? 'approval' : 'signature'} of ${namesIn(lost)} was for the old version, and is gone.`,
+    );
+  tell(json, { commit: id, branch, ...madeData(made), ...moreData }, lines, refusal);
 }

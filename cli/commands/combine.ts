@@ -2,31 +2,34 @@ import type { Command } from 'commander';
 import { type CombineOptions, land } from '../../lib/author/combine.js';
 import { namesIn } from '../../lib/author/signatory.js';
 import { plural, shortId } from '../../lib/text.js';
-import { payloadData, sendLine, tell } from '../author/outcome.js';
+import { addSigningOptions } from '../author/options.js';
+import { madeData, sendLine, tell } from '../author/outcome.js';
 import { withClone } from '../open-clone.js';
 import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
 
 async function run(thread: string | undefined, options: CombineOptions & ShowOptions): Promise<void> {
-  const { id, head, payload, change, onto } = await withClone((clone) =>
+  const { id, head, made, change, onto } = await withClone((clone) =>
     land(clone, { ...options, thread }, terminalDialog(clone, options)),
   );
-  tell(options.json, { commit: id, branch: onto.name, ...payloadData(payload) }, [
+  tell(options.json, { commit: id, branch: onto.name, ...madeData(made) }, [
     `[${onto.name} ${shortId(id)}] ${head}`,
-    `${plural(change.files.count, 'file')}, signed by ${namesIn(payload.credentials)}.`,
+    `${plural(change.files.count, 'file')}, signed by ${namesIn(made.signers)}.`,
     sendLine(onto),
   ]);
 }
 
 export function define(command: Command): void {
-  command
+  addSigningOptions(command)
     .summary('land an approved thread on main, as one change')
     .description(
-      "Makes one commit from the thread's total difference, its last description and every valid approval. It signs nothing, and makes nothing that would not verify.",
+      "Makes one commit from the thread's total difference, its last description and every valid approval. It makes nothing that would not verify. In a version 1 project it signs nothing. In version 2 the commit has your git signature, and if only your approval is missing, it shows the change and asks for it.",
     )
     .argument('[thread]', 'a local or remote-tracking branch (default: the checked-out one)')
     .option('--onto <branch>', 'the branch to land on (default: main)')
     .option('--start <rev>', 'instead of a thread, take the commits after this one')
     .option('--end <rev>', 'with --start, the last commit to take (default: HEAD)')
+    .option('-p, --patch', 'when it shows the change, also show the changed lines')
+    .option('-y, --yes', 'add your approval without asking, if it is needed')
     .option('--json', 'print JSON')
     .addHelpText(
       'after',

@@ -13,8 +13,8 @@ export type CommitFlags = CommitOptions & CredentialOptions & TextOptions & Show
 
 /** The flags that make no sense for each type. */
 const NOT_FOR = new Map([
-  ['change', ['comment', 'start', 'end', 'rev', 'patch']],
-  ['comment', ['descr', 'all', 'allowEmpty', 'start', 'end', 'rev', 'patch']],
+  ['change', ['comment', 'start', 'end', 'rev', 'onto', 'patch']],
+  ['comment', ['descr', 'all', 'allowEmpty', 'start', 'end', 'rev', 'onto', 'patch']],
   ['credential', ['comment', 'all', 'allowEmpty', 'amend']],
 ]);
 
@@ -47,7 +47,7 @@ export function define(command: Command): void {
   addSigningOptions(addTextOptions(command, 'the description or the comment (default: open the editor)'))
     .summary('make a signed commit of what is staged')
     .description(
-      'Makes a signed change, comment or credential commit. If the rules ask for more signatures, it still commits, and says what is missing.',
+      'Makes a signed change, comment or credential commit. In a version 2 project a change is an ordinary git commit with a git signature, and may conclude a merge. If the rules ask for more signatures, it still commits, and says what is missing.',
     )
     .argument('[type]', 'change, comment or credential', 'change')
     .option('-a, --all', 'also take every change to a tracked file')
@@ -60,6 +60,7 @@ export function define(command: Command): void {
     .option('--start <rev>', 'credential: approve the sum of the changes after this commit')
     .option('--end <rev>', 'credential: the last commit of that range (default: HEAD)')
     .option('--rev <rev>', 'credential: approve this change, or join this credential commit')
+    .option('--onto <branch>', 'credential: in version 2, the branch that the change is for (default: main)')
     .option('-p, --patch', 'credential: also show the changed lines')
     .option('-y, --yes', 'credential: do not ask before signing')
     .option('--json', 'print JSON')

@@ -10,14 +10,19 @@ import { EXIT_REFUSED } from '../exit-status.js';
 import { withClone } from '../open-clone.js';
 import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
 
-function stepLines({ commit, payload, dropped, signatory, owner, id }: Signed['steps'][number]): string[] {
-  const gone = dropped.filter(({ account }) => !signatory || account !== signatory.account);
-  if (!payload) return [];
-  if (!signatory && payload.credentials.length === 0) return [`Left out ${commitLabel(commit)}: no signature holds.`];
+function stepLines(step: Signed['steps'][number]): string[] {
+  const { commit, payload, plain, dropped, owner, id } = step;
+  const signatory = step.signatory ?? step.gitSigner;
+  const gone = dropped.filter(({ account, scope }) => scope || !signatory || account !== signatory.account);
+  if (!payload && !plain) return [];
+  if (!step.signatory && payload?.credentials.length === 0)
+    return [`Left out ${commitLabel(commit)}: no signature holds.`];
   const head = `${shortId(id)} ${quoted(headOf(commit.message))}${owner ? ` by ${owner}` : ''}`;
   return [
     signatory ? `Signed ${head} as ${signerName(signatory)}.` : `Repaired ${head}.`,
-    ...(gone.length > 0 ? [`  The signature of ${namesIn(gone)} no longer held, and is gone.`] : []),
+    ...(gone.length > 0
+      ? [`  The ${gone[0]?.scope ? 'approval' : 'signature'} of ${namesIn(gone)} no longer held, and is gone.`]
+      : []),
   ];
 }
 
@@ -35,7 +40,7 @@ async function run(range: string | undefined, options: SignOptions & ShowOptions
       '  To replace it and sign alone, give that commit an ordinary message (git commit --amend -m TEXT), and sign again.',
     );
   }
-  const signed = steps.filter(({ signatory }) => signatory).map(({ id }) => id);
+  const signed = steps.filter(({ signatory, gitSigner }) => signatory ?? gitSigner).map(({ id }) => id);
   tell(options.json, { branch, commit: tip, previous, signed }, lines, refusal);
   // Signatures that are still to come are no failure of this command.
   if (refusal && refusal.code !== 'access-denied') process.exitCode = EXIT_REFUSED;
@@ -45,7 +50,7 @@ export function define(command: Command): void {
   addSigningOptions(command)
     .summary('sign ordinary commits, and repair those that a rebase or an amend invalidated')
     .description(
-      'Rewrites commits of the checked-out branch as signed ones. Files, authors, dates and the signatures that still hold stay as they are, and the old tip stays in the reflog.',
+      'Rewrites commits of the checked-out branch as signed ones. Files, authors, dates, the merges of a version 2 project and the signatures that still hold stay as they are, and the old tip stays in the reflog.',
     )
     .argument('[range]', 'A..B, or A for all commits after A (default: those that no remote has)')
     .option('--include-others', "also sign other people's commits that lack a valid signature, as your own work")

@@ -5,7 +5,7 @@ import { UsageError } from '../../lib/errors.js';
 import { firstLine } from '../../lib/review/commits.js';
 import { shellWord, shortId } from '../../lib/text.js';
 import { addSigningOptions, addTextOptions, type TextOptions } from '../author/options.js';
-import { payloadData, tell, tellCommitted } from '../author/outcome.js';
+import { madeData, tell, tellCommitted } from '../author/outcome.js';
 import { givenText } from '../author/text.js';
 import { withClone } from '../open-clone.js';
 import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
@@ -26,10 +26,10 @@ function run(given: string | undefined, revision: string | undefined, options: F
         : `${needs.summary} Push this thread for them.`;
       return tellCommitted(options.json, committed, { ready: needs.allowed, summary: needs.summary }, [next]);
     }
-    const { id, commit, branch, description, payload } = await makeTag(clone, request, dialog);
-    tell(options.json, { tag: name, id, commit, branch, ...payloadData(payload) }, [
+    const { id, commit, branch, description, made } = await makeTag(clone, request, dialog);
+    tell(options.json, { tag: name, id, commit, branch, ...madeData(made) }, [
       `Tagged ${shortId(commit)} on ${branch} as ${name}: ${firstLine(description)}`,
-      `Signed by ${namesIn(payload.credentials)}.`,
+      `Signed by ${namesIn(made.signers)}.`,
       `Send it: git push origin ${shellWord(name)}`,
     ]);
   });

@@ -68,6 +68,7 @@ export function threadData({ label, branch, thread, refusal }: FoundThread): obj
           description: proposal.description.toString(),
           descriptionSigned: proposal.descriptionSigned,
           fingerprint: proposal.fingerprint.toString('base64'),
+          base: proposal.start,
           files: proposal.files.count,
           approvals: signersOf(proposal.approvals),
           stale: proposal.stale.map((stale) => ({ ...stale, account: stale.account ?? null })),

@@ -25,7 +25,7 @@ function firstFiles({ files }: Proposal): string[] {
 
 function proposalLines(proposal: Proposal, forkPoint: string): string[] {
   const { files, description, descriptionSigned, approvals, stale } = proposal;
-  const heading = `In all, it changes ${plural(files.count, 'file')} since ${shortId(forkPoint)}`;
+  const heading = `In all, it changes ${plural(files.count, 'file')} since ${shortId(proposal.start ?? forkPoint)}`;
   return [
     paint('bold', `${heading}, with this description${descriptionSigned ? '' : ', which nobody has signed'}:`),
     ...quotedLines(description.toString()),

@@ -82,6 +82,10 @@ export function terminalDialog(clone: Clone, options: ShowOptions): Dialog {
       if ('files' in subject) return showChange(clone, subject, options);
       showText(`Tag ${subject.name} of commit ${subject.commit} on ${subject.branch}:`, subject.description, options);
     },
+    confirmApproving:
+      options.yes || canAsk()
+        ? async (signatory) => options.yes || confirm(`It needs your approval. Approve it as ${signerName(signatory)}?`)
+        : undefined,
     // Away from a terminal, running the command was the yes.
     confirmSigning: async (act, signatory) =>
       options.yes || !canAsk() || confirm(`${act === 'sign' ? 'Sign' : 'Approve'} this as ${signerName(signatory)}?`),

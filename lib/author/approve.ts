@@ -8,17 +8,18 @@ import type { CredentialPayload } from '../payload/types.js';
 import type { Approvers } from '../policy/approvers.js';
 import { messageOf } from '../refusal.js';
 import { collectApprovals, stillNeeded } from '../review/approvals.js';
-import { hasLanded } from '../review/combine.js';
 import type { TotalChange } from '../review/total-change.js';
 import { shellWord } from '../text.js';
 import { policyOfCommit } from '../verify/tree-policy.js';
 import { baseFor, findThread, type NamedBranch, newestOf, placeOf, remoteName, trackIfNew } from './branches.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import { type Dialog, requireConsent } from './dialog.js';
+import { requireLandable } from './land-change.js';
+import { makeApproval } from './make-approval.js';
 import { isBlank } from './old-text.js';
 import { type Committed, placeCommit } from './place.js';
-import { readProposal } from './ranges.js';
-import { hasSigned, type Signatory, signAlongside, validSignatures } from './signatory.js';
+import { destinationOf, readProposal } from './ranges.js';
+import { hasSigned, type Signatory } from './signatory.js';
 import { requireNothingInProgress } from './staging.js';
 import { identity } from './write-objects.js';
 
@@ -57,7 +58,7 @@ export async function approve(clone: Clone, options: ApproveOptions, dialog: Dia
   await identity(clone, 'committer');
   const newest = await newestOf(clone, options.onto ?? MAIN);
   const thread = await findThread(clone, options.thread, newest.name, dialog);
-  const onto = await baseFor(clone, newest, thread);
+  const onto = await destinationOf(clone, await baseFor(clone, newest, thread));
   const { name, local, remote } = thread;
   if (local && remote && !(await isAncestor(clone.repository, local.id, thread.id))) {
     throw new DehubError(
@@ -66,14 +67,10 @@ export async function approve(clone: Clone, options: ApproveOptions, dialog: Dia
     );
   }
   const { commits, change } = await readProposal(clone, thread, onto, otherDescription(options));
-  if (await hasLanded(clone, change, onto))
-    throw new DehubError('nothing-to-do', `${onto.name} already has this change.`);
-  const [ownPolicy, ontoPolicy] = [
-    await policyOfCommit(repository, thread.id),
-    await policyOfCommit(repository, onto.id),
-  ];
+  await requireLandable(onto, change);
+  const ownPolicy = await policyOfCommit(repository, thread.id);
   const signatory = await chooseSignatory(clone, ownPolicy, options, dialog).catch((error: unknown) => {
-    if (ownPolicy === ontoPolicy) throw error;
+    if (ownPolicy === onto.policy) throw error;
     throw new DehubError(
       'key-unusable',
       `${messageOf(error)}\nA thread has its own config. If ${onto.name} added you later, have it rebased.`,
@@ -81,19 +78,22 @@ export async function approve(clone: Clone, options: ApproveOptions, dialog: Dia
   });
   await dialog.show(change);
 
-  const { approvals } = await collectApprovals(ontoPolicy, change.fingerprint, commits);
-  const described = commits.findLast(({ description }) => description)?.description?.equals(change.description);
+  const { approvals } = await collectApprovals(onto, change, commits);
+  const described = commits
+    .findLast(({ description, isMerge }) => description && !isMerge)
+    ?.description?.equals(change.description);
   let committed: Committed | undefined;
   if (!hasSigned(signatory, approvals) || !described) {
     await requireConsent(dialog, 'approve', signatory);
-    const payload = await signAlongside(approvalOf(change), [], signatory);
+    const payload = { ...approvalOf(change), credentials: [await makeApproval(onto, change, signatory)] };
     const { tree } = await repository.commit(thread.id);
     committed = await placeCommit(clone, placeOf(thread), { tree, parent: thread.id, payload });
     await trackIfNew(clone, thread);
+    const added = (await collectApprovals(onto, change, [{ id: committed.id, ...payload }])).approvals;
+    if (added.length === 0)
+      dialog.warn(`${onto.name} does not list this account or key, so the approval will not count there.`);
+    approvals.push(...added);
   }
-  const added = await validSignatures(ontoPolicy, change.fingerprint, committed?.payload.credentials ?? []);
-  if (committed && added.length === 0)
-    dialog.warn(`${onto.name} does not list this account or key, so the approval will not count there.`);
-  const needs = await stillNeeded(repository, ontoPolicy, change, [...approvals, ...added], onto.name);
+  const needs = await stillNeeded(onto, change, approvals);
   return { thread, onto: onto.name, signatory, committed, needs };
 }

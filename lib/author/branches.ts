@@ -1,10 +1,13 @@
 // Which commit a branch's name means, in a clone that may hold it locally, from a remote, or both.
+// A remote takes only what has its tip on the first-parent line. A local commit is safe through any parent.
 
 import { DehubError, UsageError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
+import { isAncestor, isOnLine } from '../git/ancestry.js';
 import type { Branch, Clone } from '../git/clone.js';
-import { BRANCHES, MAIN } from '../git/refs.js';
+import { BRANCHES, isReviewBranch, MAIN } from '../git/refs.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
+import { hasConfig } from '../policy/has-config.js';
+import { declaredVersion } from '../policy/version.js';
 import { readThreadCommits } from '../review/commits.js';
 import { quoted, shellWord } from '../text.js';
 import { refusalFor } from '../verify/in-clone.js';
@@ -44,7 +47,7 @@ export async function findBranch(clone: Clone, given: string): Promise<NamedBran
 export async function newestOf(clone: Clone, given: string): Promise<NamedBranch & { diverged: boolean }> {
   const found = await findBranch(clone, given);
   const { local, remote } = found;
-  if (!local || !remote || (await isAncestor(clone.repository, remote.id, local.id))) {
+  if (!local || !remote || (await isOnLine(clone.repository, remote.id, local.id))) {
     return { ...found, id: local?.id ?? found.id, diverged: false };
   }
   return { ...found, id: remote.id, diverged: !(await isAncestor(clone.repository, local.id, remote.id)) };
@@ -65,9 +68,13 @@ export async function baseFor<Onto extends NamedBranch>(clone: Clone, onto: Onto
 async function askForThread(clone: Clone, onto: string, dialog: Dialog): Promise<string> {
   const current = await clone.currentBranch();
   if (current !== undefined && current !== MAIN && current !== onto) return current;
-  const names = [...new Set((await clone.branches()).map(({ name }) => name))].filter(
-    (name) => name !== MAIN && name !== onto,
-  );
+  const names: string[] = [];
+  for (const { name, id } of dialog.chooseThread ? await clone.branches() : []) {
+    if (name === MAIN || name === onto || names.includes(name)) continue;
+    const { tree } = await clone.repository.commit(id);
+    const isReview = isReviewBranch(name) && (await declaredVersion(clone.repository, tree)) === 2;
+    if (!isReview && (await hasConfig(clone.repository, tree))) names.push(name);
+  }
   if (dialog.chooseThread && names.length > 0) return dialog.chooseThread(names);
   throw new UsageError('answer-needed', 'No thread is checked out, so name one. `dehub threads` lists them.');
 }
@@ -75,7 +82,7 @@ async function askForThread(clone: Clone, onto: string, dialog: Dialog): Promise
 /** Whether all that the remote adds is talk and signatures: no files, and no other description. */
 async function addsNothingToRead(clone: Clone, local: Branch, remote: Branch): Promise<boolean> {
   const { repository } = clone;
-  const added = (await repository.git(['rev-list', remote.id, `^${local.id}`, '--']))
+  const added = (await repository.git(['rev-list', '--first-parent', remote.id, `^${local.id}`, '--']))
     .toString()
     .split('\n')
     .slice(0, -1);
@@ -99,7 +106,7 @@ export async function findThread(
   const { name, id, local, remote } = found;
   if (name === MAIN || name === onto)
     throw new UsageError('bad-argument', `${name} is not a thread for ${onto}. Name another branch.`);
-  if (!local || !remote || id === remote.id || (await isAncestor(clone.repository, remote.id, id))) return found;
+  if (!local || !remote || id === remote.id || (await isOnLine(clone.repository, remote.id, id))) return found;
   if (!(await isAncestor(clone.repository, id, remote.id))) {
     dialog.warn(`${name} and ${remoteName(remote)} have diverged. This is about your own ${name}.`);
     return found;

@@ -5,54 +5,67 @@ import { isAncestor } from '../git/ancestry.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, MAIN } from '../git/refs.js';
 import { commitOf } from '../git/revisions.js';
-import type { ChangePayload } from '../payload/types.js';
-import { type Combining, combine } from '../review/combine.js';
+import { collectApprovals } from '../review/approvals.js';
 import { firstLine } from '../review/commits.js';
 import type { TotalChange } from '../review/total-change.js';
-import { shortId } from '../text.js';
-import { baseFor, findBranch, findThread, type NamedBranch, newestOf, threadCommand, trackIfNew } from './branches.js';
+import { shellWord, shortId } from '../text.js';
+import {
+  baseFor,
+  findBranch,
+  findThread,
+  type NamedBranch,
+  newestOf,
+  remoteName,
+  threadCommand,
+  trackIfNew,
+} from './branches.js';
+import type { SigningOptions } from './choose-signatory.js';
 import type { Dialog } from './dialog.js';
 import { fastForward, replaceTip } from './fast-forward.js';
-import { readProposal, readRange } from './ranges.js';
+import { landChange, type Written } from './land-change.js';
+import { destinationOf, type Onto, type Range, readProposal, readRange } from './ranges.js';
 import { requireNothingInProgress } from './staging.js';
 
-export interface CombineOptions {
+export interface CombineOptions extends SigningOptions {
   thread?: string;
   start?: string;
   end?: string;
   onto?: string;
 }
 
-export interface Landed {
-  id: string;
+export interface Landed extends Written {
   head: string;
-  payload: ChangePayload;
   change: TotalChange;
   onto: NamedBranch;
 }
 
-type Plan = Combining & { onto: NamedBranch };
+type Plan = Range & { branch: NamedBranch; onto: Onto; approveCommand: string };
 
 async function planForThread(clone: Clone, given: string | undefined, branch: string, dialog: Dialog): Promise<Plan> {
   const newest = await newestOf(clone, branch);
   const thread = await findThread(clone, given, newest.name, dialog);
-  const onto = await baseFor(clone, newest, thread);
-  if (onto.diverged) {
+  const base = await baseFor(clone, newest, thread);
+  const onto = await destinationOf(clone, base);
+  if (base.diverged && base.remote) {
+    const reset = `git reset --keep ${shellWord(remoteName(base.remote))}`;
+    const landing = `\nA rebase drops approvals. So if all that yours adds is what \`dehub combine\` made, run \`${reset}\` instead, and combine again.`;
     throw new DehubError(
       'needs-rebase',
-      `Your ${onto.name} and the remote's have diverged. On ${onto.name}, run \`git pull --rebase\` first.`,
+      `Your ${onto.name} and the remote's have diverged. On ${onto.name}, run \`git pull --rebase\` first.${onto.version === 2 ? landing : ''}`,
     );
   }
   const approveCommand = threadCommand('approve', thread.name, onto.name);
-  return { ...(await readProposal(clone, thread, onto)), onto, approveCommand };
+  return { ...(await readProposal(clone, thread, onto)), branch: base, onto, approveCommand };
 }
 
 async function planForRange(clone: Clone, from: string, to: string, branch: string): Promise<Plan> {
   const found = await findBranch(clone, branch);
   const [start, end] = [await commitOf(clone, from), await commitOf(clone, to)];
-  const range = await readRange(clone, { start, end, subject: `The range ${from}..${to}` });
-  const onto = { ...found, id: found.local?.id ?? found.id };
-  return { ...range, onto, approveCommand: `dehub commit credential --start ${shortId(start)}` };
+  const base = { ...found, id: found.local?.id ?? found.id };
+  const onto = await destinationOf(clone, base);
+  const range = await readRange(clone, { start, end, subject: `The range ${from}..${to}`, onto });
+  const scope = onto.version === 2 && onto.name !== MAIN ? ` --onto ${shellWord(onto.name)}` : '';
+  return { ...range, branch: base, onto, approveCommand: `dehub commit credential --start ${shortId(start)}${scope}` };
 }
 
 export async function land(clone: Clone, options: CombineOptions, dialog: Dialog): Promise<Landed> {
@@ -64,8 +77,9 @@ export async function land(clone: Clone, options: CombineOptions, dialog: Dialog
   const plan = await (start === undefined
     ? planForThread(clone, thread, branch, dialog)
     : planForRange(clone, start, end ?? 'HEAD', branch));
-  const { onto, change } = plan;
-  const { id, payload } = await combine(clone, plan);
+  const { branch: onto, change } = plan;
+  const found = await collectApprovals(plan.onto, change, plan.commits);
+  const { id, made } = await landChange(clone, { ...plan, found }, options, dialog);
   const head = firstLine(change.description);
   const from = onto.local?.id;
   const replaces = from !== undefined && !(await isAncestor(clone.repository, from, id));
@@ -75,5 +89,5 @@ export async function land(clone: Clone, options: CombineOptions, dialog: Dialog
     reason: `combine: ${head}`,
   });
   await trackIfNew(clone, onto);
-  return { id, head, payload, change, onto };
+  return { id, head, made, change, onto };
 }

@@ -4,19 +4,32 @@ import { DehubError, UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { type Difference, diffTrees } from '../git/difference.js';
 import type { Commit } from '../git/objects.js';
-import { type CommitPayload, type Credential, signedText } from '../payload/types.js';
+import { MAIN } from '../git/refs.js';
+import { tryStatement } from '../model/commit.js';
+import { versionFor } from '../model/read.js';
+import { type ChangePayload, type CommitPayload, type Credential, signedText } from '../payload/types.js';
 import type { Policy } from '../policy/types.js';
+import { versionAt } from '../policy/version.js';
 import { plural } from '../text.js';
 import { policyOfTree } from '../verify/tree-policy.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Dialog, EditText, TextRequest } from './dialog.js';
 import { fileLine } from './file-list.js';
-import { isBlank, payloadOf, plainText } from './old-text.js';
+import { isBlank, keptText, payloadOf, plainText } from './old-text.js';
 import { describedFor, readParent } from './parent.js';
 import { changePayload, commentPayload } from './payloads.js';
-import { type Committed, checkedOut, type Place, placeCommit } from './place.js';
-import { type Signatory, signAlongside, validSignatures } from './signatory.js';
-import { afterCommit, requireNothingInProgress, treeToCommit } from './staging.js';
+import { type Committed, checkedOut, gitSignerAt, type Place, placeCommit, placeWritten } from './place.js';
+import { rebaseInsteadOf } from './rebase-advice.js';
+import {
+  gitSignerFault,
+  requireGitSigner,
+  type Signatory,
+  signAlongside,
+  validApprovals,
+  validSignatures,
+} from './signatory.js';
+import { afterCommit, mergeInProgress, requireNothingInProgress, treeToCommit } from './staging.js';
+import { writePlainCommit } from './write-objects.js';
 
 export interface CommitOptions extends SigningOptions {
   all?: boolean;
@@ -34,41 +47,123 @@ export interface NewlyCommitted extends Committed {
 interface Start {
   place: Place;
   parent: string | undefined;
-  amended?: { commit: Commit; payload: CommitPayload | undefined; text: Buffer };
+  /** The second parent of a merge. */
+  merged?: string;
+  /** The text to start from. */
+  text?: Buffer;
+  amended?: { commit: Commit; credentials: readonly Credential[] };
 }
 
 const MOST_FILES_IN_EDITOR = 100;
 
+async function startOfNew(clone: Clone, place: Place): Promise<Start> {
+  const { tip } = place;
+  const merge = await mergeInProgress(clone);
+  if (!merge || tip === undefined) return { place, parent: tip };
+  const [merged = '', third] = merge.heads;
+  if ((await versionAt(clone.repository, tip)) === 1) {
+    throw new DehubError(
+      'work-in-the-way',
+      `A merge is in progress, and a verified history has no merges.\nRun \`git merge --abort\`, then \`${await rebaseInsteadOf(clone, merged)}\`; or land a thread with \`dehub combine\`.`,
+    );
+  }
+  if (third)
+    throw new DehubError(
+      'work-in-the-way',
+      'A merge may have two parents. Run `git merge --abort`, and merge one branch at a time.',
+    );
+  return { place, parent: tip, merged, text: merge.text };
+}
+
 async function startOf(clone: Clone, type: 'change' | 'comment', amend: boolean | undefined): Promise<Start> {
   const place = await checkedOut(clone);
-  if (!amend) return { place, parent: place.tip };
+  if (!amend) return startOfNew(clone, place);
   if (place.tip === undefined) throw new UsageError('not-found', 'There is no commit to amend yet. Leave out --amend.');
+  if (await mergeInProgress(clone))
+    throw new DehubError('work-in-the-way', 'A merge is in progress. Leave out --amend, or run `git merge --abort`.');
   const commit = await clone.repository.commit(place.tip);
-  if (commit.parents.length > 1)
-    throw new DehubError('needs-rebase', 'The last commit is a merge. Run `git rebase`, then `dehub sign`.');
-  const payload = payloadOf(commit);
+  const [parent, merged, third] = commit.parents;
+  const version = await versionFor(clone.repository, commit);
+  if (merged && (version === 1 || third)) {
+    const advice = `Run \`${await rebaseInsteadOf(clone, merged)}\`, then \`dehub sign\`.`;
+    throw new DehubError('needs-rebase', `The last commit is a merge${third ? ' of several branches' : ''}. ${advice}`);
+  }
+  const payload = payloadOf(commit, version);
   const found = payload?.type ?? 'change';
   if (found !== type) {
     const other = found === 'comment' ? ', or amend it with `dehub comment --amend`' : '';
     throw new DehubError('bad-argument', `The last commit is a ${found}, not a ${type}. Leave out --amend${other}.`);
   }
-  const text = (payload && signedText(payload)) ?? plainText(commit);
-  return { place, parent: commit.parents[0], amended: { commit, payload, text } };
+  const text = (payload && signedText(payload)) ?? (version === 1 ? plainText : keptText)(commit);
+  const credentials = (payload ?? tryStatement(commit, version))?.credentials ?? [];
+  return { place, parent, merged, text, amended: { commit, credentials } };
+}
+
+interface Draft<Payload> {
+  tree: string;
+  payload: Payload;
+  policy: Policy;
+  signatory: Signatory;
 }
 
 /** An amend keeps the signatures that still hold, and says whose do not. */
 async function finish(
   clone: Clone,
   { place, parent, amended }: Start,
-  draft: { tree: string; payload: CommitPayload; policy: Policy; signatory: Signatory },
+  draft: Draft<CommitPayload>,
 ): Promise<NewlyCommitted> {
-  const earlier = amended?.payload?.credentials ?? [];
-  const kept = await validSignatures(draft.policy, draft.payload.fingerprint, earlier);
-  const payload = await signAlongside(draft.payload, kept, draft.signatory);
-  const commit = { tree: draft.tree, parent, payload, authorFrom: amended?.commit };
+  const { tree, policy, signatory } = draft;
+  const earlier = amended?.credentials ?? [];
+  const kept = await validSignatures(
+    policy,
+    draft.payload.fingerprint,
+    earlier.filter(({ scope }) => !scope),
+  );
+  const payload = await signAlongside(draft.payload, kept, signatory);
+  const commit = {
+    tree,
+    parent,
+    payload,
+    authorFrom: amended?.commit,
+    gitSigner: gitSignerAt(place, policy, signatory),
+  };
   const committed = await placeCommit(clone, place, commit, amended !== undefined);
-  const lost = earlier.filter(({ account }) => !payload.credentials.some((now) => now.account === account));
+  const lost = earlier.filter(
+    ({ account, scope }) => scope || !payload.credentials.some((now) => now.account === account),
+  );
   return { ...committed, lost };
+}
+
+/** The same for a plain commit, whose header keeps the approvals that still hold. */
+async function finishPlain(
+  clone: Clone,
+  { place, parent, merged, amended }: Start,
+  draft: Draft<ChangePayload>,
+): Promise<NewlyCommitted> {
+  const { tree, policy, signatory: gitSigner } = draft;
+  const { description, fingerprint } = draft.payload;
+  const earlier = amended?.credentials ?? [];
+  const approvals = await validApprovals(policy, fingerprint, earlier);
+  const parents = [parent, merged].filter((id) => id !== undefined);
+  const id = await writePlainCommit(clone, {
+    tree,
+    parents,
+    description,
+    approvals,
+    gitSigner,
+    authorFrom: amended?.commit,
+  });
+  const made = { type: 'change', fingerprint, signers: approvals.length > 0 ? approvals : [gitSigner] } as const;
+  const lost = earlier.filter((one) => (one.scope ? !approvals.includes(one) : one.account !== gitSigner.account));
+  return { ...(await placeWritten(clone, place, id, made, amended !== undefined)), lost };
+}
+
+/** In version 2 a change is plain. A thread also takes a payload, which serves those who cannot make a git signature. */
+function isPlain({ place, merged }: Start, policy: Policy, signatory: Signatory): boolean {
+  if (policy.version === 1) return false;
+  if (place.branch !== MAIN && merged === undefined) return !gitSignerFault(signatory, policy);
+  requireGitSigner(signatory, policy);
+  return true;
 }
 
 async function textFrom(editText: EditText, request: TextRequest): Promise<Buffer> {
@@ -94,7 +189,7 @@ export async function commitChange(
   const tree = await treeToCommit(clone, options, dialog);
   const parent = await readParent(repository, start.parent, tree);
   const files = await diffTrees(repository, parent.tree, tree);
-  if (files.count === 0 && !options.allowEmpty && start.amended?.commit.tree !== tree) {
+  if (files.count === 0 && !options.allowEmpty && !start.merged && start.amended?.commit.tree !== tree) {
     const cause = options.amend ? 'The amended commit would change nothing' : 'Nothing is staged';
     throw new DehubError(
       'nothing-to-do',
@@ -104,10 +199,11 @@ export async function commitChange(
   // Nothing could ever follow a commit whose config does not load.
   await policyOfTree(repository, tree);
   const signatory = await chooseSignatory(clone, parent.policy, options, dialog);
+  const make = isPlain(start, parent.policy, signatory) ? finishPlain : finish;
   const notes = notesOn(files, start.place.branch);
-  const text = await textFrom(editText, { kind: 'description', old: start.amended?.text, notes });
+  const text = await textFrom(editText, { kind: 'description', old: start.text, notes });
   const payload = await changePayload(repository, parent.tree, tree, describedFor(parent, text));
-  const committed = await finish(clone, start, { tree, payload, policy: parent.policy, signatory });
+  const committed = await make(clone, start, { tree, payload, policy: parent.policy, signatory });
   await afterCommit(clone, tree, options.all, dialog);
   return committed;
 }
@@ -132,6 +228,7 @@ export async function commitComment(
   }
   const { policy } = await readParent(clone.repository, start.parent, tree);
   const signatory = await chooseSignatory(clone, policy, options, dialog);
-  const payload = commentPayload(await textFrom(editText, { kind: 'comment', old: start.amended?.text }));
+  gitSignerAt(start.place, policy, signatory);
+  const payload = commentPayload(await textFrom(editText, { kind: 'comment', old: start.text }));
   return finish(clone, start, { tree, payload, policy, signatory });
 }

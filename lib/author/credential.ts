@@ -6,8 +6,13 @@ import { isObjectId } from '../git/ids.js';
 import type { Commit } from '../git/objects.js';
 import { MAIN } from '../git/refs.js';
 import { commitOf } from '../git/revisions.js';
+import { versionFor } from '../model/read.js';
 import type { Credential, CredentialPayload } from '../payload/types.js';
+import { versionAt } from '../policy/version.js';
 import { refuse } from '../refusal.js';
+import { collectApprovals } from '../review/approvals.js';
+import { type Destination, predatesUpgrade } from '../review/destination.js';
+import { upgradeClause } from '../review/landed.js';
 import type { TotalChange } from '../review/total-change.js';
 import { shortId } from '../text.js';
 import { policyOfCommit } from '../verify/tree-policy.js';
@@ -15,16 +20,19 @@ import { approvalOf, type DescribedOptions, otherDescription } from './approve.j
 import { newestOf } from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
 import { type Dialog, requireConsent } from './dialog.js';
+import { makeApproval } from './make-approval.js';
 import { payloadOf } from './old-text.js';
-import { type Committed, checkedOut, placeCommit } from './place.js';
-import { readProposal, readRange } from './ranges.js';
-import { signAlongside, validSignatures } from './signatory.js';
+import { type Committed, checkedOut, gitSignerAt, placeCommit } from './place.js';
+import { destinationOf, readProposal, readRange } from './ranges.js';
+import { hasSigned, validSignatures } from './signatory.js';
 import { requireNothingInProgress } from './staging.js';
 
 export interface CredentialOptions extends DescribedOptions {
   start?: string;
   end?: string;
   rev?: string;
+  /** The branch that the change is for. Only version 2 signs it. */
+  onto?: string;
 }
 
 interface Subject {
@@ -34,17 +42,27 @@ interface Subject {
 }
 
 /** The change that a credential commit approves: from the commits that it lists, or after a rebase from its thread. */
-async function recomputed(clone: Clone, commit: Commit, payload: CredentialPayload): Promise<TotalChange | undefined> {
+async function recomputed(
+  clone: Clone,
+  commit: Commit,
+  payload: CredentialPayload,
+  onto?: Destination,
+): Promise<TotalChange | undefined> {
   const { commits = [], changeDescription, fingerprint } = payload;
   const description = changeDescription?.length ? changeDescription : undefined;
   const fromList = async () => {
     const [first = '', end = ''] = [commits[0], commits.at(-1)];
     if (!isObjectId(first) || !isObjectId(end)) return undefined;
     const [start] = (await clone.repository.commit(first)).parents;
-    return readRange(clone, { start, end, subject: 'Its range' }, description);
+    return readRange(clone, { start, end, subject: 'Its range', onto }, description);
   };
   const fromThread = async () =>
-    readProposal(clone, { name: '', id: commit.id }, await newestOf(clone, MAIN), description);
+    readProposal(
+      clone,
+      { name: '', id: commit.id },
+      onto ?? (await destinationOf(clone, await newestOf(clone, MAIN))),
+      description,
+    );
   for (const attempt of [fromList, fromThread]) {
     const range = await attempt().catch(() => undefined);
     if (range?.change.fingerprint.equals(fingerprint)) return range.change;
@@ -52,10 +70,13 @@ async function recomputed(clone: Clone, commit: Commit, payload: CredentialPaylo
   return undefined;
 }
 
-async function subjectOfCommit(clone: Clone, revision: string): Promise<Subject> {
+async function subjectOfCommit(clone: Clone, revision: string, onto?: Destination): Promise<Subject> {
   const commit = await clone.repository.commit(await commitOf(clone, revision));
-  const payload = payloadOf(commit);
+  const version = await versionFor(clone.repository, commit);
+  const payload = payloadOf(commit, version);
   const subject = `Commit ${shortId(commit.id)}`;
+  const alone = { start: commit.parents[0], end: commit.id, subject, onto };
+  if (!payload && version === 2) return readRange(clone, alone);
   if (!payload || payload.type === 'comment') {
     throw new DehubError(
       'bad-argument',
@@ -66,8 +87,8 @@ async function subjectOfCommit(clone: Clone, revision: string): Promise<Subject>
     throw new DehubError('bad-argument', `${subject} approves a tag. Use \`dehub tag NAME --approve\`.`);
   const change =
     payload.type === 'credential'
-      ? await recomputed(clone, commit, payload)
-      : (await readRange(clone, { start: commit.parents[0], end: commit.id, subject })).change;
+      ? await recomputed(clone, commit, payload, onto)
+      : (await readRange(clone, alone)).change;
   if (change?.fingerprint.equals(payload.fingerprint)) {
     return { change, copied: payload.type === 'credential' ? payload.credentials : [] };
   }
@@ -78,11 +99,11 @@ async function subjectOfCommit(clone: Clone, revision: string): Promise<Subject>
   );
 }
 
-async function subjectOf(clone: Clone, options: CredentialOptions): Promise<Subject> {
+async function subjectOf(clone: Clone, options: CredentialOptions, onto?: Destination): Promise<Subject> {
   const { start, end, rev } = options;
   const description = otherDescription(options);
   if (rev !== undefined) {
-    if (start === undefined && end === undefined && !description) return subjectOfCommit(clone, rev);
+    if (start === undefined && end === undefined && !description) return subjectOfCommit(clone, rev, onto);
     throw new UsageError(
       'bad-argument',
       '--rev signs a commit as it is, so it takes no --start, --end or description.',
@@ -95,20 +116,47 @@ async function subjectOf(clone: Clone, options: CredentialOptions): Promise<Subj
     );
   }
   const range = { start: await commitOf(clone, start), end: await commitOf(clone, end ?? 'HEAD') };
-  return readRange(clone, { ...range, subject: `The range ${start}..${end ?? 'HEAD'}` }, description);
+  return readRange(clone, { ...range, onto, subject: `The range ${start}..${end ?? 'HEAD'}` }, description);
+}
+
+/** Only a branch of version 2 is one that an approval must name. Version 1 needs no such branch at hand. */
+async function boundDestination(
+  clone: Clone,
+  given: string | undefined,
+  parent: string,
+): Promise<Destination | undefined> {
+  const isOptional = given === undefined && (await versionAt(clone.repository, parent)) === 1;
+  const branch = await newestOf(clone, given ?? MAIN).catch((error: unknown) => {
+    if (!isOptional) throw error;
+  });
+  if (!branch || (await versionAt(clone.repository, branch.id)) === 1) return undefined;
+  const onto = await destinationOf(clone, branch);
+  if (!(await predatesUpgrade(onto, parent))) return onto;
+  throw new DehubError(
+    'needs-rebase',
+    `${upgradeClause(onto.name)}. Rebase it, run \`dehub sign\`, and approve it then.`,
+  );
 }
 
 export async function commitCredential(clone: Clone, options: CredentialOptions, dialog: Dialog): Promise<Committed> {
   requireNothingInProgress(clone);
-  const { change, copied = [] } = await subjectOf(clone, options);
   const place = await checkedOut(clone);
   const parent = place.tip ?? (await commitOf(clone, 'HEAD'));
+  const onto = await boundDestination(clone, options.onto, parent);
+  const { change, copied = [] } = await subjectOf(clone, options, onto);
   const policy = await policyOfCommit(clone.repository, parent);
   const signatory = await chooseSignatory(clone, policy, options, dialog);
+  const gitSigner = gitSignerAt(place, policy, signatory);
   await dialog.show(change);
   await requireConsent(dialog, 'approve', signatory);
-  const kept = await validSignatures(policy, change.fingerprint, copied);
-  const payload = await signAlongside(approvalOf(change), kept, signatory);
+  const unsigned = approvalOf(change);
+  const kept = onto
+    ? (await collectApprovals({ ...onto, policy }, change, [{ id: parent, ...unsigned, credentials: copied }]))
+        .approvals
+    : await validSignatures(policy, change.fingerprint, copied);
+  const credentials = kept.map(({ credential }) => credential);
+  if (!hasSigned(signatory, kept))
+    credentials.push(await (onto ? makeApproval(onto, change, signatory) : signatory.sign(change.fingerprint)));
   const { tree } = await clone.repository.commit(parent);
-  return placeCommit(clone, place, { tree, parent, payload });
+  return placeCommit(clone, place, { tree, parent, payload: { ...unsigned, credentials }, gitSigner });
 }

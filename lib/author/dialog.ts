@@ -23,13 +23,15 @@ export interface Dialog extends Questions {
   show(subject: TotalChange | TagDraft): Promise<void>;
   /** Whether to sign what was just shown. */
   confirmSigning(act: 'approve' | 'sign', signatory: Signatory): Promise<boolean>;
+  /** Whether to approve what was just shown, in a command that was not run for that. Leave it out if nobody can say. */
+  confirmApproving?(signatory: Signatory): Promise<boolean>;
   /** The file descriptor for whatever git's pre-commit hook prints. */
   hookOutput?: number;
 }
 
 export interface TextRequest {
   kind: 'description' | 'comment';
-  /** The text that is being amended. */
+  /** The text that is being amended, or git's own for a merge. */
   old?: Buffer;
   /** To show beside the text. */
   notes?: string[];

@@ -1,27 +1,30 @@
 // What an existing commit says, whether dehub made it, git did, or git has been at dehub's message since.
+
 import { headerValue } from '../git/headers.js';
 import { type Commit, headOf } from '../git/objects.js';
-import { wholeMessage } from '../model/message.js';
+import { dialectOf, plainDescription, wholeMessage } from '../model/message.js';
+import { hasPayload } from '../payload/document.js';
 import { isHeadOf } from '../payload/head.js';
-import { readCommitPayload } from '../payload/read.js';
+import { type Dialect, readCommitPayload } from '../payload/read.js';
 import { type CommitPayload, signedText } from '../payload/types.js';
 import { headFor } from '../payload/write.js';
+import type { Version } from '../policy/types.js';
 import { Refused } from '../refusal.js';
 
 // A head and its payload inside a longer message, as a squash or `git cherry-pick -x` leaves them.
 const EMBEDDED = /^.*\n\n---\ntype: \w+\n(?:(?:[a-z_]+:|- |\n? {2}).*\n)+/gm;
 
-function payloadIn(message: Buffer): CommitPayload | undefined {
+function payloadIn(message: Buffer, dialect?: Dialect): CommitPayload | undefined {
   try {
-    return readCommitPayload(message);
+    return readCommitPayload(message, dialect);
   } catch (error) {
     if (error instanceof Refused && error.refusal.code === 'payload-invalid') return undefined;
     throw error;
   }
 }
 
-export function payloadOf(commit: Commit): CommitPayload | undefined {
-  return payloadIn(wholeMessage(commit));
+export function payloadOf(commit: Commit, version: Version): CommitPayload | undefined {
+  return payloadIn(wholeMessage(commit), dialectOf(commit, version));
 }
 
 function inUtf8(commit: Commit): Buffer {
@@ -43,6 +46,12 @@ export function plainText(commit: Commit): Buffer {
       return payload ? `${signedText(payload)?.toString('latin1') ?? ''}\n` : part;
     });
   return Buffer.from(unwrapped.replace(/\n+$/, ''), 'latin1');
+}
+
+/** As `plainText`, but to the byte where version 2 can take the message as it is, since an approval covers that. */
+export function keptText(commit: Commit): Buffer {
+  const isFit = !hasPayload(commit.message) && !headerValue(commit, 'encoding');
+  return isFit ? plainDescription(commit.message) : plainText(commit);
 }
 
 /** A change's description with the message's first line in place of its own, if an amend edited only that line. */

@@ -2,7 +2,7 @@
 import { diffTrees } from '../git/difference.js';
 import type { Repository } from '../git/repository.js';
 import { changeFingerprint, commentFingerprint } from '../payload/fingerprint.js';
-import type { ChangePayload, CommentPayload } from '../payload/types.js';
+import type { ChangePayload, CommentPayload, Payload } from '../payload/types.js';
 
 /** `parentTree` is undefined for a root commit. */
 export async function changePayload(
@@ -19,3 +19,16 @@ export async function changePayload(
 export function commentPayload(text: string | Buffer): CommentPayload {
   return { type: 'comment', comment: Buffer.from(text), fingerprint: commentFingerprint(text), credentials: [] };
 }
+
+/** What a new commit or tag is, and whose signatures count for it, whether or not it has a payload. */
+export interface Made {
+  type: Payload['type'];
+  fingerprint: Buffer;
+  signers: readonly { account?: string }[];
+}
+
+export const madeOf = ({ type, fingerprint, credentials }: Payload): Made => ({
+  type,
+  fingerprint,
+  signers: credentials,
+});

@@ -2,13 +2,15 @@
 
 import type { Clone } from '../git/clone.js';
 import { headOf } from '../git/objects.js';
-import { BRANCHES } from '../git/refs.js';
-import type { CommitPayload } from '../payload/types.js';
+import { BRANCHES, MAIN } from '../git/refs.js';
+import type { Policy } from '../policy/types.js';
 import { type Refusal, type RefusalCode, Refused } from '../refusal.js';
 import { setPin } from '../sync/trust.js';
 import { refusalFor } from '../verify/in-clone.js';
 import { fastForward } from './fast-forward.js';
 import { rewrittenPin } from './judge.js';
+import { type Made, madeOf } from './payloads.js';
+import { requireGitSigner, type Signatory } from './signatory.js';
 import { identity, moveRef, type NewCommit, writeCommit } from './write-objects.js';
 
 export interface Place {
@@ -24,7 +26,7 @@ export interface Committed {
   branch: string;
   /** The first line of its message. */
   head: string;
-  payload: CommitPayload;
+  made: Made;
   /** Why a remote would not take it yet. */
   refusal?: Refusal;
 }
@@ -51,11 +53,28 @@ export async function checkedOut(clone: Clone): Promise<Place> {
   return branch === undefined ? { branch: 'HEAD', ref: 'HEAD', tip } : { branch, ref: `${BRANCHES}${branch}`, tip };
 }
 
-/** Writes a signed commit, has the verifier judge it, and only then moves the ref. The rules may still deny it. */
+/** Who puts a git signature on a commit with a payload. Only version 2's main asks for one. */
+export function gitSignerAt({ branch }: Place, policy: Policy, signatory: Signatory): Signatory | undefined {
+  if (policy.version === 1 || branch !== MAIN) return undefined;
+  requireGitSigner(signatory, policy, true);
+  return signatory;
+}
+
+/** Writes a commit with a payload, and goes on as `placeWritten`. */
 export async function placeCommit(clone: Clone, place: Place, commit: NewCommit, amends = false): Promise<Committed> {
+  return placeWritten(clone, place, await writeCommit(clone, commit), madeOf(commit.payload), amends);
+}
+
+/** Has the verifier judge a new commit, and only then moves the ref. The rules may still deny it. */
+export async function placeWritten(
+  clone: Clone,
+  place: Place,
+  id: string,
+  made: Made,
+  amends: boolean,
+): Promise<Committed> {
   const { branch, ref, tip } = place;
-  const { parent, payload } = commit;
-  const id = await writeCommit(clone, commit);
+  const [parent] = (await clone.repository.commit(id)).parents;
   const pin = amends && tip ? await rewrittenPin(clone, new Map([[tip, id]])) : undefined;
   const refusal = await refusalFor(clone, { ref, id, branch, since: parent }, pin);
   if (refusal?.commit?.id === id && BEYOND_REPAIR.includes(refusal.code)) {
@@ -67,5 +86,5 @@ export async function placeCommit(clone: Clone, place: Place, commit: NewCommit,
   // On a parent that the branch has not reached yet, the work tree has to follow.
   await (amends || tip === parent ? moveRef : fastForward)(clone, ref, move);
   if (pin) await setPin(clone, pin);
-  return { id, branch, head, payload, refusal };
+  return { id, branch, head, made, refusal };
 }

@@ -1,36 +1,58 @@
-// The commits that are approved or combined, and their total change.
+// The commits that are approved or combined, their total change, and the branch that it is for.
 import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
+import type { Branch, Clone } from '../git/clone.js';
 import { MAIN } from '../git/refs.js';
 import { readThreadCommits, type ThreadCommit } from '../review/commits.js';
+import { type Destination, destinationIn } from '../review/destination.js';
 import { type TotalChange, totalChange } from '../review/total-change.js';
 import { shortId } from '../text.js';
 import { ProjectView } from '../verify/project-view.js';
+import { policyOfCommit } from '../verify/tree-policy.js';
+import { newestOf } from './branches.js';
+import { rebaseInsteadOf } from './rebase-advice.js';
 
 export interface Range {
   commits: ThreadCommit[];
   change: TotalChange;
 }
 
-/** The commits that `end` has and `start` lacks. `subject` names them in messages. */
+/** `remote` is the branch's remote-tracking twin, if it has one. */
+export type Onto = Destination & { remote?: Branch };
+
+const viewAt = async (clone: Clone, main: string): Promise<ProjectView> =>
+  ProjectView.open(clone.repository, main, { pin: await clone.pin() });
+
+export async function destinationOf(
+  clone: Clone,
+  { name, id, remote }: { name: string; id: string; remote?: Branch },
+): Promise<Onto> {
+  const { repository } = clone;
+  const policy = await policyOfCommit(repository, id);
+  if (policy.version === 1) return { repository, name, id, policy, version: 1, remote };
+  const view = await viewAt(clone, name === MAIN ? id : (await newestOf(clone, MAIN)).id);
+  return { ...destinationIn(view, name, id, policy), remote };
+}
+
+/** The commits on the line of `end` that `start` lacks. `subject` names them in messages. Merges need a destination of version 2. */
 export async function readRange(
-  { repository }: Clone,
-  { start, end, subject }: { start: string | undefined; end: string; subject: string },
+  clone: Clone,
+  { start, end, subject, onto }: { start: string | undefined; end: string; subject: string; onto?: Destination },
   description?: Buffer,
 ): Promise<Range> {
+  const { repository } = clone;
   const bounds = start === undefined ? [end] : [end, `^${start}`];
-  const listed = await repository.git(['rev-list', '--reverse', '--topo-order', '--parents', ...bounds, '--']);
-  const rows = listed
-    .toString()
-    .split('\n')
-    .slice(0, -1)
-    .map((line) => line.split(' '));
-  const [merge] = rows.find((row) => row.length > 2) ?? [];
-  if (merge)
-    throw new DehubError(
-      'needs-rebase',
-      `${subject} has a merge, ${shortId(merge)}. Rebase it, then run \`dehub sign\`.`,
-    );
+  const listed = await repository.lines(['rev-list', '--reverse', '--first-parent', '--parents', ...bounds, '--']);
+  const rows = listed.map((line) => line.split(' '));
+  let from = rows[0]?.[1];
+  const [merge, , merged] = rows.findLast((row) => row.length > 2) ?? [];
+  if (merge && merged) {
+    if (onto?.version !== 2) {
+      const advice = `On its branch, run \`${await rebaseInsteadOf(clone, merged)}\`, then \`dehub sign\`.`;
+      throw new DehubError('needs-rebase', `${subject} has a merge, ${shortId(merge)}. ${advice}`);
+    }
+    // What it took from the destination by a merge is no part of what it proposes.
+    if (start !== undefined) from = await onto.view.newestReached(end, start);
+  }
   const commits = await readThreadCommits(
     repository,
     rows.map(([id]) => id as string),
@@ -42,7 +64,7 @@ export async function readRange(
       `${subject} has an unsigned commit, ${shortId(plain.id)}. Its author must run \`dehub sign\` first.`,
     );
   }
-  const change = await totalChange(repository, rows[0]?.[1], commits, description);
+  const change = await totalChange(repository, from, commits, description);
   if (change) return { commits, change };
   const found = commits.length === 0 ? 'has no commit of its own' : 'has only comments and approvals';
   throw new DehubError(
@@ -55,10 +77,11 @@ export async function readRange(
 export async function readProposal(
   clone: Clone,
   thread: { name: string; id: string },
-  onto: { name: string; id: string },
+  onto: Destination,
   description?: Buffer,
 ): Promise<Range> {
-  const view = onto.name === MAIN && (await ProjectView.open(clone.repository, onto.id, { pin: await clone.pin() }));
-  const start = view ? (await view.thread(thread.id)).forkPoint : onto.id;
-  return readRange(clone, { start, end: thread.id, subject: `The thread ${thread.name}` }, description);
+  let start = onto.id;
+  if (onto.version === 2) start = await onto.view.newestReached(thread.id, onto.id);
+  else if (onto.name === MAIN) start = (await (await viewAt(clone, onto.id)).thread(thread.id)).forkPoint;
+  return readRange(clone, { start, end: thread.id, subject: `The thread ${thread.name}`, onto }, description);
 }

@@ -1,7 +1,6 @@
-// Turns a line of ordinary or invalidated commits into signed ones. Trees, authors and dates stay. No ref moves.
+// Plans how an ordinary or invalidated commit gets a signed payload. Trees, authors and dates stay.
 
 import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
 import { type Commit, headOf } from '../git/objects.js';
 import type { Repository } from '../git/repository.js';
 import type { Signature } from '../model/claims.js';
@@ -9,18 +8,23 @@ import { type CommitPayload, type Credential, signedText } from '../payload/type
 import type { Policy } from '../policy/types.js';
 import { quoted, shortId } from '../text.js';
 import { isBlank, payloadOf, plainText, rewordedText } from './old-text.js';
-import { describedFor, type Parent, readParent } from './parent.js';
+import { describedFor, type Parent } from './parent.js';
 import { changePayload, commentPayload } from './payloads.js';
-import { hasSigned, type Signatory, signerName, signPayload, validSignatures } from './signatory.js';
-import { identity, writeCommit } from './write-objects.js';
+import { hasSigned, type Signatory, signerName, validSignatures } from './signatory.js';
 
-/** What is to happen to one commit. With no `payload`, its message stays as it is. */
+/** What is to happen to one commit. With neither `payload` nor `plain`, its message stays as it is. */
 export interface Step {
   commit: Commit;
   /** True to the commit's content, with the credentials that still hold. */
   payload?: CommitPayload;
+  /** It becomes a plain commit, with the approvals that still hold. */
+  plain?: { description: Buffer; approvals: Credential[] };
+  gitSigner?: Signatory;
+  /** Its git signature is valid, and ends only because a parent is rewritten. */
+  displaced?: boolean;
   /** Credentials that no longer hold. */
   dropped: Credential[];
+  /** Who adds a credential to the payload. */
   signatory?: Signatory;
   /** Whose commit it is, if not the signatory's. */
   owner?: string;
@@ -41,10 +45,15 @@ export function commitLabel({ id, message }: Commit): string {
 const addressIn = (person: string): string | undefined => /<([^>]*)>/.exec(person)?.[1]?.toLowerCase();
 
 /** Anyone can write the user's address into a commit, so one with a payload must also have been signed by them. */
-async function otherOwner(commit: Commit, policy: Policy, signatory: Signatory, user: string) {
+export async function otherOwner(
+  commit: Commit,
+  policy: Policy,
+  signatory: Signatory,
+  user: string,
+): Promise<string | undefined> {
   const author = /^author (.*>)/m.exec(commit.header.toString())?.[1] ?? 'an unknown author';
   if (addressIn(author) !== addressIn(user)) return author;
-  const old = payloadOf(commit);
+  const old = payloadOf(commit, policy.version);
   if (!old) return undefined;
   const earlier = await validSignatures(policy, old.fingerprint, old.credentials);
   // The account's name is not enough: a thread's own config can give that account somebody else's key.
@@ -103,51 +112,19 @@ async function planSigning(
 }
 
 /** Anyone can edit a first line, so it becomes the description only where that costs nobody else's signature. */
-async function planStep(repository: Repository, commit: Commit, user: string, how: Resigning): Promise<Step> {
-  const parent = await readParent(repository, commit.parents[0], commit.tree);
+export async function planPayload(
+  repository: Repository,
+  commit: Commit,
+  parent: Parent,
+  user: string,
+  how: Resigning,
+): Promise<Step> {
   const plan = (old?: CommitPayload): Promise<Step> => planSigning(repository, { commit, old, parent }, user, how);
-  const old = payloadOf(commit);
+  const old = payloadOf(commit, parent.policy.version);
   const description = old && rewordedText(commit, old);
   if (old?.type !== 'change' || !description) return plan(old);
   const step = await plan({ ...old, description });
   const { signatory, owner, dropped } = step;
   if (signatory && !owner && dropped.every(({ account }) => account === signatory.account)) return step;
   return { ...(await plan(old)), headIgnored: true };
-}
-
-/** Decides everything before the first passphrase is asked for. `commits` are oldest first. */
-export async function planResigning(clone: Clone, commits: readonly Commit[], how: Resigning): Promise<Step[]> {
-  const user = (await identity(clone, 'author')).toString();
-  const steps: Step[] = [];
-  for (const commit of commits) steps.push(await planStep(clone.repository, commit, user, how));
-  return steps;
-}
-
-/** The same commit on another parent. A signature that git made of it (`gpgsig`) could no longer hold, and goes. */
-function reparent(clone: Clone, { header, message }: Commit, parent: string): Promise<string> {
-  const lines = header
-    .toString('latin1')
-    .replace(/^parent .*/m, `parent ${parent}`)
-    .replace(/^gpgsig.*\n(?: .*\n)*/gm, '');
-  const input = Buffer.concat([Buffer.from(lines, 'latin1'), message]);
-  return clone.git(['hash-object', '-w', '-t', 'commit', '--stdin'], { input });
-}
-
-/** Gives the new id of each commit that changed. An approval with no signature left gives way to its parent. */
-export async function carryOut(clone: Clone, steps: readonly Step[]): Promise<Map<string, string>> {
-  const rewritten = new Map<string, string>();
-  const now = (id: string): string => rewritten.get(id) ?? id;
-  for (const { commit, payload: planned, signatory } of steps) {
-    const parent = commit.parents[0] && now(commit.parents[0]);
-    if (planned?.type === 'credential' && planned.credentials.length === 0 && parent) {
-      rewritten.set(commit.id, parent);
-    } else if (planned) {
-      const payload = signatory ? await signPayload(planned, signatory) : planned;
-      const kept = { authorFrom: commit, committerFrom: commit };
-      rewritten.set(commit.id, await writeCommit(clone, { tree: commit.tree, parent, payload, ...kept }));
-    } else if (parent && parent !== commit.parents[0]) {
-      rewritten.set(commit.id, await reparent(clone, commit, parent));
-    }
-  }
-  return rewritten;
 }

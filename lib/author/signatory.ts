@@ -1,10 +1,11 @@
 import { DehubError } from '../errors.js';
 import { writeArmor } from '../keys/armor.js';
 import { GIT_NAMESPACE } from '../keys/ssh-signature.js';
+import type { KeyKind } from '../keys/types.js';
 import type { Signature } from '../model/claims.js';
 import { approvalFingerprint } from '../payload/fingerprint.js';
 import type { ApprovalScope, Credential, Payload } from '../payload/types.js';
-import type { Policy } from '../policy/types.js';
+import type { Policy, Signer } from '../policy/types.js';
 import { listed } from '../policy/words.js';
 import type { SigningKey } from '../signing/types.js';
 import { tryCredential } from '../verify/signatures.js';
@@ -15,6 +16,7 @@ export interface Signatory {
   account?: string;
   /** The fingerprint of the primary key, as a verified signer's `key` gives it. */
   key?: string;
+  keyKind?: KeyKind;
   /** May ask for a passphrase. */
   sign(fingerprint: Buffer): Promise<Credential>;
   /** The armored signature of a commit's or a tag's bytes, as git makes it. A signifier plugin cannot make one. */
@@ -25,6 +27,7 @@ export function signatoryOf(key: SigningKey, account?: string): Signatory {
   return {
     account,
     key: key.publicKey.fingerprint,
+    keyKind: key.kind,
     async sign(fingerprint) {
       const { kind, pubKeyId, body } = await key.sign(fingerprint);
       const credential: Credential = { type: `${kind}_signature`, pubKeyId, body: body.toString('base64') };
@@ -39,15 +42,38 @@ export function signatoryOf(key: SigningKey, account?: string): Signatory {
   };
 }
 
+const BY_PLUGIN =
+  'This needs a git signature, which only a PGP or SSH key can make. A signifier plugin can write on a thread and approve it.\nLeave out --sign-with, or ask a member who has such a key.';
+
+/** Why the signatory's git signature would not be taken as theirs. It names no account: the policy decides whose it is. */
+export function gitSignerFault(
+  { signForGit, account, key, keyKind }: Signatory,
+  policy: Policy,
+  needsAccount = false,
+): string | undefined {
+  if (!signForGit) return BY_PLUGIN;
+  const owner = [...policy.accounts.values()].find(({ keys }) => keys.some(({ fingerprint }) => fingerprint === key));
+  if (owner && owner.id !== account)
+    return `This needs a git signature, and one by that key always counts as ${owner.id}. Sign as that account, or use another key.`;
+  if (owner) return undefined;
+  if (needsAccount) return 'This needs the git signature of an account. Sign as one, or do it on a thread.';
+  if (keyKind !== 'pgp') return undefined;
+  return 'This needs a git signature, and an anonymous one must be by an SSH key. Use --anon-ssh-key FILE.';
+}
+
 /** Ask it before the user writes or reads anything, so that neither is in vain. */
 export function requireGitSigner(
   signatory: Signatory,
+  policy?: Policy,
+  needsAccount = false,
 ): asserts signatory is Signatory & Required<Pick<Signatory, 'signForGit'>> {
-  if (signatory.signForGit) return;
-  throw new DehubError(
-    'key-unusable',
-    'This needs a git signature, which only a PGP or SSH key can make. A signifier plugin can comment on a thread and approve it.\nLeave out --sign-with, or ask a member who has such a key.',
-  );
+  const fault = policy ? gitSignerFault(signatory, policy, needsAccount) : !signatory.signForGit && BY_PLUGIN;
+  if (fault) throw new DehubError('key-unusable', fault);
+}
+
+/** The signatory as the rules would see them. */
+export function signerOf({ account, key = '' }: Signatory): Signer {
+  return account === undefined ? { kind: 'anonymous', key } : { kind: 'account', account, key };
 }
 
 /** An approval of the change that has this fingerprint, for one branch, after one commit. */
@@ -74,7 +100,21 @@ export async function validSignatures(
   return valid;
 }
 
-export function hasSigned({ account, key }: Omit<Signatory, 'sign'>, signatures: readonly Signature[]): boolean {
+/** Those of the credentials that are approvals, and hold for this fingerprint. Whether they apply is another matter. */
+export async function validApprovals(
+  policy: Policy,
+  fingerprint: Buffer,
+  credentials: readonly Credential[],
+): Promise<Credential[]> {
+  const valid: Credential[] = [];
+  for (const one of credentials) if (one.scope && (await tryCredential(policy, fingerprint, one))) valid.push(one);
+  return valid;
+}
+
+export function hasSigned(
+  { account, key }: Pick<Signatory, 'account' | 'key'>,
+  signatures: readonly Signature[],
+): boolean {
   return signatures.some(
     ({ credential, signer }) => credential.account === account && (account !== undefined || signer.key === key),
   );
@@ -95,6 +135,6 @@ export function signerName({ account }: { account?: string }): string {
   return account ?? 'an anonymous key';
 }
 
-export function namesIn(credentials: readonly Credential[]): string {
+export function namesIn(credentials: readonly { account?: string }[]): string {
   return listed([...new Set(credentials.map(signerName))], 'and') || 'nobody';
 }

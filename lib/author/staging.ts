@@ -3,10 +3,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants, existsSync } from 'node:fs';
-import { access, cp, rm } from 'node:fs/promises';
+import { access, cp, readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
+import { commitOf } from '../git/revisions.js';
 import { withScratchIndex } from '../git/scratch-index.js';
 import { workTreeOf } from '../policy/edit/work-tree.js';
 import { quoted } from '../text.js';
@@ -19,17 +20,27 @@ const gitPath = async (clone: Clone, name: string): Promise<string> =>
 
 const hasState = (clone: Clone, name: string): boolean => existsSync(join(clone.repository.gitDir, name));
 
-function requireNoMerge(clone: Clone): void {
-  if (!hasState(clone, 'MERGE_HEAD')) return;
-  throw new DehubError(
-    'work-in-the-way',
-    'A merge is in progress, and a verified history has no merges.\nRun `git merge --abort`, then `git pull --rebase`; or land a thread with `dehub combine`.',
+/** What a merge that has stopped for the user brings in, and git's message for it. */
+export async function mergeInProgress(clone: Clone): Promise<{ heads: string[]; text: Buffer } | undefined> {
+  if (!hasState(clone, 'MERGE_HEAD')) return undefined;
+  const read = (name: string): Promise<string> => readFile(join(clone.repository.gitDir, name), 'latin1');
+  const heads = await Promise.all(
+    (await read('MERGE_HEAD'))
+      .trim()
+      .split('\n')
+      .map((id) => commitOf(clone, id)),
   );
+  const message = await read('MERGE_MSG').catch(() => 'Merge');
+  return { heads, text: Buffer.from(message.replace(/^#.*\n?/gm, '').replace(/\n+$/, ''), 'latin1') };
 }
 
 /** For commands that move a branch under which git must not be at work. */
 export function requireNothingInProgress(clone: Clone): void {
-  requireNoMerge(clone);
+  if (hasState(clone, 'MERGE_HEAD'))
+    throw new DehubError(
+      'work-in-the-way',
+      'A merge is in progress. Finish it (dehub commit) or abort it (git merge --abort) first.',
+    );
   if (!['rebase-merge', 'rebase-apply', ...PICKS].some((name) => hasState(clone, name))) return;
   throw new DehubError(
     'work-in-the-way',
@@ -67,7 +78,6 @@ export async function treeToCommit(
   { all, verify }: { all?: boolean; verify?: boolean },
   { hookOutput }: Dialog,
 ): Promise<string> {
-  requireNoMerge(clone);
   await requireNoConflict(clone);
   const index = await gitPath(clone, 'index');
   const writeTree = async (env: NodeJS.ProcessEnv): Promise<string> => {
@@ -88,6 +98,9 @@ export async function afterCommit(clone: Clone, tree: string, all: boolean | und
   if (all && (await clone.tryGit(['read-tree', '--reset', tree])).status !== 0) {
     dialog.warn('The index is in use and was not updated. Run `git reset` when it is free.');
   }
+  if (hasState(clone, 'MERGE_AUTOSTASH'))
+    dialog.warn('What git put aside for the merge is in the stash. Run `git stash pop`.');
+  if (hasState(clone, 'MERGE_HEAD')) await clone.git(['merge', '--quit']);
   for (const name of [...PICKS, 'MERGE_MSG', 'SQUASH_MSG']) {
     await rm(join(clone.repository.gitDir, name), { force: true });
   }

@@ -5,7 +5,7 @@ import type { Clone } from '../git/clone.js';
 import { MAIN, readRef, TAGS } from '../git/refs.js';
 import { branchesHolding, commitOf } from '../git/revisions.js';
 import type { Signature } from '../model/claims.js';
-import type { Credential, TagPayload } from '../payload/types.js';
+import type { Credential } from '../payload/types.js';
 import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
 import { hasConfig } from '../policy/has-config.js';
 import type { Policy, Signer } from '../policy/types.js';
@@ -19,11 +19,20 @@ import { type DescribedOptions, otherDescription } from './approve.js';
 import { newestOf } from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
 import { type Dialog, requireConsent } from './dialog.js';
+import { type Made, madeOf } from './payloads.js';
 import { type Committed, checkedOut, type Place, placeCommit } from './place.js';
-import { hasSigned, namesIn, signAlongside, validSignatures } from './signatory.js';
+import {
+  gitSignerFault,
+  hasSigned,
+  namesIn,
+  type Signatory,
+  signAlongside,
+  signerOf,
+  validSignatures,
+} from './signatory.js';
 import { requireNothingInProgress } from './staging.js';
 import { draftOf, type TagDraft, tagApproval, tagApprovalsIn, tagPayload } from './tag-approvals.js';
-import { moveRef, writeTag } from './write-objects.js';
+import { moveRef, writePlainTag, writeTag } from './write-objects.js';
 
 export interface TagOptions extends DescribedOptions {
   name: string;
@@ -124,18 +133,32 @@ export async function approveTag(
   return { committed, needs: await needsOf(tagging, added) };
 }
 
+/** Git's own kind of tag has one signer, who is an account, and is always for main. Any other needs a payload. */
+async function writeSigned(
+  clone: Clone,
+  { draft, policy, signatures }: Tagging,
+  signatory: Signatory,
+): Promise<{ id: string; made: Made }> {
+  const isAlone = signatures.every((signature) => hasSigned(signatory, [signature]));
+  if (policy.version === 2 && draft.branch === MAIN && isAlone && !gitSignerFault(signatory, policy, true)) {
+    const made = { ...madeOf(tagPayload(draft)), signers: [signatory] };
+    return { id: await writePlainTag(clone, draft, signatory), made };
+  }
+  const payload = await signAlongside(tagPayload(draft), signatures, signatory);
+  return { id: await writeTag(clone, draft.name, draft.commit, payload), made: madeOf(payload) };
+}
+
 export async function makeTag(
   clone: Clone,
   options: TagOptions,
   dialog: Dialog,
-): Promise<TagDraft & { id: string; payload: TagPayload }> {
+): Promise<TagDraft & { id: string; made: Made }> {
   const tagging = await prepare(clone, options, false);
   const { draft, adopted, policy, signatures } = tagging;
-  const { name, commit } = draft;
+  const { name } = draft;
   const ref = `${TAGS}${name}`;
   const signatory = await chooseSignatory(clone, policy, options, dialog);
-  const { account, key = '' } = signatory;
-  const needs = await needsOf(tagging, [account ? { kind: 'account', account, key } : { kind: 'anonymous', key }]);
+  const needs = await needsOf(tagging, [signerOf(signatory)]);
   if (needs.ways.length > 0) {
     const word = shellWord(name);
     const remedy = `No tag was made. On a thread, run \`dehub tag ${word} --approve -m TEXT\` and push. On that thread the others do the same without -m, and the last one runs \`dehub tag ${word}\`.`;
@@ -145,10 +168,9 @@ export async function makeTag(
   }
   if (adopted) await dialog.show(draft);
   if (adopted && !hasSigned(signatory, signatures)) await requireConsent(dialog, 'sign', signatory);
-  const payload = await signAlongside(tagPayload(draft), signatures, signatory);
-  const id = await writeTag(clone, name, commit, payload);
+  const { id, made } = await writeSigned(clone, tagging, signatory);
   const refusal = await refusalFor(clone, { ref, id, tag: name });
   if (refusal) throw new Refused({ ...refusal, remedy: `No tag was made. ${refusal.remedy}` });
   await moveRef(clone, ref, { from: undefined, to: id, reason: 'tag' });
-  return { ...draft, id, payload };
+  return { ...draft, id, made };
 }

@@ -80,17 +80,17 @@ function withoutRedundant<Item>(items: Item[], covers: (one: Item, other: Item) 
   );
 }
 
-function inWords({ missing, accounts, anyKey }: Need): string {
-  const count = `${missing} more ${missing === 1 ? 'signature' : 'signatures'}`;
+function inWords({ missing, accounts, anyKey }: Need, noun: string): string {
+  const count = `${missing} more ${noun}${missing === 1 ? '' : 's'}`;
   if (anyKey) return `${count} from anybody`;
   if (missing === accounts.length) return `${count} from ${listed(accounts, 'and')}`;
   return missing === 1 ? `${count} from ${listed(accounts, 'or')}` : `${count} from among ${listed(accounts, 'and')}`;
 }
 
 /** Whose signatures, on top of the act's own, would be enough. Each way is tried out with `decide`. */
-export async function whoCouldApprove(policy: Policy, act: Act): Promise<Approvers> {
+export async function whoCouldApprove(policy: Policy, act: Act, noun = 'signature'): Promise<Approvers> {
   if ((await decide(policy, act)).allowed)
-    return { allowed: true, ways: [], accounts: [], summary: 'Has the signatures that it needs.' };
+    return { allowed: true, ways: [], accounts: [], summary: `Has the ${noun}s that it needs.` };
   const input: RuleInput = { policy, act };
   const working: Need[][] = [];
   for (const { shortfalls } of routesOf(input)) {
@@ -103,11 +103,11 @@ export async function whoCouldApprove(policy: Policy, act: Act): Promise<Approve
   const ways = withoutRedundant(working, (easier, harder) =>
     easier.every((need) => harder.some((other) => implies(other, need))),
   );
-  const summary = ways.map((needs) => needs.map(inWords).join(', and ')).join('; or ');
+  const summary = ways.map((needs) => needs.map((need) => inWords(need, noun)).join(', and ')).join('; or ');
   return {
     allowed: false,
     ways,
     accounts: [...new Set(ways.flat().flatMap(({ accounts }) => accounts))],
-    summary: ways.length === 0 ? 'No signatures would be enough under these rules.' : `Needs ${summary}.`,
+    summary: ways.length === 0 ? `No ${noun}s would be enough under these rules.` : `Needs ${summary}.`,
   };
 }

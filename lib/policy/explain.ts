@@ -56,10 +56,12 @@ function whatIsNeeded({ shortfalls, trial }: Route, act: Act): string {
   return `${subjectOf(act)} must be ${act.nonFastForward ? 'done' : deed} by ${signers}, but ${saw}`;
 }
 
-function remedyFor(act: Act, route: Route | undefined): string {
+function remedyFor({ act, policy: { version } }: RuleInput, route: Route | undefined): string {
   const rules = '`dehub check` lists the rules.';
   if (act.nonFastForward) {
     if (route) return 'Ask someone whom the rule names to do it, or add new commits on top of the branch instead.';
+    if (version === 2)
+      return `Add new commits on top of the remote's ${shellWord(act.branch)} instead: \`git pull --rebase\`, then \`dehub sign\` if git does not sign for you.`;
     return `Add new commits on top of the remote's ${shellWord(act.branch)} instead: \`git pull --rebase\`, then \`dehub sign\`.`;
   }
   if (act.tag !== undefined) {
@@ -78,7 +80,9 @@ function remedyFor(act: Act, route: Route | undefined): string {
     return 'Sign it as one of the accounts (`dehub sign`), or ask a member to add you (`dehub account add`).';
   if (act.payloadType !== 'change') return `Have it signed as the rule asks, or use another branch. ${rules}`;
   const onto = act.branch === 'main' ? '' : ` --onto ${shellWord(act.branch)}`;
-  return `Push it to a thread (\`git push origin HEAD:NAME\`), have it approved (\`dehub approve NAME\`), then land it (\`dehub combine NAME${onto}\`).`;
+  const approve = `dehub approve NAME${version === 2 ? onto : ''}`;
+  const steps = `Push it to a thread (\`git push origin HEAD:NAME\`), have it approved (\`${approve}\`), then land it (\`dehub combine NAME${onto}\`).`;
+  return version === 1 ? steps : `${steps} A git signature is no approval, so its author approves too.`;
 }
 
 /** The allow rule that missed by the fewest filters. One written for another branch, or for tags, is further off. */
@@ -136,5 +140,5 @@ export function explain(judgement: Judgement): Explanation {
     const remedy = 'Change it as the plugin asks, and sign it again. `dehub explain` tries the rules before you push.';
     return { cause: `${name} denies it: ${said}`, details, remedy };
   }
-  return { cause: `${name} denies it: ${reason}.`, details, remedy: remedyFor(input.act, route) };
+  return { cause: `${name} denies it: ${reason}.`, details, remedy: remedyFor(input, route) };
 }

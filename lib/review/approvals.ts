@@ -1,16 +1,17 @@
-// Whose signatures in a thread count for its total change, and whose no longer do.
+// Whose signatures count for a total change, and whose no longer do. It does not matter where they were kept.
 
 import { MAIN } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
 import { LIMITS } from '../limits.js';
 import type { Signature } from '../model/claims.js';
 import { signersIn } from '../model/signers.js';
 import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
-import type { Policy } from '../policy/types.js';
-import { shorten } from '../text.js';
+import { decide } from '../policy/decide.js';
+import type { Act, Signer } from '../policy/types.js';
+import { quoted, shorten } from '../text.js';
 import { commitAct } from '../verify/access.js';
 import { tryCredential } from '../verify/signatures.js';
 import type { ThreadCommit } from './commits.js';
+import type { Destination } from './destination.js';
 import type { TotalChange } from './total-change.js';
 
 export interface Approval extends Signature {
@@ -20,64 +21,115 @@ export interface Approval extends Signature {
 
 /** A signature that does not count, by someone who has none that does. */
 export interface StaleApproval {
-  /** As the credential claims them. They have been checked only if `reason` is `changed`. */
+  /** As the credential claims them. They have been checked unless `reason` is `key`. */
   account: string | undefined;
   pubKeyId: string;
   commit: string;
-  /** `changed`: it signs other files or another description. `key`: it is not valid under the policy's keys. */
-  reason: 'changed' | 'key';
+  /**
+   * `changed`: it signs other files or another description. `key`: it is not valid under the policy's keys.
+   * `version`: it is of the other version of the protocol. `branch`: it is for another one. `ended`: it is not current.
+   */
+  reason: 'changed' | 'key' | 'version' | 'branch' | 'ended';
+  /** For the last three, a clause that says why. */
+  detail?: string;
 }
 
 export interface Approvals {
   /** One for each key of each signer, accounts first; never more than a payload can hold. */
   approvals: Approval[];
   stale: StaleApproval[];
+  /** The commits with a valid signature of this very change that does not apply here. */
+  inapplicable: Set<string>;
 }
 
-/** Sorts the credentials of these commits by whether they are valid for `fingerprint` under `policy`. */
+/** A commit's credentials. Without a `fingerprint` they are from its header, which names none. */
+export type Carrier = Pick<ThreadCommit, 'id' | 'type' | 'fingerprint' | 'credentials'>;
+
+type Objection = Pick<StaleApproval, 'reason' | 'detail'>;
+
+/** Why a valid signature of this very change would not count at the destination. */
+async function objectionTo(
+  { credential: { scope } }: Signature,
+  change: TotalChange,
+  onto: Destination,
+): Promise<Objection | undefined> {
+  if (onto.version === 1)
+    return scope && { reason: 'version', detail: `${onto.name} is still under version 1 of the protocol` };
+  if (!scope) return { reason: 'version', detail: 'it was given under version 1 of the protocol' };
+  if (!scope.branch.equals(Buffer.from(onto.name)))
+    return { reason: 'branch', detail: `it is for ${quoted(scope.branch.toString())}` };
+  const { current, ended } = await onto.view.currency(onto.id, change.files, [scope.base]);
+  return current.has(scope.base) ? undefined : { reason: 'ended', detail: ended.get(scope.base) };
+}
+
+/** Sorts the credentials of these commits, oldest first, by whether they count for the change at its destination. */
 export async function collectApprovals(
-  policy: Policy,
-  fingerprint: Buffer,
-  commits: readonly ThreadCommit[],
+  onto: Destination,
+  change: TotalChange,
+  carriers: readonly Carrier[],
 ): Promise<Approvals> {
   const valid = new Map<string, Approval>();
   const stale = new Map<string, StaleApproval>();
+  const inapplicable = new Set<string>();
   const who = ({ account, pubKeyId }: { account?: string; pubKeyId: string }): string =>
     account === undefined ? `key ${pubKeyId}` : `account ${account}`;
-  for (const { id, type, fingerprint: signed, credentials } of commits.toReversed()) {
-    if (!signed || type === 'comment' || signed[0] !== 0) continue;
-    const isCurrent = signed.equals(fingerprint);
+  for (const { id, type, fingerprint: declared, credentials } of carriers.toReversed()) {
+    const signed = declared ?? change.fingerprint;
+    // In version 2, what an author signs of their own commit was never meant as an approval.
+    if (type === 'comment' || signed[0] !== 0 || (onto.version === 2 && type === 'change' && declared)) continue;
+    const isOfThis = signed.equals(change.fingerprint);
     for (const credential of credentials) {
-      if (!isCurrent && stale.has(who(credential))) continue;
-      const signature = await tryCredential(policy, signed, credential);
+      if (!isOfThis && stale.has(who(credential))) continue;
+      const signature = await tryCredential(onto.policy, signed, credential);
+      if (!signature && !declared) continue;
+      let objection: Objection | undefined = { reason: signature ? 'changed' : 'key' };
+      if (signature && isOfThis) {
+        objection = await objectionTo(signature, change, onto);
+        if (objection) inapplicable.add(id);
+        else valid.set(`${signature.signer.key} ${credential.account ?? ''}`, { ...signature, commit: id });
+      }
       const { account, pubKeyId } = credential;
-      if (signature && isCurrent) valid.set(`${signature.signer.key} ${account ?? ''}`, { ...signature, commit: id });
-      else stale.set(who(credential), { account, pubKeyId, commit: id, reason: signature ? 'changed' : 'key' });
+      if (objection) stale.set(who(credential), { account, pubKeyId, commit: id, ...objection });
     }
   }
   for (const { credential } of valid.values()) stale.delete(who(credential));
   const isAnonymous = ({ signer }: Approval): number => Number(signer.kind === 'anonymous');
   const approvals = [...valid.values()].reverse().sort((left, right) => isAnonymous(left) - isAnonymous(right));
-  return { approvals: approvals.slice(0, LIMITS.credentials), stale: [...stale.values()].reverse() };
+  return { approvals: approvals.slice(0, LIMITS.credentials), stale: [...stale.values()].reverse(), inapplicable };
 }
 
-/** Whether these approvals let the change onto a branch, and if not, whose would. */
-export function stillNeeded(
-  repository: Repository,
-  policy: Policy,
+function landing(
+  { repository, name }: Destination,
   { description, files }: TotalChange,
+  signers: Signer[],
+  approvers: Signer[],
+): Act {
+  return commitAct(repository, name, { kind: 'change', text: description, files }, { signers, approvers });
+}
+
+/** Whether these approvals, with any that are `promised`, let the change land, and if not, whose would. */
+export function stillNeeded(
+  onto: Destination,
+  change: TotalChange,
   approvals: readonly Signature[],
-  onto: string = MAIN,
+  promised: readonly Signer[] = [],
 ): Promise<Approvers> {
-  const signers = signersIn(approvals);
+  const signers = [...signersIn(approvals), ...promised];
   return whoCouldApprove(
-    policy,
-    commitAct(repository, onto, { kind: 'change', text: description, files }, { signers, approvers: signers }),
+    onto.policy,
+    landing(onto, change, signers, signers),
+    onto.version === 1 ? 'signature' : 'approval',
   );
 }
 
+/** Whether the rules take the change as a plain commit with this one git signature, and no approval. */
+export async function oneSignatureSuffices(onto: Destination, change: TotalChange, signer: Signer): Promise<boolean> {
+  return onto.version === 2 && (await decide(onto.policy, landing(onto, change, [signer], []))).allowed;
+}
+
 /** Whose a stale approval is, and why it does not count. */
-export function describeStale({ account, pubKeyId, reason }: StaleApproval): string {
+export function describeStale({ account, pubKeyId, reason, detail }: StaleApproval): string {
   const who = shorten(account ?? `anonymous ${pubKeyId}`, 100);
+  if (detail) return `${who} approved, but ${detail}`;
   return reason === 'changed' ? `${who} signed another version` : `${who}: not valid under the keys on ${MAIN}`;
 }

@@ -2,14 +2,13 @@
 
 import { refLabel } from '../format-refusal.js';
 import { type Branch, type Clone, mainsAmong } from '../git/clone.js';
-import { MAIN } from '../git/refs.js';
 import { type Refusal, Refused } from '../refusal.js';
 import type { RefVerdict } from '../verify/history.js';
 import { branchTarget, mainTips, verifyInClone } from '../verify/in-clone.js';
 import { refuseWithoutMain } from '../verify/prime.js';
 import { ProjectView } from '../verify/project-view.js';
 import type { SessionOptions } from '../verify/session.js';
-import { readThread, type Thread } from './thread.js';
+import { readThread, type Thread, threadsAmong } from './thread.js';
 
 export interface CloneProject {
   clone: Clone;
@@ -76,7 +75,7 @@ export async function findThreads(
   onProgress?: Progress,
 ): Promise<FoundThread[]> {
   const { view } = project;
-  const all = project.branches.filter(({ name }) => name !== MAIN);
+  const all = await threadsAmong(view, project.branches);
   const named = all.filter(({ name }) => wanted === undefined || name === wanted);
   const byName = new Map<string, Branch[]>();
   for (const branch of named.length > 0 ? named : all.filter(({ ref }) => refLabel(ref) === wanted)) {

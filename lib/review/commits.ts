@@ -12,7 +12,9 @@ export interface ThreadCommit {
   id: string;
   /** `plain` has no payload that can be read. */
   type: CommitPayload['type'] | 'plain';
+  /** A plain commit of version 2 is a change that declares none. Its credentials are the approvals in its header. */
   fingerprint?: Buffer;
+  isMerge?: boolean;
   credentials: Credential[];
   /** A change's description, or the one that a credential commit gives for the change that it approves. */
   description?: Buffer;
@@ -40,7 +42,10 @@ async function readOne(repository: Repository, id: string): Promise<ThreadCommit
   const date = claimedDate(commit);
   if (!statement) return { id, type: 'plain', credentials: [], date };
   const { payload, text } = statement;
-  if (!payload) return { id, type: 'change', credentials: [], description: text, title: text && firstLine(text), date };
+  if (!payload) {
+    const [isMerge, credentials] = [commit.parents.length > 1, [...statement.credentials]];
+    return { id, type: 'change', isMerge, credentials, description: text, title: text && firstLine(text), date };
+  }
   const { type, fingerprint, credentials } = payload;
   return {
     id,

@@ -85,7 +85,10 @@ export async function readTimeline(view: ProjectView, thread: Thread, ids: reado
   return (await readEntries(view, thread.name, ids)).map((entry) => {
     if (entry.status !== 'verified' || entry.type !== 'credential') return entry;
     if (Buffer.from(entry.fingerprint, 'base64')[0] === 1) return { ...entry, approves: 'tag' };
-    return { ...entry, approves: entry.fingerprint === current ? 'current' : 'stale' };
+    return {
+      ...entry,
+      approves: entry.fingerprint === current && !thread.proposal?.inapplicable.has(entry.id) ? 'current' : 'stale',
+    };
   });
 }
 

@@ -1,9 +1,14 @@
 // How signers are named. A thread can change its own config, so an account name alone proves nothing.
 
+import { headersOf } from '../git/headers.js';
+import type { Commit } from '../git/objects.js';
+import type { Repository } from '../git/repository.js';
 import type { Claim, Signature } from '../model/claims.js';
+import { commitSignature } from '../model/git-signature.js';
 import type { Policy } from '../policy/types.js';
 import { listed } from '../policy/words.js';
-import { tryCredential } from '../verify/signatures.js';
+import { Refused } from '../refusal.js';
+import { tryClaim, tryCredential } from '../verify/signatures.js';
 import type { ThreadCommit } from './commits.js';
 
 export interface Person {
@@ -33,11 +38,32 @@ export function personName({ account, key, keyNotOnMain }: Person): string {
   return keyNotOnMain ? `${account} (key not on main)` : account;
 }
 
+/** A commit's git signature, if it has one that is valid under this policy. An SSH one may be anonymous. */
+export async function gitSignatureOf(policy: Policy, commit: Commit): Promise<Signature<Claim> | undefined> {
+  try {
+    return await tryClaim(policy, commitSignature(commit, headersOf(commit), true));
+  } catch (error) {
+    if (error instanceof Refused) return undefined;
+    throw error;
+  }
+}
+
 /** Everyone with a signature in these commits that is valid under main's keys, in order of appearance. */
-export async function peopleIn(main: Policy, commits: readonly ThreadCommit[]): Promise<Person[]> {
-  const found = new Map<string, Signature>();
+export async function peopleIn(
+  repository: Repository,
+  main: Policy,
+  commits: readonly ThreadCommit[],
+): Promise<Person[]> {
+  const found = new Map<string, Signature<Claim>>();
   let anonymousChecks = 0;
-  for (const { fingerprint, credentials } of commits) {
+  for (const { id, type, fingerprint, credentials } of commits) {
+    const byGit = type === 'change' && !fingerprint && (await gitSignatureOf(main, await repository.commit(id)));
+    if (byGit) {
+      const { signer } = byGit;
+      const who = signer.kind === 'account' ? `account ${signer.account}` : `key ${signer.key}`;
+      if (!found.has(who) && (signer.kind === 'account' || ++anonymousChecks <= MAX_ANONYMOUS_CHECKS))
+        found.set(who, byGit);
+    }
     for (const credential of credentials) {
       const who = credential.account === undefined ? `key ${credential.pubKeyId}` : `account ${credential.account}`;
       if (!fingerprint || found.has(who)) continue;

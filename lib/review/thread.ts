@@ -1,13 +1,13 @@
 // A thread as it stands: what it proposes, who has approved that, and what it still needs.
-import { MAIN } from '../git/refs.js';
+import { BRANCHES, isReviewBranch, MAIN } from '../git/refs.js';
 import type { Approvers } from '../policy/approvers.js';
-import { listed } from '../policy/words.js';
-import { quoted, shellWord, shortId } from '../text.js';
+import { shellWord, shortId } from '../text.js';
 import type { ProjectView } from '../verify/project-view.js';
-import { type Approvals, collectApprovals, stillNeeded } from './approvals.js';
+import { type Approvals, collectApprovals, oneSignatureSuffices, stillNeeded } from './approvals.js';
 import { firstLine, readThreadCommits, type ThreadCommit } from './commits.js';
-import { fitOnto } from './conflicts.js';
-import { type Person, peopleIn } from './people.js';
+import { type Destination, destinationIn } from './destination.js';
+import { obstacleIn, type Progress, progressOf } from './landed.js';
+import { gitSignatureOf, type Person, peopleIn } from './people.js';
 import { type TotalChange, totalChange } from './total-change.js';
 
 /** `empty` has no commit that main lacks: it is new, or main was moved forward over it. */
@@ -42,42 +42,66 @@ export interface Thread {
 
 type Standing = Pick<Thread, 'state' | 'summary' | 'proposal'>;
 
+/** What the approvals lack. Where one git signature is enough, a member's own work lacks nothing. */
+async function needsOf(main: Destination, change: TotalChange, { approvals }: Approvals): Promise<Approvers> {
+  const needed = await stillNeeded(main, change, approvals);
+  if (needed.allowed) return needed;
+  const newest = await main.repository.commit(change.changes.at(-1) as string);
+  const signer = main.version === 2 ? (await gitSignatureOf(main.policy, newest))?.signer : undefined;
+  if (signer?.kind !== 'account') return needed;
+  if (await oneSignatureSuffices(main, change, signer))
+    return { allowed: true, ways: [], accounts: [], summary: `Needs no approval if ${signer.account} lands it.` };
+  if (!needed.accounts.includes(signer.account)) return needed;
+  return { ...needed, summary: `${needed.summary} The git signature of ${signer.account} is no approval.` };
+}
+
 async function standing(
   view: ProjectView,
   change: TotalChange,
-  fork: string,
+  start: string,
   commits: ThreadCommit[],
 ): Promise<Standing> {
-  const { repository } = view;
-  const policy = await view.policy();
-  const { approvals, stale } = await collectApprovals(policy, change.fingerprint, commits);
-  const needed = await stillNeeded(repository, policy, change, approvals);
+  const main = destinationIn(view, MAIN, view.mainTip, await view.policy());
+  const twin = view.findOnMain(change.fingerprint);
+  const isTwinNew = twin !== undefined && !(await view.leadsTo(twin, start));
+  const progress: Progress = isTwinNew
+    ? { landed: true, landedAs: twin, conflicts: [] }
+    : await progressOf(main, change);
+  const { landed, landedAs, conflicts } = progress;
+  // Landing ends an approval, so those of a landed change are shown as they stood before.
+  const before = landedAs === undefined ? start : ((await view.repository.commit(landedAs)).parents[0] ?? start);
+  const found = await collectApprovals(landed ? { ...main, id: before } : main, change, commits);
+  const needed = await needsOf(main, change, found);
   const descriptionSigned =
-    approvals.length > 0 || commits.some((own) => own.type === 'change' && own.description?.equals(change.description));
-  const proposal: Proposal = { ...change, approvals, stale, descriptionSigned, needed, conflicts: [] };
+    found.approvals.length > 0 ||
+    commits.some((own) => own.type === 'change' && own.description?.equals(change.description));
+  const proposal: Proposal = { ...change, ...found, descriptionSigned, needed, conflicts, landedAs };
   const as = (state: ThreadState, summary: string): Standing => ({ state, summary, proposal });
 
-  const twin = view.findOnMain(change.fingerprint);
-  if (twin !== undefined && !(await view.leadsTo(twin, fork))) {
-    proposal.landedAs = twin;
-    return as('landed', `Landed on ${MAIN} as ${shortId(twin)}.`);
-  }
-  const { conflicts, applied } = await fitOnto(repository, change, (await repository.commit(view.mainTip)).tree);
-  if (applied) return as('landed', `${MAIN} already has these changes.`);
-  proposal.conflicts = conflicts;
-  if (conflicts.length > 0) {
-    const paths = [...conflicts.slice(0, 3).map(quoted), ...(conflicts.length > 3 ? ['more'] : [])];
-    return as(
-      'conflicts',
-      `${MAIN} has changed ${listed(paths, 'and')} too. Rebase the thread, then approve it again.`,
-    );
-  }
+  if (landedAs) return as('landed', `Landed on ${MAIN} as ${shortId(landedAs)}.`);
+  if (landed) return as('landed', `${MAIN} already has these changes.`);
+  const obstacle = obstacleIn(progress, MAIN, 3);
+  if (obstacle) return as('conflicts', `${obstacle}. Rebase the thread, then approve it again.`);
   if (twin !== undefined && change.files.count > 0) {
     return as('conflicts', `Commit ${shortId(twin)} made this very change before. Give it another description.`);
   }
-  return needed.allowed
-    ? as('ready', 'Has the signatures that it needs to land.')
-    : as('needs-approval', needed.summary);
+  if (!needed.allowed) return as('needs-approval', needed.summary);
+  return as('ready', main.version === 1 ? 'Has the signatures that it needs to land.' : needed.summary);
+}
+
+/** Every branch is a thread but main, those that the prime commit keeps, and version 2's review branches. */
+export async function isThread(view: ProjectView, { name, id }: { name: string; id: string }): Promise<boolean> {
+  if (name === MAIN || (isReviewBranch(name) && (await view.policy()).version === 2)) return false;
+  return !(await view.keeps(BRANCHES + name, id));
+}
+
+export async function threadsAmong<Ref extends { name: string; id: string }>(
+  view: ProjectView,
+  branches: readonly Ref[],
+): Promise<Ref[]> {
+  const threads: Ref[] = [];
+  for (const branch of branches) if (await isThread(view, branch)) threads.push(branch);
+  return threads;
 }
 
 /**
@@ -87,12 +111,20 @@ async function standing(
 export async function readThread(view: ProjectView, name: string, tip: string): Promise<Thread> {
   const { forkPoint, commits: ids } = await view.thread(tip);
   const commits = await readThreadCommits(view.repository, ids);
-  const title = commits.find((commit) => commit.title)?.title ?? firstLine(Buffer.from(name));
-  const thread = { name, tip, forkPoint, commits, title, people: await peopleIn(await view.policy(), commits) };
+  const title = commits.find((commit) => commit.title && !commit.isMerge)?.title ?? firstLine(Buffer.from(name));
+  const thread = {
+    name,
+    tip,
+    forkPoint,
+    commits,
+    title,
+    people: await peopleIn(view.repository, await view.policy(), commits),
+  };
   if (commits.length === 0) return { ...thread, state: 'empty', summary: `Has no commit that ${MAIN} lacks.` };
-  const change = await totalChange(view.repository, forkPoint, commits);
+  const start = commits.some(({ isMerge }) => isMerge) ? await view.newestReached(tip) : forkPoint;
+  const change = await totalChange(view.repository, start, commits);
   if (!change) return { ...thread, state: 'discussion', summary: 'A discussion: it changes no files.' };
-  return { ...thread, ...(await standing(view, change, forkPoint, commits)) };
+  return { ...thread, ...(await standing(view, change, start, commits)) };
 }
 
 export const STATE_LABELS: Record<ThreadState, string> = {

@@ -6,7 +6,8 @@ import type { ChangedFile } from '../policy/types.js';
 import type { ThreadCommit } from './commits.js';
 
 export interface TotalChange {
-  /** The tree before the first commit; undefined if that is a root commit. */
+  /** The commit that it is the difference from, and its tree. Undefined if it begins with a root commit. */
+  start: string | undefined;
   oldTree: string | undefined;
   newTree: string;
   files: Difference;
@@ -18,6 +19,8 @@ export interface TotalChange {
   fingerprint: Buffer;
   /** The ids of the change commits among them, oldest first. */
   changes: string[];
+  /** The first of them that is no merge, if there is one. Its author is the proposer. */
+  opening: string;
 }
 
 /**
@@ -31,15 +34,20 @@ export async function totalChange(
   given?: Buffer,
 ): Promise<TotalChange | undefined> {
   const changes = commits.filter(({ type }) => type === 'change').map(({ id }) => id);
-  const describedBy = given ? undefined : commits.findLast(({ description }) => description);
+  // "Merge branch main" does not say what is proposed.
+  const own = commits.filter(({ isMerge }) => !isMerge);
+  const firstOwn = own.find(({ type }) => type === 'change')?.id;
+  const opening = firstOwn ?? changes[0];
+  const describedBy = given ? undefined : (firstOwn ? own : commits).findLast(({ description }) => description);
   const description = given ?? describedBy?.description;
   const last = commits.at(-1);
-  if (changes.length === 0 || !description || !last) return undefined;
+  if (!opening || !description || !last) return undefined;
   const oldTree = start === undefined ? undefined : (await repository.commit(start)).tree;
   const newTree = (await repository.commit(last.id)).tree;
   const files = await diffTrees(repository, oldTree, newTree);
+  if (!firstOwn && files.count === 0) return undefined;
   const fingerprint = changeFingerprint(description, files);
-  return { oldTree, newTree, files, description, describedBy, fingerprint, changes };
+  return { start, oldTree, newTree, files, description, describedBy, fingerprint, changes, opening };
 }
 
 export function fileStatus({ oldMode, newMode }: ChangedFile): 'added' | 'deleted' | 'modified' {

@@ -40,7 +40,7 @@ function checkParents({ parents, message }: Commit, { version, isPrime }: Positi
     refuse(
       'merge-commit',
       'It is a merge, and a verified history is one line of commits.',
-      'After a `git pull` that merged, run `git rebase` and then `dehub sign`. To land a thread, use `dehub combine`.',
+      'If it merges main, run `git rebase origin/main`; after a `git pull` of a thread, run `git rebase`. Then run `dehub sign`. To land a thread, use `dehub combine`.',
     );
   }
   if (parents.length > 2) {

@@ -1,8 +1,8 @@
 // Finds the threads for one page of a list, reading no more than it must.
 import { LRUCache } from 'lru-cache';
-import { BRANCHES, MAIN } from '../../../lib/git/refs.js';
+import { BRANCHES } from '../../../lib/git/refs.js';
 import { Refused } from '../../../lib/refusal.js';
-import { readThread, type Thread } from '../../../lib/review/thread.js';
+import { readThread, type Thread, threadsAmong } from '../../../lib/review/thread.js';
 import type { Page } from './context.js';
 import { latestRefs } from './revisions.js';
 
@@ -35,7 +35,7 @@ export async function listThreads(
   page: Page,
   { skip, count, wanted }: { skip: number; count: number; wanted(row: ThreadRow): boolean },
 ): Promise<{ found: ThreadRow[]; next: number | undefined; total: number }> {
-  const branches = (await latestRefs(page.repository, BRANCHES)).filter(({ name }) => name !== MAIN);
+  const branches = await threadsAmong(page.view, await latestRefs(page.repository, BRANCHES));
   const found: ThreadRow[] = [];
   let [at, read] = [skip, 0];
   for (const { name, id } of branches.slice(skip)) {

@@ -1,7 +1,7 @@
 import { BRANCHES, MAIN, readRef } from '../../../lib/git/refs.js';
 import { describeStale } from '../../../lib/review/approvals.js';
 import { signersOf } from '../../../lib/review/people.js';
-import { nextSteps, type Proposal, readThread, type Thread } from '../../../lib/review/thread.js';
+import { isThread, nextSteps, type Proposal, readThread, type Thread } from '../../../lib/review/thread.js';
 import { quoted, shortId } from '../../../lib/text.js';
 import { Problem } from '../../problem.js';
 import { Verbatim } from '../text/markup.js';
@@ -92,8 +92,11 @@ export async function threadPage(page: Page): Promise<string> {
   const name = request.rest;
   const tip = name === MAIN ? undefined : await readRef(repository, BRANCHES + name);
   if (!tip) throw new Problem('not-found', `There is no thread ${quoted(name)}. It may have landed and been deleted.`);
+  if (!(await isThread(view, { name, id: tip })))
+    throw new Problem('not-found', `The branch ${quoted(name)} is not a thread.`);
   const thread = await readThread(view, name, tip);
-  const { title, state, summary, proposal, forkPoint } = thread;
+  const { title, state, summary, proposal } = thread;
+  const start = proposal?.start ?? thread.forkPoint;
   const changed = request.query.view === 'files' ? proposal : undefined;
   const address = links.thread(name, { view: 'files' });
   const tabs = [
@@ -114,7 +117,7 @@ export async function threadPage(page: Page): Promise<string> {
           <RefChip revision={{ kind: 'branch', ref: name }} />
         </a>
         <span>
-          from {MAIN} at <a href={links.commit(forkPoint)}>{shortId(forkPoint)}</a>
+          from {MAIN} at <a href={links.commit(start)}>{shortId(start)}</a>
         </span>
         {proposal && <Tabs label="Thread" kind="switch end" tabs={tabs} />}
       </div>
@@ -126,7 +129,7 @@ export async function threadPage(page: Page): Promise<string> {
       {changed ? (
         <>
           <Description proposal={changed} />
-          {await differenceOf(page, { files: changed.files, before: forkPoint, after: tip, address })}
+          {await differenceOf(page, { files: changed.files, before: start, after: tip, address })}
         </>
       ) : (
         <div class="columns">

@@ -1,0 +1,54 @@
+// In version 2, what the person who lands a change adds to it: a git signature, and an approval if one is missing.
+import { DehubError, UsageError } from '../errors.js';
+import type { Credential } from '../payload/types.js';
+import type { Approvers } from '../policy/approvers.js';
+import { type Approval, oneSignatureSuffices, stillNeeded } from '../review/approvals.js';
+import type { Destination } from '../review/destination.js';
+import { gitSignatureOf } from '../review/people.js';
+import type { TotalChange } from '../review/total-change.js';
+import { type Dialog, requireConsent } from './dialog.js';
+import { makeApproval } from './make-approval.js';
+import { hasSigned, type Signatory, signerOf } from './signatory.js';
+
+async function isOwnWork(
+  { repository, policy }: Destination,
+  { changes }: TotalChange,
+  { key }: Signatory,
+): Promise<boolean> {
+  for (const id of changes) {
+    const commit = await repository.commit(id);
+    if (commit.parents.length > 1 || (await gitSignatureOf(policy, commit))?.signer.key !== key) return false;
+  }
+  return true;
+}
+
+/** The approvals for the commit's header, which are none where the git signature is enough; or else who is missing. */
+export async function approvalsForHeader(
+  onto: Destination,
+  change: TotalChange,
+  approvals: readonly Approval[],
+  lander: Signatory,
+  dialog: Dialog,
+): Promise<Credential[] | Approvers> {
+  const given = approvals.map(({ credential }) => credential);
+  const needed = await stillNeeded(onto, change, approvals);
+  if (needed.allowed && given.length > 0) return given;
+  if (await oneSignatureSuffices(onto, change, signerOf(lander))) {
+    // Here that signature is all that the rules see, so it vouches for the change.
+    if (!(await isOwnWork(onto, change, lander))) {
+      await dialog.show(change);
+      await requireConsent(dialog, 'sign', lander);
+    }
+    return [];
+  }
+  if (hasSigned(lander, approvals) || !(await stillNeeded(onto, change, approvals, [signerOf(lander)])).allowed)
+    return needed;
+  await dialog.show(change);
+  if (!dialog.confirmApproving)
+    throw new UsageError(
+      'answer-needed',
+      'Your approval is the one that it still needs. Nothing was made. To approve it and land it, add --yes.',
+    );
+  if (!(await dialog.confirmApproving(lander))) throw new DehubError('cancelled', 'Nothing was signed.');
+  return [...given, await makeApproval(onto, change, lander)];
+}
