@@ -61,7 +61,10 @@ async function applied(clone: Clone, { oldTree, newTree, files }: TotalChange, t
 /** Throws if the branch already has the change, or if the change must be rebased first. */
 export async function requireLandable(onto: Onto, change: TotalChange): Promise<void> {
   const progress = await progressOf(onto, change);
-  if (progress.landed) throw new DehubError('nothing-to-do', `${onto.name} already has this change.`);
+  if (progress.landed) {
+    const when = progress.landedAs ? ` It landed as ${shortId(progress.landedAs)}.` : '';
+    throw new DehubError('nothing-to-do', `${onto.name} already has this change.${when}`);
+  }
   const obstacle = obstacleIn(progress, onto.name);
   if (!obstacle) return;
   const newest = onto.remote?.id === onto.id ? refLabel(onto.remote.ref) : onto.name;

@@ -10,16 +10,21 @@ import { type Dialog, requireConsent } from './dialog.js';
 import { makeApproval } from './make-approval.js';
 import { hasSigned, type Signatory, signerOf } from './signatory.js';
 
+/** Whether the lander's git signatures cover every file and the description. Other commits of the thread may be anyone's. */
 async function isOwnWork(
   { repository, policy }: Destination,
-  { changes }: TotalChange,
+  change: TotalChange,
   { key }: Signatory,
 ): Promise<boolean> {
-  for (const id of changes) {
+  let tree = change.oldTree;
+  for (const id of change.changes) {
     const commit = await repository.commit(id);
-    if (commit.parents.length > 1 || (await gitSignatureOf(policy, commit))?.signer.key !== key) return false;
+    const [parent, merged] = commit.parents;
+    if (!parent || merged || (await repository.commit(parent)).tree !== tree) return false;
+    if ((await gitSignatureOf(policy, commit))?.signer.key !== key) return false;
+    tree = commit.tree;
   }
-  return true;
+  return tree === change.newTree && change.describedBy?.type === 'change';
 }
 
 /** The approvals for the commit's header, which are none where the git signature is enough; or else who is missing. */

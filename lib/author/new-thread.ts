@@ -4,6 +4,7 @@ import { BRANCHES, MAIN } from '../git/refs.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
 import { Refused } from '../refusal.js';
 import type { CloneProject } from '../review/clone-threads.js';
+import { isThread } from '../review/thread.js';
 import { quoted, shellWord } from '../text.js';
 import type { ProjectView } from '../verify/project-view.js';
 import { refNameFault } from '../verify/ref-rules.js';
@@ -51,6 +52,11 @@ export async function newThread(
   if (fault)
     throw new UsageError('bad-argument', `${quoted(name)} cannot name a thread. ${fault} Choose another name.`);
   const { view, branches } = await open(clone);
+  if (!(await isThread(view, { name, id: view.mainTip })))
+    throw new UsageError(
+      'bad-argument',
+      `${quoted(name)} would be a review branch, which holds no code. Choose another name.`,
+    );
   const taken = branches.find((other) => `${other.name}/`.startsWith(`${name}/`) || name.startsWith(`${other.name}/`));
   if (taken) {
     const advice = `Join it with \`git switch ${shellWord(taken.name)}\`, or choose another name.`;

@@ -40,7 +40,7 @@ function scripted(answers = {}) {
 }
 
 const saying = (text) => async () => Buffer.from(text);
-const signers = ({ payload }) => payload.credentials.map(({ account }) => account);
+const signers = ({ made }) => made.signers.map(({ account }) => account);
 const refs = () => git(dir, 'for-each-ref');
 
 function stage(name) {
