@@ -108,7 +108,7 @@ t.test('a thread is signed, approved and landed', async (t) => {
   const dialog = scripted();
   const { committed, needs } = await approve(clone, {}, dialog);
   t.strictSame([signers(committed), needs.allowed], [['bob'], true]);
-  t.strictSame(dialog.shown[0].fingerprint, committed.payload.fingerprint, 'what was shown is what was signed');
+  t.strictSame(dialog.shown[0].fingerprint, committed.made.fingerprint, 'what was shown is what was signed');
   t.equal((await approve(clone, {}, unwilling)).committed, undefined, 'a second approval adds nothing');
 
   git(dir, 'switch', 'main');
