@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
-import { type AccountEdit, addAccount, listAccounts, removeFromAccounts } from '../../lib/accounts/edit-accounts.js';
+import { addAccount, listAccounts, removeFromAccounts } from '../../lib/accounts/edit-accounts.js';
 import type { KeyOptions } from '../../lib/accounts/key-sources.js';
 import { listed, ruleName } from '../../lib/policy/words.js';
-import { shellWord } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
-import { keyData, keyLine, warningLines } from '../policy/report.js';
+import { closingLines, keyData, keyLine } from '../policy/report.js';
 import { report } from '../terminal/say.js';
 
 type Options = KeyOptions & { json?: boolean };
@@ -15,12 +14,6 @@ const examples = (...lines: string[]): string =>
 
 function withKeys(options: Options, key: string | undefined): Options {
   return key === undefined ? options : { ...options, key: [key, ...(options.key ?? [])] };
-}
-
-function closingLines({ changed, warnings }: AccountEdit, description: string): string[] {
-  if (changed.length === 0) return ['Nothing was changed.'];
-  const next = `The change is staged. It counts once it is on main: dehub commit -m ${shellWord(description)}`;
-  return [...warnings.flatMap(warningLines), next];
 }
 
 async function add(id: string, given: string | undefined, options: Options): Promise<void> {

@@ -1,8 +1,9 @@
 // How keys and warnings are shown, to people and in JSON.
 import type { PublicKey } from '../../lib/keys/types.js';
+import type { SavedEdit } from '../../lib/policy/edit/save.js';
 import type { Warning } from '../../lib/policy/lint/warning.js';
 import { placeOf } from '../../lib/policy/mistake.js';
-import { quoted } from '../../lib/text.js';
+import { quoted, shellWord } from '../../lib/text.js';
 
 export function keyData({ kind, id, fingerprint, algorithm, labels, expires }: PublicKey): object {
   return { kind, id, fingerprint, algorithm, labels, expires: expires?.toISOString() ?? null };
@@ -16,4 +17,10 @@ export function keyLine({ kind, id, fingerprint, algorithm, labels, expires }: P
 
 export function warningLines({ code, line, problem, advice }: Warning): string[] {
   return [`warning [${code}] ${placeOf(line)}: ${problem}`, `  ${advice}`];
+}
+
+export function closingLines({ changed, warnings }: SavedEdit, description: string): string[] {
+  if (changed.length === 0) return ['Nothing was changed.'];
+  const next = `The change is staged. It counts once it is on main: dehub commit -m ${shellWord(description)}`;
+  return [...warnings.flatMap(warningLines), next];
 }

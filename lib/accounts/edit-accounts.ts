@@ -11,10 +11,9 @@ import {
   rulesNaming,
 } from '../policy/edit/accounts.js';
 import { Draft } from '../policy/edit/draft.js';
-import { saveFiles, stage, workTreeOf, workTreeReader } from '../policy/edit/work-tree.js';
+import { type SavedEdit, saveDraft } from '../policy/edit/save.js';
+import { workTreeOf, workTreeReader } from '../policy/edit/work-tree.js';
 import { isLockedOut } from '../policy/lint/holes.js';
-import { lintPolicy } from '../policy/lint/lint.js';
-import type { Warning } from '../policy/lint/warning.js';
 import { loadPolicy } from '../policy/load.js';
 import type { Account, Policy } from '../policy/types.js';
 import { listed, ruleName } from '../policy/words.js';
@@ -22,39 +21,18 @@ import { Refused, type RuleReference } from '../refusal.js';
 import { quoted } from '../text.js';
 import { findKeys, type KeyOptions } from './key-sources.js';
 
-export interface AccountEdit {
-  /** The paths that were changed and staged. */
-  changed: string[];
-  /** Those that the edit brings. */
-  warnings: Warning[];
-}
-
-export interface Addition extends AccountEdit {
+export interface Addition extends SavedEdit {
   created: boolean;
   keys: AddedKey[];
   /** A sentence for each key that was passed over. */
   skipped: string[];
 }
 
-export interface Removal extends AccountEdit {
+export interface Removal extends SavedEdit {
   /** False if the account keeps an entry, as it does while `rules` name it. */
   removed: boolean;
   keys: PublicKey[];
   rules: RuleReference[];
-}
-
-/** Saves and stages a draft that loads. */
-async function save(clone: Clone, draft: Draft): Promise<AccountEdit> {
-  const changed = [...draft.changes.keys()];
-  if (changed.length === 0) return { changed, warnings: [] };
-  const root = workTreeOf(clone);
-  const warnings = await lintPolicy(draft.read);
-  // The edit may be what mends the policy.
-  const earlier = await lintPolicy(workTreeReader(root)).catch(() => []);
-  await saveFiles(root, draft.changes);
-  await stage(clone, changed);
-  const gist = ({ problem }: Warning): string => problem.replace(/:\d+\)/g, ')');
-  return { changed, warnings: warnings.filter((warning) => !earlier.map(gist).includes(gist(warning))) };
 }
 
 export async function addAccount(clone: Clone, id: string, options: KeyOptions): Promise<Addition> {
@@ -69,7 +47,7 @@ export async function addAccount(clone: Clone, id: string, options: KeyOptions):
   const { files, problems } = await findKeys(clone, options);
   const added: AddedKey[] = [];
   for (const file of files) added.push(await addKey(draft, id, file));
-  return { created: isNew, keys: added, skipped: problems, ...(await save(clone, draft)) };
+  return { created: isNew, keys: added, skipped: problems, ...(await saveDraft(clone, draft)) };
 }
 
 /** By its id or fingerprint, as `account list` shows it, or in any way that `account add` takes. */
@@ -116,7 +94,7 @@ export async function removeFromAccounts(clone: Clone, id: string, options: Pick
     throw error instanceof Refused ? refusal(`The config would not load: ${error.refusal.cause}`) : error;
   }
   const removed = !draft.accounts.some((entry) => entry.id === id);
-  return { removed, keys: [...keys], rules, ...(await save(clone, draft)) };
+  return { removed, keys: [...keys], rules, ...(await saveDraft(clone, draft)) };
 }
 
 /** As the work tree has them, with a warning for each key that cannot be used. */

@@ -55,6 +55,7 @@ export function pgpPublicKey(
     kind: 'pgp',
     id: primary.id,
     fingerprint: primary.fingerprint,
+    subkeys: subkeys.map(({ fingerprint }) => fingerprint),
     algorithm: primary.material.algorithm,
     labels,
     ...(expires && { expires }),

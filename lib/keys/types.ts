@@ -10,6 +10,8 @@ export interface PublicKey {
   id: string;
   /** The full fingerprint of the primary key. */
   fingerprint: string;
+  /** The fingerprints of the PGP subkeys that may sign for it. */
+  subkeys?: string[];
   /** For people: `RSA 3072`, `Ed25519`. */
   algorithm: string;
   /** User ids, or an SSH key's comment. Nothing vouches for them. */

@@ -33,7 +33,7 @@ function needOf({ rule, filter, missing }: Shortfall, input: RuleInput): Need {
 }
 
 /** The fewest signers who meet the needs, to put the way to the test. */
-function signersFor(needs: Need[]): Signer[] {
+export function signersFor(needs: Need[]): Signer[] {
   const chosen = new Set<string>();
   let strangers = 0;
   for (const { missing, accounts, anyKey } of needs) {

@@ -15,7 +15,7 @@ export function mistake(line: number | undefined, problem: string, advice = 'Cor
 }
 
 /** Edits that turn one word into the other; swapping two neighbours is one edit. */
-function distance(from: string, to: string): number {
+export function distance(from: string, to: string): number {
   let twoBack: number[] = [];
   let previous = Array.from({ length: to.length + 1 }, (_, column) => column);
   for (let row = 1; row <= from.length; row++) {

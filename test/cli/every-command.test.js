@@ -22,6 +22,7 @@ const STEPS = [
   { args: ['fetch'], prints: /Fetched origin/ },
   { args: ['pull'], prints: /main is up to date/ },
   { args: ['check'], prints: /first rule that matches/ },
+  { args: ['protect'], prints: /main needs alice/ },
   { args: ['account', 'list'], prints: /alice/ },
   { args: ['threads', 'new', 'topic'], prints: /Started the thread topic/ },
   { before: () => desk.stage({ a: 'a\n' }), args: ['commit', '-m', 'Add a'], prints: /Add a/ },

@@ -1,7 +1,7 @@
 import t from 'tap';
 import { lintPolicy } from '#dist/lib/policy/lint/lint.js';
 import { pgpPerson, policyFiles, sshPerson } from '#support/people.js';
-import { CONFIG, readerOf, team } from '#support/policy.js';
+import { CONFIG, readerOf, team, teamFiles } from '#support/policy.js';
 
 const [alice, bob] = team;
 const lint = async (files, now) =>
@@ -93,4 +93,46 @@ t.test('shared, weak and expiring keys are reported', async (t) => {
   t.same(await lint(expiring), []);
   t.match(await lint(expiring, after(90)), [/^expired-key: .* expires on/]);
   t.match(await lint(expiring, after(110)), [/^expired-key: .* expired on/]);
+});
+
+t.test('a pattern that matches nothing and is close to a name is reported', async (t) => {
+  const refs = { branches: ['release/1', 'review/mine'], tags: ['v1.0'] };
+  const advice = async (type, pattern) => {
+    const read = readerOf(teamFiles(rule('deny', `{type: ${type}, pattern: "${pattern}"}`, not(TWO))));
+    const warnings = await lintPolicy(read, ['docs/a.md', 'db/a.sql', 'a.css', 'Makefile'], undefined, refs);
+    return warnings.find(({ code }) => code === 'misspelt-pattern')?.advice;
+  };
+  for (const [type, written, meant] of [
+    ['branch', 'mian', 'main'],
+    ['branch', 'Main', 'main'],
+    ['branch', 'main ', 'main'],
+    ['branch', '{mian,release/*}', 'main'],
+    ['branch', 'relase/*', 'release/*'],
+    ['branch', 'release-*', 'release/*'],
+    ['tag', 'V*', 'v*'],
+    ['files_changed', 'doc/**', 'docs/**'],
+    ['files_changed', '**.slq', '**.sql'],
+    ['files_changed', 'makefile', 'Makefile'],
+    ['files_changed', '.dehbu/**', '.dehub/**'],
+  ])
+    t.equal(await advice(type, written), `Did you mean "${meant}"?`, written);
+  for (const pattern of ['release/2', 'reviews/*', 'stable', '{main,Main}'])
+    t.equal(await advice('branch', pattern), undefined);
+  for (const pattern of ['**.csv', 'db/b.sql']) t.equal(await advice('files_changed', pattern), undefined);
+});
+
+t.test('version 2 has mistakes of its own', async (t) => {
+  const found = (...rules) => lint(teamFiles(rules.join('\n'), 2));
+  const APPROVED = '{type: approval, any_account: true, count: 2}';
+  const release = branch('release/*');
+  t.same(await found(rule('deny', MAIN, not(APPROVED)), rule('deny', release, not(APPROVED))), []);
+  t.same(await found(rule('deny', MAIN, not(TWO))), []);
+  t.same(await found(rule('allow', MAIN, CHANGE, '{type: approval, any: true}')), [], 'an account must land it');
+  t.match(await found(rule('deny', release, not(TWO))), [/^unbound-signatures: "release\/x"/]);
+  t.match(await found(rule('deny', files('db/**'), not(APPROVED))), [/^blocks-reviews: .*propose a change to "db/]);
+  t.match(await found(rule('deny', branch('*/*'), not(APPROVED))), [/^blocks-reviews: .*add code/]);
+  t.match(await found(rule('allow', '{type: payload_type, payload_type: comment}', APPROVED)), [/never happens/]);
+  t.match(await found(rule('deny', release, CHANGE, not('{type: approval, any_account: true}'))), [
+    /^unprotected-rewrite/,
+  ]);
 });

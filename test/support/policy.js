@@ -20,6 +20,12 @@ export const load = (files) => loadPolicy(readerOf(files));
 /** The team's policy with these rules. The first rule is on line 12. */
 export const withRules = (rules) => load(policyFiles(team, rules));
 
+/** The team's files, with these rules under a version of the protocol. */
+export function teamFiles(rules = '', version = 1) {
+  const files = policyFiles(team, rules);
+  return { ...files, [CONFIG]: `version: ${version}\n${files[CONFIG]}` };
+}
+
 function signer(name) {
   if (name === 'operator') return { kind: 'operator' };
   return name.startsWith('?') ? { kind: 'anonymous', key: name } : { kind: 'account', account: name, key: `${name}'s` };

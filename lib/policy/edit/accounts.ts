@@ -4,7 +4,7 @@ import { DehubError } from '../../errors.js';
 import type { KeyKind, PublicKey } from '../../keys/types.js';
 import { LIMITS } from '../../limits.js';
 import { printable, quoted } from '../../text.js';
-import { innermost } from '../lint/samples.js';
+import { innermost } from '../examples.js';
 import { loadConfig } from '../load.js';
 import { likelyWord } from '../mistake.js';
 import type { AccountEntry, Signifier } from '../read-config.js';

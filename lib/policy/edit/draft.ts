@@ -1,10 +1,10 @@
-import { isDeepStrictEqual } from 'node:util';
 import { DehubError } from '../../errors.js';
 import type { KeyKind } from '../../keys/types.js';
 import { LIMITS } from '../../limits.js';
 import { Refused } from '../../refusal.js';
 import { quoted } from '../../text.js';
 import { decodeConfig, loadConfig } from '../load.js';
+import { meaningOf } from '../meaning.js';
 import { type AccountEntry, type Config, readConfig } from '../read-config.js';
 import { CONFIG_PATH, type ReadPolicyFile, type Rule, type Version } from '../types.js';
 import { parseSyntax } from '../yaml-syntax.js';
@@ -30,15 +30,6 @@ function listIn(node: YamlNode | undefined, field: string): YamlList {
 }
 
 const accountsIn = (text: string): YamlList => listIn(parseYamlTree(text), 'accounts');
-
-/** What a config means, wherever each part of it is written. */
-function meaningOf({ version, accounts, rules, earlyRules }: Meant): unknown {
-  const essence = (name: string, value: unknown): unknown => {
-    if (name === 'line' || name === 'reference' || name === 'tokens') return undefined;
-    return name === 'body' ? String(value).trimEnd() : value;
-  };
-  return JSON.parse(JSON.stringify({ version, accounts, rules, earlyRules }, essence));
-}
 
 function signifierItem(kind: KeyKind, path: string): NewItem {
   const lines = [`type: ${kind}_public_key_file`, `path: ${yamlText(path)}`];
@@ -184,7 +175,7 @@ export class Draft {
     const meant = { ...this.#config, ...change };
     // A percentage follows the number of accounts.
     if (change.accounts) Object.assign(meant, { rules: config.rules, earlyRules: config.earlyRules });
-    if (!isDeepStrictEqual(meaningOf(config), meaningOf(meant))) return false;
+    if (meaningOf({ ...config, plugins: [] }) !== meaningOf({ ...meant, plugins: [] })) return false;
     this.#config = config;
     this.#save(parseSyntax(text).source);
     return true;

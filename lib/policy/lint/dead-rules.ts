@@ -53,8 +53,9 @@ function kindsFor(filter: Filter): readonly string[] {
   if (filter.type === 'files_changed') return ['change'];
   if (filter.type === 'payload_type') return filter.payloadTypes;
   if (filter.type === 'commit_attributes') return filter.nonFastForward ? ['rewrite'] : [...commits, 'tag'];
+  const signed = filter.type === 'approval' ? ['change', 'tag'] : [...commits, 'tag'];
   // A rewrite has one signer: the pusher.
-  return countsSigners(filter) && filter.count > 1 ? [...commits, 'tag'] : [...commits, 'tag', 'rewrite'];
+  return countsSigners(filter) && filter.count > 1 ? signed : [...signed, 'rewrite'];
 }
 
 /** The two never match together. */

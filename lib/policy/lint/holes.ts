@@ -2,10 +2,11 @@
 import { quoted } from '../../text.js';
 import { whoCouldApprove } from '../approvers.js';
 import { decide } from '../decide.js';
+import { innermost } from '../examples.js';
 import type { AccountEntry } from '../read-config.js';
 import { type Act, CONFIG_PATH, type Policy, type Rule, type Signer } from '../types.js';
 import { listed, ruleName } from '../words.js';
-import { changeOf, innermost, sampleNames, sampleSigners, withoutPlugins } from './samples.js';
+import { changeOf, sampleNames, sampleSigners, withoutPlugins } from './samples.js';
 import type { Warning } from './warning.js';
 
 const ANY_FILE = 'any-other-file';
@@ -14,7 +15,7 @@ const allows = async (policy: Policy, act: Act): Promise<boolean> => (await deci
 const idsOf = (signers: readonly Signer[]): string[] =>
   signers.flatMap((signer) => (signer.kind === 'account' ? [signer.account] : []));
 
-function who(signers: readonly Signer[]): string {
+export function who(signers: readonly Signer[]): string {
   const ids = idsOf(signers);
   return ids.length === 0 ? 'anybody' : `${listed(ids, 'and')}${ids.length === 1 ? ' alone' : ''}`;
 }
@@ -81,7 +82,7 @@ async function unprotectedRewrite(policy: Policy, branch: string): Promise<Warni
     const { allowed, rule } = await decide(policy, { branch, files: [], nonFastForward: true, signers });
     const written = policy.rules.find(({ reference }) => reference === rule);
     if (!allowed || (written && hasFilter(written, 'commit_attributes'))) continue;
-    const change = changeOf(branch, [ANY_FILE], signers);
+    const change = { ...changeOf(branch, [ANY_FILE], signers), approvers: [] };
     const takesComments = await allows(policy, { ...change, payloadType: 'comment', files: [] });
     const guarded =
       !(await allows(policy, change)) && !(takesComments && (await whoCouldApprove(policy, change)).ways.length === 0);

@@ -1,9 +1,11 @@
 import { posix } from 'node:path';
 import { loadConfig, loadPolicy } from '../load.js';
 import type { ReadPolicyFile } from '../types.js';
+import { approvalWarnings } from './approvals.js';
 import { deadRuleWarnings } from './dead-rules.js';
 import { holeWarnings } from './holes.js';
 import { keyWarnings } from './keys.js';
+import { misspeltWarnings, type ProjectNames } from './misspelt.js';
 import { pluginWarnings } from './plugins.js';
 import type { Warning } from './warning.js';
 
@@ -16,11 +18,12 @@ function foldersOf(paths: Iterable<string>): Set<string> {
   return folders;
 }
 
-/** The likely mistakes of a policy that loads. `files` are the project's, if they are known. */
+/** The likely mistakes of a policy that loads. `files` and `refs` are the project's, if they are known. */
 export async function lintPolicy(
   read: ReadPolicyFile,
   files: readonly string[] = [],
   now = new Date(),
+  refs: Omit<ProjectNames, 'files'> = { branches: [], tags: [] },
 ): Promise<Warning[]> {
   const policy = await loadPolicy(read);
   const { accounts } = await loadConfig(read);
@@ -28,6 +31,8 @@ export async function lintPolicy(
     ...(await holeWarnings(policy, accounts)),
     ...(await pluginWarnings(policy, read)),
     ...deadRuleWarnings(policy, foldersOf([...policy.paths, ...files])),
+    ...misspeltWarnings(policy, { ...refs, files: [...policy.paths, ...files] }),
+    ...(await approvalWarnings(policy)),
     ...keyWarnings(policy, now),
   ];
 }

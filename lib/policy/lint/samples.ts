@@ -1,8 +1,9 @@
 // Made-up acts that a config's own words suggest, to try its rules on.
 
+import { decide } from '../decide.js';
+import { examplesOf, innermost, patternsIn } from '../examples.js';
 import { trialsOf } from '../judge.js';
-import type { Token } from '../pattern-syntax.js';
-import type { Act, Filter, Policy, Rule, Signer } from '../types.js';
+import type { Account, Act, Policy, Rule, Signer } from '../types.js';
 import { countsSigners } from '../types.js';
 
 /** Keeps the check of a very large config quick. */
@@ -17,19 +18,33 @@ export function changeOf(branch: string, paths: readonly string[], signers: read
     newMode: 0o100644,
     newId: '2'.repeat(40),
   }));
-  return { branch, payloadType: 'change', files, nonFastForward: false, signers, approvers: signers };
+  // An approval lands only under an account's git signature, so strangers alone have none.
+  const approvers = signers.some(({ kind }) => kind === 'account') ? signers : [];
+  return { branch, payloadType: 'change', files, nonFastForward: false, signers, approvers };
 }
 
-function exampleOf(tokens: readonly Token[]): string {
-  const parts = tokens.map((token) => {
-    if (token.kind === 'text') return token.text;
-    if (token.kind === 'choice') return exampleOf(token.options[0] ?? []);
-    return token.kind === 'set' && !token.negated ? String.fromCodePoint(token.ranges[0]?.[0] ?? 0) : 'x';
-  });
-  return parts.join('');
-}
+export const accountSigner = (account: string): Signer => ({ kind: 'account', account, key: `key of ${account}` });
 
-export const innermost = (filter: Filter): Filter => (filter.type === 'not' ? innermost(filter.filter) : filter);
+export const accountsWithKeys = ({ accounts }: Policy): string[] =>
+  [...accounts.values()].filter(({ keys }) => keys.length > 0).map(({ id }) => id);
+
+/** In version 2, only a PGP or SSH key can make the git signature that puts a commit on a branch. */
+export const canLand = ({ keys }: Account): boolean => keys.some(({ kind }) => kind !== 'plugin');
+
+/** Names that people might give a thread. */
+export const THREAD_NAMES = ['topic', 'my/topic', 'my/own/topic'];
+
+/** Whether some account could push one of these acts with only its own signature. */
+export async function someoneMayPush(policy: Policy, ...acts: Act[]): Promise<boolean> {
+  for (const act of acts) {
+    for (const account of policy.accounts.values()) {
+      if (policy.version === 2 && act.payloadType === 'change' ? !canLand(account) : account.keys.length === 0)
+        continue;
+      if ((await decide(policy, { ...act, signers: [accountSigner(account.id)], approvers: [] })).allowed) return true;
+    }
+  }
+  return false;
+}
 
 /**
  * Plugins cannot be asked about made-up commits, so they are taken to raise no objection. An allow rule that leaves
@@ -47,15 +62,13 @@ export function withoutPlugins(policy: Policy, hopeful: boolean): Policy {
 
 /** A name for each pattern that these rules have in filters of one type. */
 export function sampleNames(rules: readonly Rule[], type: 'branch' | 'files_changed'): string[] {
-  const patterns = rules
-    .flatMap(({ filters }) => filters.map(innermost))
-    .flatMap((filter) => (filter.type === type ? filter.patterns : []));
-  return [...new Set(patterns.map(({ tokens }) => exampleOf(tokens)))].slice(0, MOST_SAMPLES);
+  const patterns = Array.from(patternsIn({ rules }, type), ({ pattern }) => pattern);
+  return examplesOf(patterns, MOST_SAMPLES).map(({ name }) => name);
 }
 
 /** Small groups of signers, fewest first: nobody, a stranger, and the least that each rule is content with. */
 export function sampleSigners(policy: Policy): Signer[][] {
-  const able = [...policy.accounts.values()].filter(({ keys }) => keys.length > 0).map(({ id }) => id);
+  const able = accountsWithKeys(policy);
   const groups = new Map<string, string[]>();
   for (const { rule } of trialsOf({ policy, act: changeOf('main', [], []) })) {
     for (let turn = 0; turn < Math.min(able.length, MOST_SAMPLES); turn++) {
@@ -71,6 +84,6 @@ export function sampleSigners(policy: Policy): Signer[][] {
   }
   const members = [...groups.values()]
     .sort((left, right) => left.length - right.length)
-    .map((ids) => ids.map((account): Signer => ({ kind: 'account', account, key: `key of ${account}` })));
+    .map((ids) => ids.map(accountSigner));
   return [[], [{ kind: 'anonymous', key: 'stranger' }], ...members];
 }

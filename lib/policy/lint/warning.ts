@@ -1,7 +1,11 @@
 /** Stable: scripts match on them. */
 export type WarningCode =
   | 'never-matches'
+  | 'misspelt-pattern'
   | 'locked-out'
+  | 'one-lost-key'
+  | 'blocks-reviews'
+  | 'unbound-signatures'
   | 'open-config'
   | 'ride-along'
   | 'unprotected-rewrite'

@@ -1,6 +1,7 @@
 import { MAIN } from '../../../lib/git/refs.js';
 import type { PublicKey } from '../../../lib/keys/types.js';
 import { describePolicy } from '../../../lib/policy/describe.js';
+import { summarySentences, whatIsNeeded } from '../../../lib/policy/effect/summary.js';
 import { CONFIG_PATH } from '../../../lib/policy/types.js';
 import { shorten } from '../../../lib/text.js';
 import { Badge, People } from '../views/parts.js';
@@ -37,6 +38,17 @@ export async function policyPage(page: Page): Promise<string> {
       {policy.warnings.map((warning) => (
         <p class="notice waiting">{warning}</p>
       ))}
+      <section class="card">
+        <header>
+          <h2>What is needed</h2>
+          <span class="muted">The proposer counts as one.</span>
+        </header>
+        <ul class="rows">
+          {summarySentences(await whatIsNeeded(policy)).map((sentence) => (
+            <li class="row">{sentence}</li>
+          ))}
+        </ul>
+      </section>
       <section class="card">
         <header>
           <h2>Rules</h2>

@@ -1,0 +1,40 @@
+import type { Repository } from '../../git/repository.js';
+import { Refused } from '../../refusal.js';
+import { policyOfTree } from '../../verify/tree-policy.js';
+import type { Policy } from '../types.js';
+import { type Effect, effectOf } from './effect.js';
+
+/** By the newer policy: a server is asked about one change again and again. */
+const effects = new WeakMap<Policy, { old: Policy; effect: Promise<Effect | undefined> }>();
+
+/** Undefined if the tree holds no policy that loads. */
+export async function policyIfAny(repository: Repository, tree: string | undefined): Promise<Policy | undefined> {
+  try {
+    return tree === undefined ? undefined : (await policyOfTree(repository, tree)).policy;
+  } catch (error) {
+    if (error instanceof Refused && error.refusal.code === 'config-invalid') return undefined;
+    throw error;
+  }
+}
+
+/** Undefined if nothing changes, or if a tree has no policy: the verifier refuses a commit that breaks one. */
+export async function effectBetweenTrees(
+  repository: Repository,
+  oldTree: string | undefined,
+  newTree: string,
+): Promise<Effect | undefined> {
+  const old = await policyIfAny(repository, oldTree);
+  const next = old && (await policyIfAny(repository, newTree));
+  if (!old || !next || old === next) return undefined;
+  if (effects.get(next)?.old !== old) effects.set(next, { old, effect: effectOf(old, next) });
+  return effects.get(next)?.effect;
+}
+
+export async function effectBetweenCommits(
+  repository: Repository,
+  before: string | undefined,
+  after: string,
+): Promise<Effect | undefined> {
+  const oldTree = before && (await repository.commit(before)).tree;
+  return effectBetweenTrees(repository, oldTree, (await repository.commit(after)).tree);
+}

@@ -1,0 +1,233 @@
+// Adds, replaces and removes protections in the config of a work tree.
+import { DehubError, UsageError } from '../../errors.js';
+import type { Clone } from '../../git/clone.js';
+import { MAIN, REVIEWS } from '../../git/refs.js';
+import { plural, quoted, shellWord } from '../../text.js';
+import { decide } from '../decide.js';
+import { accountIn } from '../edit/accounts.js';
+import { Draft } from '../edit/draft.js';
+import type { NewRule } from '../edit/rule-text.js';
+import { type SavedEdit, saveDraft } from '../edit/save.js';
+import { workTreeOf, workTreeReader } from '../edit/work-tree.js';
+import { type Effect, effectOf } from '../effect/effect.js';
+import { Requirements } from '../effect/requirement.js';
+import { needSentence, type PlaceNeed, type Summary, whatIsNeeded } from '../effect/summary.js';
+import { isLockedOut } from '../lint/holes.js';
+import { accountSigner, accountsWithKeys, changeOf, sampleSigners, withoutPlugins } from '../lint/samples.js';
+import { loadPolicy } from '../load.js';
+import { alsoSignedBy } from '../match-filter.js';
+import { meaningOf } from '../meaning.js';
+import { compilePattern, type Pattern } from '../pattern.js';
+import { MalformedPattern } from '../pattern-syntax.js';
+import { CONFIG_PATH, type Policy } from '../types.js';
+import { capitalised, listed, ruleName } from '../words.js';
+import { examplesIn, isRewritable, lostKeyWarnings, requireNoException, threadNote, unchanged } from './checks.js';
+import { commandFor, isRuleFor, rewriteRule, type Signers, signersRule, type Target } from './rules.js';
+
+export interface ProtectRequest {
+  /** A pattern. Paths are protected on main unless it is given. */
+  branch?: string;
+  paths?: readonly string[];
+  tags?: readonly string[];
+  /** The proposer counts as one. With `by`, it is 1 unless given. */
+  approvals?: number;
+  /** Whose approvals count. Every account's, unless given. */
+  by?: readonly string[];
+  remove?: boolean;
+}
+
+export interface Outcome {
+  /** What the protected places will need under all the rules together. */
+  places: PlaceNeed[];
+  /** What follows from that for the people who work there. */
+  notes: string[];
+  effect: Effect | undefined;
+}
+
+function patternOf(source: string, isRef: boolean): Pattern {
+  const wrong = (reason: string): UsageError =>
+    new UsageError('bad-argument', `The pattern ${quoted(source)} ${reason}.`);
+  const better = (isRef ? source.replace(/^refs\/(heads|tags)\//, '') : source)
+    .replace(/^\.?\/+/, '')
+    .replace(/\/$/, '/**');
+  if (better !== source) throw wrong(`would match nothing. Write ${shellWord(better || '**')}`);
+  try {
+    return compilePattern(source);
+  } catch (error) {
+    throw error instanceof MalformedPattern
+      ? wrong(`${error.message}. A backslash makes the next character literal`)
+      : error;
+  }
+}
+
+function targetsOf({ branch, paths = [], tags = [] }: ProtectRequest): Target[] {
+  const misuse = (text: string): UsageError => new UsageError('bad-argument', text);
+  if (tags.length > 0) {
+    if (branch !== undefined || paths.length > 0)
+      throw misuse('--tag takes no branch and no --path. Protect them one by one.');
+    return tags.map((tag) => ({ tag: patternOf(tag, true) }));
+  }
+  if (branch === undefined && paths.length === 0)
+    throw misuse('Say what to protect: a branch, --path GLOB or --tag GLOB, as in `dehub protect main --approvals 2`.');
+  if (branch?.startsWith(REVIEWS)) throw misuse('Approvals are gathered on review branches, so those cannot need any.');
+  const on = patternOf(branch ?? MAIN, true);
+  return paths.length === 0 ? [{ branch: on }] : paths.map((path) => ({ branch: on, path: patternOf(path, false) }));
+}
+
+function signersOf(draft: Draft, policy: Policy, { approvals, by }: ProtectRequest): Signers {
+  if (approvals === undefined && !by)
+    throw new UsageError(
+      'bad-argument',
+      'Say who must agree: --approvals N, --by ACCOUNTS, or both. The proposer counts as one.',
+    );
+  const count = approvals ?? 1;
+  if (!Number.isSafeInteger(count) || count < 1)
+    throw new UsageError(
+      'bad-argument',
+      '--approvals takes a whole number from 1. To lift a protection, use --remove.',
+    );
+  const ids = by && [...new Set(by.map((id) => accountIn(draft, id).id))];
+  const able = accountsWithKeys(policy).filter((id) => ids?.includes(id) ?? true);
+  if (able.length >= count) return { set: ids ?? 'any_account', count };
+  throw unchanged(
+    `${plural(count, 'approval')} could never be given: ${able.length === 0 ? 'none of them' : `only ${listed(able, 'and')}`} can sign.\n` +
+      'Ask for fewer, or add people first: `dehub account add ID --key KEY`.',
+  );
+}
+
+const ownRules = (draft: Draft, target: Target): Draft['rules'] =>
+  draft.rules.filter((rule) => isRuleFor(target, rule));
+
+function removeOwnRules(draft: Draft, target: Target): void {
+  for (const { reference } of ownRules(draft, target).reverse()) draft.removeRule(reference.number - 1, true);
+}
+
+/** Above every `allow`, so that nothing gets past it. Among rules that deny, the order does not matter. */
+function insert(draft: Draft, rule: NewRule, comment: string, wanted = Infinity): number {
+  const { rules } = draft;
+  const firstAllow = rules.find(({ action }) => action === 'allow')?.reference.number;
+  const index = Math.min(wanted, firstAllow === undefined ? (rules.at(-1)?.reference.number ?? 0) : firstAllow - 1);
+  draft.insertRule(index, rule, comment);
+  return index;
+}
+
+async function addProtection(draft: Draft, target: Target, signers: Signers): Promise<void> {
+  const policy = await loadPolicy(draft.read);
+  const rule = signersRule(target, signers, policy.version);
+  const old = ownRules(draft, target);
+  const wanted = old[0] && old[0].reference.number - 1;
+  if (old[0]) await requireNoException(policy, target, [{ ...rule, reference: old[0].reference }]);
+  // The new rule goes in before the old ones go, so that the list keeps its layout.
+  const index = insert(draft, rule, commandFor(target), wanted);
+  for (const { reference } of old.reverse()) draft.removeRule(reference.number, true);
+  if (target.tag || target.path || signers.count > 1) return;
+  // The default rules already keep main from being rewritten.
+  if (target.branch.source !== MAIN || (await isRewritable(await loadPolicy(draft.read), MAIN)))
+    insert(draft, rewriteRule(target.branch), commandFor(target), index + 1);
+}
+
+/** Refuses a protection that nobody could meet, or that a hand-written rule makes pointless. */
+async function requireAttainable(
+  draft: Draft,
+  policy: Policy,
+  target: Target,
+  signers: Signers,
+  isNeedless: boolean,
+): Promise<void> {
+  const requirements = new Requirements(policy);
+  const able = requirements.able.filter((id) => typeof signers.set === 'string' || signers.set.includes(id));
+  for (const { act } of examplesIn(target)) {
+    const needs = await requirements.of(act);
+    if (!needs || needs.plugins.length > 0) continue;
+    const ids = needs.ways.length === 0 ? requirements.able : able.slice(0, signers.count);
+    const { allowed, rule } = await decide(withoutPlugins(policy, true), alsoSignedBy(act, ids.map(accountSigner)));
+    const name = capitalised(ruleName(rule));
+    if (needs.ways.length === 0)
+      throw unchanged(
+        `${name} refuses this whoever signs, so the protection could never be met. Edit that rule first.`,
+      );
+    const written = draft.rules.find(({ reference }) => reference.number === rule.number);
+    if (!allowed && isNeedless && !written?.comment?.startsWith('dehub protect'))
+      throw unchanged(
+        `A hand-written rule asks for more, so this would have no effect: \`dehub check\` lists the rules. Edit ${CONFIG_PATH} to ask for less.`,
+      );
+  }
+}
+
+/** A protection is worth little if those whom it stops can edit it away. */
+async function liftingNote(real: Policy, target: Target): Promise<string | undefined> {
+  const policy = withoutPlugins(real, true);
+  const [example] = examplesIn(target);
+  for (const signers of sampleSigners(policy)) {
+    if (!example || (await decide(policy, alsoSignedBy(example.act, signers))).allowed) continue;
+    if ((await decide(policy, changeOf(MAIN, [CONFIG_PATH], signers))).allowed)
+      return "Fewer signatures can change the config, and so lift this. Protect it too: dehub protect --path '.dehub/**' --approvals N";
+  }
+  return undefined;
+}
+
+function habitNotes(places: readonly PlaceNeed[]): string[] {
+  const several = places.some(({ needs }) => needs.ways.some((way) => way.length > 1 || way[0]?.count !== 1));
+  const approved = places.some(({ needs }) => needs.approvals);
+  return [
+    ...(approved || several ? ['The proposer counts as one.'] : []),
+    ...(approved
+      ? [
+          'A plain `git push` of such a change will be refused, whoever signs it: use `dehub propose`, then `dehub land`.',
+        ]
+      : []),
+  ];
+}
+
+/** Edits the draft, and tries the result out. After an error the draft must not be saved. */
+export async function protectDraft(draft: Draft, request: ProtectRequest): Promise<Outcome> {
+  const targets = targetsOf(request);
+  if (request.remove && (request.approvals !== undefined || request.by))
+    throw new UsageError('bad-argument', '--remove takes neither --approvals nor --by.');
+  const before = await loadPolicy(draft.read);
+  const signers = request.remove ? undefined : signersOf(draft, before, request);
+  const wereProtected = targets.some((target) => ownRules(draft, target).length > 0);
+  for (const target of targets) {
+    if (signers) await addProtection(draft, target, signers);
+    else if (ownRules(draft, target).length > 0) removeOwnRules(draft, target);
+    else {
+      const advice = `\`dehub protect\` shows what is needed; a hand-written rule is yours to edit in ${CONFIG_PATH}.`;
+      throw new DehubError(
+        'not-found',
+        `Nothing was changed. No rule was written by \`${commandFor(target)}\`. ${advice}`,
+      );
+    }
+  }
+  const after = await loadPolicy(draft.read);
+  const effect = await effectOf(before, after);
+  if ((await isLockedOut(after)) && !(await isLockedOut(before)))
+    throw unchanged('Under all the rules together, nobody could ever change the config again. Ask for other signers.');
+  const requirements = new Requirements(after);
+  const places: PlaceNeed[] = [];
+  const notes: (string | undefined)[] = [];
+  for (const target of targets) {
+    for (const { place, act } of examplesIn(target)) {
+      const needs = await requirements.of(act);
+      if (needs) places.push({ ...place, needs, text: needSentence(place, needs, effect !== undefined) });
+    }
+    if (!signers) continue;
+    notes.push(await threadNote(before, after, target), await liftingNote(after, target));
+    await requireAttainable(draft, after, target, signers, !wereProtected && effect?.needs.length === 0);
+  }
+  if (meaningOf(before.rules) === meaningOf(after.rules) && wereProtected) draft.changes.delete(CONFIG_PATH);
+  return { places, notes: [...habitNotes(places), ...new Set(notes.filter((note) => note !== undefined))], effect };
+}
+
+/** Edits the config in the work tree, and stages it. */
+export async function protect(clone: Clone, request: ProtectRequest): Promise<Outcome & SavedEdit> {
+  const draft = await Draft.of(workTreeReader(workTreeOf(clone)));
+  const outcome = await protectDraft(draft, request);
+  const fragile = request.remove ? [] : await lostKeyWarnings(await loadPolicy(draft.read));
+  const { changed, warnings } = await saveDraft(clone, draft);
+  return { ...outcome, changed, warnings: [...warnings, ...fragile] };
+}
+
+/** Under the config in the work tree. */
+export async function protections(clone: Clone): Promise<Summary> {
+  return whatIsNeeded(await loadPolicy(workTreeReader(workTreeOf(clone))));
+}
