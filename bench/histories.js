@@ -1,23 +1,22 @@
 // The repositories that the benchmark reads. They take minutes to make, so they are kept in .bench/ until deleted.
-import { spawn } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import { existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { changeFingerprint } from '#dist/lib/payload/fingerprint.js';
-import { writeMessage } from '#dist/lib/payload/write.js';
+import { LongHistory, policyFiles2 } from '#support/long-history.js';
 import { policyFiles } from '#support/people.js';
 import { ed25519Signer, rsaSigner } from '#support/quick-signers.js';
-import { git } from '#support/run.js';
+import { git, scratch } from '#support/run.js';
+import { importVersion1 } from './version-1.js';
 
 const KEPT = fileURLToPath(new URL('../.bench', import.meta.url));
 const FILES = 2000;
-const ZERO = '0'.repeat(40);
+/** So many commits are held in memory before they are written out. */
+const BATCH = 20_000;
 /** Commits beyond a history's nominal length, to push one at a time. */
 export const SPARE = 100;
 
-const rules = (count) => `  - action: deny
+const rules = (filter) => `  - action: deny
     filters:
       - {type: files_changed, patterns: [".dehub/**", "**.key"]}
       - {type: not, filter: {type: signature, account_ids: [alice]}}
@@ -29,99 +28,130 @@ const rules = (count) => `  - action: deny
     filters:
       - {type: branch, pattern: main}
       - {type: payload_type, payload_type: change}
-      - {type: signature, any_account: true, count: ${count}}
+      - ${filter}
   - action: deny
     filters: [{type: branch, pattern: main}]`;
+const ONE_SIGNATURE = rules('{type: signature, any_account: true, count: 1}');
+const TWO_APPROVALS = rules('{type: approval, any_account: true, count: 2}');
 
 const pathOf = (file) => `src/area${Math.floor(file / 200)}/module${Math.floor(file / 20) % 10}/file${file % 20}.txt`;
-const blobId = (content) => createHash('sha1').update(`blob ${content.length}\0`).update(content).digest('hex');
-const data = (bytes) => [`data ${Buffer.byteLength(bytes)}\n`, bytes, '\n'];
+const everyFile = () => Object.fromEntries(Array.from({ length: FILES }, (_, file) => [pathOf(file), `${file}\n`]));
 
-function* edits(length, first) {
-  yield { ...first, ...Object.fromEntries(Array.from({ length: FILES }, (_, file) => [pathOf(file), `${file}\n`])) };
-  for (let number = 1; number < length; number++) {
-    const random = createHash('sha1').update(`${number}`).digest();
-    const files = new Set();
-    for (let at = 0; files.size < 3; at += 2) files.add(random.readUInt16BE(at) % FILES);
-    yield Object.fromEntries([...files].map((file) => [pathOf(file), `file ${file}, as of commit ${number}\n`]));
-  }
+function threeFiles(number) {
+  const random = createHash('sha1').update(`${number}`).digest();
+  const files = new Set();
+  for (let at = 0; files.size < 3; at += 2) files.add(random.readUInt16BE(at) % FILES);
+  return Object.fromEntries([...files].map((file) => [pathOf(file), `file ${file}, as of commit ${number}\n`]));
 }
 
-/** One commit of a `git fast-import` stream. `ids` holds each path's blob so far. */
-async function importable(number, files, ids, by) {
-  const changes = Object.keys(files)
-    .sort()
-    .map((path) => {
-      const [oldId, newId] = [ids.get(path), blobId(files[path])];
-      ids.set(path, newId);
-      return { path, oldMode: oldId ? 0o100644 : 0, oldId: oldId ?? ZERO, newMode: 0o100644, newId };
-    });
-  const description = Buffer.from(`Change number ${number}\n\nIt edits a few files, and says here why it does so.`);
-  const fingerprint = changeFingerprint(description, { count: changes.length, raw: () => changes });
-  const credentials = await Promise.all(by.map((person) => person.sign(fingerprint)));
-  return [
-    `commit refs/heads/main\ncommitter Bench <bench@example.org> ${1700000000 + number} +0000\n`,
-    ...data(writeMessage({ type: 'change', description, fingerprint, credentials })),
-    ...changes.flatMap(({ path }) => [`M 100644 inline ${path}\n`, ...data(files[path])]),
-  ];
-}
+const team = (makeSigner) => Promise.all(['alice', 'bob', 'carol'].map((id) => makeSigner(id)));
 
-async function importInto(dir, commits, by) {
-  const importer = spawn('git', ['fast-import', '--quiet'], { cwd: dir, stdio: ['pipe', 'inherit', 'inherit'] });
-  const ids = new Map();
-  const pending = [];
-  const writeNext = async () => {
-    const bytes = Buffer.concat((await pending.shift()).map((part) => Buffer.from(part)));
-    if (!importer.stdin.write(bytes)) await once(importer.stdin, 'drain');
-  };
-  let number = 0;
-  for (const files of commits) {
-    if (pending.push(importable(number++, files, ids, by)) > 32) await writeNext();
-  }
-  while (pending.length > 0) await writeNext();
-  importer.stdin.end();
-  if ((await once(importer, 'close'))[0] !== 0) throw new Error('git fast-import failed');
+/** dehub's policy, and the one in which sq-git finds the same PGP keys. */
+function policies(people, accessControls) {
+  const grants = people
+    .filter(({ kind }) => kind === 'pgp')
+    .map(({ id, publicKey }) => `\n[authorization.${id}]\nsign_commit = true\nkeyring = """\n${publicKey}"""\n`);
+  const forSequoia = { 'openpgp-policy.toml': `version = 0\ncommit_goodlist = []\n${grants.join('')}` };
+  return { ...policyFiles2(people, accessControls), ...(grants.length > 0 && forSequoia) };
 }
 
 /** A bare repository that `fill` makes once. It is packed as `git gc` would pack it. */
 async function kept(name, fill) {
-  const [dir, draft] = [join(KEPT, `${name}.git`), join(KEPT, 'draft')];
+  const [dir, draft] = [join(KEPT, `${name}.git`), join(KEPT, `${name}.draft`)];
   if (existsSync(dir)) return dir;
   console.error(`Generating ${name} (once)…`);
   rmSync(draft, { recursive: true, force: true });
   mkdirSync(draft, { recursive: true });
   git(draft, 'init', '--quiet', '--bare', '--initial-branch=main');
   await fill(draft);
-  git(draft, 'repack', '-adfq');
+  git(draft, 'repack', '-adFq');
   renameSync(draft, dir);
   return dir;
 }
 
-function generated(name, length, makeSigner, signatures) {
+function straight(name, length, makeSigner, { approved = false } = {}) {
   return kept(name, async (dir) => {
-    const people = [await makeSigner('alice'), await makeSigner('bob'), await makeSigner('carol')];
-    await importInto(dir, edits(length, policyFiles(people, rules(signatures))), people.slice(0, signatures));
+    const people = await team(makeSigner);
+    const signers = { by: people[0], approvers: approved ? people.slice(0, 2) : [] };
+    const history = new LongHistory();
+    const policy = policies(people, approved ? TWO_APPROVALS : ONE_SIGNATURE);
+    let tip = await history.commit([], { ...policy, ...everyFile() }, signers);
+    for (let number = 1; number < length; number++) {
+      if (number % BATCH === 0) history.save(dir, tip);
+      tip = await history.commit([tip], threeFiles(number), signers);
+    }
+    history.save(dir, tip);
   });
 }
 
-/** The first `length` commits of the long history, with nothing else in the repository. */
-function beginning(name, length) {
-  return kept(name, async (dir) => {
-    const source = await histories.long();
-    git(source, 'push', '--quiet', dir, `main~${100_000 + SPARE - length}:refs/heads/main`);
-  });
+/** Of every five commits, three are on a side line, one is on main meanwhile, and one merges the two. */
+async function withMerges(dir) {
+  const people = await team(rsaSigner);
+  const history = new LongHistory();
+  const commit = (parents, files) => history.commit(parents, files, { by: people[0] });
+  let main = await commit([], { ...policies(people, ONE_SIGNATURE), ...everyFile() });
+  for (let number = 1; number < 5; number++) main = await commit([main], threeFiles(number));
+  for (let number = 5; number < 10_000; number += 5) {
+    const edits = [0, 1, 2].map((step) => threeFiles(number + step));
+    let side = main;
+    for (const files of edits) side = await commit([side], files);
+    main = await commit([await commit([main], threeFiles(number + 3)), side], Object.assign({}, ...edits));
+  }
+  history.save(dir, main);
 }
 
+/** 6,000 unsigned commits, and the prime commit on top. */
+async function adopted(dir) {
+  const people = await team(rsaSigner);
+  const history = new LongHistory();
+  let tip = await history.commit([], everyFile(), {});
+  for (let number = 1; number < 6000; number++) tip = await history.commit([tip], threeFiles(number), {});
+  history.save(dir, await history.commit([tip], policies(people, ONE_SIGNATURE), { by: people[0] }));
+}
+
+async function version1(dir) {
+  const people = await team(rsaSigner);
+  const later = Array.from({ length: 9999 }, (_, at) => threeFiles(at + 1));
+  await importVersion1(dir, [{ ...policyFiles(people, ONE_SIGNATURE), ...everyFile() }, ...later], people.slice(0, 1));
+}
+
+async function heavy(dir) {
+  const by = ed25519Signer('alice');
+  const history = new LongHistory();
+  let tip = await history.commit([], policyFiles2([by]), { by });
+  for (let number = 0; number < 200; number++) {
+    tip = await history.commit([tip], { [`blob${number}`]: randomBytes(1_000_000) }, { by });
+  }
+  history.save(dir, tip);
+}
+
+/** Each gives the folder of a repository. They are of version 2, and signed with RSA-3072, unless the name says more. */
 export const histories = {
-  long: () => generated('rsa-100000', 100_000 + SPARE, rsaSigner, 1),
-  rsa: () => beginning('rsa-10000', 10_000),
-  short: () => beginning('rsa-100', 100 + SPARE),
-  ed25519: () => generated('ed25519-10000', 10_000, ed25519Signer, 1),
-  twoSignatures: () => generated('two-rsa-10000', 10_000, rsaSigner, 2),
-  heavy: () =>
-    kept('200-megabytes', (dir) => {
-      const people = [ed25519Signer('alice')];
-      const blobs = Array.from({ length: 200 }, (_, number) => ({ [`blob${number}`]: randomBytes(1_000_000) }));
-      return importInto(dir, [policyFiles(people), ...blobs], people);
-    }),
+  short: () => straight('v2-rsa-200', 200, rsaSigner),
+  toPush: () => straight('v2-rsa-100-and-spare', 100 + SPARE, rsaSigner),
+  rsa: () => straight('v2-rsa-10000', 10_000, rsaSigner),
+  ssh: () => straight('v2-ssh-10000', 10_000, ed25519Signer),
+  approved: () => straight('v2-approved-10000', 10_000, rsaSigner, { approved: true }),
+  merges: () => kept('v2-merges-10000', withMerges),
+  adopted: () => kept('v2-adopted-6000', adopted),
+  version1: () => kept('v1-rsa-10000', version1),
+  heavy: () => kept('v2-200-megabytes', heavy),
+  long: () => straight('v2-rsa-100000', 100_000 + SPARE, rsaSigner),
+  sshMillion: () => straight('v2-ssh-1000000', 1_000_000, ed25519Signer),
 };
+
+/** The commits of main's first-parent line, oldest first. */
+export const commitsOf = (dir) => git(dir, 'rev-list', '--first-parent', '--reverse', 'main').split('\n');
+
+/** A copy of a repository in which main is an unsigned commit on top of `parent`. Every contestant must refuse it. */
+export function withUnsignedCommit(dir, parent = 'main') {
+  const copy = scratch('unsigned');
+  git(copy, 'clone', '--quiet', '--bare', dir, '.');
+  git(
+    copy,
+    'update-ref',
+    'refs/heads/main',
+    git(copy, 'commit-tree', '-p', parent, '-m', 'Unsigned', `${parent}^{tree}`),
+  );
+  return copy;
+}

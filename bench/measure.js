@@ -2,6 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 
+/** `BENCH_ROUNDS=1` tries the benchmark out quickly. */
+const MOST_ROUNDS = Number(process.env.BENCH_ROUNDS ?? Number.POSITIVE_INFINITY);
+
 export const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
 export const median = (values) => percentile(values, 0.5);
 
@@ -21,11 +24,16 @@ export async function timed(command, args, { cwd, env, onStart } = {}) {
   return { ms: performance.now() - start, output };
 }
 
-/** Takes turns between the contestants, so that a slow moment of the machine hits them alike. Gives their medians. */
+/**
+ * Takes turns between the contestants, so that a slow moment of the machine hits them alike. Gives their medians.
+ * A contestant that is undefined, because it is not installed, has none.
+ */
 export async function race(rounds, contestants) {
   const times = contestants.map(() => []);
-  for (let round = 0; round < rounds; round++) {
-    for (const [at, contestant] of contestants.entries()) times[at].push((await contestant(round)).ms);
+  for (let round = 0; round < Math.min(rounds, MOST_ROUNDS); round++) {
+    for (const [at, contestant] of contestants.entries()) {
+      if (contestant) times[at].push((await contestant(round)).ms);
+    }
   }
   return times.map(median);
 }
@@ -64,8 +72,19 @@ export function watchMemory(pid) {
 
 export const ms = (value) =>
   value < 1000 ? `${value.toFixed(value < 100 ? 1 : 0)} ms` : `${(value / 1000).toFixed(2)} s`;
-export const times = (ratio) => `${ratio.toFixed(ratio < 10 ? 2 : 0)}×`;
+const times = (ratio) => `${ratio.toFixed(ratio < 10 ? 2 : 0)}×`;
 
-export function row(work, measured, baseline, ratio, target) {
-  console.log(`| ${[work, measured, baseline, ratio, target].join(' | ')} |`);
+export function row(work, measured, others = '', ratios = '') {
+  console.log(`| ${[work, measured, others, ratios].join(' | ')} |`);
+}
+
+/** A row of dehub's time beside the times of `others`, by name. One without a time is not installed. */
+export function compare(work, ours, others) {
+  const each = (describe) => Object.entries(others).map(describe).join('; ');
+  row(
+    work,
+    ms(ours),
+    each(([name, time]) => (time === undefined ? `${name} is not installed` : `${name}: ${ms(time)}`)),
+    each(([, time]) => (time === undefined ? 'none' : times(ours / time))),
+  );
 }

@@ -1,8 +1,8 @@
-// The baselines: a folder of repositories over HTTP on loopback, with no hook and no login. Prints its port.
+// The baseline: a folder of repositories over HTTP on loopback, with no hook and no login. Prints its port.
 import { spawn } from 'node:child_process';
 import { createServer } from 'node:http';
 
-const [kind, root] = process.argv.slice(2);
+const root = process.argv[2];
 
 /** Git's own server, `git http-backend`, behind the least that CGI needs. */
 function httpBackend(request, response) {
@@ -37,11 +37,5 @@ function httpBackend(request, response) {
   });
 }
 
-async function nodeGitServer() {
-  const { Git } = await import('node-git-server');
-  const repositories = new Git(root, { autoCreate: false });
-  return (request, response) => repositories.handle(request, response);
-}
-
-const server = createServer(kind === 'node-git-server' ? await nodeGitServer() : httpBackend);
+const server = createServer(httpBackend);
 server.listen(0, '127.0.0.1', () => console.log(server.address().port));

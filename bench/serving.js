@@ -1,4 +1,4 @@
-// Real pushes and clones over loopback, against `dehub serve` and against servers that check nothing.
+// Real pushes and clones over loopback, against `dehub serve` and against Gitea and a server that checks nothing.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, rmSync } from 'node:fs';
@@ -6,28 +6,30 @@ import { get } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { atExit, git, must, scratch } from '#support/run.js';
+import { atExit, DEHUB, git, must, scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
-import { histories, SPARE } from './histories.js';
-import { median, ms, percentile, race, row, timed, times, watchMemory } from './measure.js';
+import { commitsOf, histories, SPARE, withUnsignedCommit } from './histories.js';
+import { compare, median, ms, percentile, race, row, timed, watchMemory } from './measure.js';
+import { mustRefuse, startGitea } from './peers.js';
 
 const ROUNDS = 31;
 const startDehub = (options) => startServer({ teardown() {} }, options);
 
-async function startPlain(kind) {
+async function startPlain() {
   const root = scratch('plain');
   const script = fileURLToPath(new URL('./plain-server.js', import.meta.url));
-  const child = spawn(process.execPath, [script, kind, root], { stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(process.execPath, [script, root], { stdio: ['ignore', 'pipe', 'inherit'] });
   atExit(() => child.kill());
   const port = Number((await once(child.stdout, 'data'))[0]);
   const gitDir = (name) => join(root, `${name}.git`);
   return { gitDir, remote: (name) => `http://127.0.0.1:${port}/${name}.git`, stop: () => child.kill() };
 }
 
-async function withServers(use) {
-  const servers = [await startDehub(), await startPlain('http-backend'), await startPlain('node-git-server')];
+/** `use` gets dehub, the server with no hook, and the peer if one is asked for and installed. */
+async function withServers(use, startPeer) {
+  const servers = [await startDehub(), await startPlain(), await startPeer?.()];
   await use(servers);
-  await Promise.all(servers.map((server) => server.stop()));
+  await Promise.all(servers.map((server) => server?.stop()));
 }
 
 function createBare(server, name) {
@@ -38,50 +40,76 @@ function createBare(server, name) {
 
 const push = (cwd, server, name, ...specs) => timed('git', ['push', '--quiet', server.remote(name), ...specs], { cwd });
 
-/** Gives the baselines the very objects and refs that dehub has. */
-function copyToBaselines([dehub, ...baselines], name) {
-  for (const server of baselines) {
-    createBare(server, name);
-    for (const part of ['objects', 'refs'])
-      cpSync(join(dehub.gitDir(name), part), join(server.gitDir(name), part), { recursive: true });
-    const refs = git(dehub.gitDir(name), 'for-each-ref', '--format=update %(refname) %(objectname)');
-    must('git', ['update-ref', '--stdin'], { cwd: server.gitDir(name), input: `${refs}\n` });
-  }
+/** Gives the server with no hook the very objects and refs that dehub has. */
+function copyToPlain([dehub, plain], name) {
+  createBare(plain, name);
+  cpSync(join(dehub.gitDir(name), 'objects'), join(plain.gitDir(name), 'objects'), { recursive: true });
+  const refs = git(dehub.gitDir(name), 'for-each-ref', '--format=update %(refname) %(objectname)');
+  must('git', ['update-ref', '--stdin'], { cwd: plain.gitDir(name), input: `${refs}\n` });
 }
 
-/** The commits that are left to push, after the first, which is the nominal tip. */
-const spareCommits = (dir) =>
-  git(dir, 'rev-list', `-${SPARE + 1}`, 'main')
-    .split('\n')
-    .reverse();
+/** Puts the history up to `tip` on every server. */
+async function seed(servers, name, dir, tip) {
+  const [dehub, , gitea] = servers;
+  await push(dir, dehub, name, `${tip}:refs/heads/main`);
+  await mustRefuse(/signature-missing/, 'git', ['push', dehub.remote(name), 'main'], withUnsignedCommit(dir, tip));
+  copyToPlain(servers, name);
+  await gitea?.create(name, dir, tip);
+}
 
-async function oneCommitPushes(work, servers, dir, name, spare) {
-  const batch = spare.splice(0, ROUNDS);
-  const [ours, plain, other] = await race(
-    ROUNDS,
-    servers.map((server) => (round) => push(dir, server, name, `${batch[round]}:refs/heads/main`)),
+/** Pushes `tips` one after another to each server, and gives the servers' medians. */
+function pushInTurn(servers, name, dir, tips) {
+  const pusher = (server) => (round) => push(dir, server, name, `${tips[round]}:refs/heads/main`);
+  return race(
+    tips.length,
+    servers.map((server) => server && pusher(server)),
   );
-  row(work, ms(ours), `no hook: ${ms(plain)}; node-git-server: ${ms(other)}`, times(ours / plain), 'within 1.4×');
-  return ours;
 }
 
-export function smallPushes() {
-  return withServers(async (servers) => {
-    const dir = await histories.short();
-    const spare = spareCommits(dir);
-    await push(dir, servers[0], 'short', `${spare.shift()}:refs/heads/main`);
-    copyToBaselines(servers, 'short');
-    await oneCommitPushes('push one commit onto 100', servers, dir, 'short', spare);
-    const tips = git(servers[0].gitDir('short'), 'rev-list', 'main').split('\n');
+export async function pushOne() {
+  const dir = await histories.toPush();
+  await withServers(async (servers) => {
+    const spare = commitsOf(dir).slice(-SPARE - 1);
+    await seed(servers, 'short', dir, spare.shift());
+    const [ours, plain, gitea] = await pushInTurn(servers, 'short', dir, spare.splice(0, ROUNDS));
+    compare('push one commit', ours, { 'no hook': plain, Gitea: gitea });
+
+    const two = servers.slice(0, 2);
+    const tips = commitsOf(two[0].gitDir('short'));
     const threads = Array.from(
       { length: 2000 },
       (_, at) => `create refs/heads/thread/${at} ${tips[at % tips.length]}\n`,
     );
-    for (const server of servers) {
+    for (const server of two) {
       must('git', ['update-ref', '--stdin'], { cwd: server.gitDir('short'), input: threads.join('') });
       git(server.gitDir('short'), 'pack-refs', '--all');
     }
-    await oneCommitPushes('push one commit, 2,000 threads present', servers, dir, 'short', spare);
+    const [among, plainAmong] = await pushInTurn(two, 'short', dir, spare.splice(0, ROUNDS));
+    compare('push one commit, 2,000 threads present', among, { 'no hook': plainAmong });
+  }, startGitea);
+}
+
+export async function pushThousand() {
+  const dir = await histories.rsa();
+  await withServers(async (servers) => {
+    const [first, ...tips] = commitsOf(dir).filter((_, at) => at % 1000 === 100);
+    await seed(servers, 'batches', dir, first);
+    const [ours, plain, gitea] = await pushInTurn(servers, 'batches', dir, tips.slice(0, 7));
+    compare('push 1,000 commits', ours, { 'no hook': plain, Gitea: gitea });
+  }, startGitea);
+}
+
+export async function firstPush() {
+  const dir = await histories.rsa();
+  await withServers(async ([dehub, plain]) => {
+    const [ours, theirs] = await race(5, [
+      (round) => push(dir, dehub, `first${round}`, 'main'),
+      (round) => {
+        createBare(plain, `first${round}`);
+        return push(dir, plain, `first${round}`, 'main');
+      },
+    ]);
+    compare('first push of 10,000 commits', ours, { 'no hook': theirs });
   });
 }
 
@@ -102,20 +130,15 @@ async function healthWhile(server, work) {
   return latencies;
 }
 
-export function largePushes() {
-  return withServers(async (servers) => {
-    const dir = await histories.long();
-    const spare = spareCommits(dir);
+export async function largePushes() {
+  const dir = await histories.long();
+  await withServers(async (servers) => {
+    const spare = commitsOf(dir).slice(-SPARE - 1);
     const latencies = await healthWhile(servers[0], push(dir, servers[0], 'long', `${spare.shift()}:refs/heads/main`));
-    row(
-      '`/healthz` during a push of 100,000 commits',
-      `99% under ${ms(percentile(latencies, 0.99))}`,
-      '',
-      '',
-      '99% under 100 ms',
-    );
-    copyToBaselines(servers, 'long');
-    const later = await oneCommitPushes('push one commit onto 100,000', servers, dir, 'long', spare);
+    row('`/healthz` during a push of 100,000 commits', `99% under ${ms(percentile(latencies, 0.99))}`);
+    copyToPlain(servers, 'long');
+    const [later, plain] = await pushInTurn(servers, 'long', dir, spare.splice(0, ROUNDS));
+    compare('push one commit onto 100,000', later, { 'no hook': plain });
     const firsts = [];
     for (const commit of spare.slice(0, 7)) {
       const { data, token } = servers[0];
@@ -124,46 +147,45 @@ export function largePushes() {
       await sleep(1000);
       firsts.push((await push(dir, servers[0], 'long', `${commit}:refs/heads/main`)).ms);
     }
-    const first = median(firsts);
-    row(
-      'the first push, a second after a restart, onto 100,000',
-      ms(first),
-      `a later push: ${ms(later)}`,
-      times(first / later),
-      'within 3×',
-    );
+    compare('the first push, a second after a restart, onto 100,000', median(firsts), { 'a later push': later });
   });
 }
 
-export function firstPush() {
-  return withServers(async ([dehub, plain]) => {
-    const dir = await histories.rsa();
-    const [ours, theirs] = await race(5, [
-      (round) => push(dir, dehub, `first${round}`, 'main'),
-      (round) => {
-        createBare(plain, `first${round}`);
-        return push(dir, plain, `first${round}`, 'main');
-      },
+/** A contestant that clones into a new folder, and removes it. */
+const cloner =
+  (command, ...args) =>
+  async () => {
+    const target = scratch('clone');
+    const result = await timed(command, [...args, target]);
+    rmSync(target, { recursive: true });
+    return result;
+  };
+
+export async function cloneAdopted() {
+  const dir = await histories.adopted();
+  await withServers(async ([dehub]) => {
+    await push(dir, dehub, 'adopted', 'main');
+    const url = dehub.remote('adopted');
+    const [ours, gits] = await race(7, [
+      cloner(process.execPath, DEHUB, 'clone', url),
+      cloner('git', 'clone', '--quiet', url),
     ]);
-    row('first push of 10,000 commits', ms(ours), `no hook: ${ms(theirs)}`, times(ours / theirs), 'within 2.5×');
+    compare('`dehub clone` of 6,000 adopted commits', ours, { '`git clone`': gits });
   });
 }
 
-export function cloning() {
-  return withServers(async (servers) => {
+export async function cloneHeavy() {
+  const dir = await histories.heavy();
+  await withServers(async (servers) => {
     const [dehub, plain] = servers;
-    await push(await histories.heavy(), dehub, 'heavy', 'main');
-    copyToBaselines([dehub, plain], 'heavy');
-    const target = join(scratch('clone'), 'heavy');
-    const clone = (server) => () => {
-      rmSync(target, { recursive: true, force: true });
-      return timed('git', ['clone', '--quiet', '--bare', server.remote('heavy'), target]);
-    };
-    const [ours, theirs] = await race(7, [clone(dehub), clone(plain)]);
-    row('clone 200 MB', ms(ours), `no hook: ${ms(theirs)}`, times(ours / theirs), 'within 1.1×');
+    await push(dir, dehub, 'heavy', 'main');
+    copyToPlain(servers, 'heavy');
+    const clone = (server) => cloner('git', 'clone', '--quiet', '--bare', server.remote('heavy'));
+    const [ours, theirs] = await race(5, [clone(dehub), clone(plain)]);
+    compare('clone 200 MB', ours, { 'no hook': theirs });
     const stop = watchMemory(dehub.child.pid);
     await clone(dehub)();
-    const { node, git: gits } = stop();
-    row("the server's peak memory meanwhile", `${node} MB, and git ${gits} MB`, '', '', 'under 200 MB');
+    const peak = stop();
+    row("the server's peak memory meanwhile", `${peak.node} MB, and git ${peak.git} MB`);
   });
 }

@@ -1,91 +1,79 @@
 // `dehub verify`, as a whole process.
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pgpPerson, sshPerson } from '#support/people.js';
-import { Project } from '#support/project.js';
-import { DEHUB, must } from '#support/run.js';
-import { histories, SPARE } from './histories.js';
-import { ms, race, row, timed, times, watchMemory } from './measure.js';
+import { DEHUB, git, scratch } from '#support/run.js';
+import { buildRelease, RELEASES } from '../test/release/builds.js';
+import { commitsOf, histories, SPARE, withUnsignedCommit } from './histories.js';
+import { compare, ms, race, row, timed, watchMemory } from './measure.js';
+import { mustRefuse, sequoiaGit } from './peers.js';
 
-const BASELINE_COMMITS = 200;
-const dehub = (args, options) => timed(process.execPath, [DEHUB, ...args], options);
+const dehub = (args, options, program = DEHUB) => timed(process.execPath, [program, ...args], options);
+const bareNode = () => timed(process.execPath, ['-e', '']);
+const COLD = ['verify', '--all', '--no-cache', '--json'];
 
-/** Git's own check, of commits that git signed with a key of the same kind. */
-function gitsOwnCheck(kind) {
-  const project = new Project();
-  const person = kind === 'ssh' ? sshPerson('alice') : pgpPerson('alice', { algorithm: 'rsa3072' });
-  const options = { cwd: project.dir, env: kind === 'ssh' ? {} : { GNUPGHOME: person.home } };
-  if (kind === 'ssh') {
-    writeFileSync(join(project.dir, 'signers'), `alice ${person.publicKey}`);
-    project.git('config', 'gpg.format', 'ssh');
-    project.git('config', 'gpg.ssh.allowedSignersFile', join(project.dir, 'signers'));
-  }
-  let tip;
-  for (let number = 0; number < BASELINE_COMMITS; number++) {
-    const args = [`-S${person.keyFile ?? person.fingerprint}`, '-m', `${number}`, ...(tip ? ['-p', tip] : [])];
-    tip = must('git', ['commit-tree', ...args, project.emptyTree], options);
-  }
-  return async () => {
-    const result = await timed('git', ['log', '--format=%G?', tip], options);
-    if (result.output !== 'G\n'.repeat(BASELINE_COMMITS)) throw new Error('git did not find every signature good');
-    return result;
-  };
-}
-
-async function verifyAll(cwd, commits, onStart) {
-  const result = await dehub(['verify', '--all', '--no-cache', '--json'], { cwd, onStart });
+async function verifyAll(cwd, commits, { onStart, program } = {}) {
+  const result = await dehub(COLD, { cwd, onStart }, program);
   if (JSON.parse(result.output).commits !== commits) throw new Error(`not every commit was checked: ${result.output}`);
   return result;
 }
 
-const rate = (commits, time) => `${Math.round((commits * 1000) / time).toLocaleString('en-US')} commits/s`;
-
-export async function throughput() {
-  const [pgp, ssh] = [gitsOwnCheck('pgp'), gitsOwnCheck('ssh')];
-  const cases = [
-    ['one RSA-3072 signature', await histories.rsa(), pgp],
-    ['one Ed25519 SSH signature', await histories.ed25519(), ssh],
-    ['two RSA-3072 signatures', await histories.twoSignatures(), pgp],
-  ];
-  for (const [name, dir, baseline] of cases) {
-    const [ours, gits] = await race(5, [() => verifyAll(dir, 10_000), baseline]);
-    const ratio = times(10_000 / ours / (BASELINE_COMMITS / gits));
-    const theirs = `\`git log --format=%G?\`: ${rate(BASELINE_COMMITS, gits)}`;
-    row(`verify 10,000 commits, ${name}`, `${ms(ours)}, ${rate(10_000, ours)}`, theirs, ratio, '50× or more');
-  }
+async function againstSequoia(work, dir, commits, rounds) {
+  await mustRefuse(/signature-missing/, process.execPath, [DEHUB, ...COLD], withUnsignedCommit(dir, commitsOf(dir)[1]));
+  const [ours, theirs] = await race(rounds, [() => verifyAll(dir, commits), await sequoiaGit(dir)]);
+  compare(work, ours, { 'sq-git': theirs });
 }
 
-export async function scale() {
-  const [small, large, length] = [await histories.rsa(), await histories.long(), 100_000 + SPARE];
-  const [few, many] = await race(3, [() => verifyAll(small, 10_000), () => verifyAll(large, length)]);
-  const each = (time, commits) => `${Math.round((time * 1000) / commits)} µs a commit`;
-  const ratio = times(many / length / (few / 10_000));
-  row(
-    'verify 100,000 commits',
-    `${ms(many)}, ${each(many, length)}`,
-    `at 10,000: ${each(few, 10_000)}`,
-    ratio,
-    'within 1.2×',
+export const verifyMany = async () => againstSequoia('verify 10,000 commits, cold', await histories.rsa(), 10_000, 5);
+export const verifyFew = async () => againstSequoia('verify 200 commits, cold', await histories.short(), 200, 21);
+
+/** sq-git reads no SSH signatures, and does not know approvals. */
+export async function otherHistories() {
+  const dirs = [await histories.rsa(), await histories.ssh(), await histories.approved()];
+  const [plain, ssh, approved] = await race(
+    3,
+    dirs.map((dir) => () => verifyAll(dir, 10_000)),
   );
-  let stop;
-  await verifyAll(large, length, ({ pid }) => {
-    stop = watchMemory(pid);
-  });
-  const { node, git } = stop();
-  row('its peak memory', `${node} MB, and git ${git} MB`, '', '', 'under 300 MB');
+  compare('verify 10,000 commits, Ed25519 SSH keys', ssh, { 'RSA-3072': plain });
+  compare('verify 10,000 commits, two approvals each', approved, { 'no approvals': plain });
+  await againstSequoia('verify 10,000 commits, of which 1,999 are merges', await histories.merges(), 10_000, 3);
 }
+
+export async function version1() {
+  const dir = await histories.version1();
+  const programs = [DEHUB, join(buildRelease(RELEASES[0]), 'dist/cli/main.js')];
+  const [ours, released] = await race(
+    5,
+    programs.map((program) => () => verifyAll(dir, 10_000, { program })),
+  );
+  compare('verify 10,000 commits of version 1', ours, { [`release ${RELEASES[0].slice(0, 7)}`]: released });
+}
+
+async function timeAndMemory(work, dir, commits) {
+  let stop;
+  const onStart = ({ pid }) => {
+    stop = watchMemory(pid);
+  };
+  const { ms: time } = await verifyAll(dir, commits, { onStart });
+  const peak = stop();
+  row(work, `${ms(time)}, ${Math.round((time * 1000) / commits)} µs a commit`);
+  row('its peak memory', `${peak.node} MB, and git ${peak.git} MB`);
+}
+
+export const scale = async () => timeAndMemory('verify 100,000 commits', await histories.long(), 100_000 + SPARE);
+export const million = async () =>
+  timeAndMemory('verify 1,000,000 commits, SSH keys', await histories.sshMillion(), 1_000_000);
 
 export async function startup() {
-  const cwd = await histories.long();
+  // The caches go into a copy, so that the kept history stays as it was made.
+  const cwd = scratch('warm');
+  git(cwd, 'clone', '--quiet', '--bare', await histories.long(), '.');
   await dehub(['verify'], { cwd });
-  const contestants = [
-    () => timed(process.execPath, ['-e', '']),
+  const [bare, version, warm] = await race(21, [
+    bareNode,
     () => dehub(['--version']),
     () => dehub(['verify'], { cwd }),
-  ];
-  const [bare, version, warm] = await race(21, contestants);
+  ]);
   const [other] = await race(21, [(round) => dehub(['verify', '--branch=main', `--rev=HEAD~${round + 1}`], { cwd })]);
-  row('`dehub --version`', ms(version), `bare node: ${ms(bare)}`, times(version / bare), 'within 1.5×');
-  row('`dehub verify` on 100,000 commits, warm', ms(warm), `bare node: ${ms(bare)}`, times(warm / bare), 'within 4×');
-  row('the same, of another commit each time', ms(other), `bare node: ${ms(bare)}`, times(other / bare), '');
+  compare('`dehub --version`', version, { 'bare Node': bare });
+  compare('`dehub verify` on 100,000 commits, warm', warm, { 'bare Node': bare });
+  compare('the same, of another commit each time', other, { 'bare Node': bare });
 }

@@ -10,6 +10,8 @@ import { git, must } from './run.js';
 
 const TYPES = { commit: 1, tree: 2, blob: 3 };
 const ZERO = '0'.repeat(40);
+/** Setting zlib up costs more than packing one small object, unless its tables are small too. */
+const QUICK = { level: 1, memLevel: 3, windowBits: 10, chunkSize: 1024 };
 const EMPTY = { entries: new Map() };
 
 const header = (name, value) => `${name} ${value.replaceAll('\n', '\n ')}\n`;
@@ -31,7 +33,7 @@ export class LongHistory {
     const size = [(TYPES[type] << 4) | (content.length & 15)];
     for (let rest = content.length >>> 4; rest > 0; rest >>>= 7) size.push(rest & 127);
     const start = Buffer.from(size.map((byte, at) => (at < size.length - 1 ? byte | 128 : byte)));
-    this.#packed.push(Buffer.concat([start, deflateSync(content, { level: 1, chunkSize: 1024 })]));
+    this.#packed.push(Buffer.concat([start, deflateSync(content, QUICK)]));
     return id;
   }
 
@@ -60,21 +62,24 @@ export class LongHistory {
     for (const [name, own] of inner)
       entries.set(name, this.#edited(entries.get(name) ?? EMPTY, own, prefix + name, changed));
     const lines = [...entries.keys()].sort().map((name) => {
+      const entry = entries.get(name);
       const start = name.endsWith('/') ? `40000 ${name.slice(0, -1)}` : `100644 ${name}`;
-      return `${Buffer.from(start).toString('hex')}00${entries.get(name).id}`;
+      entry.line ??= Buffer.concat([Buffer.from(`${start}\0`), Buffer.from(entry.id, 'hex')]);
+      return entry.line;
     });
-    return { id: this.#store('tree', Buffer.from(lines.join(''), 'hex')), entries };
+    return { id: this.#store('tree', Buffer.concat(lines)), entries };
   }
 
   /**
    * A plain commit that applies `files` to its first parent's tree. Parents and the result are { id, tree }.
-   * `approvers` approve it for main after `base`, which is the first parent unless given.
+   * `approvers` approve it for main after `base`, which is the first parent unless given. Without `by` it is unsigned.
    */
   async commit(parents, files, { by, approvers = [], base = parents[0] }) {
     const changed = [];
     const tree = this.#edited(parents[0]?.tree ?? EMPTY, Object.entries(files), '', changed);
     const description = `Change number ${this.#serial}\n\nIt edits a few files, and says here why it does so.`;
-    const who = `${by.id} <${by.id}@example.org> ${1700000000 + this.#serial++} +0000`;
+    const name = by?.id ?? 'somebody';
+    const who = `${name} <${name}@example.org> ${1700000000 + this.#serial++} +0000`;
     let headers = `tree ${tree.id}\n${parents.map(({ id }) => `parent ${id}\n`).join('')}author ${who}\ncommitter ${who}\n`;
     if (approvers.length > 0) {
       changed.sort((left, right) => (left.path < right.path ? -1 : 1));
@@ -86,8 +91,10 @@ export class LongHistory {
       const approvals = await Promise.all(approvers.map(async (person) => ({ ...(await person.sign(signed)), scope })));
       headers += header('dehub-approvals', writeApprovals(approvals));
     }
-    const { body } = await by.sign(Buffer.from(`${headers}\n${description}\n`), 'git');
-    headers += header('gpgsig', writeArmor({ kind: by.kind, body: Buffer.from(body, 'base64') }));
+    if (by) {
+      const { body } = await by.sign(Buffer.from(`${headers}\n${description}\n`), 'git');
+      headers += header('gpgsig', writeArmor({ kind: by.kind, body: Buffer.from(body, 'base64') }));
+    }
     return { id: this.#store('commit', Buffer.from(`${headers}\n${description}\n`)), tree };
   }
 
@@ -103,6 +110,7 @@ export class LongHistory {
       cwd: dir,
       input: Buffer.concat([pack, createHash('sha1').update(pack).digest()]),
     });
+    this.#known.clear();
     git(dir, 'update-ref', 'refs/heads/main', tip.id);
   }
 }
