@@ -40,14 +40,18 @@ function readTagPayload(object: AnnotatedTag, version: Version): TagPayload {
   }
 }
 
-function signAgain(name: string, commit: string): string {
+/** An annotated tag may hold release notes, which the new one must keep. */
+function signAgain(name: string, commit: string, isAnnotated: boolean): string {
   const word = shellWord(name);
-  return `Make it again as a signed tag: \`git tag --force --sign --message=${word} -- ${word} ${shortId(commit)}\`.`;
+  const command = isAnnotated
+    ? `git tag --list --format='%(contents)' -- ${word} | git tag --force --sign --cleanup=whitespace --file=-`
+    : `git tag --force --sign --message=${word}`;
+  return `Make it again as a signed tag: \`${command} -- ${word} ${shortId(commit)}\`.`;
 }
 
 function readPlainTag(object: AnnotatedTag): SignedTag {
   const { name, target } = object;
-  const found = tagSignature(object) ?? refuse('signature-missing', 'It is not signed.', signAgain(name, target));
+  const found = tagSignature(object) ?? refuse('signature-missing', 'It is not signed.', signAgain(name, target, true));
   const text = plainDescription(found.text);
   const fingerprint = tagFingerprint(name, MAIN, target, text);
   return { object, branch: MAIN, text, payload: undefined, fingerprint, claims: [found.claim] };
@@ -56,7 +60,7 @@ function readPlainTag(object: AnnotatedTag): SignedTag {
 /** `object` is what the ref of that name holds, and `commit` is where it leads. */
 export function readTag(name: string, commit: string, object: AnnotatedTag | undefined, version: Version): SignedTag {
   if (!object) {
-    const remedy = version === 1 ? TAG_REMEDY : signAgain(name, commit);
+    const remedy = version === 1 ? TAG_REMEDY : signAgain(name, commit, false);
     return refuse('payload-invalid', 'It is a lightweight tag, which carries no signature.', remedy);
   }
   if (object.targetType !== 'commit' || object.target !== commit) invalid('It does not point straight at a commit.');

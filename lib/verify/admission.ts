@@ -7,7 +7,8 @@ import { BRANCHES, isReviewBranch, listRefs, MAIN, MAIN_REF, type Ref, readRef, 
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
-import { located, refusalOf, refuse } from '../refusal.js';
+import { located, Refused, refusalOf, refuse } from '../refusal.js';
+import { rebaseRemedy } from './advice.js';
 import { type OnVerified, verifyLine } from './line.js';
 import { MainLine } from './main-line.js';
 import { firstMergedTip } from './merges.js';
@@ -140,12 +141,23 @@ async function rewriteOf({ repository, lineage }: Session, oldTip: Node, tip: No
   return { deleting: false, merged: (await isAncestor(repository, old, lineage.id(tip))) ? old : undefined };
 }
 
+/** `git pull` leaves its merge unsigned, and signing that would only lead to a second refusal, by rule 5. */
+function adviseAfterPull(session: Session, oldTip: Node | undefined, tip: Node): (error: unknown) => Promise<never> {
+  return async (error) => {
+    const isUnsigned = error instanceof Refused && error.code === 'signature-missing';
+    if (!isUnsigned || oldTip === undefined || session.lineage.leadsTo(oldTip, tip)) throw error;
+    const { merged } = await rewriteOf(session, oldTip, tip);
+    throw merged === undefined ? error : new Refused({ ...error.refusal, remedy: rebaseRemedy(merged) });
+  };
+}
+
 /** Says whether main is rewritten. */
 async function admitMain({ session, pusher, main, before, oldMain }: PushState): Promise<boolean> {
   const base = before ? session.lineage.forkPoint(before.tip, main.tip) : main.base;
   const asGuest: OnVerified = (verified) => checkAsGuest(verified, undefined); // 7
   // The commits come before rule 5, so that version 1 calls a merge made by `git pull` a merge and not a rewrite.
-  await verifyLine(session, MAIN, base, main.tip, pusher.kind === 'guest' ? asGuest : undefined); // 4
+  const advise = adviseAfterPull(session, before?.tip, main.tip);
+  await verifyLine(session, MAIN, base, main.tip, pusher.kind === 'guest' ? asGuest : undefined).catch(advise); // 4
   // Only below the prime commit does any parent count.
   if (!before && oldMain !== NONE && !(await main.adopted(oldMain))) refuseToReplaceMain(); // 3
   if (!before || base === before.tip) return false;
@@ -194,7 +206,8 @@ async function admitThread(state: PushState, update: RefUpdate): Promise<void> {
     // A branch from before the prime commit has no rules to carry it forward.
     if (fastForward) main.forkPoint(oldTip);
     if (oldTip === undefined && fork === tip) refuseGuest(pusher, 'create a branch without a commit of its own'); // 7
-    await verifyThreadCommits(state, branch, { base: fastForward ? oldTip : fork, tip }); // 4
+    const advise = adviseAfterPull(session, isCarried ? undefined : oldTip, tip);
+    await verifyThreadCommits(state, branch, { base: fastForward ? oldTip : fork, tip }).catch(advise); // 4
     state.tips.push(tip);
     if (oldTip === undefined || fastForward || isCarried) return;
     rewrite = await rewriteOf(session, oldTip, tip);

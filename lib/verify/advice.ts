@@ -15,7 +15,11 @@ const MOST_LISTED = 10;
 const MOST_REBASED = 1000;
 
 /** Long enough to be unique in a command, in any real repository. */
-export const inCommand = (id: string): string => id.slice(0, 12);
+const inCommand = (id: string): string => id.slice(0, 12);
+
+/** For an update whose old tip a merge has put on a side line. */
+export const rebaseRemedy = (oldTip: string): string =>
+  `Put your commits on top with \`git rebase --gpg-sign ${inCommand(oldTip)}\`, then push again. Next time, use \`git pull --rebase\`.`;
 
 interface Signed {
   signatures: readonly Signature<Claim>[];
@@ -51,7 +55,7 @@ export async function refuseDenied(decision: Decision, signed: Signed): Promise<
   return refuse('access-denied', cause, byStranger ? await unlistedKeyRemedy(first) : remedy, more);
 }
 
-/** git's own command for an unsigned commit, unless its rebase would flatten a merge or drop approvals. */
+/** git's own command for an unsigned commit, unless that is a rebase which would flatten a merge or drop approvals. */
 export async function withSigningCommand(session: Session, refusal: Refusal, tip: Node): Promise<Refused> {
   const { repository, lineage } = session;
   const node = lineage.find(refusal.commit?.id ?? '');
@@ -62,9 +66,13 @@ export async function withSigningCommand(session: Session, refusal: Refusal, tip
   const later = await Promise.all(
     lineage.between(parent, tip).map((one) => repository.commit(lineage.id(one), COMMIT_START_BYTES)),
   );
-  if (later.some(({ parents, header }) => parents.length > 1 || header.includes(`\n${APPROVALS_HEADER} `)))
-    return new Refused(refusal);
-  const command = `git rebase --force-rebase --gpg-sign ${parent === NONE ? '--root' : inCommand(lineage.id(parent))}`;
+  const isFragile = later.some(
+    ({ parents, header }) => parents.length > 1 || header.includes(`\n${APPROVALS_HEADER} `),
+  );
+  if (isFragile && node !== tip) return new Refused(refusal);
+  const command = isFragile
+    ? 'git commit --amend --no-edit --allow-empty --gpg-sign'
+    : `git rebase --force-rebase --gpg-sign ${parent === NONE ? '--root' : inCommand(lineage.id(parent))}`;
   const remedy = `Sign it${node === tip ? '' : ' and the commits after it'} with \`${command}\`, then push again. If git has no key set up, \`dehub sign\` finds yours.`;
   return new Refused({ ...refusal, remedy });
 }

@@ -88,7 +88,13 @@ class HistoryCheck {
       const { taggedCommit, verifyTag } = await import('./tag.js');
       const node = await session.node(await taggedCommit(session.repository, target.id));
       const main = await this.#nearestMain(node, NONE);
-      const tag = await verifyTag(main, target.tag, target.id, (branch, tip) => this.#branch(main, branch, tip, NONE));
+      const tag = await verifyTag(
+        main,
+        target.tag,
+        target.id,
+        (branch, tip) => this.#branch(main, branch, tip, NONE),
+        (start) => this.#reachMain(start),
+      );
       if (tag && main.holds(node)) await this.#line(MAIN, main.base, node);
       return tag ? 'verified' : 'unverified';
     }
@@ -117,6 +123,23 @@ class HistoryCheck {
       () => nearest,
       () => this.trusted,
     );
+  }
+
+  /** A merge can reach further than the fork point, and along another main. The furthest that verifies serves. */
+  async #reachMain(start: Node): Promise<Node> {
+    const { newestReached } = await import('./merges.js');
+    const { lineage } = this.#session;
+    let furthest = await newestReached(this.#session, start, this.trusted.tip);
+    await this.#line(MAIN, this.trusted.base, furthest);
+    for (const main of this.#mains.filter((other) => other !== this.trusted)) {
+      const reached = await newestReached(this.#session, start, main.tip);
+      if (lineage.depth(reached) <= lineage.depth(furthest)) continue;
+      furthest = await this.#line(MAIN, main.base, reached).then(
+        () => reached,
+        () => furthest,
+      );
+    }
+    return furthest;
   }
 
   async #branch(main: MainLine, branch: string, tip: Node, since: Node): Promise<void> {

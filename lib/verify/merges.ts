@@ -35,7 +35,7 @@ export async function sideLineOf(session: Session, merge: Node, secondParent: st
 export async function judgeSideCommits(
   session: Session,
   nodes: readonly Node[],
-  finish: (passed: MergeableCommit, node: Node) => void,
+  finish: (passed: MergeableCommit, node: Node) => void | Promise<void>,
 ): Promise<void> {
   const { repository, lineage } = session;
   for (let start = 0, end = 1; start < nodes.length; start = end++) {

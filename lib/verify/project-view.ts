@@ -14,6 +14,7 @@ import { firstMergedTip, judgeSideCommits, newestReached, sideLineOf } from './m
 import { openSession, requirePin } from './pin.js';
 import { policyAt } from './pipeline.js';
 import type { Session, SessionOptions } from './session.js';
+import { tryClaim } from './signatures.js';
 import { type VerifiedTag, verifyTag } from './tag.js';
 
 /** `unverified` is for what is older than the prime commit, or kept by it. */
@@ -24,11 +25,12 @@ export type CommitVerdict = Verdict<VerifiedCommit & { branch: string }>;
 export type MergedInVerdict = Verdict<MergeableCommit>;
 export type TagVerdict = Verdict<VerifiedTag>;
 
-/** A side line can add any account to its own config. */
-function asListedBy({ accounts }: Policy, signature: Signature<Claim>): Signature<Claim> {
-  const { signer } = signature;
-  const keys = signer.kind === 'account' ? accounts.get(signer.account)?.keys : undefined;
-  const isListed = keys?.some(({ fingerprint }) => fingerprint === signer.key);
+/** A side line can add any account to its own config, or go on listing a PGP subkey that has been revoked. */
+async function asListedBy(policy: Policy, signature: Signature<Claim>): Promise<Signature<Claim>> {
+  const { signer, keyKind } = signature;
+  const keys = signer.kind === 'account' ? policy.accounts.get(signer.account)?.keys : undefined;
+  const hasKey = keys?.some(({ fingerprint }) => fingerprint === signer.key);
+  const isListed = hasKey && (keyKind !== 'pgp' || (await tryClaim(policy, signature)) !== undefined);
   return isListed ? signature : { ...signature, signer: { kind: 'anonymous', key: signer.key } };
 }
 
@@ -174,11 +176,11 @@ export class ProjectView {
       if (lineage.prime(node) !== this.#main.prime || node === this.#main.prime) return { status: 'unverified' };
       const { policy } = await policyAt(session, lineage.parent(await session.node(merge)));
       let verdict: MergedInVerdict = { status: 'unverified' };
-      await judgeSideCommits(session, [node], (passed) => {
+      await judgeSideCommits(session, [node], async (passed) => {
         verdict = {
           status: 'verified',
           ...passed,
-          signatures: passed.signatures.map((one) => asListedBy(policy, one)),
+          signatures: await Promise.all(passed.signatures.map((one) => asListedBy(policy, one))),
         };
       });
       return verdict;

@@ -7,7 +7,7 @@ import { decide } from '../policy/decide.js';
 import type { Act, Decision, Policy, Signer } from '../policy/types.js';
 import { refuse } from '../refusal.js';
 import { requireAllowed } from './access.js';
-import { inCommand } from './advice.js';
+import { rebaseRemedy } from './advice.js';
 import type { VerifiedCommit } from './commit.js';
 import type { Pusher } from './push.js';
 import { tryClaim } from './signatures.js';
@@ -58,7 +58,7 @@ function aboutRewrite({ deleting, merged }: Rewrite): { cause: string; remedy: s
   if (merged !== undefined) {
     return {
       cause: `A merge, such as \`git pull\` makes, has put the branch's commits on a side line. That is a rewrite, ${judged}`,
-      remedy: `Put your commits on top with \`git rebase --gpg-sign ${inCommand(merged)}\`, then push again. Next time, use \`git pull --rebase\`.`,
+      remedy: rebaseRemedy(merged),
     };
   }
   return {

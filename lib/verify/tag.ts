@@ -16,6 +16,7 @@ import { requireAllowed } from './access.js';
 import type { MainLine } from './main-line.js';
 import { newestReached } from './merges.js';
 import { policyAt } from './pipeline.js';
+import type { Session } from './session.js';
 import { checkClaims, tryClaim } from './signatures.js';
 import { versionOfPolicy } from './tree-policy.js';
 
@@ -32,6 +33,9 @@ export interface VerifiedTag {
 
 /** Verifies a tagged commit that is not on main, as the tip of a thread of that name. */
 export type VerifyThread = (branch: string, tip: Node) => Promise<void>;
+
+/** The newest commit on main that a verified commit reaches. Its policy is trusted, so main must verify that far. */
+export type ReachMain = (start: Node) => Promise<Node>;
 
 const MAX_NESTING = 16;
 
@@ -57,9 +61,7 @@ export async function taggedCommit(repository: Repository, id: string): Promise<
 }
 
 /** A thread has its own config, so one member could loosen the rules there. main's, as the thread had them, must agree. */
-async function checkUnderMain(main: MainLine, node: Node, { tag, placement, act }: VerifiedTag): Promise<void> {
-  const { session } = main;
-  const reached = await newestReached(session, node, main.tip);
+async function checkUnderMain(session: Session, reached: Node, { tag, placement, act }: VerifiedTag): Promise<void> {
   const { policy } = await policyAt(session, reached);
   if (policy.version === 1) return;
   const valid: Signature<Claim>[] = [];
@@ -76,6 +78,7 @@ export async function verifyTag(
   name: string,
   id: string,
   verifyThread: VerifyThread,
+  reachMain: ReachMain = (start) => newestReached(main.session, start, main.tip),
 ): Promise<VerifiedTag | undefined> {
   const { session } = main;
   const { repository } = session;
@@ -116,7 +119,7 @@ export async function verifyTag(
   const decision = requireAllowed(await decide(policy, act));
   const verified = { name, commit, tag, signatures, placement, act, decision, judgedBy: policy };
   // A version is never lowered, so under a tag of version 1 main was of version 1 too.
-  if (version === 2 && !main.holds(node)) await checkUnderMain(main, node, verified);
+  if (version === 2 && !main.holds(node)) await checkUnderMain(session, await reachMain(node), verified);
   session.warn(signatures.flatMap(({ warnings }) => warnings));
   return verified;
 }
