@@ -23,7 +23,7 @@ LRUCache.prototype.set = function (...args) {
   return set.apply(this, args);
 };
 
-function emptyCaches() {
+export function emptyCaches() {
   for (const cache of filledCaches) cache.clear();
   filledCaches.clear();
 }
