@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { type ApproveOptions, approve } from '../../lib/author/approve.js';
 import { threadCommand } from '../../lib/author/branches.js';
 import { signerName } from '../../lib/author/signatory.js';
+import { effectBetweenTrees } from '../../lib/policy/effect/of-trees.js';
 import { addSigningOptions, addTextOptions, type TextOptions } from '../author/options.js';
 import { sendLine, tell, tellCommitted } from '../author/outcome.js';
 import { givenText } from '../author/text.js';
@@ -11,8 +12,13 @@ import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
 function run(given: string | undefined, options: ApproveOptions & TextOptions & ShowOptions): Promise<void> {
   return withClone(async (clone) => {
     const request = { ...options, thread: given, description: await givenText(options) };
-    const { thread, onto, signatory, committed, needs } = await approve(clone, request, terminalDialog(clone, options));
-    const data = { ready: needs.allowed, summary: needs.summary };
+    const { thread, onto, change, signatory, committed, needs } = await approve(
+      clone,
+      request,
+      terminalDialog(clone, options),
+    );
+    const effect = await effectBetweenTrees(clone.repository, change.oldTree, change.newTree);
+    const data = { ready: needs.allowed, summary: needs.summary, effect: effect ?? null };
     const next = needs.allowed ? `Ready to land: ${threadCommand('combine', thread.name, onto)}` : needs.summary;
     if (committed) return tellCommitted(options.json, committed, data, [sendLine(thread), next]);
     const lines = [`Already approved by ${signerName(signatory)}.`, next];

@@ -1,19 +1,23 @@
 import type { Command } from 'commander';
 import { type CombineOptions, land } from '../../lib/author/combine.js';
 import { namesIn } from '../../lib/author/signatory.js';
+import { effectOfCommit } from '../../lib/policy/effect/of-trees.js';
 import { plural, shortId } from '../../lib/text.js';
 import { addSigningOptions } from '../author/options.js';
 import { madeData, sendLine, tell } from '../author/outcome.js';
 import { withClone } from '../open-clone.js';
+import { effectLines } from '../policy/effect.js';
 import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
 
 async function run(thread: string | undefined, options: CombineOptions & ShowOptions): Promise<void> {
-  const { id, head, made, change, onto } = await withClone((clone) =>
-    land(clone, { ...options, thread }, terminalDialog(clone, options)),
-  );
-  tell(options.json, { commit: id, branch: onto.name, ...madeData(made) }, [
+  const { id, head, made, change, onto, effect } = await withClone(async (clone) => {
+    const landed = await land(clone, { ...options, thread }, terminalDialog(clone, options));
+    return { ...landed, effect: await effectOfCommit(clone.repository, landed.id) };
+  });
+  tell(options.json, { commit: id, branch: onto.name, ...madeData(made), effect: effect ?? null }, [
     `[${onto.name} ${shortId(id)}] ${head}`,
     `${plural(change.files.count, 'file')}, signed by ${namesIn(made.signers)}.`,
+    ...effectLines(effect),
     sendLine(onto),
   ]);
 }

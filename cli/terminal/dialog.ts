@@ -5,8 +5,10 @@ import { fileLine } from '../../lib/author/file-list.js';
 import { signerName } from '../../lib/author/signatory.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { emptyTreeLike } from '../../lib/git/ids.js';
+import { effectBetweenTrees } from '../../lib/policy/effect/of-trees.js';
 import type { TotalChange } from '../../lib/review/total-change.js';
 import { plural, printable, printableLines } from '../../lib/text.js';
+import { effectLines } from '../policy/effect.js';
 import { type Colour, paint } from './colour.js';
 import { ask, canAsk, choose, confirm } from './prompt.js';
 import { warn } from './say.js';
@@ -38,6 +40,8 @@ async function showChange(clone: Clone, change: TotalChange, options: ShowOption
   showText('Description:', description, options);
   stream.write(`${paint('bold', `${plural(files.count, 'file')}:`, stream)}\n`);
   for (const file of files) stream.write(`  ${printable(fileLine(file))}\n`);
+  const effect = await effectBetweenTrees(clone.repository, change.oldTree, change.newTree);
+  for (const line of effectLines(effect)) stream.write(`${paint('yellow', printable(line), stream)}\n`);
   if (!options.patch) {
     if (canAsk()) stream.write(`${paint('dim', 'To read the contents first, add --patch.', stream)}\n`);
     return;

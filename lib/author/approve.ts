@@ -36,6 +36,7 @@ export interface ApproveOptions extends DescribedOptions {
 export interface Approved {
   thread: NamedBranch;
   onto: string;
+  change: TotalChange;
   signatory: Signatory;
   /** Undefined if the signatory had approved it already. */
   committed?: Committed;
@@ -95,5 +96,5 @@ export async function approve(clone: Clone, options: ApproveOptions, dialog: Dia
     approvals.push(...added);
   }
   const needs = await stillNeeded(onto, change, approvals);
-  return { thread, onto: onto.name, signatory, committed, needs };
+  return { thread, onto: onto.name, change, signatory, committed, needs };
 }

@@ -54,6 +54,7 @@ export const SCHEMAS = {
           fingerprint: string,
           accounts: list(string),
           rule,
+          effect: object({ sentences: list(string), rules: list(object({ change: string, text: string })) }),
           warnings: list(string),
           refusal,
         },

@@ -1,6 +1,8 @@
 import { COMMIT_START_BYTES } from '../../lib/git/ancestry.js';
 import { BRANCHES, MAIN_REF, readRef } from '../../lib/git/refs.js';
 import { type Repository, withRepository } from '../../lib/git/repository.js';
+import type { Effect } from '../../lib/policy/effect/effect.js';
+import { effectOfCommit } from '../../lib/policy/effect/of-trees.js';
 import type { Refusal, RuleReference } from '../../lib/refusal.js';
 import { refusalIn, verifyHistory } from '../../lib/verify/history.js';
 import { ProjectView } from '../../lib/verify/project-view.js';
@@ -20,6 +22,7 @@ export type VerdictView = { commit: string; branch: string; prime: string } & (
       accounts: string[];
       rule?: RuleReference;
       warnings: string[];
+      effect?: Effect;
     }
   | { status: 'unverified' }
   | { status: 'refused'; refusal: Refusal }
@@ -46,6 +49,7 @@ async function judge(repository: Repository, main: string, { commit, branch }: V
     fingerprint: signed.fingerprint.toString('base64'),
     accounts: [...new Set(accounts)],
     rule: decision.rule,
+    effect: await effectOfCommit(repository, commit),
     warnings,
   };
 }

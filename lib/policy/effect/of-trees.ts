@@ -30,6 +30,11 @@ export async function effectBetweenTrees(
   return effects.get(next)?.effect;
 }
 
+/** Against its first parent. */
+export async function effectOfCommit(repository: Repository, id: string): Promise<Effect | undefined> {
+  return effectBetweenCommits(repository, (await repository.commit(id)).parents[0], id);
+}
+
 export async function effectBetweenCommits(
   repository: Repository,
   before: string | undefined,

@@ -12,6 +12,7 @@ import { Verbatim } from '../text/markup.js';
 import { People, When } from '../views/parts.js';
 import type { Page } from './context.js';
 import { differenceOf } from './difference.js';
+import { effectCard } from './effect.js';
 import { Byline, commitLink, RefusalNotice, titleOf, Verdict } from './entries.js';
 import { framed, RefChip } from './frame.js';
 import { findCommit } from './revisions.js';
@@ -117,6 +118,7 @@ export async function commitPage(page: Page): Promise<string> {
           </dd>
         </dl>
       </div>
+      {await effectCard(page, parent, id)}
       {await differenceOf(page, { files, before: parent, after: id, address: commitLink(page, entry) })}
     </>,
   );

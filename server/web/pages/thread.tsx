@@ -9,6 +9,7 @@ import { Icon } from '../views/icons.js';
 import { Commands, People, Tabs } from '../views/parts.js';
 import type { Page } from './context.js';
 import { differenceOf } from './difference.js';
+import { effectCard } from './effect.js';
 import { framed, RefChip } from './frame.js';
 import { STATE_LOOKS, State } from './threads.js';
 import { timelineOf } from './timeline.js';
@@ -126,6 +127,7 @@ export async function threadPage(page: Page): Promise<string> {
           {summary} {proposal?.landedAs && <a href={links.commit(proposal.landedAs)}>See the commit</a>}
         </p>
       )}
+      {proposal && (await effectCard(page, start, tip))}
       {changed ? (
         <>
           <Description proposal={changed} />
