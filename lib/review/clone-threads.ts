@@ -86,8 +86,10 @@ export async function findThreads(
     const newest = await newestCopies(view, copies);
     chosen.push(...newest.map((branch) => ({ branch, label: newest.length > 1 ? refLabel(branch.ref) : name })));
   }
+  // Commits that main refused are pushed to a thread, and are judged as its own although the local main still has them.
+  const branches = project.branches.filter(({ ref }) => !project.refusedMains.some((refusal) => refusal.ref === ref));
   const verdicts = await verifyBranches(
-    project,
+    { ...project, branches },
     chosen.map(({ branch }) => branch),
     onProgress,
   );

@@ -70,6 +70,12 @@ t.test('only current approvals for this branch count, and the others say why not
   await desk.ok('commit', 'credential', '--rev', 'HEAD');
   t.same(desk.signers(), ['alice'], 'an approval that has ended is not copied');
   t.match(await desk.ok('combine'), 'signed by alice.');
+
+  desk.git('switch', '--quiet', 'main');
+  await desk.change('Straight on main', { 'b.txt': '1' });
+  desk.git('push', '--quiet', 'origin', 'HEAD:moved');
+  desk.git('push', '--quiet', 'origin', 'HEAD~:main');
+  t.match(await desk.ok('threads'), /moved +needs approval/, 'a main that is refused does not refuse the thread');
 });
 
 t.test('one signature lands a thread under the default rules, and it stays landed', async (t) => {
