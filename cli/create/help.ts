@@ -4,6 +4,7 @@ import { installHook } from '../../hooks/install.js';
 import type { CreateHelp, Plan } from '../../lib/create/create.js';
 import { DehubError } from '../../lib/errors.js';
 import { BRANCHES, MAIN, TAGS } from '../../lib/git/refs.js';
+import { request } from '../../lib/http/request.js';
 import { shownAddress } from '../../lib/sync/address.js';
 import { plural, printable } from '../../lib/text.js';
 import { withoutGitEnding } from '../../server/data/names.js';
@@ -11,6 +12,7 @@ import { RemoteManagement } from '../../server/manage/remote.js';
 import { terminalQuestions } from '../terminal/dialog.js';
 import { askSecret, canAsk, confirm } from '../terminal/prompt.js';
 
+const ANSWER_WITHIN_MS = 60_000;
 const WIDTH = 100;
 const shortName = (ref: string): string => ref.replace(/^refs\/\w+\//, '');
 
@@ -47,7 +49,7 @@ async function splitAddress(url: string): Promise<{ server: string; name: string
   const parts = pathname.split('/').slice(1);
   for (const length of [1, 2]) {
     const server = [origin, ...parts.slice(0, -length)].join('/');
-    const response = await fetch(`${server}/healthz`, { redirect: 'manual' }).catch(() => undefined);
+    const response = await request(`${server}/healthz`, { timeoutMs: ANSWER_WITHIN_MS }).catch(() => undefined);
     const answer = (await response?.json().catch(() => undefined)) as { status?: string } | undefined;
     if (answer?.status === 'ok') return { server, name: withoutGitEnding(parts.slice(-length).join('/')) };
   }

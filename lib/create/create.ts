@@ -2,6 +2,7 @@
 // looks at what is there, so running it again goes on where it stopped.
 
 import { join, relative, resolve } from 'node:path';
+import { keptRefs } from '../adopt/kept-refs.js';
 import { DehubError, UsageError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
 import { Clone } from '../git/clone.js';
@@ -23,7 +24,6 @@ import { folderNameFor } from '../sync/address.js';
 import { moveBranch } from '../sync/move-branch.js';
 import type { Tips } from '../sync/tips.js';
 import { requireVerified, setPin } from '../sync/trust.js';
-import { Kept } from '../verify/kept.js';
 import { policyOfCommit } from '../verify/tree-policy.js';
 import { type Destination, findDestination } from './destination.js';
 import { type FounderQuestions, nameCommitter, proposeFounder } from './founder.js';
@@ -125,9 +125,7 @@ async function projectIn(clone: Clone): Promise<Project | undefined> {
       'history-incomplete',
       'This clone is shallow. Run `git fetch --unshallow`, and then this again.',
     );
-  const { parents, message } = await clone.repository.commit(prime);
-  const keepsAny = parents.length > 0 && (await versionAt(clone.repository, prime)) === 2;
-  return { main, prime, keeps: new Kept(keepsAny ? message.toString() : '').refs };
+  return { main, prime, keeps: await keptRefs(clone.repository, prime) };
 }
 
 async function requireYes({ path, help, reached }: Run, clone: Clone, branch: string, old: OldRefs): Promise<void> {

@@ -6,6 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { DehubError, UsageError } from '../errors.js';
 import { type GitOptions, type GitResult, tryGit } from '../git/process.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
+import { request } from '../http/request.js';
+import { asksForLogin } from '../login/configure.js';
 import { bareWebUrl } from '../login/url.js';
 import { expandHome } from '../signing/settings.js';
 import { checkAddress, shownAddress } from '../sync/address.js';
@@ -19,22 +21,9 @@ export interface Destination {
   token?: string;
 }
 
-const DETECTION_MS = 10_000;
+const DETECTION_MS = 60_000;
 const TOKEN_VARIABLE = 'DEHUB_CREATE_TOKEN';
 const NO_HELPERS = ['-c', 'credential.helper=', '-c', 'http.followRedirects=false'];
-
-/** The token goes to no other kind of host. Where Node cannot get through, git may know a proxy or a certificate. */
-async function isServerWithLogins(url: string, place: GitOptions): Promise<boolean> {
-  try {
-    const options = { redirect: 'manual', signal: AbortSignal.timeout(DETECTION_MS) } as const;
-    const response = await fetch(`${url}/info/refs?service=git-receive-pack`, options);
-    await response.body?.cancel();
-    return /realm="dehub"/.test(response.headers.get('www-authenticate') ?? '');
-  } catch {
-    const guest = ['-c', 'credential.helper=!f() { echo username=guest; echo password=guest; }; f'];
-    return /^remote: dehub: /m.test((await tryGit([...NO_HELPERS, ...guest, 'ls-remote', '--', url], place)).stderr);
-  }
-}
 
 export async function findDestination(
   address: string,
@@ -51,7 +40,8 @@ export async function findDestination(
     throw new UsageError('bad-argument', `Give the address that the repository is to have, such as ${example}.`);
   }
   const { password } = new URL(address);
-  if (await isServerWithLogins(url, place))
+  // The token goes to no other kind of host, nor to one that redirects to a dehub server.
+  if (await asksForLogin(place, url, { send: request, timeoutMs: DETECTION_MS }))
     return { kind: 'server', url, token: password ? decodeURIComponent(password) : undefined };
   if (password === '') return { kind: 'host', url: address };
   throw new UsageError(

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
-import { remoteNames } from '../git/remotes.js';
+import { remoteNames, setUpstream } from '../git/remotes.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
 import { loginUrl } from '../login/url.js';
 import { shownAddress } from '../sync/address.js';
@@ -59,11 +59,9 @@ export async function followOrigin(clone: Clone, kept: Tips): Promise<void> {
   const own = new Set((await listRefs(clone.repository, [BRANCHES, TAGS])).map(({ ref }) => ref));
   const branches = [...kept.keys()].filter((ref) => ref.startsWith(BRANCHES) && own.has(ref));
   for (const ref of [MAIN_REF, ...branches]) {
-    const section = `branch.${ref.slice(BRANCHES.length)}`;
+    const branch = ref.slice(BRANCHES.length);
     // One that follows nothing gets its upstream from its first push.
-    if (ref !== MAIN_REF && (await clone.setting(`${section}.remote`)) === undefined) continue;
-    await workTreeGit(['config', '--local', '--replace-all', `${section}.remote`, ORIGIN], clone);
-    await workTreeGit(['config', '--local', '--replace-all', `${section}.merge`, ref], clone);
+    if (branch === MAIN || (await clone.setting(`branch.${branch}.remote`))) await setUpstream(clone, branch, ORIGIN);
   }
   await clone.git(['symbolic-ref', `refs/remotes/${ORIGIN}/HEAD`, `refs/remotes/${ORIGIN}/${MAIN}`]);
   const tags = [...kept].filter(([ref]) => ref.startsWith(TAGS) && !own.has(ref));

@@ -71,7 +71,9 @@ export async function reach(
   // Only a host that says "there is none" may be about to make the repository for the first push.
   if (!isListed && !/not found|does not appear|error: 404/i.test(listed)) throw failureAt(destination, 'reach', listed);
   const tips: Tips = isListed ? listed : new Map();
-  if (kind === 'folder' || (isListed && isResuming)) return { destination, tips, hasPages: kind === 'server' };
+  const isWeb = /^https?:/i.test(url);
+  // Over SSH the question might cost another password, and an old hook is explained if it refuses the push.
+  if (isListed && (isResuming || !isWeb)) return { destination, tips, hasPages: kind === 'server' };
   const protocol = await probeFrom(destination, clone, place.env);
   if (protocol.kind === 'outdated') throw new DehubError('not-set-up', outdatedMessage(shownAddress(url)));
   if (protocol.kind === 'unknown' && !isListed) {
@@ -79,7 +81,7 @@ export async function reach(
       kind === 'server' ? 'Only an admin token makes a repository.' : 'Make an empty repository there first.';
     throw failureAt(destination, 'push to', `${protocol.reason}\n${advice}`);
   }
-  return { destination, tips, hasPages: protocol.kind === 'current' && /^https?:/i.test(url) };
+  return { destination, tips, hasPages: protocol.kind === 'current' && isWeb };
 }
 
 /**

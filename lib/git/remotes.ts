@@ -1,7 +1,8 @@
 import { UsageError } from '../errors.js';
 import { quoted } from '../text.js';
 import type { Clone } from './clone.js';
-import { MAIN } from './refs.js';
+import { BRANCHES, MAIN } from './refs.js';
+import { workTreeGit } from './work-tree.js';
 
 export async function remoteNames(clone: Clone): Promise<string[]> {
   return (await clone.git(['remote'])).split('\n').filter(Boolean);
@@ -28,4 +29,10 @@ export async function chooseRemote(clone: Clone, named: string | undefined): Pro
 export async function remoteOfMain(clone: Clone): Promise<string | undefined> {
   const [upstream, names] = await Promise.all([clone.setting(`branch.${MAIN}.remote`), remoteNames(clone)]);
   return [upstream, 'origin'].find((name) => names.includes(name ?? '')) ?? (names.length === 1 ? names[0] : undefined);
+}
+
+/** Makes a local branch follow the remote's branch of its name, which need not be there yet. */
+export async function setUpstream(clone: Clone, branch: string, remote: string): Promise<void> {
+  await workTreeGit(['config', '--local', '--replace-all', `branch.${branch}.remote`, remote], clone);
+  await workTreeGit(['config', '--local', '--replace-all', `branch.${branch}.merge`, BRANCHES + branch], clone);
 }

@@ -26,7 +26,7 @@ export interface Beginning {
 }
 
 /** The parent's tree and the policy files. What the user has staged stays out. */
-async function treeWith(
+export async function treeWith(
   clone: Clone,
   parent: string | undefined,
   paths: Iterable<string>,

@@ -37,19 +37,28 @@ function entriesFor(url: string, choice: LoginChoice): [name: string, value: str
   ];
 }
 
-/** Another kind of host must keep the user's own helpers. One that cannot be reached gets the benefit of the doubt. */
-export async function wantsLogins(place: GitOptions, url: string): Promise<boolean> {
+/** Whether a dehub server asks for a login there. Undefined if nothing answers. `send` may follow redirects, or not. */
+export async function asksForLogin(
+  place: GitOptions,
+  url: string,
+  { send, timeoutMs }: { send: typeof get; timeoutMs: number },
+): Promise<boolean | undefined> {
   try {
-    const response = await get(`${url}/info/refs?service=git-receive-pack`, {
+    const response = await send(`${url}/info/refs?service=git-receive-pack`, {
       place,
       mayGoUnchecked: true,
-      timeoutMs: DETECTION_MS,
+      timeoutMs,
     });
     await response.body?.cancel();
     return /realm="dehub"/.test(response.headers.get('www-authenticate') ?? '');
   } catch {
-    return true;
+    return undefined;
   }
+}
+
+/** Another kind of host must keep the user's own helpers. One that cannot be reached gets the benefit of the doubt. */
+export async function wantsLogins(place: GitOptions, url: string): Promise<boolean> {
+  return (await asksForLogin(place, url, { send: get, timeoutMs: DETECTION_MS })) ?? true;
 }
 
 /** Returns whether there was anything to remove. `url` is as `bareWebUrl` spells it. */

@@ -38,6 +38,8 @@ const STEPS = [
   { args: ['am'], input: 'not a patch', status: 2, prints: /is not a mail/ },
   { before: () => desk.plain('Add b', { b: 'b\n' }), args: ['sign'], prints: /Add b/ },
   { args: ['setup'], status: 2, prints: /needs no login/ },
+  { args: ['adopt', '4.x'], status: 2, prints: /keeps no branch/ },
+  { args: ['upgrade'], status: 1, prints: /git switch main/ },
   { args: ['login'], status: 2, prints: /http/ },
   { args: ['credential', 'store'], prints: /^$/ },
   { args: ['plugin', 'list', '--json'], prints: /"commands"/ },

@@ -1,0 +1,30 @@
+import type { Command } from 'commander';
+import { adopt } from '../../lib/adopt/adopt.js';
+import { MAIN } from '../../lib/git/refs.js';
+import { shellWord, shortId } from '../../lib/text.js';
+import { withClone } from '../open-clone.js';
+import { terminalQuestions } from '../terminal/dialog.js';
+import { report } from '../terminal/say.js';
+
+export function define(command: Command): void {
+  command
+    .summary('continue a branch from before the prime commit, under the rules')
+    .description(
+      'Adds one signed merge to a branch that `dehub create` kept. It has the files of that branch and the .dehub of ' +
+        'main, and is a fast-forward for those who have the branch.',
+    )
+    .argument('<branch>', 'a kept branch')
+    .option('--as <account>', 'the account to sign as (default: found from your keys)')
+    .option('--json', 'print JSON, and ask nothing')
+    .addHelpText('after', '\nExample:\n  dehub adopt 4.x && git push origin 4.x')
+    .action((branch: string, options: { as?: string; json?: boolean }) =>
+      withClone(async (clone) => {
+        const adopted = await adopt(clone, branch, options, options.json ? {} : terminalQuestions());
+        report(options.json, adopted, [
+          `${branch} goes on at ${shortId(adopted.commit)}, with its own files and the .dehub of ${MAIN}, signed as ${adopted.account}.`,
+          'Next:',
+          `  git push ${shellWord(adopted.remote ?? 'origin')} ${shellWord(branch)}`,
+        ]);
+      }),
+    );
+}

@@ -1,0 +1,108 @@
+// Continues a kept branch under the rules: a merge of main with its old tip, which has the old files and today's policy.
+
+import { chooseSignatory, type SigningOptions } from '../author/choose-signatory.js';
+import type { Questions } from '../author/dialog.js';
+import { fastForward } from '../author/fast-forward.js';
+import { identity, writePlainCommit } from '../author/write-objects.js';
+import { DehubError, UsageError } from '../errors.js';
+import { isAncestor } from '../git/ancestry.js';
+import type { Clone } from '../git/clone.js';
+import { BRANCHES, MAIN } from '../git/refs.js';
+import { remoteOfMain, setUpstream } from '../git/remotes.js';
+import { withScratchIndex } from '../git/scratch-index.js';
+import { Refused } from '../refusal.js';
+import { type CloneProject, openProject } from '../review/clone-threads.js';
+import { quoted, shellWord, shorten, shortId } from '../text.js';
+import { policyOfCommit } from '../verify/tree-policy.js';
+import { keptRefs } from './kept-refs.js';
+
+export interface Adopted {
+  branch: string;
+  /** The merge that the branch now stands at. */
+  commit: string;
+  /** Its parents. */
+  main: string;
+  oldTip: string;
+  account: string | null;
+  remote: string | null;
+}
+
+async function keptTip({ clone, view }: CloneProject, branch: string): Promise<string> {
+  const kept = await keptRefs(clone.repository, view.prime);
+  const tip = kept.get(BRANCHES + branch);
+  if (tip !== undefined) return tip;
+  const names = [...kept.keys()].flatMap((ref) => (ref.startsWith(BRANCHES) ? ref.slice(BRANCHES.length) : []));
+  const known = names.length > 0 ? `It keeps: ${shorten(names.join(', '), 300)}.` : 'It keeps no branch.';
+  throw new UsageError(
+    'not-found',
+    `The prime commit does not keep a branch ${quoted(branch)}. ${known}\nAny other old branch goes on by \`git rebase ${MAIN}\` and \`dehub sign\`.`,
+  );
+}
+
+/** Gives the local branch's tip, if there is one. It must not have gone past the old tip. */
+async function requireAtOldTip(project: CloneProject, branch: string, oldTip: string, remote?: string) {
+  const { clone, view, branches } = project;
+  const word = shellWord(branch);
+  const copies = branches.filter((copy) => copy.name === branch && (!copy.remote || copy.remote === remote));
+  for (const copy of copies) {
+    if ((await view.firstMergedTip(copy.id).catch(() => undefined)) !== oldTip) continue;
+    const next = copy.remote ? `git switch ${word} && dehub pull` : `git push ${shellWord(remote ?? 'origin')} ${word}`;
+    throw new DehubError('nothing-to-do', `${quoted(branch)} has been adopted already. Go on with \`${next}\`.`);
+  }
+  if (!(await clone.repository.tryObject(oldTip, 0)))
+    throw new DehubError('not-found', `This clone lacks ${quoted(branch)}. Run \`dehub fetch\`, and then this again.`);
+  const own = copies.find((copy) => !copy.remote)?.id;
+  if (own === undefined || (await isAncestor(clone.repository, own, oldTip))) return own;
+  const aside = shellWord(`${branch}-mine`);
+  throw new DehubError(
+    'work-in-the-way',
+    `Your ${quoted(branch)} has commits that the kept one (${shortId(oldTip)}) lacks. Set them aside, and bring them back afterwards:\n  git branch -m ${word} ${aside} && dehub adopt ${word}\n  git switch ${word} && git cherry-pick ${shortId(oldTip)}..${aside}`,
+  );
+}
+
+/** The old files, with main's `.dehub` and whatever else its config names. */
+async function treeOf(clone: Clone, oldTip: string, main: string): Promise<string> {
+  const paths = ['.dehub', ...(await policyOfCommit(clone.repository, main)).paths];
+  const listing = ['--literal-pathspecs', 'ls-tree', '-r', '-z', '--full-tree'];
+  const old = (await clone.repository.git([...listing, oldTip, '--', '.dehub'])).toString('latin1');
+  // An entry with mode 0 takes its path out of the index.
+  const removals = Buffer.from(
+    old.replace(/(^|\0)\d+ /g, (_, start) => `${start}0 `),
+    'latin1',
+  );
+  const input = Buffer.concat([removals, await clone.repository.git([...listing, main, '--', ...paths])]);
+  return withScratchIndex(clone, async (env) => {
+    await clone.git(['read-tree', oldTip], { env });
+    await clone.git(['update-index', '--add', '--replace', '-z', '--index-info'], { env, input });
+    return clone.git(['write-tree'], { env });
+  });
+}
+
+export async function adopt(
+  clone: Clone,
+  branch: string,
+  options: Pick<SigningOptions, 'as'>,
+  questions: Questions,
+): Promise<Adopted> {
+  const [project, remote] = await Promise.all([openProject(clone), remoteOfMain(clone)]);
+  const { view, branches } = project;
+  const oldTip = await keptTip(project, branch);
+  const own = await requireAtOldTip(project, branch, oldTip, remote);
+  // Commits of main that are not pushed yet must not be published by way of this branch.
+  const pushed = branches.find((other) => other.name === MAIN && other.remote && other.remote === remote)?.id;
+  const isUsable = pushed !== undefined && (await view.leadsTo(view.prime, pushed)) && (await view.isOnMain(pushed));
+  const main = isUsable ? pushed : view.mainTip;
+  await identity(clone, 'committer');
+  const gitSigner = await chooseSignatory(clone, await policyOfCommit(clone.repository, main), options, questions);
+  const description = Buffer.from(
+    `Adopt ${branch}\n\nIt goes on from its old tip, under the project's keys and rules.`,
+  );
+  const tree = await treeOf(clone, oldTip, main);
+  const commit = await writePlainCommit(clone, { tree, parents: [main, oldTip], description, gitSigner });
+  const ref = BRANCHES + branch;
+  const verdict = await view.commitVerdict(commit, branch);
+  if (verdict.status === 'refused') throw new Refused({ ...verdict.refusal, ref });
+  await fastForward(clone, ref, { from: own, to: commit, reason: 'adopt' });
+  if (remote !== undefined) await setUpstream(clone, branch, remote);
+  return { branch, commit, main, oldTip, account: gitSigner.account ?? null, remote: remote ?? null };
+}
