@@ -5,14 +5,13 @@ import { resolve } from 'node:path';
 import { DehubError, UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { get, type Response } from '../http/request.js';
-import { pgpBlocks } from '../keys/pgp-packets.js';
-import { hasSecretKey, readKeys } from '../keys/read-keys.js';
+import { hasSecretKey } from '../keys/read-keys.js';
 import { LIMITS } from '../limits.js';
-import { type KeyFile, splitKeys } from '../policy/edit/key-texts.js';
 import { messageOf } from '../refusal.js';
 import { exportPgpKey } from '../signing/gpg-keyring.js';
 import { expandHome, readSigningSettings } from '../signing/settings.js';
 import { quoted } from '../text.js';
+import { type FoundKeys, keysHandedOver } from './key-forms.js';
 
 export interface KeyOptions {
   key?: string[];
@@ -20,13 +19,9 @@ export interface KeyOptions {
   keybase?: string;
 }
 
-export interface FoundKeys {
-  files: KeyFile[];
-  /** A sentence for each key that was passed over. */
-  problems: string[];
-}
-
 const FETCH_TIMEOUT_MS = 30_000;
+/** The key itself, where a file's name is expected. */
+const LITERAL = /(ssh|ecdsa|sk)-\S+\s+AAAA|-{4}[- ]BEGIN |^AAAA\S{60}|^PuTTY-User-Key/;
 
 async function bodyOf(response: Response): Promise<Buffer> {
   const chunks: Uint8Array[] = [];
@@ -58,13 +53,13 @@ async function download(address: string, place: Clone): Promise<Buffer> {
 async function bytesOf(clone: Clone, source: string): Promise<Buffer> {
   const { cwd, env } = clone;
   if (/^[a-z]+:\/\//i.test(source)) return download(source, clone);
-  if (/^(ssh|ecdsa|sk)-\S+ AAAA|^-----BEGIN /.test(source)) return Buffer.from(source);
+  if (LITERAL.test(source)) return Buffer.from(source);
   const path = resolve(cwd, expandHome(source, env));
   const stats = await stat(path).catch(() => undefined);
   if (stats && stats.size > LIMITS.keyFileBytes)
     throw new DehubError('bad-file', `${quoted(source)} is larger than 8 MiB, so it is no key file.`);
   if (stats && !stats.isDirectory()) return readFile(path);
-  if (/^[./~]|\.(pub|asc|gpg|key)$/.test(source))
+  if (/^[./~]|\.(pub|asc|gpg|key|pem|ppk|txt|json)$/.test(source))
     throw new DehubError(
       'not-found',
       `There is no file ${quoted(source)}. Give a public key file, a gpg selector, or an https URL.`,
@@ -72,19 +67,17 @@ async function bytesOf(clone: Clone, source: string): Promise<Buffer> {
   return Buffer.from(await exportPgpKey(source, await readSigningSettings(cwd, env)));
 }
 
+const nameOf = (source: string): string => (LITERAL.test(source) ? 'that text' : quoted(source));
+
 async function keysIn(source: string, bytes: Buffer): Promise<FoundKeys> {
   if (hasSecretKey(bytes)) {
     throw new DehubError(
       'key-unusable',
-      `STOP: ${source.startsWith('-----') ? 'that text' : quoted(source)} holds a SECRET key. Nothing was stored. Never put it in a repository or send it to anyone.\n` +
-        'Give the public key instead: the .pub file beside an SSH key, or the output of `gpg --armor --export`.',
+      `STOP: ${nameOf(source)} holds a SECRET key. Nothing was stored. Never put it in a repository or send it to anyone.\n` +
+        'Give the public key instead: the .pub file beside an SSH key (`ssh-keygen -y -f FILE` prints it, and `puttygen FILE -L` for PuTTY), or the output of `gpg --armor --export`.',
     );
   }
-  const kind = pgpBlocks(bytes).length > 0 ? 'pgp' : 'ssh';
-  const files = await splitKeys(kind, bytes);
-  const { problems } = await readKeys(kind, bytes);
-  // Whatever else a file holds, such as a web page, is no use to list line by line.
-  return { files, problems: files.length === 0 && kind === 'ssh' ? problems.slice(0, 1) : problems };
+  return keysHandedOver(bytes);
 }
 
 function profileAddresses({ env }: Clone, { github, keybase }: KeyOptions): string[][] {
@@ -110,7 +103,7 @@ export async function findKeys(clone: Clone, options: KeyOptions): Promise<Found
       const problems = found.flatMap(({ problems }) => problems).join(' ');
       throw new DehubError(
         'key-unusable',
-        `There is no usable public key in ${sources.map(quoted).join(' or ')}. ${problems}`,
+        `There is no usable public key in ${sources.map(nameOf).join(' or ')}. ${problems}`,
       );
     }
     all.files.push(...usable.flatMap(({ files }) => files));

@@ -10,6 +10,7 @@ import type { Block } from './pgp-packets.js';
 import {
   flawOf,
   issuerOf,
+  type KeyPacket,
   madeBy,
   type PgpSignature,
   signedForm,
@@ -52,51 +53,77 @@ async function checkBinding(
   throw badKey('it has no valid binding with a back-signature');
 }
 
+/** A subkey that is marked for signing. It may sign unless it has a `fault`. */
+type Subkey = { key: UsableKeyPacket; term: Term } | { key: KeyPacket; fault: string; isRevoked: boolean };
+
+/** What gpg goes by when it chooses a part to sign with. It decides no verdict. */
+interface Term {
+  signs: boolean;
+  /** In milliseconds; infinite for a key that does not expire. */
+  ends: number;
+}
+
+interface Statement {
+  signature: PgpSignature;
+  covered: Buffer;
+}
+
+/** What the newest valid statement of the primary key says about `key`. */
+async function termOf(primary: UsableKeyPacket, key: KeyPacket, statements: Statement[]): Promise<Term> {
+  const newestFirst = statements
+    .filter(({ signature }) => issuerOf(signature) === primary.id && signature.signatureType !== TYPE.certRevocation)
+    .sort((left, right) => Number(right.signature.created) - Number(left.signature.created));
+  for (const { signature, covered } of newestFirst.slice(0, 8)) {
+    if (!(await isSound(primary, signature, covered))) continue;
+    const { keyFlags, keyExpirationTime: seconds } = signature;
+    return {
+      signs: !keyFlags || ((keyFlags[0] ?? 0) & enums.keyFlags.signData) !== 0,
+      ends: seconds ? Number(key.packet.created) + seconds * 1000 : Number.POSITIVE_INFINITY,
+    };
+  }
+  return { signs: true, ends: Number.POSITIVE_INFINITY };
+}
+
 async function signingSubkeys(
   primary: UsableKeyPacket,
   certificate: Certificate,
   revocations: PgpSignature[],
-  problems: string[],
-): Promise<UsableKeyPacket[]> {
+): Promise<Subkey[]> {
   const candidates = [...certificate.subkeys.values()].filter(({ signatures }) => signatures.some(allowsSigning));
   if (candidates.length * revocations.length > MAX_SUBKEY_REVOCATION_CHECKS) {
     throw badKey('it has too many subkeys and revocations; export it without those that are no longer used');
   }
-  const subkeys: UsableKeyPacket[] = [];
+  const subkeys: Subkey[] = [];
   for (const { key, signatures } of candidates) {
+    let revoked = false;
     try {
+      const covered = Buffer.concat([signedForm(primary), signedForm(key)]);
+      revoked = await isRevoked(primary, covered, revocations);
+      if (revoked) throw badKey('it is revoked');
       const subkey = usable(key);
-      const covered = Buffer.concat([signedForm(primary), signedForm(subkey)]);
       await checkBinding(primary, subkey, signatures.filter(allowsSigning), covered);
-      if (await isRevoked(primary, covered, revocations)) throw badKey('it is revoked');
-      subkeys.push(subkey);
+      const bindings = signatures.map((signature) => ({ signature, covered }));
+      subkeys.push({ key: subkey, term: await termOf(primary, subkey, bindings) });
     } catch (error) {
-      problems.push(`Subkey ${key.id} of PGP key ${primary.id} is unusable: ${messageOf(error)}.`);
+      const fault = `Subkey ${key.id} of PGP key ${primary.id} is unusable: ${messageOf(error)}.`;
+      subkeys.push({ key, fault, isRevoked: revoked });
     }
   }
   return subkeys;
 }
 
-/** What the newest valid self-signature says. */
-async function expiryOf(primary: UsableKeyPacket, { users, directSignatures }: Certificate): Promise<Date | undefined> {
-  const statements = [
+function selfSignatures(primary: UsableKeyPacket, { users, directSignatures }: Certificate): Statement[] {
+  const key = signedForm(primary);
+  return [
     ...users.flatMap(({ userId, signatures }) => {
-      const about = [Buffer.of(0xb4), bigEndian(userId.length, 4), userId];
-      return signatures.map((signature) => ({ signature, about }));
+      const covered = Buffer.concat([key, Buffer.of(0xb4), bigEndian(userId.length, 4), userId]);
+      return signatures.map((signature) => ({ signature, covered }));
     }),
     // In a version 4 key, a direct signature that names no expiry leaves the matter to the user ids.
     ...directSignatures
       .filter(({ version, keyExpirationTime }) => version === 6 || keyExpirationTime !== null)
-      .map((signature) => ({ signature, about: [] })),
-  ]
-    .filter(({ signature }) => issuerOf(signature) === primary.id && signature.signatureType !== TYPE.certRevocation)
-    .sort((left, right) => Number(right.signature.created) - Number(left.signature.created));
-  for (const { signature, about } of statements.slice(0, 8)) {
-    if (!(await isSound(primary, signature, Buffer.concat([signedForm(primary), ...about])))) continue;
-    const seconds = signature.keyExpirationTime;
-    return seconds ? new Date(Number(primary.packet.created) + seconds * 1000) : undefined;
-  }
-  return undefined;
+      .map((signature) => ({ signature, covered: key })),
+  ];
 }
 
 async function readCertificate(
@@ -107,9 +134,31 @@ async function readCertificate(
   const primary = usable(certificate.primary);
   const ofType = (type: number): PgpSignature[] => revocations.filter(({ signatureType }) => signatureType === type);
   if (await isRevoked(primary, signedForm(primary), ofType(TYPE.keyRevocation))) throw badKey('it is revoked');
-  const subkeys = await signingSubkeys(primary, certificate, ofType(TYPE.subkeyRevocation), problems);
+  const subkeys = await signingSubkeys(primary, certificate, ofType(TYPE.subkeyRevocation));
+  const good = subkeys.filter((subkey) => 'term' in subkey);
+  const own = await termOf(primary, primary, selfSignatures(primary, certificate));
+  const signing = [own, ...good.map(({ term }) => term)].filter(({ signs }) => signs);
+  // gpg takes the newest subkey that is not revoked, so the others are no cause for a warning.
+  const newest = good.reduce((time, { key }) => Math.max(time, Number(key.packet.created)), -1);
+  const retired: string[] = [];
+  for (const subkey of subkeys.filter((each) => 'fault' in each)) {
+    const isReplaced = subkey.isRevoked || Number(subkey.key.packet.created) < newest;
+    (isReplaced && signing.length > 0 ? retired : problems).push(subkey.fault);
+  }
+  const lastEnd = signing.reduce((time, { ends }) => Math.max(time, ends), 0) || own.ends;
+  const expires = new Date(Math.min(own.ends, lastEnd));
   const labels = [...new Set(certificate.users.map(({ userId }) => userId.toString()))];
-  return pgpPublicKey(primary, subkeys, labels, await expiryOf(primary, certificate));
+  const key = pgpPublicKey(
+    primary,
+    good.map(({ key }) => key),
+    labels,
+    Number.isNaN(Number(expires)) ? undefined : expires,
+  );
+  return {
+    ...key,
+    ...(retired.length > 0 && { retired }),
+    ...(signing.length === 0 && subkeys.length === 0 && { cannotSign: true }),
+  };
 }
 
 export async function readPgpBlocks(blocks: Block[]): Promise<KeyText> {

@@ -18,8 +18,12 @@ export interface PublicKey {
   labels: string[];
   /** An SSH key's type and key, as a .pub file spells them. */
   sshLine?: string;
-  /** Decides nothing: it is only ever shown as a warning. */
+  /** When the last part that is meant for signing expires. Like the next two, it is only ever shown, and decides nothing. */
   expires?: Date;
+  /** No part of it is marked for signing. */
+  cannotSign?: boolean;
+  /** A sentence for each unusable subkey that another part has replaced. */
+  retired?: string[];
   /** Whether `pubKeyId` names this key or one of its usable subkeys. */
   answersTo(pubKeyId: string): boolean;
   /** Throws only for a plugin, when it fails. `namespace` concerns SSH keys alone, and is `dehub` unless given. */

@@ -33,6 +33,7 @@ function accountKeys(policy: Policy, account: string, { type, pubKeyId }: Creden
   const cause = `Account ${quoted(account)} has no ${lacking}.`;
   const details = [
     ...keys.slice(0, 10).map(({ id, algorithm }) => `It has ${id} (${algorithm}).`),
+    ...keys.flatMap(({ retired = [] }) => retired).slice(0, 5),
     ...policy.warnings.filter((warning) => warning.includes(quoted(account))).slice(0, 5),
   ];
   const remedy = `Sign with a key that the account lists, or add this key in an earlier commit (dehub account add). ${later}`;

@@ -31,15 +31,12 @@ const env = {
   GNUPGHOME: dora.home,
   DEHUB_GITHUB_URL: site,
   DEHUB_KEYBASE_URL: site,
+  GIT_SSL_CAINFO: join(trust, 'ca.pem'),
 };
-
-// Node reads this only as it starts, so it costs a process, and only the commands that fetch a key get it.
-const fetching = { ...env, NODE_EXTRA_CA_CERTS: join(trust, 'ca.pem') };
-const envFor = (args) => (args.some((arg) => /^(https:|--github|--keybase)/.test(arg)) ? fetching : env);
 
 function project(people, rules) {
   const cwd = plainRepository(policyFiles(people, rules));
-  const account = (...args) => dehub(['account', ...args], { cwd, env: envFor(args) });
+  const account = (...args) => dehub(['account', ...args], { cwd, env });
   const keys = async () => {
     const { accounts } = JSON.parse((await account('list', '--json')).stdout);
     return Object.fromEntries(accounts.map(({ id, keys }) => [id, keys.map((key) => key.id)]));

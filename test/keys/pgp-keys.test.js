@@ -139,7 +139,10 @@ t.test('a revoked subkey is lost even beside an older copy, and its sibling is n
   ]) {
     const { keys, problems } = await read(text);
     t.notOk(keys[0].answersTo(erin.subkeyId));
-    t.match(problems, [new RegExp(`${erin.subkeyId}.*revoked`)]);
+    t.match(
+      { problems, retired: keys[0].retired },
+      { problems: { length: 0 }, retired: [new RegExp(`${erin.subkeyId}.*revoked`)] },
+    );
     t.strictSame(await check(keys[0], DATA, erin.sign(DATA)), { valid: true });
   }
 });

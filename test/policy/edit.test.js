@@ -201,5 +201,5 @@ t.test("a subkey stays revoked when its revocation stood behind somebody else's 
   const { body } = pgpBlocks(dora.gpg(['--export']))[0].packets.find(({ tag, body }) => tag === 2 && body[1] === 0x28);
   const ring = Buffer.concat([before, erin.gpg(['--export']), Buffer.of(0xc2, body.length), body]);
   const [file] = await splitKeys('pgp', ring);
-  t.match((await readKeys('pgp', file.bytes)).problems, [/Subkey .* is revoked/]);
+  t.match((await readKeys('pgp', file.bytes)).keys[0].retired, [/Subkey .* is revoked/]);
 });

@@ -20,7 +20,8 @@ export function checkAccountId(id: string): void {
 }
 
 export function keyFilePath(id: string, kind: KeyKind, serial = 1): string {
-  const name = id.replace(/^\.|[^\w.-]/g, '_');
+  // Windows cannot check out a file that is named as one of its devices.
+  const name = id.replace(/^\.|[^\w.-]|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))/gi, '_');
   return `.dehub/${name}${serial === 1 ? '' : `-${serial}`}.${kind === 'pgp' ? 'asc' : 'pub'}`;
 }
 
@@ -35,10 +36,24 @@ export function accountIn(draft: Draft, id: string): AccountEntry {
   );
 }
 
-const isNamed = (draft: Draft, path: string): boolean =>
+/** Names that macOS and Windows take for one file, and people for one name. */
+const isAlike = (one: string, other: string): boolean =>
+  one.normalize().toLowerCase() === other.normalize().toLowerCase();
+
+const isNamed = (draft: Draft, path: string, isSame = (one: string, other: string) => one === other): boolean =>
   draft.accounts.some(({ signifiers }) =>
-    signifiers.some((signifier) => 'path' in signifier && signifier.path === path),
+    signifiers.some((signifier) => 'path' in signifier && isSame(signifier.path, path)),
   );
+
+/** A slip in the spelling would make a second account, which counts as a second signer. */
+function requireNoLookAlike({ accounts }: Draft, id: string): void {
+  const alike = accounts.find((entry) => isAlike(entry.id, id));
+  if (!alike || accounts.some((entry) => entry.id === id)) return;
+  throw new DehubError(
+    'already-exists',
+    `There is an account ${quoted(alike.id)}, which differs from ${quoted(id)} only in how its letters are written. Use that id, or for another person a different name.`,
+  );
+}
 
 async function keyFilesOf(draft: Draft, signifier: Signifier): Promise<KeyFile[]> {
   if (signifier.source === 'inline') return splitKeys(signifier.kind, Buffer.from(signifier.body));
@@ -52,7 +67,7 @@ async function store(draft: Draft, id: string, { kind, bytes }: KeyFile): Promis
   for (let serial = 1; ; serial++) {
     const path = keyFilePath(id, kind, serial);
     const there = await draft.read(path, LIMITS.keyFileBytes);
-    if (isNamed(draft, path) || there === 'too-large') continue;
+    if (isNamed(draft, path, isAlike) || there === 'too-large') continue;
     const held = there === 'missing' ? undefined : await splitKeys(kind, there);
     if (held && !(held.length === 1 && held[0]?.bytes.equals(bytes))) continue;
     draft.changes.set(path, bytes);
@@ -86,6 +101,7 @@ export interface AddedKey {
 }
 
 export async function addKey(draft: Draft, id: string, file: KeyFile): Promise<AddedKey> {
+  requireNoLookAlike(draft, id);
   const { key, bytes } = file;
   const isSame = (other: PublicKey): boolean => other.fingerprint === key.fingerprint;
   for (const [index, signifier] of (draft.accounts.find((entry) => entry.id === id)?.signifiers ?? []).entries()) {

@@ -19,13 +19,19 @@ export function* keyWarnings({ accounts, warnings }: Policy, now: Date): Generat
         const problem = `${quoted(id)} and ${quoted(owner)} share the key ${key.id}, so its holder counts as two signers.`;
         yield { code: 'shared-key', line, problem, advice: 'Remove it from one: `dehub account remove ID --key KEY`.' };
       }
+      if (key.cannotSign) {
+        const problem = `the key ${key.id} of ${quoted(id)} has no part that is meant for signing, so gpg does not sign with it.`;
+        const advice = `Its owner can add one with \`gpg --quick-add-key ${key.fingerprint} ed25519 sign\`. Then store the key again.`;
+        yield { code: 'unusable-key', line, problem, advice };
+      }
       if (key.expires === undefined || key.expires.getTime() > now.getTime() + SOON_MS) continue;
       const when = `${key.expires > now ? 'expires' : 'expired'} on ${key.expires.toISOString().slice(0, 10)}`;
       yield {
         code: 'expired-key',
         line,
         problem: `the key ${key.id} of ${quoted(id)} ${when}. dehub still accepts it, but gpg does not sign with an expired key.`,
-        advice: 'Extend it with `gpg --quick-set-expire`, then store it again with `dehub account add ID --key KEY`.',
+        advice:
+          'Extend it and its signing subkey with `gpg --quick-set-expire`, then store it again with `dehub account add ID --key KEY`.',
       };
     }
   }
