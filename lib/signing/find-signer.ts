@@ -1,7 +1,9 @@
 // Which account of a policy the user can sign as.
+
 import { DehubError } from '../errors.js';
 import type { Account, Policy } from '../policy/types.js';
 import { quoted, shorten } from '../text.js';
+import { hasAddress } from './program-signer.js';
 import { signingKeyFor, signingKeysAmong } from './signing-keys.js';
 import type { SigningKey, SigningSettings } from './types.js';
 
@@ -24,7 +26,7 @@ export class SeveralSigners extends DehubError {
 }
 
 const WHERE =
-  'dehub looks in gpg, ssh-agent, ~/.ssh and user.signingkey; for a key elsewhere, run `git config dehub.signingKey PATH`.';
+  'dehub looks in gpg, ssh-agent, ~/.ssh, user.signingkey and gpg.ssh.defaultKeyCommand; for a key elsewhere, run `git config dehub.signingKey PATH`.';
 
 function namesOf(ids: Iterable<string>): string {
   return shorten([...ids].join(', '), 300);
@@ -72,7 +74,9 @@ export async function findSigner(policy: Policy, settings: SigningSettings, as?:
   }
   const all = await signersAtHand(policy, settings);
   const preferred = all.filter(({ key }) => key.preferred);
-  const choices = preferred.length > 0 ? preferred : all;
+  const { committerAddress: address } = settings;
+  const committers = all.filter(({ key }) => address && hasAddress(key.publicKey, address));
+  const choices = [preferred, committers].find(({ length }) => length > 0) ?? all;
   if (choices.length > 1) throw new SeveralSigners(choices);
   if (choices[0]) return choices[0];
   throw new DehubError(

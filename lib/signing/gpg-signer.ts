@@ -57,7 +57,7 @@ function runGpg(settings: SigningSettings, part: GpgPart, data: Uint8Array): Pro
 }
 
 /** A `local-user` line in gpg.conf adds a signature of its own, so ours is picked out. */
-async function ownSignature(
+export async function ownSignature(
   output: Buffer,
   data: Uint8Array,
   publicKey: PublicKey,

@@ -1,17 +1,27 @@
+import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import { tryGit } from '../git/process.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
 import { lastWords } from './run-tool.js';
 import type { SigningSettings } from './types.js';
 
-const NAMES = '^(gpg\\.((openpgp|ssh)\\.)?program|user\\.signingkey|dehub\\.(account|signingkey))$';
+const NAMES =
+  '^(gpg\\.(((openpgp|ssh)\\.)?program|format|ssh\\.defaultkeycommand)|user\\.(signingkey|email)|committer\\.email|dehub\\.(account|signingkey))$';
 
 export const homeOf = (env: NodeJS.ProcessEnv): string => env.HOME ?? homedir();
 
 export function expandHome(path: string, env: NodeJS.ProcessEnv): string {
   return path.startsWith('~/') ? join(homeOf(env), path.slice(2)) : path;
+}
+
+/** git runs at the top of the work tree, so that is where a key's relative path starts. */
+async function fromTop(key: string | undefined, cwd: string, env: NodeJS.ProcessEnv): Promise<string | undefined> {
+  if (key === undefined || isAbsolute(key) || /^(~|key::|ssh-)/.test(key)) return key;
+  const { stdout } = await tryGit(['rev-parse', '--show-cdup'], { cwd, env });
+  const path = resolve(cwd, stdout.toString().trim(), key);
+  return existsSync(path) ? path : key;
 }
 
 /** Works outside a repository too. `dehub.signingKey` is for a clone whose key is not the one that git signs with. */
@@ -24,12 +34,17 @@ export async function readSigningSettings(cwd: string, env: NodeJS.ProcessEnv = 
     const [name = '', ...lines] = entry.split('\n');
     values.set(name.replace('.openpgp.', '.'), lines.join('\n') || undefined);
   }
+  const format = values.get('gpg.format') ?? 'openpgp';
+  const gitKey = values.get('user.signingkey');
+  const address = env.GIT_COMMITTER_EMAIL || values.get('committer.email') || values.get('user.email') || env.EMAIL;
   return {
     cwd,
     env,
     gpgProgram: expandHome(values.get('gpg.program') ?? 'gpg', env),
     sshProgram: expandHome(values.get('gpg.ssh.program') ?? 'ssh-keygen', env),
-    signingKey: values.get('dehub.signingkey') ?? values.get('user.signingkey'),
+    signingKey: values.get('dehub.signingkey') ?? (format === 'ssh' ? await fromTop(gitKey, cwd, env) : gitKey),
+    sshKeyCommand: format === 'ssh' && !gitKey ? values.get('gpg.ssh.defaultkeycommand') : undefined,
+    committerAddress: format === 'openpgp' && !gitKey ? address : undefined,
     account: values.get('dehub.account'),
   };
 }

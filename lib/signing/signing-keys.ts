@@ -1,10 +1,12 @@
 // Finds the keys that the user can sign with.
+
 import { DehubError } from '../errors.js';
 import { readKeys } from '../keys/read-keys.js';
 import type { PublicKey } from '../keys/types.js';
 import { exportGpgKey, type GpgKey, listGpgKeys, selectGpgKey } from './gpg-keyring.js';
 import { gpgSigningKey } from './gpg-signer.js';
-import { namesSshKey, selectSshIdentity, sshIdentitiesAtHand } from './ssh-identities.js';
+import { programSigningKeys } from './program-signer.js';
+import { defaultSshIdentity, namesSshKey, selectSshIdentity, sshIdentitiesAtHand } from './ssh-identities.js';
 import { sshSigningKey } from './ssh-signer.js';
 import type { SigningKey, SigningSettings } from './types.js';
 
@@ -39,7 +41,12 @@ export async function selectSigningKey(selector: string, settings: SigningSettin
 
 async function sshKeys(settings: SigningSettings): Promise<SigningKey[]> {
   const { signingKey } = settings;
-  const keys = (await sshIdentitiesAtHand(settings)).map((identity) => sshSigningKey(settings, identity, false));
+  const [atHand, byDefault] = await Promise.all([sshIdentitiesAtHand(settings), defaultSshIdentity(settings)]);
+  const keys = atHand.map((identity) => sshSigningKey(settings, identity, false));
+  if (byDefault) {
+    const file = atHand.find(({ publicKey }) => publicKey.id === byDefault.publicKey.id)?.file;
+    keys.unshift(sshSigningKey(settings, { ...byDefault, file }, signingKey === undefined));
+  }
   if (signingKey === undefined || !(await namesSshKey(signingKey, settings))) return keys;
   // A setting left over from another machine must not hide the keys that are here.
   return selectSshKey(signingKey, settings).then(
@@ -50,10 +57,13 @@ async function sshKeys(settings: SigningSettings): Promise<SigningKey[]> {
 
 async function pgpKeys(settings: SigningSettings, listed?: readonly PublicKey[]): Promise<SigningKey[]> {
   const { signingKey, gpgProgram } = settings;
+  const throughProgram = gpgProgram === 'gpg' ? [] : programSigningKeys(settings, listed ?? []);
   const secretKeys = await listGpgKeys(settings, 'secret').catch((error: unknown) => {
     if (error instanceof DehubError && error.code === 'missing-program' && gpgProgram === 'gpg') return [];
+    if (error instanceof DehubError && error.code === 'program-failed' && throughProgram.length > 0) return [];
     throw error;
   });
+  if (secretKeys.length === 0) return throughProgram;
   const namesOne = signingKey !== undefined && secretKeys.length > 0 && !(await namesSshKey(signingKey, settings));
   const named = namesOne ? await listGpgKeys(settings, 'secret', signingKey) : [];
   const found: (SigningKey | undefined)[] = [];

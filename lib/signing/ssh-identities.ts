@@ -6,6 +6,7 @@ import { join, resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import { ByteReader } from '../keys/byte-reader.js';
 import { readKeys } from '../keys/read-keys.js';
+import { certifiedKey } from '../keys/ssh-certificate.js';
 import { sshKeyLine } from '../keys/ssh-key.js';
 import { shellWord } from '../text.js';
 import { runTool } from './run-tool.js';
@@ -15,6 +16,7 @@ import type { SigningSettings } from './types.js';
 
 const LITERAL_KEY = /^(?:key::|(?=(?:ssh|ecdsa|sk)-\S+ AAAA))/;
 const OPENSSH_SECRET = /-----BEGIN OPENSSH PRIVATE KEY-----([^-]+)/;
+const CERTIFICATE = /^\S+-cert-v01@openssh\.com (\S+)/;
 const MAX_KEY_FILE_BYTES = 64 * 1024;
 
 function isSmallFile(path: string): boolean {
@@ -35,7 +37,18 @@ export async function namesSshKey(selector: string, settings: SigningSettings): 
   return isSmallFile(path) && /PRIVATE KEY-----|^(ssh|ecdsa|sk)-/m.test(await readFile(path, 'latin1'));
 }
 
+function plainKeyOf(certificate: string): string | undefined {
+  try {
+    return sshKeyLine(certifiedKey(Buffer.from(certificate, 'base64')).blob);
+  } catch {
+    return undefined;
+  }
+}
+
 async function identityOf(text: string, file?: string): Promise<SshIdentity> {
+  const [certificate, base64] = CERTIFICATE.exec(text) ?? [];
+  const plain = base64 && plainKeyOf(base64);
+  if (plain) return { ...(await identityOf(plain, file)), certificate };
   const { keys, problems } = await readKeys('ssh', Buffer.from(text));
   const [publicKey] = keys;
   const name = file ?? 'That SSH key';
@@ -67,7 +80,8 @@ async function secretFileIdentity(file: string): Promise<SshIdentity | undefined
 export async function selectSshIdentity(selector: string, settings: SigningSettings): Promise<SshIdentity> {
   if (LITERAL_KEY.test(selector)) return identityOf(selector.replace(LITERAL_KEY, ''));
   const path = pathOf(selector, settings);
-  const secretFile = path.replace(/\.pub$/, '');
+  const unsuffixed = path.replace(/\.pub$/, '');
+  const secretFile = existsSync(unsuffixed) ? unsuffixed : path.replace(/(-cert)?\.pub$/, '');
   if (!isSmallFile(path)) {
     const make = `, or make one: \`ssh-keygen -t ed25519 -f ${shellWord(secretFile)}\``;
     // Never suggest writing over a key whose public half is all that is missing.
@@ -86,6 +100,18 @@ export async function selectSshIdentity(selector: string, settings: SigningSetti
     'key-unusable',
     `ssh-keygen needs this key's public half beside it. Run \`ssh-keygen -y -f ${word} > ${word}.pub\`.`,
   );
+}
+
+/** As in git, the first line that `gpg.ssh.defaultKeyCommand` prints. A command that fails must not hide other keys. */
+export async function defaultSshIdentity({
+  sshKeyCommand,
+  cwd,
+  env,
+}: SigningSettings): Promise<SshIdentity | undefined> {
+  if (sshKeyCommand === undefined) return undefined;
+  const { ok, stdout } = await runTool('sh', ['-c', sshKeyCommand], { cwd, env });
+  const [line = ''] = stdout.toString().split('\n');
+  return ok ? identityOf(line.replace(LITERAL_KEY, '')).catch(() => undefined) : undefined;
 }
 
 /** Keys that are weak or unreadable are left out. Those in the agent come first, since they ask for nothing. */

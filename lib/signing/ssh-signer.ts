@@ -2,6 +2,7 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DehubError } from '../errors.js';
+import { sshFields } from '../keys/ssh-key.js';
 import { CREDENTIAL_NAMESPACE } from '../keys/ssh-signature.js';
 import type { PublicKey } from '../keys/types.js';
 import { shellWord } from '../text.js';
@@ -12,6 +13,8 @@ export interface SshIdentity {
   publicKey: PublicKey;
   /** The public key as a line of a .pub file. */
   line: string;
+  /** An agent may hold the key only together with this certificate. */
+  certificate?: string;
   /** What to give ssh-keygen. A key that only the agent holds has none. */
   file?: string;
 }
@@ -38,7 +41,7 @@ async function runSshKeygen(
     const dataFile = join(folder, 'data');
     const keyFile = identity.file ?? join(folder, 'key.pub');
     await writeFile(dataFile, data);
-    if (!identity.file) await writeFile(keyFile, `${identity.line}\n`, { mode: 0o600 });
+    if (!identity.file) await writeFile(keyFile, `${identity.certificate ?? identity.line}\n`, { mode: 0o600 });
     await withTerminal(settings.env, async (terminal) => {
       // A hardware key asks to be touched, which the user has to see.
       const options = { cwd: settings.cwd, env: settings.env, terminal, speaks: identity.line.startsWith('sk-') };
@@ -56,19 +59,29 @@ async function runSshKeygen(
   }
 }
 
+/** A signature names the certificate that it was made with, and accounts list plain keys. That field is not signed. */
+function withPlainKey(signature: Buffer, { line, certificate }: SshIdentity): Buffer {
+  if (certificate === undefined) return signature;
+  const fieldOf = (key: string): Buffer => sshFields(Buffer.from(key.split(' ')[1] ?? '', 'base64'));
+  const named = fieldOf(certificate);
+  const at = signature.indexOf(named);
+  if (at === -1) return signature;
+  return Buffer.concat([signature.subarray(0, at), fieldOf(line), signature.subarray(at + named.length)]);
+}
+
 export function sshSigningKey(settings: SigningSettings, identity: SshIdentity, preferred: boolean): SigningKey {
   const { publicKey, line, file } = identity;
   return {
     kind: 'ssh',
     id: publicKey.id,
     label: ['SSH', publicKey.algorithm, publicKey.id, ...publicKey.labels, `(${file ?? 'in ssh-agent'})`].join(' '),
-    selector: file ?? `key::${line}`,
+    selector: file ?? `key::${identity.certificate ?? line}`,
     preferred,
     expired: false,
     publicKey,
     exportPublicKey: async () => `${line}\n`,
     async sign(data, namespace = CREDENTIAL_NAMESPACE) {
-      const body = await runSshKeygen(settings, identity, data, namespace);
+      const body = withPlainKey(await runSshKeygen(settings, identity, data, namespace), identity);
       const check = await publicKey.verify(data, body, publicKey.id, namespace);
       if (check.valid) return { kind: 'ssh', pubKeyId: publicKey.id, body };
       throw new DehubError(

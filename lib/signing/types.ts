@@ -8,6 +8,10 @@ export interface SigningSettings {
   sshProgram: string;
   /** The key to prefer: a gpg selector, the path of an SSH key, or an SSH public key itself. */
   signingKey?: string;
+  /** git's `gpg.ssh.defaultKeyCommand`, if git would run it. */
+  sshKeyCommand?: string;
+  /** The address by which git would have gpg choose a key, if it would. */
+  committerAddress?: string;
   /** The account that this clone signs as. */
   account?: string;
   /** Given to gpg and ssh-keygen, so GNUPGHOME and SSH_AUTH_SOCK count. */
