@@ -1,4 +1,4 @@
-# Any Debian-based image with Node 20.15 or later and npm, whose git is 2.36 or later.
+# Any Debian-based image with Node 20.19 or later and npm, whose git is 2.36 or later.
 ARG BASE_IMAGE=node:24-bookworm-slim
 
 FROM ${BASE_IMAGE} AS build
