@@ -2,7 +2,7 @@
 
 import { UsageError } from '../lib/errors.js';
 import type { Branch, Clone } from '../lib/git/clone.js';
-import { BRANCHES, readRef, TAGS } from '../lib/git/refs.js';
+import { BRANCHES, MAIN, readRef, TAGS } from '../lib/git/refs.js';
 import { branchesHolding, commitOf } from '../lib/git/revisions.js';
 import { quoted, shortId } from '../lib/text.js';
 import type { Target } from '../lib/verify/history.js';
@@ -15,8 +15,10 @@ export interface Selection {
 
 /** The branch that a bare commit is verified for: main if it is there, or else the one branch that has it. */
 async function branchHolding(clone: Clone, id: string): Promise<string> {
-  const { names, likely, checkedOut } = await branchesHolding(clone, id);
+  const { names, merges, likely, checkedOut } = await branchesHolding(clone, id);
   if (likely !== undefined) return likely;
+  const merging = [MAIN, checkedOut, ...merges.keys()].find((name) => name !== undefined && merges.has(name));
+  if (merging !== undefined && names.size === 0) return merging;
   if (checkedOut !== undefined && names.size === 0) return checkedOut;
   const [only, second] = names;
   if (only !== undefined && second === undefined) return only;
@@ -62,4 +64,9 @@ export async function chosenTarget(
   const name = branch ?? named?.name ?? (await branchHolding(clone, id));
   const since = start === undefined ? undefined : await commitOf(clone, start || 'HEAD');
   return { ref: named?.name === name ? named.ref : `${BRANCHES}${name}`, id, branch: name, since };
+}
+
+/** For a command that judges a commit for a branch which has only merged it in. */
+export function mergedInCaveat(id: string, merge: string, branch: string): string {
+  return `Commit ${shortId(id)} is not on ${branch}: ${shortId(merge)} merges it in, and the rules judge only that merge. This asks whether it could stand there by itself.`;
 }

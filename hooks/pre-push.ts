@@ -3,7 +3,7 @@
 import { text } from 'node:stream/consumers';
 import { Clone } from '../lib/git/clone.js';
 import { isZeroId } from '../lib/git/ids.js';
-import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../lib/git/refs.js';
+import { BRANCHES, MAIN_REF, TAGS } from '../lib/git/refs.js';
 import { refusalOf } from '../lib/refusal.js';
 import type { Pusher, RefUpdate, RefusedPush } from '../lib/verify/push.js';
 import { admissionMessage } from './messages.js';
@@ -39,9 +39,11 @@ async function remoteRefs(
   const refs = new Map<string, string>();
   for (const [ref, id] of listed) if (await clone.repository.tryObject(id, 0)) refs.set(ref, id);
   if (updates.some(({ ref }) => listed.has(ref) && !refs.has(ref))) return undefined;
-  if (refs.has(MAIN_REF) || !listed.has(MAIN_REF)) return refs;
-  const lastFetched = await clone.resolveCommit(`refs/remotes/${remote}/${MAIN}`);
-  return lastFetched === undefined ? undefined : refs.set(MAIN_REF, lastFetched);
+  // Where a branch has moved on, what was last fetched of it stands in. A new tag may rest on any branch.
+  for (const { name, id } of (await clone.branches()).filter((branch) => branch.remote === remote)) {
+    if (listed.has(BRANCHES + name) && !refs.has(BRANCHES + name)) refs.set(BRANCHES + name, id);
+  }
+  return refs.has(MAIN_REF) || !listed.has(MAIN_REF) ? refs : undefined;
 }
 
 /** Only the remote knows whom it takes the pusher for, so a push goes ahead if any of these could make it. */

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
+import { BRANCHES } from '../../lib/git/refs.js';
 import { shownAddress } from '../../lib/sync/address.js';
 import type { CloneOptions } from '../../lib/sync/clone.js';
 import { plural } from '../../lib/text.js';
 import { withProgress } from '../progress.js';
 import { setUpLines } from '../setup/lines.js';
 import { gatewayOption, primeOption } from '../sync/options.js';
-import { reportDoubts, trustLines } from '../sync/report.js';
+import { reportDoubts, trustLines, warnOfKept } from '../sync/report.js';
 import { say } from '../terminal/say.js';
 
 export function define(command: Command): void {
@@ -31,6 +32,7 @@ Examples:
         cloneVerified(address, { ...options, cwd: process.cwd(), dir: name, onProgress }),
       );
       reportDoubts(fetched);
+      if (options.branch && fetched.kept.includes(BRANCHES + options.branch)) warnOfKept(options.branch);
       say(`Cloned ${shownAddress(url)} into ${dir}: verified ${plural(fetched.commits, 'commit')}.`);
       for (const line of trustLines(trust)) say(line);
       for (const line of setUpLines(fetched.setUp)) say(line);

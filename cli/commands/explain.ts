@@ -23,9 +23,15 @@ async function explain(clone: Clone, revision: string | undefined, options: Expl
     );
   const isPlan =
     revision === undefined && (describesAnAct || [branch, signer, anonymous].some((value) => value !== undefined));
-  const { policy, act, subject, source, commit } = await (isPlan
-    ? aboutPlan(clone, options)
-    : aboutCommit(clone, revision ?? 'HEAD', options));
+  const {
+    policy,
+    act,
+    subject,
+    source,
+    commit,
+    facts,
+    notes = [],
+  } = await (isPlan ? aboutPlan(clone, options) : aboutCommit(clone, revision ?? 'HEAD', options));
 
   const decision = await decide(policy, act);
   const { allowed, rule } = decision;
@@ -41,9 +47,11 @@ async function explain(clone: Clone, revision: string | undefined, options: Expl
     remedy: remedy || null,
     trace,
     ways: approvers?.ways ?? [],
+    ...facts,
   };
   report(json, data, [
     `${subject}, judged by ${source}:`,
+    ...notes,
     '',
     ...trace.flatMap(traceLines),
     '',

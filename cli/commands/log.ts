@@ -20,7 +20,7 @@ function wholeNumber(value: string): number {
 }
 
 async function printLog(clone: Clone, revision: string | undefined, options: Options): Promise<void> {
-  const [{ readLog }, { entryLine, entryLines }, branches] = await Promise.all([
+  const [{ readLog }, { entryLine, entryLines, mergedInLines }, branches] = await Promise.all([
     import('../../lib/review/clone-log.js'),
     import('../review/print.js'),
     clone.branches(),
@@ -28,17 +28,21 @@ async function printLog(clone: Clone, revision: string | undefined, options: Opt
   let target = await chosenTarget(clone, branches, { revision, branch: options.branch });
   while ('tag' in target) target = await chosenTarget(clone, branches, { revision: `${target.id}^{commit}` });
   const request = { ...target, skip: options.skip, count: options.maxCount };
-  const { commits, more, refusal } = await withProgress((onProgress) =>
+  const { commits, more, refusal, kept } = await withProgress((onProgress) =>
     readLog(clone, branches, { ...request, onProgress }),
   );
   if (options.json) {
-    return console.log(printableJson({ branch: target.branch, verified: !refusal, refusal, commits, more }));
+    return console.log(
+      printableJson({ branch: target.branch, verified: !refusal && !kept, kept, refusal, commits, more }),
+    );
   }
   const shown = commits.map((entry) =>
-    options.oneline ? entryLine(entry) : entryLines(entry, { withRule: true }).join('\n'),
+    [...(options.oneline ? [entryLine(entry)] : entryLines(entry, { withRule: true })), ...mergedInLines(entry)].join(
+      '\n',
+    ),
   );
   if (shown.length > 0) console.log(shown.join(options.oneline ? '\n' : '\n\n'));
-  if (refusal && !commits.some(({ id }) => id === refusal.commit?.id)) process.stderr.write(formatRefusal(refusal));
+  if (refusal && !commits.some(({ status }) => status === 'refused')) process.stderr.write(formatRefusal(refusal));
   if (more) console.error(`There are older commits: add --skip ${options.skip + commits.length}, or a larger -n.`);
 }
 
@@ -46,7 +50,7 @@ export function define(command: Command): void {
   command
     .summary('show history: the signed text, who signed it, and the verdict')
     .description(
-      'Shows commits, newest first. One is "verified" only if all the history under it is too. Dates are not signed.',
+      'Shows commits, newest first. One is "verified" only if all the history under it is too. What a merge brings in is indented under it. Dates are only a claim.',
     )
     .argument('[range]', 'a revision, or A..B (default: HEAD)')
     .option('--branch <name>', 'the branch name to verify the commits for')

@@ -6,7 +6,7 @@ import { withClone } from '../open-clone.js';
 import { withProgress } from '../progress.js';
 import { pinLine } from '../setup/lines.js';
 import { acceptRewriteOption, gatewayOption, pruneOption } from '../sync/options.js';
-import { reportFetchFrom } from '../sync/report.js';
+import { reportFetchFrom, warnOfKept } from '../sync/report.js';
 import { say } from '../terminal/say.js';
 
 async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> {
@@ -23,6 +23,7 @@ async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> 
     }),
   );
   const { branch, tip, outcome } = pulled;
+  if (pulled.kept) warnOfKept(branch);
   if (outcome === 'up-to-date') say(`${branch} is up to date.`);
   if (outcome === 'ahead') say(`${branch} is up to date, and ${plural(pulled.commits, 'commit')} ahead.`);
   if (outcome === 'fast-forwarded') say(`Moved ${branch} to ${shortId(tip)}.`);
@@ -33,10 +34,10 @@ async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> 
 export function define(command: Command): void {
   command
     .summary('fetch and verify, then move the checked-out branch')
-    .description('Runs `dehub fetch`, then fast-forwards the checked-out branch. It never makes a merge.')
+    .description('Runs `dehub fetch`, then fast-forwards the checked-out branch. It makes no merge of its own.')
     .argument('[remote]', "a remote, a URL or a bundle (default: the branch's remote, or origin)")
     .argument('[branch]', 'the branch to follow (default: the upstream, or the one of the same name)')
-    .option('--rebase', 'put your own commits on top of the new ones')
+    .option('--rebase', 'put your own commits and merges on top of the new ones, and sign them again')
     .addOption(acceptRewriteOption())
     .addOption(pruneOption())
     .addOption(gatewayOption())

@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../../lib/errors.js';
-import { formatRefusal, refLabel } from '../../lib/format-refusal.js';
+import { formatRefusals, refLabel } from '../../lib/format-refusal.js';
 import type { Branch, Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
+import { mergeInto } from '../../lib/git/revisions.js';
 import { plural, printableJson, shellWord, shortId } from '../../lib/text.js';
 import type { Target, Verification } from '../../lib/verify/history.js';
 import { refuseWithoutMain } from '../../lib/verify/prime.js';
@@ -10,7 +11,7 @@ import { EXIT_REFUSED } from '../exit-status.js';
 import { withClone } from '../open-clone.js';
 import { withProgress } from '../progress.js';
 import { say, warn } from '../terminal/say.js';
-import { chosenTarget } from '../verify-targets.js';
+import { chosenTarget, mergedInCaveat } from '../verify-targets.js';
 
 interface Options {
   rev?: string;
@@ -21,22 +22,38 @@ interface Options {
   json?: boolean;
 }
 
+const MOST_KEPT_SHOWN = 10;
+
 /** Says what a verdict does not cover, where that could be misread. */
-function caveats([target]: readonly Target[], branches: readonly Branch[], byDefault: boolean): string[] {
+async function caveats(
+  clone: Clone,
+  [target]: readonly Target[],
+  branches: readonly Branch[],
+  byDefault: boolean,
+): Promise<string[]> {
   if (!target || 'tag' in target) return [];
-  if (target.since) return [`${shortId(target.since)} and the commits before it were not checked.`];
+  const unchecked = target.since ? [`${shortId(target.since)} and the commits before it were not checked.`] : [];
   const tip = branches.find(({ ref }) => ref === target.ref);
-  if (!byDefault || !tip || tip.id === target.id) return [];
+  if (tip?.id === target.id) return unchecked;
+  const merge = await mergeInto(clone, target.branch, target.id);
+  if (merge !== undefined) return [...unchecked, mergedInCaveat(target.id, merge, target.branch)];
+  if (target.since || !byDefault || !tip) return unchecked;
   return [`This checked HEAD, not the tip of ${tip.name}. For that, add --rev ${shellWord(tip.name)}.`];
 }
 
 function print({ refs, prime, checkpoint, commits, warnings, verified }: Verification, pinned: boolean): void {
+  let kept = 0;
   for (const verdict of refs) {
     const subject = `${refLabel(verdict.ref)} (${shortId(verdict.id)})`;
-    if (verdict.status === 'refused') process.stderr.write(formatRefusal(verdict.refusal));
-    else
-      say(verdict.status === 'verified' ? `verified ${subject}` : `unverified ${subject}: older than the prime commit`);
+    if (verdict.status === 'refused') continue;
+    if (verdict.status === 'verified') say(`verified ${subject}`);
+    else if (!verdict.kept) say(`unverified ${subject}: older than the prime commit`);
+    else if (++kept <= MOST_KEPT_SHOWN) say(`unverified ${subject}: kept by the prime commit`);
   }
+  if (kept > MOST_KEPT_SHOWN) say(`unverified ${plural(kept - MOST_KEPT_SHOWN, 'more kept ref')}, which --json lists`);
+  process.stderr.write(
+    formatRefusals(refs.flatMap((verdict) => (verdict.status === 'refused' ? verdict.refusal : []))),
+  );
   for (const warning of warnings) warn(warning);
   if (prime) say(`Prime commit ${prime}${pinned ? '' : ' (not pinned: see `dehub trust`)'}`);
   if (checkpoint) say(`Checkpoint ${checkpoint}`);
@@ -63,7 +80,7 @@ async function verify(clone: Clone, range: string | undefined, options: Options)
   const result = await withProgress((onProgress) =>
     verifyInClone(clone, targets, { mains, pin, cache: options.cache, onProgress }),
   );
-  result.warnings.push(...caveats(targets, branches, revision === undefined));
+  result.warnings.push(...(await caveats(clone, targets, branches, revision === undefined)));
   if (options.json) console.log(printableJson(result));
   else print(result, pin !== undefined);
   if (!result.verified) process.exitCode = EXIT_REFUSED;

@@ -5,7 +5,7 @@ import { UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { headOf } from '../../lib/git/objects.js';
 import { MAIN } from '../../lib/git/refs.js';
-import { branchesHolding } from '../../lib/git/revisions.js';
+import { branchesHolding, mergeInto } from '../../lib/git/revisions.js';
 import { workTreeReader } from '../../lib/policy/edit/work-tree.js';
 import { changeOf } from '../../lib/policy/lint/samples.js';
 import { loadPolicy } from '../../lib/policy/load.js';
@@ -13,9 +13,12 @@ import { alsoSignedBy } from '../../lib/policy/match-filter.js';
 import { likelyWord } from '../../lib/policy/mistake.js';
 import type { Act, PayloadType, Policy, Signer } from '../../lib/policy/types.js';
 import { listed } from '../../lib/policy/words.js';
+import { type Approval, approvalNotes, approvalsOf, placerOf, signedEntry } from '../../lib/review/entries.js';
+import { type Person, personName } from '../../lib/review/people.js';
 import { quoted, shortId } from '../../lib/text.js';
 import { authenticateAlone } from '../../lib/verify/alone.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
+import { mergedInCaveat } from '../verify-targets.js';
 
 export interface ExplainOptions {
   branch?: string;
@@ -36,6 +39,9 @@ export interface Question {
   subject: string;
   source: string;
   commit?: string;
+  /** What the act leaves out about a commit's signatures and place: as data, and as sentences. */
+  facts?: { gitSigner?: Person; approvals?: Approval[]; merge?: string };
+  notes?: string[];
 }
 
 function extraSigners({ accounts }: Policy, { signer = [], anonymous }: ExplainOptions): Signer[] {
@@ -74,12 +80,10 @@ async function branchFor(clone: Clone, revision: string, id: string): Promise<st
 export async function aboutCommit(clone: Clone, revision: string, options: ExplainOptions): Promise<Question> {
   const id = await commitId(clone, revision);
   const branch = options.branch ?? (await branchFor(clone, revision, id));
-  const {
-    commit,
-    act,
-    judgedBy: policy,
-    isPrime,
-  } = await authenticateAlone(clone.repository, id, branch, await clone.pin());
+  const placed = await authenticateAlone(clone.repository, id, branch, await clone.pin());
+  const { commit, act, counted, judgedBy: policy, isPrime } = placed;
+  const entry = signedEntry(placed, counted.signed, undefined);
+  const [placer, approvals, merge] = [placerOf(entry), approvalsOf(placed), await mergeInto(clone, branch, id)];
   const { message, parents } = commit.object;
   return {
     policy,
@@ -87,6 +91,12 @@ export async function aboutCommit(clone: Clone, revision: string, options: Expla
     subject: `Commit ${shortId(id)} ${quoted(headOf(message))} on ${branch}`,
     source: isPrime ? 'its own config' : `the config of its parent, ${shortId(parents[0] ?? '')}`,
     commit: id,
+    facts: { gitSigner: entry.gitSigner, approvals, merge },
+    notes: [
+      ...(merge === undefined ? [] : [mergedInCaveat(id, merge, branch)]),
+      ...(placer ? [`It was placed by ${personName(placer)}, whose git signature no rule counts.`] : []),
+      ...approvalNotes(approvals),
+    ],
   };
 }
 

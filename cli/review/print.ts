@@ -2,10 +2,11 @@
 import { formatRefusal } from '../../lib/format-refusal.js';
 import { ruleName } from '../../lib/policy/words.js';
 import type { FoundThread } from '../../lib/review/clone-threads.js';
-import { deedOf, type Entry } from '../../lib/review/entries.js';
-import { namesOf, signersOf } from '../../lib/review/people.js';
+import { approvalNotes, deedOf, placerOf } from '../../lib/review/entries.js';
+import { type HistoryEntry, isSigned } from '../../lib/review/history.js';
+import { namesOf, personName, signersOf } from '../../lib/review/people.js';
 import { STATE_LABELS, type ThreadState } from '../../lib/review/thread.js';
-import { printable, printableLines, quoted, shortId } from '../../lib/text.js';
+import { plural, printable, printableLines, quoted, shortId } from '../../lib/text.js';
 import { type Colour, paint } from '../terminal/colour.js';
 
 const STATE_COLOURS: Record<ThreadState | 'refused', Colour> = {
@@ -28,27 +29,54 @@ export function quotedLines(text: string): string[] {
   return lines.map((line) => `  ${paint('dim', '|')} ${line}`.trimEnd());
 }
 
-function dateOf({ unsigned }: Entry): string {
+function dateOf({ unsigned }: HistoryEntry): string {
   // Read back from the inbox's history, a date is text.
   return unsigned.date ? paint('dim', `  ${new Date(unsigned.date).toISOString().slice(0, 10)}`) : '';
 }
 
-export function entryLine(entry: Entry): string {
+export function entryLine(entry: HistoryEntry): string {
   const id = paint('yellow', shortId(entry.id));
-  if (entry.status !== 'verified') {
+  if (!isSigned(entry)) {
     const verdict = entry.status === 'refused' ? paint('red', `refused [${entry.refusal.code}]`) : 'unverified';
     return `${id} ${verdict} ${paint('dim', `not signed: ${printable(quoted(entry.unsigned.head))}`)}`;
   }
+  const verdict = entry.status === 'verified' ? paint('green', 'verified') : paint('cyan', 'merged in');
+  const placer = placerOf(entry);
+  const placed = placer ? `, placed by ${printable(personName(placer))}` : '';
   const title = entry.title === undefined ? '' : `: ${printable(entry.title)}`;
-  return `${id} ${paint('green', 'verified')} ${paint('bold', printable(namesOf(entry.signers)))} ${deedOf(entry)}${title}`;
+  return `${id} ${verdict} ${paint('bold', printable(namesOf(entry.signers)))} ${deedOf(entry)}${placed}${title}`;
 }
 
-export function entryLines(entry: Entry, { withRule = false } = {}): string[] {
-  const heading = entryLine(entry.status === 'verified' ? { ...entry, title: undefined } : entry) + dateOf(entry);
+export function entryLines(entry: HistoryEntry, { withRule = false } = {}): string[] {
+  const heading = entryLine(isSigned(entry) ? { ...entry, title: undefined } : entry) + dateOf(entry);
   if (entry.status === 'unverified') return [heading, `  Not checked, since ${entry.reason}.`];
-  if (entry.status === 'refused') return [heading, ...formatRefusal(entry.refusal).trimEnd().split('\n').slice(1)];
-  const rule = paint('dim', printable(`  Allowed on ${entry.branch} by ${ruleName(entry.rule)}.`));
-  return [heading, ...(withRule ? [rule] : []), ...(entry.text === undefined ? [] : quotedLines(entry.text))];
+  if (entry.status === 'refused') {
+    // The heading names the commit, unless the fault is in one that it merges in.
+    const isOwnFault = (entry.refusal.commit?.id ?? entry.id) === entry.id;
+    return [
+      heading,
+      ...formatRefusal(entry.refusal)
+        .trimEnd()
+        .split('\n')
+        .slice(isOwnFault ? 1 : 0),
+    ];
+  }
+  const grounds =
+    entry.status === 'verified'
+      ? [`Allowed on ${entry.branch} by ${ruleName(entry.rule)}.`, ...approvalNotes(entry.approvals)]
+      : [`No rule was asked: the signers of the merge ${shortId(entry.merge)} answer for it.`];
+  const claim = entry.gitSigner ? [`Its git signer names ${quoted(entry.unsigned.author)} as the author.`] : [];
+  const notes = withRule ? [...grounds, ...claim].map((note) => paint('dim', printable(`  ${note}`))) : [];
+  return [heading, ...notes, ...(entry.text === undefined ? [] : quotedLines(entry.text))];
+}
+
+/** One line for each commit that a merge brings in, indented under it. */
+export function mergedInLines({ mergedIn, ...merge }: HistoryEntry): string[] {
+  if (!mergedIn || !('merges' in merge)) return [];
+  const lines = mergedIn.commits.map((entry) => `${'  '.repeat(entry.depth)}${entryLine(entry)}`);
+  const rest = mergedIn.total - lines.length;
+  const more = `  and ${plural(rest, 'more commit')}: dehub log ${shortId(merge.merges ?? '')}`;
+  return rest > 0 ? [...lines, paint('dim', more)] : lines;
 }
 
 export function threadData({ label, branch, thread, refusal }: FoundThread): object {

@@ -1,6 +1,6 @@
 // What a clone, a fetch or an export tells the user.
 
-import { formatRefusal, refLabel } from '../../lib/format-refusal.js';
+import { formatRefusals, refLabel } from '../../lib/format-refusal.js';
 import { BRANCHES, MAIN, TAGS } from '../../lib/git/refs.js';
 import type { Policy } from '../../lib/policy/types.js';
 import { type Source, shownAddress } from '../../lib/sync/address.js';
@@ -19,15 +19,24 @@ function someOf(names: readonly string[]): string {
   return [...names.slice(0, MOST_SHOWN), ...(names.length > MOST_SHOWN ? ['…'] : [])].join(', ');
 }
 
-/** `isNews` picks the unverified tags that the user has not been told of. */
-export function reportDoubts({ leftOut, unverified, warnings }: VerifiedRefs, isNews = (_ref: string) => true): void {
-  for (const refusal of leftOut.slice(0, MOST_SHOWN)) process.stderr.write(formatRefusal(refusal));
+export function warnOfKept(branch: string): void {
+  warn(
+    `You are on ${branch}, which is unverified: the prime commit keeps it as it was, and no rule has judged its commits.`,
+  );
+}
+
+/** `isNews` picks the unverified refs that the user has not been told of. */
+export function reportDoubts(verified: VerifiedRefs, isNews = (_ref: string) => true): void {
+  const { leftOut, unverified, warnings } = verified;
+  process.stderr.write(formatRefusals(leftOut.slice(0, MOST_SHOWN)));
   const refused = leftOut.map(({ ref = '' }) => refLabel(ref));
   if (refused.length > 0) warn(`Left out ${plural(refused.length, 'ref')}: ${someOf(refused)}`);
   const old = unverified.filter(isNews).map((ref) => ref.slice(TAGS.length));
   if (old.length > 0) {
     warn(`${plural(old.length, 'tag')} from before the prime commit cannot be verified: ${someOf(old)}`);
   }
+  const kept = verified.kept.filter(isNews).map(refLabel);
+  if (kept.length > 0) warn(`The prime commit keeps ${plural(kept.length, 'ref')} unverified: ${someOf(kept)}`);
   for (const warning of warnings) warn(warning);
 }
 
@@ -37,10 +46,12 @@ function changeLine({ ref, from, to }: RefChange): string {
 }
 
 export function reportFetch(fetched: Fetched): void {
-  const changed = new Set(fetched.changes.map(({ ref }) => ref));
+  const changed = new Set(fetched.changes.map(({ theirs }) => theirs));
   reportDoubts(fetched, (ref) => changed.has(ref));
   for (const { ref = '', cause } of fetched.rewrites) warn(`Accepted for ${refLabel(ref)}: ${cause}`);
-  for (const change of fetched.changes) say(changeLine(change));
+  // There may be hundreds of new kept refs, and the warning has told of them.
+  const kept = new Set<string | undefined>(fetched.kept);
+  for (const change of fetched.changes) if (change.from || !kept.has(change.theirs)) say(changeLine(change));
   if (fetched.pinned) say(`Pinned ${fetched.pinned}. See its accounts with \`dehub trust\`.`);
   for (const line of setUpLines(fetched.setUp)) say(line);
 }
@@ -49,9 +60,13 @@ export function reportFetchFrom({ remote, url }: Source, fetched: Fetched): void
   const checked = fetched.commits === 0 ? 'no new commits to check' : `verified ${plural(fetched.commits, 'commit')}`;
   say(`Fetched ${remote ?? shownAddress(url)}: ${checked}.`);
   reportFetch(fetched);
-  for (const [ref, id] of remote === undefined ? fetched.taken : []) {
-    if (ref.startsWith(BRANCHES)) say(`  ${refLabel(ref)}: ${shortId(id)} (in FETCH_HEAD)`);
+  if (remote !== undefined) return;
+  const kept = new Set(fetched.kept.filter((ref) => ref.startsWith(BRANCHES)));
+  for (const [ref, id] of fetched.taken) {
+    if (ref.startsWith(BRANCHES) && !kept.has(ref)) say(`  ${refLabel(ref)}: ${shortId(id)} (in FETCH_HEAD)`);
   }
+  if (kept.size > 0)
+    say(`  Kept by the prime commit, and unverified: ${someOf([...kept].map(refLabel))} (in FETCH_HEAD)`);
 }
 
 function accountLines({ accounts }: Policy): string[] {
@@ -60,7 +75,7 @@ function accountLines({ accounts }: Policy): string[] {
   );
 }
 
-export function trustLines({ pin, prime, first, latest }: Trust): string[] {
+export function trustLines({ pin, prime, first, latest, raisedBy }: Trust): string[] {
   const [then, now] = [first ? accountLines(first) : [], latest ? accountLines(latest) : []];
   const lines = prime === undefined ? [] : [`Prime commit ${prime}${pin === prime ? ' (pinned)' : ''}`, ...then];
   if (pin !== undefined && pin !== prime) {
@@ -69,5 +84,11 @@ export function trustLines({ pin, prime, first, latest }: Trust): string[] {
   }
   if (now.join() !== then.join()) lines.push(`Accounts on ${MAIN} now`, ...now);
   if (pin === undefined) lines.push(`Nothing is pinned. To pin: dehub trust ${prime ?? 'ID'}`);
+  if (raisedBy !== undefined) {
+    lines.push(
+      'This trusts a commit from before version 2, so a host could show a version 1 history in its place.',
+      `To rule that out, pin the commit that raised the version: dehub trust ${raisedBy}`,
+    );
+  }
   return lines;
 }

@@ -2,6 +2,7 @@
 import { UsageError } from '../errors.js';
 import { quoted } from '../text.js';
 import type { Clone } from './clone.js';
+import { reachFrom } from './reach.js';
 import { MAIN } from './refs.js';
 
 /** `advice` follows the complaint if the revision names no commit. */
@@ -17,21 +18,35 @@ export async function commitOf(
 }
 
 export interface Holders {
-  /** The names of the branches, local or fetched, that have the commit. */
+  /** The names of the branches, local or fetched, that have the commit on their own line. */
   names: Set<string>;
-  /** main if it is among them, or else the checked-out branch if that is. */
+  /** The other branches that reach it, each with the merge that brings it in. */
+  merges: Map<string, string>;
+  /** main if it is among `names`, or else the checked-out branch if that is. */
   likely: string | undefined;
   checkedOut: string | undefined;
 }
 
 /** Rules depend on the branch, so whoever is given a bare commit must ask which one it is on. */
 export async function branchesHolding(clone: Clone, id: string): Promise<Holders> {
-  const [refs, branches, checkedOut] = await Promise.all([
-    clone.repository.lines(['for-each-ref', '--format=%(refname)', '--contains', id]),
-    clone.branches(),
-    clone.currentBranch(),
-  ]);
-  const holding = new Set(refs);
-  const names = new Set(branches.filter(({ ref }) => holding.has(ref)).map(({ name }) => name));
-  return { names, likely: [MAIN, checkedOut].find((name) => name !== undefined && names.has(name)), checkedOut };
+  const [branches, checkedOut] = await Promise.all([clone.branches(), clone.currentBranch()]);
+  const reached = await reachFrom(
+    clone.repository,
+    branches.map((branch) => branch.id),
+    id,
+  );
+  const [names, merges] = [new Set<string>(), new Map<string, string>()];
+  for (const { name, id: tip } of branches) {
+    const reach = reached.get(tip);
+    if (reach?.merge !== undefined) merges.set(name, reach.merge);
+    else if (reach) names.add(name);
+  }
+  for (const name of names) merges.delete(name);
+  const likely = [MAIN, checkedOut].find((name) => name !== undefined && names.has(name));
+  return { names, merges, likely, checkedOut };
+}
+
+/** The merge that brings a commit into the branch of that name, if the commit is there in no other way. */
+export async function mergeInto(clone: Clone, branch: string, id: string): Promise<string | undefined> {
+  return (await branchesHolding(clone, id)).merges.get(branch);
 }

@@ -4,12 +4,26 @@ import type { SimpleGitOptions } from 'simple-git';
 import { DehubError } from '../errors.js';
 import { cannotStartGit, type GitOptions, type GitResult, outputOf } from './process.js';
 
+let loading: Promise<typeof import('simple-git')> | undefined;
+
+/** If DEBUG names it as it loads, simple-git prints git's arguments and whole environment, passwords and all. */
+async function loadSilenced(): Promise<typeof import('simple-git')> {
+  const wanted = process.env.DEBUG;
+  if (wanted) process.env.DEBUG = `${wanted},-simple-git*`;
+  try {
+    return await import('simple-git');
+  } finally {
+    if (wanted) process.env.DEBUG = wanted;
+  }
+}
+
 /** Runs git to its end. Only a git that cannot start is an error. A `Clone` serves as the options. */
 export async function tryWorkTreeGit(
   args: readonly string[],
   { cwd = process.cwd(), env = process.env, input = '' }: GitOptions = {},
 ): Promise<GitResult> {
-  const { simpleGit, GitPluginError } = await import('simple-git');
+  loading ??= loadSilenced();
+  const { simpleGit, GitPluginError } = await loading;
   const variables = Object.fromEntries(Object.entries(env).filter(([, value]) => value !== undefined));
   let result: GitResult | undefined;
   const options: Partial<SimpleGitOptions> = {

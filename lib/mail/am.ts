@@ -9,6 +9,7 @@ import { requireVerified } from '../sync/trust.js';
 import { commitMails } from './apply.js';
 import { type Mail, readMailbox } from './mailbox.js';
 import { isCoverLetter } from './patch.js';
+import { type Vouching, withGitSignatures } from './vouch.js';
 
 const HOW = 'Make patches with `git format-patch --always main`.';
 const STDIN = '-';
@@ -55,12 +56,14 @@ export async function applyMails(
   clone: Clone,
   paths: readonly string[],
   input: Input,
+  vouching: Vouching = {},
 ): Promise<{ branch: string; commits: string[]; warnings: string[] }> {
   const branch = await checkedOutBranch(clone, 'am');
   const base = await clone.resolveCommit('HEAD');
-  const commits = await withScratch(join(tmpdir(), 'dehub-am-'), async (scratch) =>
+  const unsigned = await withScratch(join(tmpdir(), 'dehub-am-'), async (scratch) =>
     commitMails(clone, await readMails(paths, input, scratch), base, join(scratch, 'index')),
   );
+  const commits = await withGitSignatures(clone, branch, unsigned, vouching);
   const tip = commits.at(-1) as string;
   const { warnings } = await requireVerified(clone, branch, tip);
   await moveBranch(clone, tip, 'forward');

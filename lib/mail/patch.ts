@@ -36,7 +36,7 @@ function headFrom(subject: string, rest: Buffer): string {
 export function patchOf({ subject, body }: Mail): Patch {
   // The payload's own "---" comes first, with no line feed before it. A diffstat comes there if there is no body.
   const text = body.replace(/^\n+/, '');
-  const end = /^(?:---\n \S|diff --git )/.test(text) ? 0 : (END_OF_MESSAGE.exec(text)?.index ?? text.length);
+  const end = /^(?:---\n \S|diff --git |-- \n)/.test(text) ? 0 : (END_OF_MESSAGE.exec(text)?.index ?? text.length);
   const payload = text.slice(0, end).replace(/(?<!\n)\n+$/, '');
   const rest = Buffer.from(payload ? `\n\n${payload}\n` : '\n', 'latin1');
   const diffStart = `\n${text.slice(end)}`.indexOf('\ndiff --git ');

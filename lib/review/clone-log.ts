@@ -1,14 +1,19 @@
 // The log of a clone: a commit is shown as verified only if the whole line under it verifies too.
 
 import type { Branch, Clone } from '../git/clone.js';
+import { reachOf } from '../git/reach.js';
 import { MAIN } from '../git/refs.js';
+import { mergeInto } from '../git/revisions.js';
 import { type Refusal, Refused } from '../refusal.js';
 import { shortId } from '../text.js';
 import { refusalIn } from '../verify/history.js';
 import { mainTips, verifyInClone } from '../verify/in-clone.js';
 import { ProjectView } from '../verify/project-view.js';
 import type { SessionOptions } from '../verify/session.js';
-import { type Entry, entryOf, unverifiedEntry } from './entries.js';
+import { entryOf, unverifiedEntry } from './entries.js';
+import { type HistoryEntry, readHistoryEntry } from './history.js';
+
+const MOST_MERGED_IN = 20;
 
 export interface LogRequest extends Pick<SessionOptions, 'onProgress'> {
   ref: string;
@@ -22,11 +27,13 @@ export interface LogRequest extends Pick<SessionOptions, 'onProgress'> {
 
 export interface Log {
   /** Newest first. */
-  commits: Entry[];
+  commits: HistoryEntry[];
   /** Whether older commits were left out for lack of room. */
   more: boolean;
   /** Why the line does not verify, if it does not. The commit at fault may be older than those listed. */
   refusal?: Refusal;
+  /** Set for a branch that the prime commit keeps, of which nothing is verified. */
+  kept?: true;
 }
 
 /** A view in which as many of the line's commits as possible are on main. */
@@ -54,22 +61,30 @@ export async function readLog(clone: Clone, branches: readonly Branch[], request
   const { ref, id: tip, branch, since, skip, count, onProgress } = request;
   const { repository } = clone;
   const pin = await clone.pin();
-  const mains = [...(await mainTips(clone, branches)), ...(branch === MAIN ? [tip] : [])];
-  const refusal = refusalIn(await verifyInClone(clone, [{ ref, id: tip, branch }], { mains, pin, onProgress }));
+  const isTip = branches.some(({ name, id }) => name === branch && id === tip);
+  // A merged-in commit stands or falls with its merge.
+  const merge = isTip ? undefined : await mergeInto(clone, branch, tip);
+  const top = merge ?? tip;
+  const mains = [...(await mainTips(clone, branches)), ...(branch === MAIN ? [top] : [])];
+  const verification = await verifyInClone(clone, [{ ref, id: top, branch }], { mains, pin, onProgress });
+  const refusal = refusalIn(verification);
+  const kept = verification.refs[0]?.status === 'unverified' || undefined;
   // With no commit to blame, such as when the pin is missing, no part of the line can be trusted.
   if (refusal && !refusal.commit) throw new Refused(refusal);
-  const fault = refusal?.commit?.id;
+  // On the line, the fault of a merged-in commit is its merge's.
+  const blamed = refusal?.commit?.id;
+  const fault = blamed && ((await reachOf(repository, top, blamed))?.merge ?? blamed);
 
-  const view = await nearestView(clone, mains, tip, pin);
+  const view = await nearestView(clone, mains, top, pin);
   const { commits: ids } = await view.log(tip, skip, count + 1);
-  const commits: Entry[] = [];
+  const commits: HistoryEntry[] = [];
   for (const id of ids) {
     if (since !== undefined && (await view.leadsTo(id, since))) break;
-    if (commits.length === count) return { commits, more: true, refusal };
+    if (commits.length === count) return { commits, more: true, refusal, kept };
     if (refusal && id === fault) commits.push(await entryOf(view, id, { status: 'refused', refusal }));
     else if (fault !== undefined && !(await view.leadsTo(id, fault))) {
       commits.push(await unverifiedEntry(repository, id, `it rests on the refused commit ${shortId(fault)}`));
-    } else commits.push(await entryOf(view, id, await view.commitVerdict(id, branch)));
+    } else commits.push(await readHistoryEntry(view, id, { branch, merge, kept }, MOST_MERGED_IN));
   }
-  return { commits, more: false, refusal };
+  return { commits, more: false, refusal, kept };
 }

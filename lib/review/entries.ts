@@ -3,25 +3,36 @@ import { claimedAuthor, claimedDate } from '../git/headers.js';
 import { type Commit, headOf } from '../git/objects.js';
 import { MAIN } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
+import type { Claim, Signature } from '../model/claims.js';
 import type { CommitPayload } from '../payload/types.js';
+import type { Policy } from '../policy/types.js';
 import type { Refusal, RuleReference } from '../refusal.js';
-import { plural, shorten } from '../text.js';
+import { plural, quoted, shorten } from '../text.js';
+import type { AuthenticCommit, PlacedCommit } from '../verify/commit.js';
 import type { CommitVerdict, ProjectView } from '../verify/project-view.js';
 import { firstLine } from './commits.js';
-import { type Person, signersOf } from './people.js';
+import { type Person, personName, signersOf } from './people.js';
 import type { Thread } from './thread.js';
 
+/** No payload covers these. Where there is a `gitSigner`, they are that signer's claim. */
 interface Unsigned {
   head: string;
   author: string;
   date: Date | undefined;
 }
 
-export interface VerifiedEntry {
-  id: string;
-  status: 'verified';
-  /** The name that it was verified for. */
+/** A valid approval in a commit's header. */
+export interface Approval extends Person {
   branch: string;
+  base: string;
+  applies: boolean;
+  /** Why it does not apply. */
+  reason?: string;
+}
+
+/** What is shown of any commit whose signatures are valid. */
+export interface SignedEntry {
+  id: string;
   type: CommitPayload['type'];
   /** The description or the comment, and its first line. A credential commit has neither. */
   text?: string;
@@ -31,11 +42,22 @@ export interface VerifiedEntry {
   signers: Person[];
   /** How many files it changes. */
   files: number;
+  /** Who put it in its place, by git's own signature. That alone may count for nothing. */
+  gitSigner?: Person;
+  /** The second parent of a merge. */
+  merges?: string;
+  unsigned: Unsigned;
+}
+
+export interface VerifiedEntry extends SignedEntry {
+  status: 'verified';
+  /** The name that it was verified for. */
+  branch: string;
   /** The rule that allowed it. */
   rule: RuleReference;
+  approvals?: Approval[];
   /** In a timeline, what a credential commit approves. */
   approves?: 'current' | 'stale' | 'tag';
-  unsigned: Unsigned;
 }
 
 export type Entry =
@@ -51,25 +73,68 @@ export async function unverifiedEntry(repository: Repository, id: string, reason
   return { id, status: 'unverified', reason, unsigned: unsignedParts(await repository.commit(id)) };
 }
 
-export async function entryOf(view: ProjectView, id: string, verdict: CommitVerdict): Promise<Entry> {
-  if (verdict.status === 'unverified') return unverifiedEntry(view.repository, id, 'verifying starts after it');
-  if (verdict.status === 'refused')
-    return { id, ...verdict, unsigned: unsignedParts(await view.repository.commit(id)) };
-  const { branch, commit, counted, decision } = verdict;
+/** Give `main` unless the commit is on main. */
+export function signedEntry(
+  { commit, signatures }: AuthenticCommit,
+  signers: readonly Signature<Claim>[],
+  main: Policy | undefined,
+): SignedEntry {
   const { object, kind, text, fingerprint, files } = commit;
+  const [gitSigner] = signersOf(
+    signatures.filter(({ role }) => role === 'git'),
+    main,
+  );
+  const [, merges] = object.parents;
   return {
-    id,
-    status: 'verified',
-    branch,
+    id: object.id,
     type: kind,
     text: text?.toString(),
     title: text && firstLine(text),
     fingerprint: fingerprint.toString('base64'),
-    signers: signersOf(counted.signed, branch === MAIN ? undefined : await view.policy()),
+    signers: signersOf(signers, main),
     files: files.count,
-    rule: decision.rule,
+    ...(gitSigner && { gitSigner }),
+    ...(merges && { merges }),
     unsigned: unsignedParts(object),
   };
+}
+
+/** Undefined for a commit with no approvals in its header. */
+export function approvalsOf(
+  { commit, signatures, counted, ended }: PlacedCommit,
+  main?: Policy,
+): Approval[] | undefined {
+  if (commit.form !== 'approved') return undefined;
+  return signatures.flatMap((signature) => {
+    const scope = signature.role === 'git' ? undefined : signature.credential.scope;
+    if (!scope) return [];
+    const [branch, applies] = [scope.branch.toString(), counted.approved.includes(signature)];
+    const reason = applies ? undefined : (ended.get(scope.base) ?? `it is for ${quoted(shorten(branch, 200))}`);
+    return signersOf([signature], main).map((person) => ({ ...person, branch, base: scope.base, applies, reason }));
+  });
+}
+
+/** A sentence for each approval that does not apply. */
+export function approvalNotes(approvals: readonly Approval[] = []): string[] {
+  const idle = approvals.filter(({ applies }) => !applies);
+  return [...new Set(idle.map((one) => `The approval of ${personName(one)} does not apply: ${one.reason}.`))];
+}
+
+/** The git signer, unless the list of signers already says all there is to say. */
+export function placerOf({ gitSigner, signers }: SignedEntry): Person | undefined {
+  const [only, second] = signers.map(personName);
+  return gitSigner && (second !== undefined || only !== personName(gitSigner)) ? gitSigner : undefined;
+}
+
+export async function entryOf(view: ProjectView, id: string, verdict: CommitVerdict): Promise<Entry> {
+  if (verdict.status === 'unverified') return unverifiedEntry(view.repository, id, 'verifying starts after it');
+  if (verdict.status === 'refused')
+    return { id, ...verdict, unsigned: unsignedParts(await view.repository.commit(id)) };
+  const { branch, counted, decision } = verdict;
+  const main = branch === MAIN ? undefined : await view.policy();
+  const approvals = approvalsOf(verdict, main);
+  const signed = signedEntry(verdict, counted.signed, main);
+  return { ...signed, status: 'verified', branch, rule: decision.rule, ...(approvals && { approvals }) };
 }
 
 /** Each commit is judged on its own, so the line under it must have been admitted or verified. */
@@ -93,9 +158,9 @@ export async function readTimeline(view: ProjectView, thread: Thread, ids: reado
 }
 
 /** What the signers of an entry did, to follow their names. */
-export function deedOf({ type, files, approves }: VerifiedEntry): string {
+export function deedOf({ type, files, merges, approves }: SignedEntry & Pick<VerifiedEntry, 'approves'>): string {
   if (type === 'comment') return 'commented';
-  if (type === 'change') return `changed ${plural(files, 'file')}`;
+  if (type === 'change') return `${merges ? 'merged changes to' : 'changed'} ${plural(files, 'file')}`;
   if (approves === 'tag') return 'signed a tag';
   return approves === 'stale' ? 'approved another version (stale)' : 'approved';
 }

@@ -1,6 +1,6 @@
 // What verifying cannot see: a history can be all valid, and still not be the one that the source showed before.
 
-import { isAncestor } from '../git/ancestry.js';
+import { isOnLine } from '../git/ancestry.js';
 import { BRANCHES, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Refusal } from '../refusal.js';
@@ -31,7 +31,7 @@ export async function lostMain(
     const view = await ProjectView.open(repository, tip, { pin });
     if (await view.leadsTo(id, tip)) continue;
     // In a shallow clone the view starts at the checkpoint, which may be newer than that commit.
-    if (repository.isShallow && (await isAncestor(repository, id, tip))) continue;
+    if (repository.isShallow && (await isOnLine(repository, id, tip))) continue;
     // A forgery that a plain `git fetch` brought is no loss.
     if (id !== remembered && (await refusalAsMain(repository, id, { pin }))) continue;
     const wentBack = await view.leadsTo(tip, id).catch(() => false);
@@ -58,7 +58,8 @@ export function movedTags(offered: Tips, remembered: Tips): Refusal[] {
 
 /**
  * git prefers a tag `origin/main` to the branch of that name. Any host can make up an unverified tag, and whoever can
- * sign on a thread can have a tag verify there. One that verifies may still share a branch's plain name, as releases do.
+ * sign on a thread can have a tag verify there. One that verifies, or is kept, may still
+ * share a branch's plain name, as releases do.
  */
 export function leaveOutMisleadingTags(verified: VerifiedRefs, refs: readonly string[]): void {
   const branches = refs.filter((ref) => ref.startsWith(BRANCHES) || ref.startsWith(REMOTES));

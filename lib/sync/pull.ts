@@ -1,13 +1,18 @@
 import { DehubError, UsageError } from '../errors.js';
+import { isAncestor } from '../git/ancestry.js';
 import type { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN_REF } from '../git/refs.js';
-import { tryWorkTreeGit } from '../git/work-tree.js';
+import { reachOf } from '../git/reach.js';
+import { BRANCHES, isReviewBranch, MAIN_REF } from '../git/refs.js';
+import { versionAt } from '../policy/version.js';
+import { plural, quoted, shortId } from '../text.js';
+import { mainTips } from '../verify/in-clone.js';
+import { ProjectView } from '../verify/project-view.js';
 import { movePinToUpgrade } from '../setup/pin.js';
-import { plural, quoted } from '../text.js';
 import { type Source, shownAddress } from './address.js';
 import type { Fetched } from './fetch.js';
 import { fetchFrom, findSource, type SourceOptions } from './fetch-from.js';
 import { checkedOutBranch, moveBranch } from './move-branch.js';
+import { ownCommits, rebaseOwnCommits } from './rebase.js';
 import { requireVerified } from './trust.js';
 
 export interface PullOptions extends SourceOptions {
@@ -21,8 +26,14 @@ export interface PullOptions extends SourceOptions {
   onRebased?: (branch: string, onto: string) => void;
 }
 
-/** `pinned` is the commit that raised the protocol's version, if the pin moved to it. */
-export type Pulled = { branch: string; tip: string; pinned?: string } & (
+export type Pulled = {
+  branch: string;
+  tip: string;
+  /** The prime commit keeps this tip, so it is unverified. */
+  kept?: boolean;
+  /** The commit that raised the protocol's version, if the pin moved to it. */
+  pinned?: string;
+} & (
   | { outcome: 'up-to-date' | 'fast-forwarded' | 'rebased' }
   | { outcome: 'ahead'; commits: number }
   | { outcome: 'reset'; from: string }
@@ -34,6 +45,8 @@ interface Pair {
   theirs: string;
   tip: string;
   source: Source;
+  /** The source's main, if it has one. */
+  main: string | undefined;
 }
 
 async function upstreamName(clone: Clone, branch: string, { remote }: Source): Promise<string> {
@@ -53,7 +66,7 @@ function verifiedTip({ taken, leftOut }: Fetched, theirs: string, { remote, url 
 }
 
 async function countCommits(clone: Clone, after: string, upTo: string): Promise<number> {
-  return Number(await clone.git(['rev-list', '--count', `${after}..${upTo}`, '--']));
+  return Number(await clone.git(['rev-list', '--count', '--first-parent', `${after}..${upTo}`, '--']));
 }
 
 /** The commit after which the user's own begin. What the remote once had, and has dropped, is not theirs. */
@@ -68,50 +81,75 @@ async function ownBase(clone: Clone, { source, theirs, tip }: Pair, head: string
   return stdout.toString().trim() || tip;
 }
 
-async function rebase(clone: Clone, { branch, tip }: Pair, base: string, options: PullOptions): Promise<Pulled> {
-  const settings = ['-c', 'submodule.recurse=false', '-c', 'commit.cleanup=verbatim'];
-  const { status, stdout, stderr } = await tryWorkTreeGit(
-    [...settings, 'rebase', '--quiet', '--onto', tip, base],
-    clone,
-  );
-  if (status !== 0) {
-    const advice =
-      (await clone.currentBranch()) === undefined
-        ? 'Finish it (git rebase --continue) and run `dehub sign`, or undo it (git rebase --abort).'
-        : 'Commit your edits or set them aside (git stash), then try again.';
-    throw new DehubError('work-in-the-way', `The rebase stopped. ${advice}\n${stdout}${stderr}`);
+/** Whether a branch that goes from `old` to `tip` is not rewritten: by a fast-forward, or by the exception to rule 5. */
+async function continues(clone: Clone, { theirs, main }: Pair, old: string, tip: string): Promise<boolean> {
+  const { repository } = clone;
+  const reach = await reachOf(repository, tip, old);
+  if (reach?.merge === undefined) return reach !== undefined;
+  const [mainTip] = main === undefined ? await mainTips(clone) : [main];
+  const view = await ProjectView.open(repository, mainTip as string, { pin: await clone.pin() });
+  const carried = await view.firstMergedTip(tip);
+  if (carried === undefined || !(isReviewBranch(theirs) || (await view.keeps(BRANCHES + theirs, carried))))
+    return false;
+  return isAncestor(repository, old, carried);
+}
+
+/** Why the branch cannot simply follow. */
+async function describeParting(clone: Clone, pair: Pair, head: string, base: string, own: number): Promise<string> {
+  const { branch, theirs, tip } = pair;
+  if (own === 0) {
+    const dropped = await countCommits(clone, tip, base);
+    return dropped === 0
+      ? `The fetched ${theirs} was rewritten: a merge has put the commits of your ${branch} on a side line.`
+      : `The fetched ${theirs} was rewritten, and your ${branch} still has ${plural(dropped, 'commit')} that it dropped.`;
   }
+  const merge = (await reachOf(clone.repository, head, tip))?.merge;
+  if (merge !== undefined) {
+    return `Your merge ${shortId(merge)}, such as \`git pull\` makes, has put the fetched ${theirs} on a side line. Pushing that would rewrite it.`;
+  }
+  const merges =
+    (await versionAt(clone.repository, tip)) === 1 ? 'dehub takes no merges.' : 'A merge would rewrite it.';
+  return `Your ${branch} has ${plural(own, 'commit')} of its own, and the fetched ${theirs} has moved. ${merges}`;
+}
+
+async function fastForward(clone: Clone, { branch, tip }: Pair): Promise<Pulled> {
+  await moveBranch(clone, tip, 'forward');
+  return { branch, tip, outcome: 'fast-forwarded' };
+}
+
+async function follow(clone: Clone, pair: Pair, options: PullOptions): Promise<Pulled> {
+  const { branch, tip } = pair;
+  const head = await clone.resolveCommit('HEAD');
+  if (head === tip) return { branch, tip, outcome: 'up-to-date' };
+  if (head === undefined || (await continues(clone, pair, head, tip))) return fastForward(clone, pair);
+  const base = await ownBase(clone, pair, head);
+  const rebase = { branch, head, base, onto: tip };
+  const own = (await ownCommits(clone, rebase)).length;
+  if (await continues(clone, pair, base, tip)) {
+    // The source has merged the user's commits.
+    if (own === 0) return fastForward(clone, pair);
+    if (await continues(clone, pair, tip, head)) return { branch, tip, outcome: 'ahead', commits: own };
+  }
+  if (own === 0 && (options.acceptRewrite || options.rebase)) {
+    await moveBranch(clone, tip, 'anywhere');
+    return { branch, tip, outcome: 'reset', from: head };
+  }
+  if (!options.rebase) {
+    const state = await describeParting(clone, pair, head, base, own);
+    const purpose = own === 0 ? 'follow it' : 'put yours on top';
+    throw new DehubError(
+      'needs-rebase',
+      `${state}\nYour branch and files are as they were. To ${purpose}, run this again with --rebase.`,
+    );
+  }
+  await rebaseOwnCommits(clone, rebase);
   options.onRebased?.(branch, tip);
   // A change to a file that the others changed too has a new fingerprint, and its refusal says to sign again.
   await requireVerified(clone, branch, (await clone.resolveCommit('HEAD')) as string);
   return { branch, tip, outcome: 'rebased' };
 }
 
-async function reconcile(clone: Clone, pair: Pair, head: string, options: PullOptions): Promise<Pulled> {
-  const { branch, theirs, tip } = pair;
-  const base = await ownBase(clone, pair, head);
-  const own = await countCommits(clone, base, head);
-  const dropped = await countCommits(clone, tip, base);
-  if (dropped === 0 && (await countCommits(clone, head, tip)) === 0) {
-    return { branch, tip, outcome: 'ahead', commits: own };
-  }
-  if (own === 0 && (options.acceptRewrite || options.rebase)) {
-    await moveBranch(clone, tip, 'anywhere');
-    return { branch, tip, outcome: 'reset', from: head };
-  }
-  if (options.rebase) return rebase(clone, pair, base, options);
-  const state =
-    own === 0
-      ? `The fetched ${theirs} was rewritten, and your ${branch} still has ${plural(dropped, 'commit')} that it dropped.`
-      : `Your ${branch} has ${plural(own, 'commit')} of its own, and the fetched ${theirs} has moved. dehub takes no merges.`;
-  const purpose = own === 0 ? 'follow it' : 'put yours on top';
-  throw new DehubError(
-    'needs-rebase',
-    `${state}\nYour branch and files are as they were. To ${purpose}, run this again with --rebase.`,
-  );
-}
-
-/** Fetches and verifies, then moves the checked-out branch. It never makes a merge. */
+/** Fetches and verifies, then moves the checked-out branch. It makes no merge of its own. */
 export async function pull(clone: Clone, options: PullOptions = {}): Promise<Pulled> {
   const branch = await checkedOutBranch(clone, 'pull');
   const source = await findSource(clone, options.from, options);
@@ -121,18 +159,8 @@ export async function pull(clone: Clone, options: PullOptions = {}): Promise<Pul
   const tip = verifiedTip(fetched, theirs, source);
   // That a commit verifies under one name says nothing about another.
   if (theirs !== branch) await requireVerified(clone, branch, tip);
-  const pulled = await follow(clone, { branch, theirs, tip, source }, options);
-  const pinned = await movePinToUpgrade(clone, source.remote, fetched.taken.get(MAIN_REF));
-  return pinned ? { ...pulled, pinned } : pulled;
-}
-
-async function follow(clone: Clone, pair: Pair, options: PullOptions): Promise<Pulled> {
-  const { branch, tip } = pair;
-  const head = await clone.resolveCommit('HEAD');
-  if (head === tip) return { branch, tip, outcome: 'up-to-date' };
-  if (head !== undefined && (await countCommits(clone, tip, head)) > 0) {
-    return reconcile(clone, pair, head, options);
-  }
-  await moveBranch(clone, tip, 'forward');
-  return { branch, tip, outcome: 'fast-forwarded' };
+  const main = fetched.taken.get(MAIN_REF);
+  const pulled = await follow(clone, { branch, theirs, tip, source, main }, options);
+  const pinned = await movePinToUpgrade(clone, source.remote, main);
+  return { ...pulled, ...(pinned && { pinned }), ...(fetched.kept.includes(BRANCHES + theirs) && { kept: true }) };
 }

@@ -10,6 +10,8 @@ import { leaveOut, type VerifiedRefs } from './verify-refs.js';
 /** No `from` means that it is new, and no `to` that it goes. */
 export interface RefChange {
   ref: string;
+  /** The source's name for it, unless it goes. */
+  theirs?: string;
   from?: string;
   to?: string;
 }
@@ -47,7 +49,7 @@ export function planChanges(taken: Tips, layout: Layout, current: Tips, unwanted
   const obstacles = obstaclesAmong(current);
   const moves = [...taken].flatMap(([theirs, to]) => {
     const ref = layout(theirs);
-    return ref === undefined || current.get(ref) === to ? [] : [{ ref, from: current.get(ref), to }];
+    return ref === undefined || current.get(ref) === to ? [] : [{ ref, theirs, from: current.get(ref), to }];
   });
   const gone = new Set([...unwanted.filter((ref) => current.has(ref)), ...moves.flatMap(({ ref }) => obstacles(ref))]);
   return [...moves, ...[...gone].map((ref) => ({ ref, from: current.get(ref) }))];

@@ -11,12 +11,15 @@ export interface VerifiedRefs extends Pick<Verification, 'prime' | 'checkpoint' 
   taken: Tips;
   /** The tags among them that are older than the prime commit. */
   unverified: string[];
+  /** The branches and tags among them that the prime commit keeps. They are unverified too. */
+  kept: string[];
   leftOut: Refusal[];
 }
 
 export function leaveOut(verified: VerifiedRefs, refusal: Refusal & { ref: string }): void {
   verified.taken.delete(refusal.ref);
   verified.unverified = verified.unverified.filter((ref) => ref !== refusal.ref);
+  verified.kept = verified.kept.filter((ref) => ref !== refusal.ref);
   verified.leftOut.push(refusal);
 }
 
@@ -38,12 +41,12 @@ export async function verifyRefs(
   const targets = [...tips].filter(([ref]) => !refNameFault(ref)).map(targetOf);
   targets.sort((left, right) => Number(right.ref === MAIN_REF) - Number(left.ref === MAIN_REF));
   const { refs, verified: _, ...facts } = await verifyHistory(repository, { ...request, mains, targets });
-  const verified: VerifiedRefs = { ...facts, taken: new Map(), unverified: [], leftOut: [] };
+  const verified: VerifiedRefs = { ...facts, taken: new Map(), unverified: [], kept: [], leftOut: [] };
   for (const verdict of refs) {
     if (verdict.status !== 'refused') verified.taken.set(verdict.ref, verdict.id);
     else if (verdict.ref === MAIN_REF) throw new Refused(verdict.refusal);
     else verified.leftOut.push(verdict.refusal);
-    if (verdict.status === 'unverified') verified.unverified.push(verdict.ref);
+    if (verdict.status === 'unverified') verified[verdict.kept ? 'kept' : 'unverified'].push(verdict.ref);
   }
   for (const ref of tips.keys()) {
     const cause = refNameFault(ref);

@@ -28,7 +28,7 @@ export type Target =
 
 /** `unverified` is for a tag from before the prime commit, and for a ref that the prime commit keeps. It is no fault. */
 export type RefVerdict = { ref: string; id: string } & (
-  | { status: 'verified' | 'unverified' }
+  | { status: 'verified' | 'unverified'; kept?: true }
   | { status: 'refused'; refusal: Refusal }
 );
 
@@ -78,11 +78,11 @@ class HistoryCheck {
     );
   }
 
-  async verify(target: Target): Promise<'verified' | 'unverified'> {
+  async verify(target: Target): Promise<'verified' | 'unverified' | 'kept'> {
     const session = this.#session;
     if (await this.trusted.keeps('tag' in target ? TAGS + target.tag : BRANCHES + target.branch, target.id)) {
       await this.#line(MAIN, this.trusted.base, this.trusted.prime);
-      return 'unverified';
+      return 'kept';
     }
     if ('tag' in target) {
       const { taggedCommit, verifyTag } = await import('./tag.js');
@@ -212,7 +212,8 @@ async function verifyTargets(
     const { ref, id } = target;
     refs.push(
       await check.verify(target).then(
-        (status) => ({ ref, id, status }),
+        (status): RefVerdict =>
+          status === 'kept' ? { ref, id, status: 'unverified', kept: true } : { ref, id, status },
         (error) => refused(target, error),
       ),
     );

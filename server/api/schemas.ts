@@ -30,6 +30,7 @@ const tokenChoices = {
 const token = { id: string, ...tokenChoices, createdAt: time, state: choice('active', 'expired', 'orphaned') };
 const webhook = { id: string, url: string };
 
+const person = { account: orNull(string), key: string };
 const rule = object({ source: choice('config', 'default'), number: integer }, { line: integer });
 const refusal = object(
   { code: choice(...REFUSAL_CODES), cause: string, remedy: string },
@@ -48,7 +49,12 @@ export const SCHEMAS = {
     querystring: object({}, { branch: { ...string, minLength: 1, maxLength: 1024 } }),
     response: {
       200: object(
-        { commit: string, branch: string, prime: string, status: choice('verified', 'unverified', 'refused') },
+        {
+          commit: string,
+          branch: string,
+          prime: string,
+          status: choice('verified', 'merged-in', 'unverified', 'refused'),
+        },
         {
           type: string,
           fingerprint: string,
@@ -56,6 +62,10 @@ export const SCHEMAS = {
           rule,
           effect: object({ sentences: list(string), rules: list(object({ change: string, text: string })) }),
           warnings: list(string),
+          gitSigner: object(person),
+          approvals: list(object({ ...person, branch: string, base: string, applies: boolean }, { reason: string })),
+          merge: string,
+          signers: list(object(person, { keyNotOnMain: boolean })),
           refusal,
         },
       ),

@@ -1,9 +1,13 @@
 import { COMMIT_START_BYTES } from '../../lib/git/ancestry.js';
+import { reachOf } from '../../lib/git/reach.js';
 import { BRANCHES, MAIN_REF, readRef } from '../../lib/git/refs.js';
 import { type Repository, withRepository } from '../../lib/git/repository.js';
 import type { Effect } from '../../lib/policy/effect/effect.js';
 import { effectOfCommit } from '../../lib/policy/effect/of-trees.js';
 import type { Refusal, RuleReference } from '../../lib/refusal.js';
+import { type Approval, approvalsOf, signedEntry } from '../../lib/review/entries.js';
+import { isUnderKeptRef, readHistoryEntry } from '../../lib/review/history.js';
+import type { Person } from '../../lib/review/people.js';
 import { refusalIn, verifyHistory } from '../../lib/verify/history.js';
 import { ProjectView } from '../../lib/verify/project-view.js';
 
@@ -23,15 +27,35 @@ export type VerdictView = { commit: string; branch: string; prime: string } & (
       rule?: RuleReference;
       warnings: string[];
       effect?: Effect;
+      gitSigner?: Person;
+      approvals?: Approval[];
     }
+  | { status: 'merged-in'; merge: string; type: string; fingerprint: string; signers: Person[] }
   | { status: 'unverified' }
   | { status: 'refused'; refusal: Refusal }
 );
 
-async function judge(repository: Repository, main: string, { commit, branch }: VerdictQuestion): Promise<VerdictView> {
+/** Undefined unless the branch has the commit only through a merge. It has no `accounts`, since none was counted. */
+async function asMergedIn(view: ProjectView, { commit, branch }: VerdictQuestion): Promise<VerdictView | undefined> {
+  const { repository, prime } = view;
+  const tip = await readRef(repository, BRANCHES + branch);
+  const merge = tip && (await reachOf(repository, tip, commit))?.merge;
+  if (!merge) return undefined;
+  const entry = await readHistoryEntry(view, commit, { branch, merge });
+  if (entry.status === 'refused') return { commit, branch, prime, status: 'refused', refusal: entry.refusal };
+  if (entry.status !== 'merged-in') return { commit, branch, prime, status: 'unverified' };
+  const { status, type, fingerprint, signers } = entry;
+  return { commit, branch: entry.branch, prime, status, merge, type, fingerprint, signers };
+}
+
+async function judge(repository: Repository, main: string, question: VerdictQuestion): Promise<VerdictView> {
+  const { commit, branch } = question;
   const view = await ProjectView.open(repository, main);
   const subject = { commit, branch, prime: view.prime };
+  const mergedIn = (await view.leadsTo(commit, main)) ? undefined : await asMergedIn(view, question);
+  if (mergedIn) return mergedIn;
   const verdict = await view.commitVerdict(commit, branch);
+  if (verdict.status === 'refused' && (await isUnderKeptRef(view, commit))) return { ...subject, status: 'unverified' };
   if (verdict.status !== 'verified') return { ...subject, ...verdict };
   // A pack may carry commits that no ref reaches, which nobody has judged. So all that is not on main is verified.
   if (!(await view.isOnMain(commit))) {
@@ -51,6 +75,8 @@ async function judge(repository: Repository, main: string, { commit, branch }: V
     rule: decision.rule,
     effect: await effectOfCommit(repository, commit),
     warnings,
+    gitSigner: signedEntry(verdict, [], undefined).gitSigner,
+    approvals: approvalsOf(verdict),
   };
 }
 

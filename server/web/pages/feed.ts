@@ -58,7 +58,10 @@ export const emptyFeed = (request: PageRequest): string => feedOf(request, []);
 
 export async function feed({ request, view, repository }: Page): Promise<string> {
   const entries = await readEntries(view, MAIN, (await view.log(view.mainTip, 0, LATEST.onMain)).commits);
-  const threads = (await latestRefs(repository, BRANCHES)).filter(({ name }) => name !== MAIN);
+  const threads: { name: string; id: string }[] = [];
+  for (const branch of await latestRefs(repository, BRANCHES)) {
+    if (branch.name !== MAIN && !(await view.keeps(BRANCHES + branch.name, branch.id))) threads.push(branch);
+  }
   for (const { name, id } of threads.slice(0, LATEST.threads)) {
     const own: string[] = [];
     for (const commit of (await view.log(id, 0, LATEST.inEachThread)).commits) {

@@ -1,13 +1,15 @@
-import { readEntries } from '../../../lib/review/entries.js';
+import { type HistoryEntry, readHistoryEntry } from '../../../lib/review/history.js';
 import { plural, quoted } from '../../../lib/text.js';
 import { Problem } from '../../problem.js';
 import { Pager } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';
 import { EntryRow } from './entries.js';
 import { framed, RefChip } from './frame.js';
+import { OffLineNotice } from './off-line.js';
 import { splitRevision } from './revisions.js';
 
 const PAGE_SIZE = 30;
+const MOST_MERGED_IN = 5;
 
 export async function logPage(page: Page): Promise<string> {
   const { view, links, request } = page;
@@ -16,7 +18,8 @@ export async function logPage(page: Page): Promise<string> {
   const number = numberIn(page, 'page', 1);
   const { commits, total } = await view.log(revision.commit, (number - 1) * PAGE_SIZE, PAGE_SIZE);
   if (commits.length === 0) throw new Problem('not-found', `This history has only ${plural(total, 'commit')}.`);
-  const entries = await readEntries(view, revision.branch, commits);
+  const entries: HistoryEntry[] = [];
+  for (const id of commits) entries.push(await readHistoryEntry(view, id, revision, MOST_MERGED_IN));
   return framed(
     page,
     'History',
@@ -27,6 +30,7 @@ export async function logPage(page: Page): Promise<string> {
         <RefChip revision={revision} />
         <span class="muted">{plural(total, 'commit')}</span>
       </div>
+      <OffLineNotice page={page} revision={revision} />
       <ol class="card rows">
         {entries.map((entry) => (
           <EntryRow page={page} entry={entry} />

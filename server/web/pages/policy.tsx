@@ -10,6 +10,11 @@ import { framed } from './frame.js';
 
 const TONES = { allow: 'good', deny: 'bad', require: 'waiting' } as const;
 
+const VERSIONS = {
+  1: "A signature covers a change's description and files, but not its place in history or its author.",
+  2: 'Every commit of main has a git signature, which fixes its place in history. Where a rule says “approved”, only an approval given for that branch counts.',
+};
+
 function Key({ of: { kind, algorithm, fingerprint, labels, expires } }: { of: PublicKey }) {
   const facts = [
     `${kind.toUpperCase()} ${algorithm}`,
@@ -34,6 +39,9 @@ export async function policyPage(page: Page): Promise<string> {
       <h1>Policy</h1>
       <p class="muted">
         As <a href={config}>{CONFIG_PATH}</a> stands on {MAIN}. A change to it must pass the rules that it replaces.
+      </p>
+      <p class="muted">
+        <strong>Version {policy.version}.</strong> {VERSIONS[policy.version]}
       </p>
       {policy.warnings.map((warning) => (
         <p class="notice waiting">{warning}</p>

@@ -1,20 +1,20 @@
 // What the REF of an address names. A pack can bring commits that no ref reaches and nobody has judged: no page shows those.
 import { isAncestor } from '../../../lib/git/ancestry.js';
 import { isObjectId } from '../../../lib/git/ids.js';
+import { reachFrom } from '../../../lib/git/reach.js';
 import { BRANCHES, listRefs, MAIN, readRef, readRefs, TAGS } from '../../../lib/git/refs.js';
 import type { Repository } from '../../../lib/git/repository.js';
+import { type Holder, isUnderKeptRef } from '../../../lib/review/history.js';
 import { quoted } from '../../../lib/text.js';
 import { taggedCommit } from '../../../lib/verify/tag.js';
 import { Problem } from '../../problem.js';
 import type { Page } from './context.js';
 
-export interface Revision {
+export interface Revision extends Holder {
   /** As it stands in addresses. */
   ref: string;
   kind: 'branch' | 'tag' | 'commit';
   commit: string;
-  /** The name that its commits are verified for, where they are not on main. */
-  branch: string;
 }
 
 const MOST_SLASHES = 32;
@@ -33,23 +33,60 @@ async function branchOfTag({ view }: Page, name: string, id: string): Promise<st
   return verdict.status === 'verified' ? verdict.tag.branch : MAIN;
 }
 
-/** The name of a line that holds the commit: main, the thread that the address names, or any other. */
-async function holderOf(page: Page, commit: string): Promise<string | undefined> {
-  const { view, repository, request } = page;
-  if (await view.leadsTo(commit, view.mainTip)) return MAIN;
-  const { thread } = request.query;
-  const hinted = thread && (await readRef(repository, BRANCHES + thread));
-  if (hinted && (await view.leadsTo(commit, hinted))) return thread;
-  for (const { ref, id } of await listRefs(repository, [BRANCHES, TAGS])) {
-    const isTag = ref.startsWith(TAGS);
-    const tip = isTag ? await taggedCommit(repository, id).catch(() => undefined) : id;
-    if (!tip || !(await view.leadsTo(commit, tip))) continue;
-    return isTag ? branchOfTag(page, ref.slice(TAGS.length), id) : ref.slice(BRANCHES.length);
+/** A branch or a tag, and the commit that it leads to. */
+interface Line {
+  ref: string;
+  id: string;
+  tip: string;
+}
+
+async function branchOf(page: Page, { ref, id }: Line): Promise<string> {
+  return ref.startsWith(TAGS) ? branchOfTag(page, ref.slice(TAGS.length), id) : ref.slice(BRANCHES.length);
+}
+
+/** The first of these that has the commit on its own line, or else the first that merges it in. */
+async function holderAmong(page: Page, lines: readonly Line[], commit: string): Promise<Holder | undefined> {
+  const { view, repository } = page;
+  for (const line of lines) {
+    if (!(await view.leadsTo(commit, line.tip))) continue;
+    return (await view.keeps(line.ref, line.id))
+      ? { branch: MAIN, kept: true }
+      : { branch: await branchOf(page, line) };
   }
+  if ((await repository.tryObject(commit, 0))?.type !== 'commit') return undefined;
+  const reached = await reachFrom(
+    repository,
+    lines.map(({ tip }) => tip),
+    commit,
+  );
+  for (const line of lines) {
+    const merge = reached.get(line.tip)?.merge;
+    // A kept line may have a config of its own, whose merges nobody has judged.
+    if (!merge || (await view.keeps(line.ref, line.id))) continue;
+    return { branch: (await view.isOnMain(merge)) ? MAIN : await branchOf(page, line), merge };
+  }
+  return undefined;
+}
+
+/** A line that holds the commit: main, the thread that the address names, or any other. */
+async function holderOf(page: Page, commit: string): Promise<Holder | undefined> {
+  const { view, repository, request } = page;
+  const { thread = '' } = request.query;
+  const hinted = thread && (await readRef(repository, BRANCHES + thread));
+  const likely = [{ ref: BRANCHES + MAIN, id: view.mainTip, tip: view.mainTip }];
+  if (hinted) likely.push({ ref: BRANCHES + thread, id: hinted, tip: hinted });
+  const near = await holderAmong(page, likely, commit);
+  if (near || (await repository.tryObject(commit, 0))?.type !== 'commit') return near;
   // The history from before the prime commit may have merges, whose other sides are on no line.
   const [parent] = (await repository.commit(view.prime)).parents;
-  const isAdopted = parent && (await isAncestor(repository, commit, parent));
-  return isAdopted ? MAIN : undefined;
+  if (parent && (await isAncestor(repository, commit, parent))) return { branch: MAIN };
+  const lines: Line[] = [];
+  for (const { ref, id } of await listRefs(repository, [BRANCHES, TAGS])) {
+    const tip = ref.startsWith(TAGS) ? await taggedCommit(repository, id).catch(() => undefined) : id;
+    if (tip) lines.push({ ref, id, tip });
+  }
+  const holder = await holderAmong(page, lines, commit);
+  return holder ?? ((await isUnderKeptRef(view, commit)) ? { branch: MAIN, kept: true } : undefined);
 }
 
 /** By a full or an abbreviated id. */
@@ -61,8 +98,8 @@ export async function findCommit(page: Page, digits: string): Promise<Revision |
       ? digits
       : (await repository.tryGit(['rev-parse', `--disambiguate=${digits}`])).stdout.toString().trim();
   if (!isObjectId(listed)) return undefined;
-  const branch = await holderOf(page, listed);
-  return branch === undefined ? undefined : { ref: listed, kind: 'commit', commit: listed, branch };
+  const holder = await holderOf(page, listed);
+  return holder && { ref: listed, kind: 'commit', commit: listed, ...holder };
 }
 
 /**
@@ -84,14 +121,22 @@ export async function splitRevision(page: Page): Promise<{ revision: Revision; p
     const tag = refs.get(TAGS + ref)?.id;
     if (tag) {
       const commit = await taggedCommit(repository, tag);
-      return found({ ref, kind: 'tag', commit, branch: await branchOfTag(page, ref, tag) }, at + 1);
+      const kept = await view.keeps(TAGS + ref, tag);
+      return found({ ref, kind: 'tag', commit, branch: await branchOfTag(page, ref, tag), kept }, at + 1);
     }
   }
   for (const [at, ref] of names.entries()) {
     const tip = refs.get(BRANCHES + ref)?.id;
-    if (tip) return found({ ref, kind: 'branch', commit: tip, branch: ref }, at + 1);
+    if (!tip) continue;
+    return found(
+      { ref, kind: 'branch', commit: tip, branch: ref, kept: await view.keeps(BRANCHES + ref, tip) },
+      at + 1,
+    );
   }
   const byId = await findCommit(page, first);
   if (byId) return found(byId, 1);
   throw new Problem('not-found', `No branch, tag or commit of this repository begins ${quoted(request.rest)}.`);
 }
+
+/** For an address. */
+export const threadOf = ({ branch }: Holder): string | undefined => (branch === MAIN ? undefined : branch);

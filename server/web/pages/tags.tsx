@@ -19,6 +19,7 @@ async function tagCard(page: Page, name: string, id: string): Promise<VNode> {
   const verdict = await view.tagVerdict(name, id);
   const verified = verdict.status === 'verified' ? verdict : undefined;
   const isOnMain = !verified || (await view.isOnMain(verified.commit));
+  const isKept = await view.keeps(TAGS + name, id);
   const main = isOnMain ? undefined : await view.policy();
   return (
     <section class="card">
@@ -33,7 +34,7 @@ async function tagCard(page: Page, name: string, id: string): Promise<VNode> {
               <People people={signersOf(verified.signatures, main)} />
               signed
             </span>
-            <When date={claimedDate(verified.tag.object)} />
+            <When date={claimedDate(verified.tag.object)} isClaimed={!verified.tag.payload} />
             <a href={links.commit(verified.commit)}>
               <code>{shortId(verified.commit)}</code>
             </a>
@@ -49,7 +50,9 @@ async function tagCard(page: Page, name: string, id: string): Promise<VNode> {
         </span>
       </header>
       {verdict.status === 'refused' && <RefusalNotice refusal={verdict.refusal} />}
-      {verdict.status === 'unverified' && <p class="note">It is older than the prime commit.</p>}
+      {verdict.status === 'unverified' && (
+        <p class="note">{isKept ? 'The prime commit keeps it as it was.' : 'It is older than the prime commit.'}</p>
+      )}
       {verified && (
         <Markdown
           text={shorten(verified.tag.text.toString(), MOST_CHARACTERS)}

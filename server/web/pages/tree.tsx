@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import { MAIN } from '../../../lib/git/refs.js';
 import { MODE, type Tree } from '../../../lib/git/tree.js';
-import { readEntries } from '../../../lib/review/entries.js';
+import { readHistoryEntry } from '../../../lib/review/history.js';
 import { plural, printable, quoted } from '../../../lib/text.js';
 import { Problem } from '../../problem.js';
 import { withQuery } from '../links.js';
@@ -14,6 +14,7 @@ import { numberIn, type Page } from './context.js';
 import { EntryRow } from './entries.js';
 import { fileCard, type Located } from './file.js';
 import { cloneUrl, framed, RefChip } from './frame.js';
+import { OffLineNotice } from './off-line.js';
 import { splitRevision } from './revisions.js';
 
 const PAGE_SIZE = 1000;
@@ -94,7 +95,7 @@ async function folderCards(page: Page, folder: Located): Promise<VNode> {
       files.filter((entry) => name.test(tree.name(entry))),
     ),
   );
-  const latest = path.length === 0 ? await readEntries(page.view, revision.branch, [revision.commit]) : [];
+  const latest = path.length === 0 ? [await readHistoryEntry(page.view, revision.commit, revision)] : [];
   const pageLink = (to: number): string => withQuery(page.links.file('tree', revision.ref, path), { page: to });
   return (
     <>
@@ -157,7 +158,7 @@ export async function treePage(page: Page): Promise<string> {
   const at = await locate(page);
   const { revision, path, mode } = at;
   const { total } = await page.view.log(revision.commit, 0, 0);
-  const isThread = revision.kind !== 'tag' && revision.branch !== MAIN;
+  const isThread = revision.kind !== 'tag' && revision.branch !== MAIN && !revision.kept && !revision.merge;
   const content = (
     <div>
       <div class="heading">
@@ -167,6 +168,7 @@ export async function treePage(page: Page): Promise<string> {
           {plural(total, 'commit')}
         </a>
       </div>
+      <OffLineNotice page={page} revision={revision} />
       {isThread && (
         <p class="notice waiting">
           These are the files of the thread <a href={page.links.thread(revision.branch)}>{revision.branch}</a>, not

@@ -26,6 +26,13 @@ a.title:hover { color: var(--accent); }
 
 .row { display: flex; align-items: center; gap: 12px; padding: 11px 16px; }
 .row + .row { border-top: 1px solid var(--line); }
+.row.merged { position: relative; padding-block: 8px; padding-left: calc(16px + var(--depth) * 22px); background: var(--sunken); font-size: 14px; }
+.merged::before { content: ""; position: absolute; inset: -1px auto 0 calc(var(--depth) * 22px); border-left: 2px solid var(--info); opacity: .45; }
+.merged .title { font-weight: 500; }
+.depth-1 { --depth: 1; }
+.depth-2 { --depth: 2; }
+.depth-3 { --depth: 3; }
+.depth-4 { --depth: 4; }
 .rule .badge { justify-content: center; min-width: 60px; }
 .rule > :last-child { font-size: 13px; white-space: nowrap; }
 .meta { display: flex; flex-wrap: wrap; align-items: baseline; gap: 2px 12px; color: var(--muted); font-size: 13.5px; }

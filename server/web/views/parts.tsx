@@ -35,10 +35,14 @@ export function People({ people }: { people: readonly Person[] }) {
   );
 }
 
-export function When({ date }: { date: Date | undefined }) {
+/** `isClaimed` is for a date that a git signature covers. */
+export function When({ date, isClaimed }: { date: Date | undefined; isClaimed?: boolean }) {
   if (!date) return null;
   return (
-    <time datetime={date.toISOString()} title={`${date.toISOString()} (not signed)`}>
+    <time
+      datetime={date.toISOString()}
+      title={`${date.toISOString()} (${isClaimed ? "the signer's claim" : 'not signed'})`}
+    >
       {DAY.format(date)}
     </time>
   );
