@@ -89,3 +89,14 @@ t.test('cloning loads simple-git, and verifying does not', async (t) => {
   t.ok(await loadsIt(['clone', newHost().dir, dir]));
   t.notOk(await loadsIt(['verify', '--all'], dir));
 });
+
+t.test("DEBUG does not print git's environment, and still reaches git", async (t) => {
+  const { place } = await repository(t);
+  const module = JSON.stringify(import.meta.resolve('#dist/lib/git/work-tree.js'));
+  const program = `const { workTreeGit } = await import(${module});
+    console.log(await workTreeGit(['-c', 'alias.debug=!printenv DEBUG', 'debug']));`;
+  const env = { DEBUG: '*', A_TOKEN: 'hush' };
+  const result = await run(process.execPath, ['--input-type=module', '-e', program], { cwd: place.cwd, env });
+  t.equal(result.stdout, '*\n');
+  t.notMatch(result.stderr, /hush|alias/);
+});

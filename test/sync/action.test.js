@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { load } from 'js-yaml';
 import t from 'tap';
+import { Project2, policyFiles2 } from '#support/project2.js';
 import { git, run, scratch } from '#support/run.js';
 import { by, forger, freePath, newHost } from './fixture.js';
 
@@ -10,10 +11,10 @@ const { steps } = load(readFileSync(`${home}action.yml`, 'utf8')).runs;
 const host = newHost();
 
 /** One commit, on a detached HEAD, as the service's checkout leaves it. */
-function checkout(commit, ref) {
+function checkout(commit, ref, from) {
   const dir = scratch('workspace');
   git(dir, 'init', '--quiet');
-  git(dir, 'remote', 'add', 'origin', `file://${host.dir}`);
+  git(dir, 'remote', 'add', 'origin', `file://${from.dir}`);
   git(
     dir,
     'fetch',
@@ -28,7 +29,7 @@ function checkout(commit, ref) {
 }
 
 /** Runs the last step of action.yml, with its expressions filled in as a runner would. */
-function action(commit, ref, { prime = host.prime, branch = '', head = '', env } = {}) {
+function action(commit, ref, { prime = host.prime, branch = '', head = '', env, from = host } = {}) {
   const values = {
     'inputs.prime': prime,
     'inputs.branch': branch,
@@ -37,7 +38,7 @@ function action(commit, ref, { prime = host.prime, branch = '', head = '', env }
   };
   const step = steps.at(-1);
   const filled = Object.entries(step.env).map(([name, expression]) => [name, values[expression.slice(4, -3)]]);
-  const event = { GITHUB_WORKSPACE: checkout(commit, ref), GITHUB_SHA: commit, GITHUB_REF: ref };
+  const event = { GITHUB_WORKSPACE: checkout(commit, ref, from), GITHUB_SHA: commit, GITHUB_REF: ref };
   return run('sh', ['-c', step.run], { cwd: home, env: { ...Object.fromEntries(filled), ...event, ...env } });
 }
 
@@ -84,4 +85,14 @@ t.test('a tag is verified although the checkout flattened it', async (t) => {
   t.match(await action(host.tip, 'refs/tags/v1'), { status: 0, stdout: 'verified tag v1' });
   t.match(await action(host.tip, 'refs/tags/v2'), { status: 1, stdout: '[payload-invalid]' });
   t.match(await action(host.prime, 'refs/tags/v1'), { status: 2, stdout: 'has moved' });
+});
+
+t.test('in version 2, it takes what git signs, and finds a fault that is merged in', async (t) => {
+  const [from, [alice]] = [new Project2(), by];
+  const prime = from.signed(undefined, { files: policyFiles2(by), by: alice });
+  const merge = from.signed([prime, from.signed(prime, { by: alice })], { by: alice });
+  const bad = from.signed([merge, from.signed(merge)], { by: alice });
+  from.setRefs({ main: bad, 'refs/tags/v1': from.signedTag('v1', merge, { by: alice }) });
+  t.match(await action(merge, 'refs/tags/v1', { from, prime }), { status: 0, stdout: 'verified tag v1' });
+  t.match(await action(bad, 'refs/heads/main', { from, prime }), { status: 1, stdout: '[signature-missing]' });
 });
