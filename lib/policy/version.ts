@@ -26,3 +26,17 @@ export async function declaredVersion(repository: Repository, tree: string): Pro
 export async function versionAt(repository: Repository, commit: string): Promise<Version> {
   return declaredVersion(repository, (await repository.commit(commit)).tree);
 }
+
+/** The commit that raises the version after `since`, on a first-parent line that has verified, if one does. */
+export async function raisingCommit(repository: Repository, since: string, tip: string): Promise<string | undefined> {
+  if ((await versionAt(repository, tip)) === 1 || (await versionAt(repository, since)) === 2) return undefined;
+  const line = await repository.lines(['rev-list', '--first-parent', '--reverse', tip, `^${since}`, '--']);
+  // The version never falls, so halving finds where it rose.
+  let [low, high] = [0, line.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((await versionAt(repository, line[middle] as string)) === 2) high = middle;
+    else low = middle + 1;
+  }
+  return line[low];
+}

@@ -4,7 +4,7 @@ import { isOnLine } from '../git/ancestry.js';
 import type { Clone } from '../git/clone.js';
 import { MAIN_REF, readRef } from '../git/refs.js';
 import { remoteOfMain } from '../git/remotes.js';
-import { versionAt } from '../policy/version.js';
+import { raisingCommit, versionAt } from '../policy/version.js';
 import { setPin } from '../sync/trust.js';
 
 /** `main` is that remote's, and has verified. Gives the new pin, if it moved. */
@@ -19,15 +19,7 @@ export async function movePinToUpgrade(
   if (pin === undefined || (await versionAt(repository, pin)) === 2) return undefined;
   // Another remote may have an upgrade that main's own would then be refused for lacking.
   if (remote !== (await remoteOfMain(clone))) return undefined;
-  const line = await repository.lines(['rev-list', '--first-parent', '--reverse', main, `^${pin}`, '--']);
-  // The version never falls, so halving finds where it rose.
-  let [low, high] = [0, line.length - 1];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((await versionAt(repository, line[middle] as string)) === 2) high = middle;
-    else low = middle + 1;
-  }
-  const upgrade = line[low];
+  const upgrade = await raisingCommit(repository, pin, main);
   const own = await readRef(repository, MAIN_REF);
   // A local main that lacks the pin would no longer verify, so the pin waits until that has been pulled.
   if (upgrade === undefined || (own !== undefined && !(await isOnLine(repository, upgrade, own)))) return undefined;

@@ -5,7 +5,7 @@ import { type Clone, PIN_SETTING } from '../git/clone.js';
 import { isObjectId } from '../git/ids.js';
 import { MAIN } from '../git/refs.js';
 import type { Policy } from '../policy/types.js';
-import { versionAt } from '../policy/version.js';
+import { raisingCommit } from '../policy/version.js';
 import { quoted } from '../text.js';
 import { mainTips } from '../verify/in-clone.js';
 import { policyOfCommit } from '../verify/tree-policy.js';
@@ -22,19 +22,6 @@ export interface Trust {
   raisedBy?: string;
 }
 
-/** A version is never lowered, so halving the line finds it. */
-async function raisingCommit({ repository }: Clone, trusted: string, tip: string): Promise<string | undefined> {
-  if ((await versionAt(repository, tip)) === (await versionAt(repository, trusted))) return undefined;
-  const line = await repository.lines(['rev-list', '--first-parent', tip, `^${trusted}`, '--']);
-  let [raised, before] = [0, line.length];
-  while (before - raised > 1) {
-    const middle = (raised + before) >> 1;
-    if ((await versionAt(repository, line[middle] as string)) === 2) raised = middle;
-    else before = middle;
-  }
-  return line[raised];
-}
-
 /** Accounts are shown only from a main that verifies. */
 export async function describeTrust(clone: Clone, candidate?: string): Promise<Trust> {
   const pin = candidate ?? (await clone.pin());
@@ -44,7 +31,7 @@ export async function describeTrust(clone: Clone, candidate?: string): Promise<T
     try {
       const { prime, checkpoint } = await requireVerified(clone, MAIN, tip, pin);
       const first = await policyOfCommit(clone.repository, (prime ?? checkpoint) as string);
-      const raisedBy = await raisingCommit(clone, (pin ?? prime) as string, tip);
+      const raisedBy = await raisingCommit(clone.repository, (pin ?? prime) as string, tip);
       return { pin, prime, first, latest: await policyOfCommit(clone.repository, tip), raisedBy };
     } catch (error) {
       fault ??= error;

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { installPrePush } from '#dist/hooks/install-pre-push.js';
+import { installPrePushHook } from '#dist/hooks/install-pre-push.js';
 import { withCloneAt } from '#dist/lib/sync/new-copy.js';
 import { pgpPerson } from '#support/people.js';
 import { fastPerson, Project2, policyFiles2, signAs, started2 } from '#support/project2.js';
@@ -242,7 +242,7 @@ t.test('am says that mail carries no git signature, and both ways out work', asy
 t.test('the pre-push hook refuses what git did not sign, and a merge by git pull', async (t) => {
   const { host, tip, add } = newHost();
   const cwd = await deskAt(host, bob);
-  await withCloneAt(cwd, process.env, installPrePush);
+  await withCloneAt(cwd, process.env, installPrePushHook);
   const push = () => run('git', ['push', 'origin', 'main'], { cwd });
   git(cwd, 'commit', '-q', '--allow-empty', '-m', 'Unsigned');
   t.match(await push(), { status: 1, stderr: /\[signature-missing\].*Nothing was sent/s });
