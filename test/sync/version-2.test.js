@@ -184,6 +184,7 @@ t.test('kept refs are taken as unverified, told of once, and followed when they 
   t.notMatch((await dehub(['fetch'], { cwd })).output, 'keeps');
   const all = await dehub(['verify', '--all'], { cwd });
   t.match(all, { status: 0, stdout: /origin\/stable \(\w+\): kept by the prime commit.*22 more kept refs/s });
+  t.notMatch((await dehub(['threads'], { cwd })).output, 'stable');
   const log = JSON.parse((await dehub(['log', '--json', 'origin/stable'], { cwd })).stdout);
   t.match(log, { verified: false, kept: true, commits: [{ status: 'unverified', reason: 'keeps' }] });
 
@@ -207,7 +208,7 @@ t.test('a pin from before version 2 is pointed out, with the commit to pin', asy
   const raised = host.change(before, { files: policyFiles2([alice], ANY_MEMBER), by: [alice] });
   host.setRefs({ main: host.signed(host.signed(raised, { by: alice }), { by: alice }) });
   const cwd = await cloneOf(host.dir);
-  t.match((await dehub(['trust'], { cwd })).stdout, `dehub trust ${raised}`);
+  t.match((await dehub(['trust', prime], { cwd })).stdout, `dehub trust ${raised}`);
   await dehub(['trust', raised], { cwd });
   t.notMatch((await dehub(['trust'], { cwd })).stdout, 'version');
 });

@@ -3,6 +3,7 @@ import { h, type VNode } from 'preact';
 import { BRANCHES, MAIN } from '../../../lib/git/refs.js';
 import { deedOf, type Entry, readEntries } from '../../../lib/review/entries.js';
 import { namesOf } from '../../../lib/review/people.js';
+import { threadsAmong } from '../../../lib/review/thread.js';
 import { shorten } from '../../../lib/text.js';
 import { Links } from '../links.js';
 import type { PageRequest } from '../page-request.js';
@@ -58,10 +59,7 @@ export const emptyFeed = (request: PageRequest): string => feedOf(request, []);
 
 export async function feed({ request, view, repository }: Page): Promise<string> {
   const entries = await readEntries(view, MAIN, (await view.log(view.mainTip, 0, LATEST.onMain)).commits);
-  const threads: { name: string; id: string }[] = [];
-  for (const branch of await latestRefs(repository, BRANCHES)) {
-    if (branch.name !== MAIN && !(await view.keeps(BRANCHES + branch.name, branch.id))) threads.push(branch);
-  }
+  const threads = await threadsAmong(view, await latestRefs(repository, BRANCHES));
   for (const { name, id } of threads.slice(0, LATEST.threads)) {
     const own: string[] = [];
     for (const commit of (await view.log(id, 0, LATEST.inEachThread)).commits) {
