@@ -142,7 +142,7 @@ t.test('pull --rebase neither signs for others nor loses anything', async (t) =>
 
   git(dir, 'reset', '-q', '--hard', tip);
   commit(dir, 'own');
-  git(dir, 'config', 'gpg.format', 'openpgp');
+  git(dir, 'config', 'gpg.ssh.program', 'false');
   await declines('git could not sign');
 });
 

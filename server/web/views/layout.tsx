@@ -68,7 +68,7 @@ export function renderPage({ site, title, crumb, tabs, feed }: Frame, content: C
           {content}
         </main>
         <footer class="wide muted">
-          <span>Signatures cover text and files. They do not cover dates, or git's author field.</span>
+          <span>Signatures cover text and files. Dates and git's author field are at most a signer's claim.</span>
           {feed && <a href={feed}>Atom feed</a>}
         </footer>
       </body>
