@@ -15,7 +15,7 @@ const MOST_LISTED = 10;
 const MOST_REBASED = 1000;
 
 /** Long enough to be unique in a command, in any real repository. */
-const inCommand = (id: string): string => id.slice(0, 12);
+export const inCommand = (id: string): string => id.slice(0, 12);
 
 /** For an update whose old tip a merge has put on a side line. */
 export const rebaseRemedy = (oldTip: string): string =>
