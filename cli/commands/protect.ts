@@ -35,8 +35,7 @@ async function run(branch: string | undefined, { json, ...options }: Options): P
   report(json, { ...outcome, effect: effect ?? null }, [
     ...places.map(({ text }) => text),
     ...notes,
-    ...(effect?.needs.length ? ['What changes:', ...effect.sentences.map((sentence) => `  ${sentence}`)] : []),
-    ...(effect?.needs.length === 0 ? ['The rule is edited, but the other rules come to the same for now.'] : []),
+    ...(effect ? ['What changes:', ...effect.sentences.map((sentence) => `  ${sentence}`)] : []),
     ...closingLines(outcome, `${remove ? 'Stop protecting' : 'Protect'} ${what}`),
   ]);
 }

@@ -90,7 +90,11 @@ t.test('what cannot work is refused, with the reason', async (t) => {
   const ours = teamFiles(
     '- {action: deny, filters: [{type: branch, pattern: main}, {type: not, filter: {type: signature, any_account: true, count: 2}}]}',
   );
-  await refuses(ours, { branch: 'main', approvals: 1 }, /hand-written rule asks for more/);
+  await refuses(
+    ours,
+    { branch: 'main', approvals: 1 },
+    /Rule 1 \(.dehub\/config.yml:13\) is hand-written and asks for more/,
+  );
   await refuses(ours, { branch: 'main', remove: true }, /No rule was written by/);
 });
 

@@ -22,7 +22,7 @@ import { MalformedPattern } from '../pattern-syntax.js';
 import { CONFIG_PATH, type Policy } from '../types.js';
 import { capitalised, listed, ruleName } from '../words.js';
 import { examplesIn, isRewritable, lostKeyWarnings, requireNoException, threadNote, unchanged } from './checks.js';
-import { commandFor, isRuleFor, rewriteRule, type Signers, signersRule, type Target } from './rules.js';
+import { commandFor, isMarked, isRuleFor, rewriteRule, type Signers, signersRule, type Target } from './rules.js';
 
 export interface ProtectRequest {
   /** A pattern. Paths are protected on main unless it is given. */
@@ -126,31 +126,30 @@ async function addProtection(draft: Draft, target: Target, signers: Signers): Pr
     insert(draft, rewriteRule(target.branch), commandFor(target), index + 1);
 }
 
+/** The policy before the edit, whose lines are the ones in the user's file, and the policy after it. */
+interface Edit {
+  before: Policy;
+  after: Policy;
+  /** The numbers of the rules of `before` that a person wrote. */
+  handWritten: ReadonlySet<number>;
+  /** The protection is new, and changes nothing that is needed. */
+  isNeedless: boolean;
+}
+
 /** Refuses a protection that nobody could meet, or that a hand-written rule makes pointless. */
-async function requireAttainable(
-  draft: Draft,
-  policy: Policy,
-  target: Target,
-  signers: Signers,
-  isNeedless: boolean,
-): Promise<void> {
-  const requirements = new Requirements(policy);
-  const able = requirements.able.filter((id) => typeof signers.set === 'string' || signers.set.includes(id));
+async function requireAttainable(edit: Edit, target: Target, { set, count }: Signers): Promise<void> {
+  const requirements = new Requirements(edit.after);
+  const asked = requirements.able.filter((id) => typeof set === 'string' || set.includes(id)).slice(0, count);
   for (const { act } of examplesIn(target)) {
     const needs = await requirements.of(act);
     if (!needs || needs.plugins.length > 0) continue;
-    const ids = needs.ways.length === 0 ? requirements.able : able.slice(0, signers.count);
-    const { allowed, rule } = await decide(withoutPlugins(policy, true), alsoSignedBy(act, ids.map(accountSigner)));
-    const name = capitalised(ruleName(rule));
+    const signers = (needs.ways.length === 0 ? requirements.able : asked).map(accountSigner);
+    const { allowed, rule } = await decide(withoutPlugins(edit.before, true), alsoSignedBy(act, signers));
+    const name = allowed ? 'The other rules' : capitalised(ruleName(rule));
     if (needs.ways.length === 0)
-      throw unchanged(
-        `${name} refuses this whoever signs, so the protection could never be met. Edit that rule first.`,
-      );
-    const written = draft.rules.find(({ reference }) => reference.number === rule.number);
-    if (!allowed && isNeedless && !written?.comment?.startsWith('dehub protect'))
-      throw unchanged(
-        `A hand-written rule asks for more, so this would have no effect: \`dehub check\` lists the rules. Edit ${CONFIG_PATH} to ask for less.`,
-      );
+      throw unchanged(`${name} would refuse this whoever signs, so it could never be met. Edit the config first.`);
+    if (!allowed && edit.isNeedless && rule.source === 'config' && edit.handWritten.has(rule.number))
+      throw unchanged(`${name} is hand-written and asks for more, so this would have no effect. Edit that rule.`);
   }
 }
 
@@ -173,7 +172,7 @@ function habitNotes(places: readonly PlaceNeed[]): string[] {
     ...(approved || several ? ['The proposer counts as one.'] : []),
     ...(approved
       ? [
-          'A plain `git push` of such a change will be refused, whoever signs it: use `dehub propose`, then `dehub land`.',
+          'A plain `git push` of such a change will be refused, whoever signs it: push it to another branch, then `dehub approve` and `dehub combine` that.',
         ]
       : []),
   ];
@@ -186,6 +185,7 @@ export async function protectDraft(draft: Draft, request: ProtectRequest): Promi
     throw new UsageError('bad-argument', '--remove takes neither --approvals nor --by.');
   const before = await loadPolicy(draft.read);
   const signers = request.remove ? undefined : signersOf(draft, before, request);
+  const handWritten = new Set(draft.rules.filter((rule) => !isMarked(rule)).map(({ reference }) => reference.number));
   const wereProtected = targets.some((target) => ownRules(draft, target).length > 0);
   for (const target of targets) {
     if (signers) await addProtection(draft, target, signers);
@@ -203,6 +203,7 @@ export async function protectDraft(draft: Draft, request: ProtectRequest): Promi
   if ((await isLockedOut(after)) && !(await isLockedOut(before)))
     throw unchanged('Under all the rules together, nobody could ever change the config again. Ask for other signers.');
   const requirements = new Requirements(after);
+  const isNeedless = !wereProtected && effect?.complete === true && effect.needs.length === 0;
   const places: PlaceNeed[] = [];
   const notes: (string | undefined)[] = [];
   for (const target of targets) {
@@ -212,7 +213,7 @@ export async function protectDraft(draft: Draft, request: ProtectRequest): Promi
     }
     if (!signers) continue;
     notes.push(await threadNote(before, after, target), await liftingNote(after, target));
-    await requireAttainable(draft, after, target, signers, !wereProtected && effect?.needs.length === 0);
+    await requireAttainable({ before, after, handWritten, isNeedless }, target, signers);
   }
   if (meaningOf(before.rules) === meaningOf(after.rules) && wereProtected) draft.changes.delete(CONFIG_PATH);
   return { places, notes: [...habitNotes(places), ...new Set(notes.filter((note) => note !== undefined))], effect };

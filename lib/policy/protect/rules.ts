@@ -57,10 +57,12 @@ export function commandFor({ branch, path, tag }: Target): string {
   return `${MARK} ${shellWord(branch.source)}${path ? ` --path ${shellWord(path.source)}` : ''}`;
 }
 
+export const isMarked = ({ comment }: { comment?: string }): boolean => comment?.startsWith(MARK) ?? false;
+
 /** A rule that has lost its comment, or whose filters someone has changed, is hand-written. Its signers may differ. */
 export function isRuleFor(target: Target, { action, filters, comment }: NewRule & { comment?: string }): boolean {
   const last = filters.at(-1);
-  if (!comment?.startsWith(MARK) || action !== 'deny' || !last) return false;
+  if (!isMarked({ comment }) || action !== 'deny' || !last) return false;
   if (last.type === 'not' && countsSigners(innermost(last)))
     return meaningOf(filters.slice(0, -1)) === meaningOf(scopeOf(target));
   return !target.tag && !target.path && meaningOf(filters) === meaningOf(rewriteRule(target.branch).filters);
