@@ -41,14 +41,18 @@ function* walk(root: Level, decode: (path: string) => string): Generator<Changed
 
 /** Changed files in the byte order of their paths. It can be gone through many times. */
 export class Difference implements Iterable<ChangedFile> {
-  static readonly none = new Difference({ changes: [], count: 0, longestPath: 0 });
+  static readonly none = new Difference([]);
   readonly #root: Level;
   /** Nearly every difference is short, and is gone through several times. */
   readonly #list: ChangedFile[] | undefined;
+  readonly #isAscii: boolean;
 
-  constructor(root: Level) {
-    this.#root = root;
-    this.#list = root.count <= LISTED_FILES ? [...walk(root, (path) => path)] : undefined;
+  /** A list is in the byte order of its paths. */
+  constructor(files: Level | ChangedFile[]) {
+    this.#root = Array.isArray(files) ? { changes: files, count: files.length, longestPath: 0 } : files;
+    if (Array.isArray(files)) this.#list = files;
+    else if (files.count <= LISTED_FILES) this.#list = [...walk(files, (path) => path)];
+    this.#isAscii = this.#list?.every(({ path }) => !NOT_ASCII.test(path)) ?? false;
   }
 
   get count(): number {
@@ -56,8 +60,7 @@ export class Difference implements Iterable<ChangedFile> {
   }
 
   [Symbol.iterator](): Iterator<ChangedFile> {
-    const plain = this.#list?.every(({ path }) => !NOT_ASCII.test(path));
-    return plain ? this.raw()[Symbol.iterator]() : walk(this.#root, decodePath);
+    return this.#isAscii ? this.raw()[Symbol.iterator]() : walk(this.#root, decodePath);
   }
 
   /** The same files, with each path as its bytes: one character each, as `latin1` gives them. */
@@ -67,7 +70,7 @@ export class Difference implements Iterable<ChangedFile> {
 }
 
 /** Goes through two folders side by side, and gives the entries that differ. */
-function differingEntries(before: Tree, after: Tree, zeroId: string): ChangedFile[] {
+export function differingEntries(before: Tree, after: Tree, zeroId: string): ChangedFile[] {
   const differing: ChangedFile[] = [];
   for (let oldAt = 0, newAt = 0; oldAt < before.count || newAt < after.count; ) {
     if (oldAt < before.count && newAt < after.count && before.sameEntry(oldAt, after, newAt)) {

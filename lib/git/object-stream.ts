@@ -1,7 +1,6 @@
 import type { ChildProcessWithoutNullStreams } from 'node:child_process';
 import { DehubError } from '../errors.js';
 import { Refused } from '../refusal.js';
-import { isObjectId } from './ids.js';
 import { cannotStartGit } from './process.js';
 
 export interface GitObject {
@@ -11,10 +10,16 @@ export interface GitObject {
   content: Buffer;
 }
 
+/** Undefined stands for an object that the repository lacks. */
+type Answers = (GitObject | undefined)[];
+
 interface Request {
-  id: string;
+  ids: readonly string[];
   maxBytes: number;
-  resolve(object: GitObject | undefined): void;
+  /** What may still be held, of all its objects together. */
+  budget: number;
+  answers: Answers;
+  resolve(answers: Answers): void;
   reject(error: Error): void;
   next?: Request;
 }
@@ -60,18 +65,19 @@ export class ObjectStream {
     return this.#failure !== undefined;
   }
 
-  /** The object, or undefined if the repository lacks it. Bytes beyond `maxBytes` are never held. */
-  read(id: string, maxBytes: number): Promise<GitObject | undefined> {
+  /** Bytes beyond `maxBytes` of one object, or `budget` in all, are never held. The ids must be hexadecimal. */
+  read(ids: readonly string[], maxBytes: number, budget: number): Promise<Answers> {
     return new Promise((resolve, reject) => {
       if (this.#failure) throw this.#failure;
-      if (!isObjectId(id)) throw new DehubError('bad-argument', 'A full object id was expected.');
-      const request: Request = { id, maxBytes, resolve, reject, next: undefined };
+      if (ids.length === 0) return resolve([]);
+      const request: Request = { ids, maxBytes, budget, answers: [], resolve, reject, next: undefined };
       if (this.#first && this.#last) this.#last.next = request;
       else this.#first = request;
       this.#last = request;
       // Questions asked in one turn of the event loop travel in one write, and git buffers their answers.
       if (this.#unsent === '') process.nextTick(() => this.#send());
-      this.#unsent += `${maxBytes === 0 ? 'info' : 'contents'} ${id}\n`;
+      const verb = maxBytes === 0 ? 'info ' : 'contents ';
+      this.#unsent += `${verb}${ids.join(`\n${verb}`)}\n`;
     });
   }
 
@@ -95,19 +101,29 @@ export class ObjectStream {
 
   #receiveHeader(chunk: Buffer, at: number, request: Request): number {
     const end = chunk.indexOf(LINE_FEED, at);
-    this.#header += chunk.toString('latin1', at, end === -1 ? chunk.length : end);
+    const header = this.#header + chunk.toString('latin1', at, end === -1 ? chunk.length : end);
+    this.#header = end === -1 ? header : '';
     if (end === -1) return chunk.length;
-    const header = this.#header;
-    const sizeAt = header.lastIndexOf(' ') + 1;
-    const type = header.slice(request.id.length + 1, sizeAt - 1);
-    const size = Number(header.slice(sizeAt));
-    this.#header = '';
+    const id = request.ids[request.answers.length] as string;
+    const sizeAt = header.indexOf(' ', id.length + 1) + 1;
+    const [type, size] = [
+      header.slice(id.length + 1, sizeAt - 1),
+      sizeAt === 0 ? Number.NaN : Number(header.slice(sizeAt)),
+    ];
+    const kept = Math.min(size, request.maxBytes, request.budget);
     // In a SHA-256 repository git would take 40 digits for an abbreviation, or for a ref's name.
-    if (header.indexOf(' ') !== request.id.length || !header.startsWith(request.id)) {
-      this.#fail(new DehubError('git-failed', `git answered "${header}" when asked for ${request.id}.`));
+    if (header[id.length] !== ' ' || header.slice(0, id.length) !== id) {
+      this.#fail(new DehubError('git-failed', `git answered "${header}" when asked for ${id}.`));
     } else if (Number.isNaN(size)) this.#answer(undefined);
     else if (request.maxBytes === 0) this.#answer({ type, size, content: NOTHING });
-    else this.#body = { type, size, unread: size + 1, unkept: Math.min(size, request.maxBytes), parts: [] };
+    else {
+      request.budget -= kept;
+      if (end + size + 2 > chunk.length) this.#body = { type, size, unread: size + 1, unkept: kept, parts: [] };
+      else {
+        this.#answer({ type, size, content: kept === 0 ? NOTHING : chunk.subarray(end + 1, end + 1 + kept) });
+        return end + size + 2;
+      }
+    }
     return end + 1;
   }
 
@@ -126,8 +142,10 @@ export class ObjectStream {
   }
 
   #answer(object: GitObject | undefined): void {
-    this.#first?.resolve(object);
-    this.#first = this.#first?.next;
+    const request = this.#first as Request;
+    if (request.answers.push(object) < request.ids.length) return;
+    request.resolve(request.answers);
+    this.#first = request.next;
   }
 
   #fail(error: Error): void {

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { refuse } from '../refusal.js';
-import { emptyTreeLike } from './ids.js';
+import { emptyTreeLike, isObjectId } from './ids.js';
 import { type GitObject, ObjectStream } from './object-stream.js';
 import { type AnnotatedTag, type Commit, parseCommit, parseTag } from './objects.js';
 import { type GitResult, gitEnvironment, outputOf, tryGit } from './process.js';
@@ -76,12 +76,22 @@ export class Repository {
   }
 
   /** Any object, with at most `maxBytes` of its content; undefined if the repository lacks it. */
-  tryObject(id: string, maxBytes: number): Promise<GitObject | undefined> {
+  async tryObject(id: string, maxBytes: number): Promise<GitObject | undefined> {
+    if (!isObjectId(id)) throw new DehubError('bad-argument', 'A full object id was expected.');
+    return (await this.tryObjects([id], maxBytes))[0];
+  }
+
+  /** Many at once, and at most `budget` bytes in all. For ids that were read from objects, and so are well formed. */
+  tryObjects(
+    ids: readonly string[],
+    maxBytes: number,
+    budget = Number.POSITIVE_INFINITY,
+  ): Promise<(GitObject | undefined)[]> {
     if (!this.#objects || this.#objects.failed) {
       void this.#objects?.close();
       this.#objects = new ObjectStream(this.spawn(['cat-file', '--batch-command', '--buffer']));
     }
-    return this.#objects.read(id, maxBytes);
+    return this.#objects.read(ids, maxBytes, budget);
   }
 
   async object(id: string, maxBytes: number): Promise<GitObject> {
@@ -126,6 +136,17 @@ export class Repository {
     const tree = this.tryObject(id, maxBytes).then((object) => this.#trees.add(this.#asTree(id, object)));
     this.#trees.expect(id, tree);
     return tree;
+  }
+
+  treeAtHand(id: string): Tree | undefined {
+    const cached = this.#trees.get(id);
+    if (cached instanceof Tree) return cached;
+    return id === emptyTreeLike(id) ? new Tree(id, Buffer.alloc(0)) : undefined;
+  }
+
+  /** Says that a tree which was read with `tryObjects` may well be asked for again. */
+  retain(tree: Tree): void {
+    this.#trees.add(tree);
   }
 
   /** Says that a tree will hardly be asked for again. Keeping them all made the collector the largest cost. */

@@ -2,6 +2,7 @@
 // git believes them all, and a clone of a folder or of a static host copies them unchecked.
 import { createHash } from 'node:crypto';
 import { createReadStream, readdirSync, readFileSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createInflate, inflateSync } from 'node:zlib';
@@ -20,6 +21,9 @@ export interface StoredFile {
 
 /** It unpacks to at most a thousand times that, which may be held in memory. */
 const SMALL_BYTES = 32 * 1024;
+
+/** The verifier keeps two cores busy meanwhile, and each further thread costs git more work in all. */
+const THREADS = Math.min(Math.max(availableParallelism() - 2, 1), 8);
 
 function namesIn(folder: string): string[] {
   try {
@@ -102,7 +106,9 @@ async function isTrueLoose(path: string): Promise<boolean> {
 export async function isTrue(repository: Repository, { kind, path, store }: StoredFile): Promise<boolean> {
   if (kind === 'loose') return isTrueLoose(path);
   const args =
-    kind === 'pack' ? ['index-pack', '--verify', path] : [kind, 'verify', '--no-progress', `--object-dir=${store}`];
+    kind === 'pack'
+      ? ['index-pack', '--verify', `--threads=${THREADS}`, path]
+      : [kind, 'verify', '--no-progress', `--object-dir=${store}`];
   return (await repository.tryGit(args)).status === 0;
 }
 

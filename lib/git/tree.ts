@@ -46,18 +46,24 @@ export class Tree {
   /** Why a change may not introduce this tree. */
   fault: string | undefined;
   // Three numbers for each entry. Thousands of trees are held at a time, and an object an entry kept the collector busy.
-  #layout: number[] = [];
+  #layout: number[];
 
-  constructor(id: string, bytes: Buffer) {
+  /** `layout` is that of a well-formed tree with the very same modes and names. */
+  constructor(id: string, bytes: Buffer, layout?: number[]) {
     this.objectId = id;
     this.bytes = bytes;
     this.idBytes = id.length / 2;
-    const emptyTree = emptyTreeLike(id);
+    this.#layout = layout ?? [];
+    if (!layout) this.#read();
+  }
+
+  #read(): void {
+    const { objectId: id, bytes } = this;
     let sorted = true;
     for (let at = 0, previous: TreeEntry | undefined; at < bytes.length; ) {
       const entry = this.#readEntry(id, at);
       if (previous && compareEntries(bytes, previous, bytes, entry) >= 0) sorted = false;
-      if (entry.mode === MODE.folder && mayBeEmptyTree(bytes[entry.nameEnd + 1]) && this.id(entry) === emptyTree) {
+      if (this.#isEmptyFolder(entry)) {
         this.fault ??= `${this.#show(entry)} is an empty folder`;
       }
       this.#layout.push(entry.mode, entry.nameStart, entry.nameEnd);
@@ -70,6 +76,26 @@ export class Tree {
       this.#layout = entries.flatMap(({ mode, nameStart, nameEnd }) => [mode, nameStart, nameEnd]);
     }
     this.#checkUnique(id, sorted);
+  }
+
+  /**
+   * Most new trees are an old one with other ids, since most commits only edit files. Gives such a tree without reading
+   * its names again, with the numbers of the entries that differ; or undefined, if anything else differs too.
+   */
+  edited(id: string, bytes: Buffer): { tree: Tree; differing: number[] } | undefined {
+    const [own, layout] = [this.bytes, this.#layout];
+    if (this.fault !== undefined || bytes.length !== own.length) return undefined;
+    const differing: number[] = [];
+    for (let at = 0, index = 0; at < own.length; at++) {
+      if (own[at] === bytes[at]) continue;
+      while ((layout[index * 3 + 2] as number) + this.idBytes < at) index++;
+      const nameEnd = layout[index * 3 + 2] as number;
+      if (at <= nameEnd) return undefined;
+      differing.push(index);
+      at = nameEnd + this.idBytes;
+    }
+    const tree = new Tree(id, bytes, layout);
+    return differing.some((index) => tree.#isEmptyFolder(tree.entryAt(index))) ? undefined : { tree, differing };
   }
 
   get count(): number {
@@ -171,6 +197,11 @@ export class Tree {
         refuse('tree-invalid', `Tree ${id} has two entries called ${this.#show(entry)}.`, TREE_REMEDY);
       }
     }
+  }
+
+  #isEmptyFolder(entry: TreeEntry): boolean {
+    if (entry.mode !== MODE.folder || !mayBeEmptyTree(this.bytes[entry.nameEnd + 1])) return false;
+    return this.id(entry) === emptyTreeLike(this.objectId);
   }
 
   #show(entry: TreeEntry): string {

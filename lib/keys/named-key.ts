@@ -17,7 +17,7 @@ export async function keyIdIn({ kind, body }: Armored): Promise<string> {
   if (kind === 'ssh') return sshKeyId(parseSshSignature(body).keyBlob);
   pgp ??= loadPgp();
   const { readDocumentSignature, hashOf, issuerOf } = await pgp;
-  const signature = readDocumentSignature(body);
+  const signature = readDocumentSignature(body, true);
   if (hashOf(signature) === 'sha1') throw new DehubError('signature-invalid', 'it uses SHA-1');
   const issuer = issuerOf(signature);
   if (/^0*$/.test(issuer)) throw new DehubError('signature-invalid', 'it does not name its key');

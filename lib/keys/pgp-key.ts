@@ -17,7 +17,12 @@ import {
 } from './pgp-signature.js';
 import type { PublicKey, SignatureCheck } from './types.js';
 
-export function readDocumentSignature(bytes: Uint8Array): PgpSignature {
+/** A git signature is read for its key's id, and then at once for checking. */
+const parsed = new WeakMap<Uint8Array, PgpSignature>();
+
+export function readDocumentSignature(bytes: Uint8Array, remember = false): PgpSignature {
+  const known = parsed.get(bytes);
+  if (known) return known;
   const reader = new ByteReader(bytes);
   const { tag, body } = readPacket(reader);
   if (tag !== TAG.signature || reader.remaining > 0) throw badSignature('it is not exactly one signature packet');
@@ -26,6 +31,7 @@ export function readDocumentSignature(bytes: Uint8Array): PgpSignature {
   if (signature.signatureType !== enums.signature.binary) throw badSignature('it is not a signature of a document');
   const flaw = flawOf(signature);
   if (flaw) throw badSignature(flaw);
+  if (remember) parsed.set(bytes, signature);
   return signature;
 }
 

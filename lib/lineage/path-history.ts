@@ -1,14 +1,13 @@
 // Which commits changed a path, against their first parents. Each commit is compared once, when first asked about.
+
 import { COMMIT_START_BYTES } from '../git/ancestry.js';
 import { type Difference, diffTrees } from '../git/difference.js';
 import type { Repository } from '../git/repository.js';
 import { sha256Of } from '../sha256.js';
+import { COMPARE_TOGETHER, compareCommits } from './compare.js';
 import { Coverage } from './coverage.js';
 import type { Node } from './forest.js';
 import type { Lineage } from './lineage.js';
-
-const BATCH = 64;
-const ALLOWANCE = 512 * 1024;
 
 /** A long path is kept as its digest, after a NUL, which no path has. */
 const keyOf = (path: string): string => (path.length > 80 ? `\0${sha256Of(path)}` : path);
@@ -62,20 +61,19 @@ export class PathHistory {
     return low;
   }
 
-  async #compare(node: Node, allowance?: number): Promise<Difference> {
+  async #compare(node: Node): Promise<Difference> {
     const read = (one: Node) => this.#repository.commit(this.#lineage.id(one), COMMIT_START_BYTES);
     const [parent, commit] = await Promise.all([read(this.#lineage.parent(node)), read(node)]);
-    return diffTrees(this.#repository, parent.tree, commit.tree, allowance);
+    return diffTrees(this.#repository, parent.tree, commit.tree);
   }
 
   async #learn(base: Node, tip: Node): Promise<void> {
     const missing = this.#compared.missing(base, tip);
-    for (let start = 0; start < missing.length; start += BATCH) {
-      const batch = missing.slice(start, start + BATCH);
-      // A large difference fails here, and is then made alone.
-      const small = await Promise.all(batch.map((node) => this.#compare(node, ALLOWANCE).catch(() => undefined)));
+    for (let start = 0; start < missing.length; start += COMPARE_TOGETHER) {
+      const batch = missing.slice(start, start + COMPARE_TOGETHER);
+      const compared = await compareCommits(this.#repository, this.#lineage, batch);
       for (const [at, node] of batch.entries()) {
-        for (const { path } of (small[at] ?? (await this.#compare(node))).raw()) {
+        for (const { path } of (compared[at]?.files ?? (await this.#compare(node))).raw()) {
           const nodes = this.#byPath.get(keyOf(path));
           if (nodes) nodes.splice(this.#countUpTo(nodes, node), 0, node);
           else this.#byPath.set(keyOf(path), [node]);

@@ -1,5 +1,5 @@
 // Steps 1 to 4 of verifying a commit (docs/protocol.md, "History"), which need only its objects.
-import { diffTrees } from '../git/difference.js';
+import { type Difference, diffTrees } from '../git/difference.js';
 import type { Commit } from '../git/objects.js';
 import { isReviewBranch, MAIN } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
@@ -18,18 +18,26 @@ export interface Position {
   parentTree: string | undefined;
 }
 
-/** `allowance` is as for `diffTrees`. */
-export async function examineCommit(
-  repository: Repository,
-  object: Commit,
-  position: Position,
-  allowance?: number,
-): Promise<SignedCommit> {
+export async function examineCommit(repository: Repository, object: Commit, position: Position): Promise<SignedCommit> {
+  const statement = examineStatement(object, position);
+  return examineFiles(statement, await diffTrees(repository, position.parentTree, object.tree)); // 3
+}
+
+/** The same, for a commit whose trees have been compared already, and found well formed. */
+export function examineCompared(object: Commit, position: Position, files: Difference): SignedCommit {
+  return examineFiles(examineStatement(object, position), files);
+}
+
+function examineStatement(object: Commit, position: Position): Statement {
   checkParents(object, position); // 1
   const statement = readStatement(object, position.version); // 2
   checkPlainOnMain(statement, position); // 2
   checkTreeKept(statement, position); // 3
-  const commit = new SignedCommit(statement, await diffTrees(repository, position.parentTree, object.tree, allowance));
+  return statement;
+}
+
+function examineFiles(statement: Statement, files: Difference): SignedCommit {
+  const commit = new SignedCommit(statement, files);
   checkFingerprint(commit); // 4
   return commit;
 }

@@ -39,8 +39,8 @@ function invalid(reason: string): never {
 
 async function read({ armor }: GitClaim): Promise<Armored & { keyId: string }> {
   try {
-    const armored = readArmor(armor);
-    return { ...armored, keyId: await keyIdIn(armored) };
+    const { kind, body } = readArmor(armor);
+    return { kind, body, keyId: await keyIdIn({ kind, body }) };
   } catch (error) {
     return invalid(messageOf(error));
   }
@@ -85,7 +85,8 @@ export async function checkGitSignature(policy: Policy, claim: GitClaim): Promis
       account === undefined
         ? { kind: 'anonymous', key: key.fingerprint }
         : { kind: 'account', account, key: key.fingerprint };
-    return { ...claim, signer, keyKind: kind, warnings: expiryWarnings(key) };
+    const { role, signed, armor, mayBeAnonymous, person } = claim;
+    return { role, signed, armor, mayBeAnonymous, person, signer, keyKind: kind, warnings: expiryWarnings(key) };
   }
   return invalid(reason);
 }

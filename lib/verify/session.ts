@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { Repository } from '../git/repository.js';
 import { Coverage } from '../lineage/coverage.js';
 import type { Node } from '../lineage/forest.js';
@@ -6,6 +7,7 @@ import { learnLine } from '../lineage/learn-line.js';
 import { Lineage } from '../lineage/lineage.js';
 import { PathHistory } from '../lineage/path-history.js';
 import { LineageStore } from '../lineage/store.js';
+import type { TreePolicy } from './tree-policy.js';
 
 export interface SessionOptions {
   /** False to read and write nothing under the repository's `dehub` folder. */
@@ -29,6 +31,8 @@ export class Session {
   /** The line of main ends at a shallow clone's cut, so what stands in for the prime commit may be a later one. */
   isCut = false;
   commits = 0;
+  /** The policies of the commits that passed last. */
+  readonly policies = new LRUCache<Node, TreePolicy>({ max: 256 });
   readonly paths: PathHistory;
   /** The commits that may be merged in, and all that they merge in themselves. That depends on no name. */
   readonly mergeable: Coverage;

@@ -1,6 +1,8 @@
+import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
 import t from 'tap';
 import { diffTrees } from '#dist/lib/git/difference.js';
+import { quickDifferences } from '#dist/lib/git/quick-differences.js';
 import { Repository } from '#dist/lib/git/repository.js';
 import { changeFingerprint } from '#dist/lib/payload/fingerprint.js';
 import { Project } from '#support/project.js';
@@ -45,4 +47,47 @@ t.test("our difference gives the fingerprint that git's own diff-tree gives", as
     return true;
   });
   await t.resolves(fc.assert(agrees, { seed: 1, numRuns: 40 }));
+});
+
+const listed = (difference) => difference && [...difference.raw()];
+
+/** Alters one byte, cuts the tree short or empties a folder, at some depth. Most results are ill formed, and some are not. */
+async function damaged(id, [choice, ...deeper], { at, byte, how }) {
+  const bytes = Buffer.from((await repository.object(id, 1e6)).content);
+  const tree = await repository.tree(id);
+  const folders = tree.entries.filter(({ mode }) => mode === 0o40000);
+  const inner = choice === undefined ? undefined : folders[choice % folders.length];
+  if (inner) {
+    const other =
+      deeper.length === 0 && how === 'empty'
+        ? project.emptyTree
+        : await damaged(tree.id(inner), deeper, { at, byte, how });
+    bytes.write(other, inner.nameEnd + 1, 'hex');
+  } else bytes[at % bytes.length] = byte;
+  return project.write('tree', !inner && how === 'cut' ? bytes.subarray(0, at % bytes.length) : bytes);
+}
+
+t.test('the quick way gives what the careful way gives, and gives up wherever that refuses', async (t) => {
+  const damage = fc.record({
+    at: fc.nat(500),
+    byte: fc.constantFrom(...Buffer.from('\0 ./04a7z')),
+    how: fc.constantFrom('byte', 'byte', 'cut', 'empty'),
+  });
+  const seen = { agreed: 0, refused: 0 };
+  const damages = fc.array(fc.tuple(fc.array(fc.nat(3), { maxLength: 2 }), damage), { minLength: 12, maxLength: 12 });
+  const agrees = fc.asyncProperty(folder(2), folder(2), damages, async (before, changes, harms) => {
+    const [one, other] = [write(before), write({ ...before, ...changes })];
+    const line = [project.emptyTree, one, other, other, one];
+    for (const [path, harm] of harms) line.push(await damaged(one, path, harm), one);
+    const pairs = line.slice(1).map((newId, at) => ({ oldId: line[at], newId }));
+    const cold = new Repository(project.dir);
+    const quick = await quickDifferences(cold, pairs).finally(() => cold.close());
+    for (const [at, { oldId, newId }] of pairs.entries()) {
+      const careful = await diffTrees(repository, oldId, newId).catch(() => undefined);
+      seen[careful ? 'agreed' : 'refused']++;
+      deepStrictEqual(listed(quick[at]), listed(careful));
+    }
+  });
+  await t.resolves(fc.assert(agrees, { seed: 2, numRuns: 30 }));
+  t.ok(seen.agreed > 200 && seen.refused > 200, JSON.stringify(seen));
 });

@@ -8,9 +8,9 @@ import { git, scratch } from '#support/run.js';
 class CountingRepository extends Repository {
   reads = 0;
 
-  tryObject(id, maxBytes) {
-    this.reads++;
-    return super.tryObject(id, maxBytes);
+  tryObjects(ids, ...limits) {
+    this.reads += ids.length;
+    return super.tryObjects(ids, ...limits);
   }
 }
 
