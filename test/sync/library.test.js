@@ -57,7 +57,7 @@ t.test('a pull says how the branch moved, and tells of the fetch even if it then
   await t.rejects(pull(clone, { onFetched: (_, fetched) => changes.push(...fetched.changes) }), {
     code: 'needs-rebase',
   });
-  t.strictSame(changes, [{ ref: 'refs/remotes/origin/main', from: second, to: third }]);
+  t.strictSame(changes, [{ ref: 'refs/remotes/origin/main', theirs: 'refs/heads/main', from: second, to: third }]);
   t.match(await pull(clone, { rebase: true }), { outcome: 'rebased', tip: third });
   t.equal(tipOf(clone.cwd, 'HEAD^'), third);
 
