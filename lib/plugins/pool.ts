@@ -3,6 +3,7 @@
 import { MessageChannel, Worker } from 'node:worker_threads';
 import { DehubError } from '../errors.js';
 import type { Call, FromWorker, Outcome, Question, Reply, WorkerSetup } from './box/messages.js';
+import { PushBudget } from './push-budget.js';
 
 export type Answerer = (question: Question) => Promise<Reply>;
 
@@ -63,15 +64,19 @@ const idle: Thread[] = [];
 const waiting: (() => void)[] = [];
 let running = 0;
 
-/** Rejects only for a fault of this machine or of `answer`. What the plugin does wrong is an outcome. */
+/** Rejects only for a fault of this machine or of `answer`, or for a push's budget. What the plugin does wrong is an outcome. */
 export async function runInBox(call: Call, answer: Answerer): Promise<Outcome> {
+  // Whether a module is loaded again depends on a cache, and a verdict must not.
+  const budget = call.kind === 'load' ? undefined : PushBudget.current;
   if (running < MOST_THREADS) running++;
   else await new Promise<void>((resolve) => waiting.push(resolve));
   try {
+    budget?.requireSteps();
     const last = idle.pop();
     const thread = last?.alive ? last : new Thread();
     const outcome = await thread.run(call, answer);
     idle.push(thread);
+    budget?.spend(outcome.steps);
     return outcome;
   } finally {
     const next = waiting.shift();

@@ -7,11 +7,13 @@ import { BRANCHES, isReviewBranch, listRefs, MAIN, MAIN_REF, type Ref, readRef, 
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
+import type { PushBudget } from '../plugins/push-budget.js';
 import { located, Refused, refusalOf, refuse } from '../refusal.js';
 import { rebaseRemedy } from './advice.js';
 import { type OnVerified, verifyLine } from './line.js';
 import { MainLine } from './main-line.js';
 import { firstMergedTip } from './merges.js';
+import { checkMendable, withinPluginBudget } from './plugin-admission.js';
 import { refuseWithoutMain } from './prime.js';
 import type { Admission, AdmissionOptions, Push, Pusher, RefUpdate } from './push.js';
 import { checkAsGuest, checkRewrite, checkUnderCurrentMain, type Rewrite, refuseGuest } from './pusher-rules.js';
@@ -48,6 +50,15 @@ export async function admitPush(
   push: Push,
   options: AdmissionOptions = {},
 ): Promise<Admission> {
+  return withinPluginBudget(options.pluginSteps, (budget) => judgePush(repository, push, options, budget)); // 9
+}
+
+async function judgePush(
+  repository: Repository,
+  push: Push,
+  options: AdmissionOptions,
+  budget: PushBudget,
+): Promise<Admission> {
   let session: Session | undefined;
   const refused = new RefusedRefs();
   try {
@@ -61,10 +72,13 @@ export async function admitPush(
     if (refused.verdict && (!lawful[0] || refused.has(MAIN_REF))) return refused.verdict;
     session = new Session(repository, (lawful[0] ?? updates[0]).newId, options);
     const state = await findMains(session, { ...push, updates: lawful }, refs.get(MAIN_REF)); // 3
+    if (state.moving) budget.widenForMove();
     let rewritten = false;
     if (lawful.some(({ ref }) => ref === MAIN_REF)) {
       await refused.judge(MAIN_REF, async () => {
         rewritten = await admitMain(state);
+        if (rewritten) options.onRewrite?.();
+        await checkMendable(state.main, state.before, state.moving); // 10
       });
     }
     for (const update of lawful.filter(({ ref }) => ref !== MAIN_REF)) {

@@ -19,6 +19,10 @@ export interface Push {
 export interface AdmissionOptions {
   /** Called now and then with the number of commits verified so far. */
   onProgress?: (commits: number) => void;
+  /** Called if the push rewrites main. Its verdict then holds only while no other ref changes. */
+  onRewrite?: () => void;
+  /** The steps that plugins may use in all, instead of the protocol's number. */
+  pluginSteps?: number;
 }
 
 export interface RefusedPush {
