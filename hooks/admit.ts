@@ -8,13 +8,18 @@ export interface QuarantinedPush {
   push: Push;
 }
 
+export interface Judged {
+  admission: Admission;
+  rewritesMain: boolean;
+}
+
 const PROGRESS_EVERY_MS = 1000;
 
 /** Judges a push whose objects git still holds apart. Progress is told once a second, so a quick push hears none. */
 export async function admitQuarantined(
   { gitDir, quarantine, push }: QuarantinedPush,
   tellProgress: (commits: number) => void,
-): Promise<Admission> {
+): Promise<Judged> {
   let lastTold = performance.now();
   const onProgress = (commits: number): void => {
     if (performance.now() - lastTold < PROGRESS_EVERY_MS) return;
@@ -23,7 +28,11 @@ export async function admitQuarantined(
   };
   const repository = new Repository(gitDir, quarantine);
   try {
-    return await admitPush(repository, push, { onProgress });
+    let rewritesMain = false;
+    const onRewrite = (): void => {
+      rewritesMain = true;
+    };
+    return { admission: await admitPush(repository, push, { onProgress, onRewrite }), rewritesMain };
   } finally {
     await repository.close();
   }

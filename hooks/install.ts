@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DehubError } from '../lib/errors.js';
 import { outputOf, tryGit } from '../lib/git/process.js';
+import { BRANCHES, MAIN_REF } from '../lib/git/refs.js';
 import { shellWord } from '../lib/text.js';
 import { fillWhole } from '../lib/write-whole.js';
 
@@ -19,6 +20,8 @@ export interface InstalledHook {
   mirror: boolean;
   /** Where another program's hook was moved. */
   setAside?: string;
+  /** The branch that HEAD named, if that was not main. `moved` says that it now names main. */
+  head?: { was: string; moved: boolean };
 }
 
 const MARK = '# Written by `dehub hook install`, which replaces this file when it is run again.';
@@ -72,6 +75,25 @@ async function claimHooksFolder(gitDir: string, force: boolean): Promise<void> {
   await mkdir(own, { recursive: true });
 }
 
+/** As on the server: push options are taken and ignored, and a slow push is never silent for long. */
+const SETTINGS = { 'receive.advertisePushOptions': 'true', 'receive.keepAlive': '2' };
+
+async function addSettings(gitDir: string): Promise<void> {
+  for (const [name, value] of Object.entries(SETTINGS)) {
+    const { status } = await tryGit(['--git-dir', gitDir, 'config', '--local', name]);
+    if (status !== 0) await git(gitDir, 'config', name, value);
+  }
+}
+
+/** A clone checks out what HEAD names. A branch that is there already stays the owner's choice. */
+async function pointHeadAtMain(gitDir: string): Promise<InstalledHook['head']> {
+  const head = (await tryGit(['--git-dir', gitDir, 'symbolic-ref', '--quiet', 'HEAD'])).stdout.toString().trim();
+  if (head === MAIN_REF) return undefined;
+  const moved = (await tryGit(['--git-dir', gitDir, 'rev-parse', '--quiet', '--verify', 'HEAD'])).status !== 0;
+  if (moved) await git(gitDir, 'symbolic-ref', 'HEAD', MAIN_REF);
+  return { was: head.replace(BRANCHES, '') || 'a commit', moved };
+}
+
 const exists = (path: string): Promise<boolean> => lstat(path).then(Boolean, () => false);
 
 async function freeName(path: string): Promise<string> {
@@ -109,5 +131,6 @@ export async function installHook(dir: string, options: InstallOptions = {}): Pr
     });
     if (setAside) await rename(path, setAside);
   });
-  return { path, mirror, setAside };
+  await addSettings(gitDir);
+  return { path, mirror, setAside, head: await pointHeadAtMain(gitDir) };
 }

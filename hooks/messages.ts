@@ -5,6 +5,8 @@ import type { Admission } from '../lib/verify/push.js';
 
 const MOST_WARNINGS = 10;
 
+export const WAITING_MESSAGE = 'dehub is waiting for other work on this repository\n';
+
 export function progressMessage(commits: number): string {
   return `dehub is verifying: ${plural(commits, 'commit')} so far\n`;
 }

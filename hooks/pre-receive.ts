@@ -5,8 +5,11 @@ import { refusalOf, refuse } from '../lib/refusal.js';
 import { quoted } from '../lib/text.js';
 import type { Admission, Pusher } from '../lib/verify/push.js';
 import { admitQuarantined } from './admit.js';
-import { admissionMessage, progressMessage } from './messages.js';
+import { admitInTurn } from './admit-in-turn.js';
+import { admissionMessage, progressMessage, WAITING_MESSAGE } from './messages.js';
 import { parseHookInput } from './updates.js';
+
+const WAIT_SECONDS = 600;
 
 function pusherFrom(setting = 'operator'): Pusher {
   if (setting === 'operator' || setting === 'guest') return { kind: setting };
@@ -34,9 +37,12 @@ async function judge(): Promise<Admission> {
     alternateObjectDirectories: env.GIT_ALTERNATE_OBJECT_DIRECTORIES,
   };
   const push = { updates, pusher: pusherFrom(env.DEHUB_PUSHER), mirror: process.argv.includes('--mirror') };
-  return admitQuarantined({ gitDir: resolve(env.GIT_DIR ?? '.'), quarantine, push }, (commits) =>
-    process.stderr.write(progressMessage(commits)),
-  );
+  const gitDir = resolve(env.GIT_DIR ?? '.');
+  const say = (message: string): void => void process.stderr.write(message);
+  // git writes the refs after this process has ended, so the turn is git's, and ends when git does.
+  const turn = { seconds: WAIT_SECONDS, pid: process.ppid, onWait: () => say(WAITING_MESSAGE) };
+  const admit = () => admitQuarantined({ gitDir, quarantine, push }, (commits) => say(progressMessage(commits)));
+  return (await admitInTurn(gitDir, turn, admit)).admission;
 }
 
 // Any way out but the last line is a refusal.

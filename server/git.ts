@@ -12,6 +12,10 @@ export interface GitOptions {
   background?: boolean;
   /** Ends git and all that it started. */
   signal?: AbortSignal;
+  /** Ends them too, but before git can tidy up: the locks that it would remove may be another's by now. */
+  lost?: readonly AbortSignal[];
+  /** For `runGit`. */
+  input?: string;
 }
 
 export interface GitEnding {
@@ -44,8 +48,9 @@ export function signalGroup(child: ChildProcess, signal: NodeJS.Signals): void {
 }
 
 /** Starts git in a process group of its own, which Ctrl-C at the server's terminal does not reach. */
-export function startGit(args: string[], { config, env, channel, background, signal }: GitOptions = {}): RunningGit {
-  signal?.throwIfAborted();
+export function startGit(args: string[], options: GitOptions = {}): RunningGit {
+  const { config, env, channel, background, signal, lost = [] } = options;
+  for (const one of [signal, ...lost]) one?.throwIfAborted();
   const settings = Object.entries({ ...COMMON_CONFIG, ...config }).flatMap(([key, value]) => ['-c', `${key}=${value}`]);
   const child = spawn('git', [...settings, ...args], {
     env: gitEnvironment(env),
@@ -71,12 +76,15 @@ export function startGit(args: string[], { config, env, channel, background, sig
     killer = setTimeout(() => signalGroup(child, 'SIGKILL'), KILL_AFTER_MS);
   };
   signal?.addEventListener('abort', stop);
+  const kill = (): void => signalGroup(child, 'SIGKILL');
+  for (const one of lost) one.addEventListener('abort', kill);
   child.on('exit', (status) => {
     if (status === null) signalGroup(child, 'SIGTERM');
   });
   const ended = new Promise<GitEnding>((resolve) => {
     child.on('close', (status) => {
       signal?.removeEventListener('abort', stop);
+      for (const one of lost) one.removeEventListener('abort', kill);
       clearTimeout(killer);
       resolve({ status, stderr: stderr.trim() });
     });
@@ -87,7 +95,7 @@ export function startGit(args: string[], { config, env, channel, background, sig
 /** Runs a git command that must succeed, and gives its output. */
 export async function runGit(args: string[], options?: GitOptions): Promise<string> {
   const { child, ended } = startGit(args, options);
-  child.stdin.end();
+  child.stdin.end(options?.input);
   const [output, { status, stderr }] = await Promise.all([text(child.stdout).catch(() => ''), ended]);
   if (status !== 0) throw new Error(stderr || 'git was stopped');
   return output;

@@ -12,6 +12,7 @@ import type { Settings } from './settings.js';
 import { Slots } from './slots.js';
 import { writeHook } from './transport/hook.js';
 import { VerifierPool } from './verifier/pool.js';
+import { Webhooks } from './watch/webhooks.js';
 
 /** A push that has been answered, one way or the other. */
 export interface PushEvent {
@@ -47,6 +48,7 @@ export interface Hosting {
   readonly adminToken: AdminToken;
   readonly hooksFolder: string;
   readonly presence: Presence;
+  readonly webhooks: Webhooks;
   readonly verifiers: VerifierPool;
   /** Whatever starts git for a request does so inside `gitSlots.run`. */
   readonly gitSlots: Slots;
@@ -68,7 +70,7 @@ export async function openHosting(settings: Settings, log: Logger, abandoned: Ab
   const busy = (): Problem =>
     new Problem('busy', 'The server is running as many git processes as it may. Try again soon.');
   setMaxListeners(0, abandoned);
-  return {
+  const parts = {
     settings,
     publicUrl: settings.url ?? listeningUrl(settings, settings.port),
     basePath: settings.url ? new URL(settings.url).pathname.replace(/\/$/, '') : '',
@@ -83,7 +85,9 @@ export async function openHosting(settings: Settings, log: Logger, abandoned: Ab
     gitSlots: new Slots(settings.maxGitProcesses, settings.queueSeconds, busy),
     failedLogins: new RateLimit(settings.failedLoginsPerMinute),
     guestPushes: new RateLimit(settings.guestPushesPerMinute),
-    events: new EventEmitter(),
+    events: new EventEmitter<HostingEvents>(),
     abandoned,
   };
+  // The same object, since `publicUrl` is set again once the port is known.
+  return Object.assign(parts, { webhooks: new Webhooks(parts) });
 }

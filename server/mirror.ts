@@ -1,4 +1,5 @@
 // Keeps a hosted repository in step with what verifies of another remote.
+import { takeTurn } from '../hooks/turns.js';
 import { UsageError } from '../lib/errors.js';
 import type { Source } from '../lib/sync/address.js';
 import { type Fetched, fetchVerified } from '../lib/sync/fetch.js';
@@ -23,9 +24,19 @@ export interface Mirrored {
 /** Nobody may be there to notice a host that has stopped sending. */
 const PATIENCE = { GIT_HTTP_LOW_SPEED_LIMIT: '1', GIT_HTTP_LOW_SPEED_TIME: '300' };
 
-function update(gitDir: string, source: Source, { env, prime, acceptRewrite }: MirrorOptions): Promise<Fetched> {
-  const options = { pin: prime, acceptRewrite, mirror: true };
-  return withCloneAt(gitDir, { ...PATIENCE, ...env }, (clone) => fetchVerified(clone, source, options));
+const WAIT = { seconds: 600 };
+
+/** Any round may rewrite main, and may build on objects that no ref reaches. */
+async function update(gitDir: string, source: Source, { env, prime, acceptRewrite }: MirrorOptions): Promise<Fetched> {
+  const turns = [await takeTurn(gitDir, 'objects', 'shared', WAIT)];
+  try {
+    turns.push(await takeTurn(gitDir, 'main', 'alone', WAIT));
+    const beforeWriting = () => Promise.all(turns.map((turn) => turn.confirm()));
+    const options = { pin: prime, acceptRewrite, mirror: true, beforeWriting };
+    return await withCloneAt(gitDir, { ...PATIENCE, ...env }, (clone) => fetchVerified(clone, source, options));
+  } finally {
+    await Promise.all(turns.map((turn) => turn.release()));
+  }
 }
 
 /** The server shows a new mirror only once it is whole. */

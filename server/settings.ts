@@ -31,6 +31,7 @@ export const SETTINGS = {
   failedLoginsPerMinute: { name: 'DEHUB_FAILED_LOGINS_PER_MINUTE', read: whole(1), fallback: '60' },
   guestPushesPerMinute: { name: 'DEHUB_GUEST_PUSHES_PER_MINUTE', read: whole(0), fallback: '60' },
   repackLooseObjects: { name: 'DEHUB_REPACK_LOOSE_OBJECTS', read: whole(0), fallback: '1000' },
+  pruneSeconds: { name: 'DEHUB_PRUNE_SECONDS', read: whole(0, 1_000_000_000), fallback: '604800' },
 } satisfies Record<string, { name: string; read: (value: string) => unknown; fallback?: string }>;
 
 type Table = typeof SETTINGS;

@@ -12,7 +12,6 @@ import { Problem } from './problem.js';
 import type { Settings } from './settings.js';
 import { Upkeep } from './upkeep/upkeep.js';
 import { keepAudit } from './watch/audit.js';
-import { Webhooks } from './watch/webhooks.js';
 import { welcome } from './welcome.js';
 
 export interface RunningServer {
@@ -80,7 +79,7 @@ export async function startServer(settings: Settings): Promise<RunningServer> {
   const hosting = await openHosting(settings, log, abandon.signal);
   const app = buildApp(hosting);
   const upkeep = new Upkeep(hosting);
-  const webhooks = new Webhooks(hosting);
+  const { webhooks } = hosting;
   keepAudit(hosting);
   const release = async (): Promise<void> => {
     await Promise.all([upkeep.stop(), hosting.verifiers.close(), webhooks.stop()]);
@@ -95,6 +94,7 @@ export async function startServer(settings: Settings): Promise<RunningServer> {
   // On a full disk the server must still start, to serve fetches.
   const showToken = await claimShowing(hosting.adminToken).catch(() => false);
   hosting.publicUrl = settings.url ?? address;
+  webhooks.start();
   log.info({ address, url: hosting.publicUrl, data: hosting.data.root }, 'ready');
   warnOfRisks(hosting);
   return {

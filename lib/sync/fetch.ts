@@ -29,6 +29,8 @@ export interface FetchOptions {
   prune?: boolean;
   /** The source's branches become this repository's own, instead of remote-tracking ones. */
   mirror?: boolean;
+  /** The last chance to refuse before refs move. */
+  beforeWriting?: () => Promise<unknown>;
   onProgress?: (commits: number) => void;
 }
 
@@ -145,6 +147,7 @@ async function fetchThrough(pending: PendingFetch, folder: string, store: SideSt
   // A tag that moved to something bad is left out, and once that is accepted it must not stop every later fetch.
   for (const { ref = '' } of rewrites) if (ref.startsWith(TAGS) && !verified.taken.has(ref)) tips.delete(ref);
   fetched.changes = planChanges(verified.taken, layout, current, dropVanished(pending, offered, tips, fetched));
+  await options.beforeWriting?.();
   await applyChanges(clone, fetched.changes);
   rememberTips(clone.repository, source, tips);
   if (verified.taken.has(MAIN_REF) && (await clone.pin()) === undefined) fetched.pinned = pin ?? verified.prime;

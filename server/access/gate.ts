@@ -12,6 +12,8 @@ export interface Visit {
   caller: Caller;
   name: string;
   repository: HostedRepository | undefined;
+  /** The repository whose name differs from this one only in letter case. */
+  otherCase?: HostedRepository;
 }
 
 /** The two route patterns of a path below a repository: for NAME and for GROUP/NAME. */
@@ -39,9 +41,13 @@ export async function visit(
   request: FastifyRequest,
   password = passwordOf(request.headers.authorization),
 ): Promise<Visit> {
-  const name = repositoryName(request);
-  const repository = await hosting.repositories.find(name);
-  return { caller: await identify(hosting, { password, address: request.ip }), name, repository };
+  return visitBy(hosting, await identify(hosting, { password, address: request.ip }), repositoryName(request));
+}
+
+export async function visitBy({ repositories }: Hosting, caller: Caller, name: string): Promise<Visit> {
+  const holder = await repositories.holderOf(name);
+  if (holder?.name === name) return { caller, name, repository: holder };
+  return { caller, name, repository: undefined, otherCase: holder };
 }
 
 const logIn = (): Problem =>
@@ -54,8 +60,14 @@ const needs = (need: AccessLevel, what: string): Problem =>
   new Problem('forbidden', `This needs ${need} access to ${what}, which this login does not have.`);
 
 /** The repository, if the caller may do this there. One that they may not read is answered as a missing one is. */
-export function allow({ caller, name, repository }: Visit, need: AccessLevel): HostedRepository {
+export function allow({ caller, name, repository, otherCase }: Visit, need: AccessLevel): HostedRepository {
   if (repository && may(caller, need, repository)) return repository;
+  if (otherCase && may(caller, 'read', otherCase)) {
+    throw new Problem(
+      'not-found',
+      `There is no repository ${name}, but there is ${otherCase.name}. Spell it that way.`,
+    );
+  }
   if (caller.kind === 'anonymous') throw logIn();
   if (repository && may(caller, 'read', repository)) throw needs(need, name);
   if (may(caller, 'read')) checkName(name);

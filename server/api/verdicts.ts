@@ -1,6 +1,7 @@
 import { Refused } from '../../lib/refusal.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
+import { isReachableCommit } from '../reachable.js';
 import { Slots } from '../slots.js';
 import type { VerdictQuestion, VerdictView } from '../verifier/verdict.js';
 
@@ -10,7 +11,9 @@ export function verdictAsker({ verifiers, settings }: Hosting): (question: Verdi
   const turns = new Slots(1, settings.queueSeconds, busy);
   return async (question) => {
     const verdict = await turns
-      .run(() => verifiers.run('verdict', question))
+      .run(
+        async () => (await isReachableCommit(question.gitDir, question.commit)) && verifiers.run('verdict', question),
+      )
       .catch((error) => {
         const overLimit = error instanceof Refused && error.refusal.code === 'limit-exceeded';
         throw overLimit ? new Problem('busy', error.refusal.cause) : error;

@@ -1,14 +1,9 @@
 // Several servers may share the data folder, so a file appears whole or not at all, and is changed only under a lock.
 
 import { randomBytes } from 'node:crypto';
-import { link, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { link, open, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { fillWhole } from '../../lib/write-whole.js';
-import { Problem } from '../problem.js';
-
-const LOCK_STALE_MS = 30_000;
-const LOCK_WAIT_MS = 10_000;
 
 export const randomId = (): string => randomBytes(8).toString('hex');
 
@@ -59,8 +54,8 @@ async function publish(path: string, content: string, mode: number, place: typeo
   await sync(dirname(path));
 }
 
-export function replaceFile(path: string, content: string, mode = 0o600): Promise<void> {
-  return publish(path, content, mode, rename);
+export function replaceFile(path: string, content: string, mode = 0o600, move = rename): Promise<void> {
+  return publish(path, content, mode, move);
 }
 
 /** False if the file is there already: of several servers that try at once, one wins. */
@@ -71,26 +66,5 @@ export async function createFile(path: string, content: string): Promise<boolean
   } catch (error) {
     if (hasCode(error, 'EEXIST')) return false;
     throw error;
-  }
-}
-
-export async function withLock<Result>(lock: string, work: () => Promise<Result>): Promise<Result> {
-  const giveUpAt = Date.now() + LOCK_WAIT_MS;
-  for (;;) {
-    try {
-      await (await open(lock, 'wx')).close();
-      break;
-    } catch (error) {
-      if (!hasCode(error, 'EEXIST')) throw error;
-    }
-    const held = await ifPresent(stat(lock));
-    if (held && Date.now() - held.mtimeMs > LOCK_STALE_MS) await rm(lock, { force: true });
-    else if (Date.now() > giveUpAt) throw new Problem('busy', 'Another change is under way. Try again in a minute.');
-    else await sleep(20);
-  }
-  try {
-    return await work();
-  } finally {
-    await rm(lock, { force: true });
   }
 }

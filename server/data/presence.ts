@@ -1,13 +1,11 @@
 // Which servers use the data folder, and what they are writing to. It is how leftovers are told from work in hand.
-import { readFileSync, readlinkSync } from 'node:fs';
+import { setMaxListeners } from 'node:events';
 import { readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { hasCode, ifPresent, jsonText, namesIn, randomId } from './files.js';
+import { isRunning, LEASE, lostLease, processSpace } from '../../hooks/lease.js';
+import { ifPresent, jsonText, namesIn, randomId } from './files.js';
 import type { DataFolder } from './folder.js';
-
-/** A server on another machine counts as dead when its file has not been touched for this long. */
-const LEASE_MS = 60_000;
 
 /** Stands for the repository of a push that creates one. */
 export const NEW_REPOSITORY = 'new';
@@ -26,26 +24,19 @@ export interface Census {
   orphans: string[];
 }
 
-function processSpace(): string {
-  try {
-    return `${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()} ${readlinkSync('/proc/self/ns/pid')}`;
-  } catch {
-    return hostname();
-  }
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return !hasCode(error, 'ESRCH');
-  }
+/** What a write may rely on only while the server has not been taken for dead. */
+export interface Lease {
+  /** Aborted when it is found to be lost. */
+  lost: AbortSignal;
+  /** Refuses if it is lost. */
+  confirm(): Promise<void>;
 }
 
 /** In `running/`, SERVER.json says that a server is alive, and SERVER.NUMBER.REPOSITORY that it is writing there. */
 export class Presence {
   readonly #folder: string;
-  readonly #id = randomId();
+  #id = randomId();
+  #lost = new AbortController();
   readonly #record: ServerRecord = { host: hostname(), processSpace: processSpace(), pid: process.pid };
   readonly #writes = new Set<Promise<unknown>>();
   #serial = 0;
@@ -59,21 +50,40 @@ export class Presence {
     return join(this.#folder, `${this.#id}.json`);
   }
 
+  /** After a long pause, others may be removing this server's locks. Its writes end, and it goes on as a new server. */
+  async #checkLease(): Promise<void> {
+    if (!this.#announced) return;
+    const id = this.#id;
+    const status = await ifPresent(stat(this.#ownFile));
+    if (id !== this.#id || (status && Date.now() - status.mtimeMs < LEASE.trustMs)) return;
+    this.#lost.abort(lostLease());
+    this.#lost = new AbortController();
+    this.#id = randomId();
+    this.#announced = false;
+  }
+
   /** Renews the lease. The same bytes are written over the old, so a reader always finds them whole. */
   async announce(): Promise<void> {
-    const write = (flag: string): Promise<boolean> =>
-      writeFile(this.#ownFile, jsonText(this.#record), { flag }).then(() => true);
-    if (!this.#announced || !(await ifPresent(write('r+')))) await write('w');
-    this.#announced = true;
+    await this.#checkLease();
+    const [id, flag] = [this.#id, this.#announced ? 'r+' : 'w'];
+    await writeFile(this.#ownFile, jsonText(this.#record), { flag });
+    if (id === this.#id) this.#announced = true;
   }
 
   /** Runs work that writes to a repository, so that no server takes its locks and temporary files for leftovers. */
-  during<Result>(repositoryId: string | undefined, work: () => Promise<Result>): Promise<Result> {
-    const mark = join(this.#folder, `${this.#id}.${this.#serial++}.${repositoryId ?? NEW_REPOSITORY}`);
-    // Without a lease, as after a start on a full disk, the mark would look like a dead server's.
-    const running = (this.#announced ? Promise.resolve() : this.announce())
-      .then(() => writeFile(mark, ''))
-      .then(work)
+  during<Result>(repositoryId: string | undefined, work: (lease: Lease) => Promise<Result>): Promise<Result> {
+    let mark = '';
+    const begin = async (): Promise<Result> => {
+      await this.#checkLease();
+      // Without a lease, as after a start on a full disk, the mark would look like a dead server's.
+      if (!this.#announced) await this.announce();
+      const lost = this.#lost.signal;
+      setMaxListeners(0, lost);
+      mark = join(this.#folder, `${this.#id}.${this.#serial++}.${repositoryId ?? NEW_REPOSITORY}`);
+      await writeFile(mark, '');
+      return work({ lost, confirm: () => this.#checkLease().then(() => lost.throwIfAborted()) });
+    };
+    const running = begin()
       .finally(() => rm(mark, { force: true }).catch(() => {}))
       .finally(() => this.#writes.delete(running));
     this.#writes.add(running);
@@ -93,7 +103,7 @@ export class Presence {
     if (id === this.#id) return true;
     const file = join(this.#folder, `${id}.json`);
     const [status, text] = await Promise.all([ifPresent(stat(file)), ifPresent(readFile(file, 'utf8'))]);
-    if (!status || Date.now() - status.mtimeMs > LEASE_MS) return false;
+    if (!status || Date.now() - status.mtimeMs > LEASE.deadMs) return false;
     // A file that is still being written for the first time belongs to a live server.
     if (!text?.endsWith('}\n')) return true;
     const { processSpace, pid } = JSON.parse(text) as ServerRecord;

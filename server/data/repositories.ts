@@ -3,8 +3,9 @@ import { dirname, join } from 'node:path';
 import { quoted } from '../../lib/text.js';
 import { runGit } from '../git.js';
 import { Problem } from '../problem.js';
-import { hasCode, jsonText, namesIn, randomId, readJson, replaceFile, sync, withLock } from './files.js';
+import { hasCode, jsonText, namesIn, randomId, readJson, replaceFile, sync } from './files.js';
 import type { DataFolder } from './folder.js';
+import { type Move, withLock } from './lock.js';
 import { checkName, nameFault } from './names.js';
 
 export type Visibility = 'private' | 'public';
@@ -41,8 +42,8 @@ export type NewRepository = { name: string } & Partial<RepositoryChoices & { obj
 // Not inside GITDIR/dehub/, which holds only what may be deleted at any time.
 const SETTINGS_FILE = 'dehub-settings.json';
 
-const save = ({ gitDir, ...settings }: HostedRepository): Promise<void> =>
-  replaceFile(join(gitDir, SETTINGS_FILE), jsonText(settings));
+const save = ({ gitDir, ...settings }: HostedRepository, move?: Move): Promise<void> =>
+  replaceFile(join(gitDir, SETTINGS_FILE), jsonText(settings), undefined, move);
 
 export const noSuchRepository = (): Problem =>
   new Problem('not-found', 'There is no such repository, or this login may not see it.');
@@ -121,11 +122,11 @@ export class Repositories {
   }
 
   /** Moves a repository to the folder of its name. Of several that try at once, one wins. */
-  async publish(repository: HostedRepository): Promise<HostedRepository> {
+  async publish(repository: HostedRepository, move: Move = rename): Promise<HostedRepository> {
     const gitDir = this.#folderOf(repository.name);
     await mkdir(dirname(gitDir), { recursive: true });
     try {
-      await rename(repository.gitDir, gitDir);
+      await move(repository.gitDir, gitDir);
     } catch (error) {
       if (!hasCode(error, 'ENOTEMPTY', 'EEXIST')) throw error;
       throw nameTaken(repository.name, (await this.holderOf(repository.name))?.name);
@@ -140,12 +141,15 @@ export class Repositories {
   }
 
   /** The lock goes by the id, so it holds while the folder moves. */
-  async #locked<Result>(name: string, work: (repository: HostedRepository) => Promise<Result>): Promise<Result> {
+  async #locked<Result>(
+    name: string,
+    work: (repository: HostedRepository, move: Move) => Promise<Result>,
+  ): Promise<Result> {
     const { id } = await this.get(name);
-    return withLock(join(this.#data.staging, `${id}.lock`), async () => {
+    return withLock(join(this.#data.staging, `${id}.lock`), async (move) => {
       const repository = await this.get(name);
       if (repository.id !== id) throw noSuchRepository();
-      return work(repository);
+      return work(repository, move);
     });
   }
 
@@ -154,22 +158,22 @@ export class Repositories {
     name: string,
     change: (now: HostedRepository) => Partial<RepositoryChoices & { name: string }>,
   ): Promise<HostedRepository> {
-    return this.#locked(name, async (now) => {
+    return this.#locked(name, async (now, move) => {
       const changes = Object.entries(change(now)).filter(([, value]) => value !== undefined);
       let next: HostedRepository = { ...now, ...Object.fromEntries(changes) };
       checkName(next.name);
-      if (this.#folderOf(next.name) !== now.gitDir) next = await this.publish(next);
-      await save(next);
+      if (this.#folderOf(next.name) !== now.gitDir) next = await this.publish(next, move);
+      await save(next, move);
       return next;
     });
   }
 
   /** Gives the folder in the trash that the repository has become. */
   delete(name: string): Promise<string> {
-    return this.#locked(name, async ({ gitDir, id }) => {
+    return this.#locked(name, async ({ gitDir, id }, move) => {
       const time = new Date().toISOString().replace(/[-:]|\.\d+/g, '');
       const trashed = join(this.#data.trash, `${time}-${name.replace('/', '+')}-${id}.git`);
-      await rename(gitDir, trashed);
+      await move(gitDir, trashed);
       await Promise.all([sync(dirname(gitDir)), sync(this.#data.trash)]);
       return trashed;
     });

@@ -1,18 +1,26 @@
 import { PassThrough } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { HostedRepository } from '../data/repositories.js';
 import { startGit } from '../git.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
-import { feed, requestBody } from './body.js';
+import { requestBody } from './body.js';
+import { checkFetch } from './fetch-request.js';
 import { FLUSH, notGit, packet } from './packets.js';
 import { listNothing, listWithoutGit } from './push-advertisement.js';
 import { RECEIVE_CONFIG } from './receive-config.js';
 
 export type Service = 'upload-pack' | 'receive-pack';
 
-// A partial clone later asks for blobs by their ids.
-const UPLOAD_CONFIG = { 'uploadpack.allowFilter': 'true', 'uploadpack.allowAnySHA1InWant': 'true' };
+const UPLOAD_CONFIG = {
+  'uploadpack.allowFilter': 'true',
+  // A partial clone later asks for blobs by their ids. `checkFetch` has seen to it that a ref reaches them.
+  'uploadpack.allowAnySHA1InWant': 'true',
+  // This filter would read any blob.
+  'uploadpackfilter.sparse:oid.allow': 'false',
+  'uploadpack.keepAlive': '2',
+};
 
 /** Room for more than a million wanted objects. */
 const LARGEST_FETCH_REQUEST = 64 * 2 ** 20;
@@ -28,7 +36,7 @@ interface Exchange {
   service: Service;
   gitDir: string;
   /** The client's request. Without one, git lists its refs. */
-  input?: AsyncIterable<Buffer>;
+  input?: Buffer;
 }
 
 /** Streams git's answer to a request that changes nothing. */
@@ -45,9 +53,7 @@ async function relay(reply: FastifyReply, { service, gitDir, input }: Exchange):
     gone.abort();
     child.stdout.destroy();
   });
-  let badInput: unknown;
-  if (!input) child.stdin.end();
-  else void feed(input, child.stdin).then((error) => (badInput = error));
+  child.stdin.end(input);
 
   // The status line waits for git's first bytes, so that a git that fails at once is not answered with 200.
   const output = new PassThrough({ highWaterMark: 256 * 1024 });
@@ -61,10 +67,10 @@ async function relay(reply: FastifyReply, { service, gitDir, input }: Exchange):
   const { status, stderr } = await ended;
   if (answering || gone.signal.aborted) {
     if (status !== 0 && !gone.signal.aborted) reply.log.warn({ gitDir, stderr }, 'git could not finish an answer');
-  } else if (status === 0 && !badInput) {
+  } else if (status === 0) {
     reply.type(`application/x-git-${service}-result`).send('');
   } else {
-    throw badInput ?? (input && status === 128 ? notGit('git could not read the request') : new Error(stderr));
+    throw input && status === 128 ? notGit('git could not read the request') : new Error(stderr);
   }
 }
 
@@ -84,11 +90,22 @@ export async function advertiseForPush(
   else if (repository) await advertise(hosting, reply, 'receive-pack', repository.gitDir);
 }
 
-export async function serveFetch(hosting: Hosting, reply: FastifyReply, gitDir: string): Promise<void> {
+export async function serveFetch(hosting: Hosting, reply: FastifyReply, repository: HostedRepository): Promise<void> {
   const tooLarge = (): Problem => new Problem('too-large', 'The request is too large. Fetch fewer refs at a time.');
   const input = requestBody(reply.request.raw, LARGEST_FETCH_REQUEST, tooLarge);
+  const gone = new AbortController();
+  reply.raw.once('close', () => gone.abort());
   try {
-    await hosting.gitSlots.run(() => relay(reply, { service: 'upload-pack', gitDir, input }));
+    await hosting.gitSlots.run(async () => {
+      const checked = await checkFetch(repository, await buffer(input), gone.signal);
+      if ('request' in checked) {
+        return relay(reply, { service: 'upload-pack', gitDir: repository.gitDir, input: checked.request });
+      }
+      const error = `ERR upload-pack: not our ref ${checked.refused}: no branch or tag here reaches it\n`;
+      reply.type('application/x-git-upload-pack-result').send(packet(error));
+    });
+  } catch (error) {
+    if (!gone.signal.aborted) throw error;
   } finally {
     input.discard();
   }

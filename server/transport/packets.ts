@@ -22,6 +22,23 @@ export function banded(band: number, data: Buffer): Buffer {
 
 export const notGit = (what: string): Problem => new Problem('bad-request', `This is not git's protocol: ${what}.`);
 
+/** Lengths below 4 mark the ends of sections, and version 2 has more of those than `lastMark` 0. */
+function lengthAt(bytes: Buffer, at: number, lastMark = 0): number {
+  const digits = bytes.toString('latin1', at, at + 4);
+  const length = /^[0-9a-f]{4}$/i.test(digits) ? Number.parseInt(digits, 16) : Number.NaN;
+  if (length <= lastMark || (length >= 4 && length <= LONGEST)) return length;
+  throw notGit('a packet has no valid length');
+}
+
+/** The packets of a whole request to fetch, and where each stands in it. */
+export function* packetsIn(body: Buffer): Generator<{ line: string; start: number; end: number }> {
+  for (let start = 0, end = 0; start < body.length; start = end) {
+    end = start + Math.max(4, lengthAt(body, start, 2));
+    if (end > body.length) throw notGit('it ends inside a packet');
+    yield { line: body.toString('latin1', start + 4, end), start, end };
+  }
+}
+
 export class PacketReader {
   readonly #source: AsyncIterator<Buffer>;
   #held: Buffer = Buffer.alloc(0);
@@ -42,9 +59,7 @@ export class PacketReader {
   /** The next packet's data, or undefined at the end of the section. */
   async next(): Promise<Buffer | undefined> {
     if (!(await this.#fill(4))) throw notGit('it ends early');
-    const digits = this.#held.toString('latin1', 0, 4);
-    const length = /^[0-9a-f]{4}$/i.test(digits) ? Number.parseInt(digits, 16) : Number.NaN;
-    if (!(length === 0 || (length >= 4 && length <= LONGEST))) throw notGit('a packet has no valid length');
+    const length = lengthAt(this.#held, 0);
     if (!(await this.#fill(length))) throw notGit('it ends inside a packet');
     const data = length === 0 ? undefined : this.#held.subarray(4, length);
     this.#held = this.#held.subarray(length || 4);

@@ -8,7 +8,7 @@ import { ifPresent } from '../data/files.js';
 import type { HostedRepository } from '../data/repositories.js';
 import { FLUSH, packet } from './packets.js';
 
-const CAPABILITIES = 'report-status delete-refs side-band-64k quiet atomic ofs-delta';
+const CAPABILITIES = 'report-status delete-refs side-band-64k quiet atomic ofs-delta push-options';
 
 /** Beyond these, git is the quicker. */
 const MOST_LOOSE_ENTRIES = 64;
@@ -28,7 +28,7 @@ async function looseRefs(gitDir: string): Promise<string[]> {
 }
 
 /** Throws on anything out of the ordinary, a file that has just gone included. */
-async function plainRefs(gitDir: string): Promise<Map<string, string>> {
+export async function plainRefs(gitDir: string): Promise<Map<string, string>> {
   const read = (name: string): Promise<string> => readFile(join(gitDir, name), 'utf8');
   const loose = await Promise.all((await looseRefs(gitDir)).map(async (ref) => `${(await read(ref)).trim()} ${ref}`));
   // Read last, as git does: a ref that is being packed is then seen in one place or the other.

@@ -7,17 +7,22 @@ import type { PushRequest } from './push-request.js';
 /** A client that does not read is not sent more messages than this. */
 const MOST_UNREAD_BYTES = 2 ** 20;
 
+const KEEP_ALIVE_MS = 2000;
+
 /** The answer to a push, in the form that the client asked for. Nothing is sent until there is something to say. */
 export class PushAnswer {
   readonly #reply: FastifyReply;
   readonly #request: PushRequest;
   readonly #sideBand: boolean;
+  readonly #keepAlive: NodeJS.Timeout;
   #stream: PassThrough | undefined;
 
   constructor(reply: FastifyReply, request: PushRequest) {
     this.#reply = reply;
     this.#request = request;
     this.#sideBand = request.capabilities.has('side-band-64k');
+    this.#keepAlive = setInterval(() => this.#showLife(), KEEP_ALIVE_MS).unref();
+    reply.raw.once('close', () => clearInterval(this.#keepAlive));
   }
 
   get isStarted(): boolean {
@@ -39,9 +44,9 @@ export class PushAnswer {
     }
   }
 
-  /** Keeps proxies from taking a long verification for a dead connection. */
-  keepAlive(): void {
-    if (this.#sideBand) this.#open().write(banded(BAND.report, Buffer.alloc(0)));
+  /** Whatever the push waits for, it is no dead connection. But a proxy may stop an upload that is answered early. */
+  #showLife(): void {
+    if (this.#sideBand && this.#reply.request.raw.complete) this.#open().write(banded(BAND.report, Buffer.alloc(0)));
   }
 
   #reasonFor(code: Refusal['code']): string {
@@ -51,6 +56,7 @@ export class PushAnswer {
 
   /** Ends with the same word on every ref: accepted, or refused with `code`. */
   finish(code?: Refusal['code']): void {
+    clearInterval(this.#keepAlive);
     const reason = code && this.#reasonFor(code);
     const lines = this.#request.rawRefs.map((raw) => {
       const ref = raw.toString('latin1');

@@ -37,6 +37,8 @@ export async function readPushRequest(reader: PacketReader, mostRefs: number): P
     if (request.updates.length > mostRefs) break;
   }
   if (!capabilities) return undefined;
+  // Users set push options for other hosts. They mean nothing here, and git never sees them.
+  if (capabilities.has('push-options') && request.updates.length <= mostRefs) while (await reader.next());
   return { ...request, capabilities, objectFormat: request.updates[0]?.newId.length === 64 ? 'sha256' : 'sha1' };
 }
 

@@ -6,6 +6,7 @@ import type { Admission } from '../../lib/verify/push.js';
 import { pusherOf } from '../access/caller.js';
 import type { Visit } from '../access/gate.js';
 import { hasCode } from '../data/files.js';
+import type { Lease } from '../data/presence.js';
 import type { HostedRepository } from '../data/repositories.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
@@ -54,12 +55,12 @@ function checkLimits(hosting: Hosting, { request, pusher }: IncomingPush, addres
 }
 
 /** A first push goes into a repository that nobody can see, which gets its name only if the push is accepted. */
-async function receiveFirst(hosting: Hosting, name: string, push: IncomingPush): Promise<Outcome> {
+async function receiveFirst(hosting: Hosting, name: string, push: IncomingPush, lease: Lease): Promise<Outcome> {
   const { repositories, settings } = hosting;
   const { objectFormat } = push.request;
   const staged = await repositories.stage({ name, objectFormat, visibility: settings.defaultVisibility });
   try {
-    const admission = await receivePack(hosting, staged, push);
+    const admission = await receivePack(hosting, staged, push, lease);
     if (!admission.accepted) return { admission, repository: undefined };
     const repository = await repositories.publish(staged);
     push.answer.say(`dehub created the ${repository.visibility} repository ${hosting.publicUrl}/${name}\n`);
@@ -104,10 +105,10 @@ export async function servePush(hosting: Hosting, reply: FastifyReply, visit: Vi
     if (!request) return void reply.type('application/x-git-receive-pack-result').send('');
     const answer = new PushAnswer(reply, request);
     const push = { request, pack: reader.rest(), pusher, answer };
-    const receive = async (): Promise<Outcome> =>
+    const receive = async (lease: Lease): Promise<Outcome> =>
       repository
-        ? { admission: await receivePack(hosting, repository, push), repository }
-        : receiveFirst(hosting, name, push);
+        ? { admission: await receivePack(hosting, repository, push, lease), repository }
+        : receiveFirst(hosting, name, push, lease);
 
     let outcome: Outcome;
     try {
@@ -120,7 +121,9 @@ export async function servePush(hosting: Hosting, reply: FastifyReply, visit: Vi
     }
     const { admission } = outcome;
     const seconds = (performance.now() - started) / 1000;
-    hosting.events.emit('push', { ...outcome, name, caller, address, updates: request.updates, seconds });
+    const event = { ...outcome, name, caller, address, updates: request.updates, seconds };
+    hosting.events.emit('push', event);
+    await hosting.webhooks.queue(event);
     answer.finish(admission.accepted ? undefined : admission.refusal.code);
   } finally {
     body.discard();

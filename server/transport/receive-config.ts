@@ -7,7 +7,7 @@ export const RECEIVE_CONFIG: Readonly<Record<string, string>> = {
   // The server repacks by itself, after it has answered.
   'receive.autogc': 'false',
   'receive.advertiseAtomic': 'true',
-  'receive.advertisePushOptions': 'false',
+  'receive.advertisePushOptions': 'true',
   // Another push or a repack holds a lock only briefly, but a disk may be slow. git's own patience is 0.1 and 1 second.
   'core.filesRefLockTimeout': '5000',
   'core.packedRefsTimeout': '10000',

@@ -1,10 +1,14 @@
 import { dirname, join } from 'node:path';
 import type { Duplex, Readable } from 'node:stream';
+import { admitInTurn } from '../../hooks/admit-in-turn.js';
+import { WAITING_MESSAGE } from '../../hooks/messages.js';
 import { answerRelay } from '../../hooks/relay.js';
+import { type Turn, type TurnOptions, takeTurn } from '../../hooks/turns.js';
 import { isZeroId } from '../../lib/git/ids.js';
 import { Refused } from '../../lib/refusal.js';
 import type { Admission, Pusher } from '../../lib/verify/push.js';
-import { ifPresent, sync } from '../data/files.js';
+import { ifPresent, namesIn, sync } from '../data/files.js';
+import type { Lease } from '../data/presence.js';
 import type { HostedRepository } from '../data/repositories.js';
 import { startGit } from '../git.js';
 import type { Hosting } from '../hosting.js';
@@ -47,8 +51,7 @@ async function hearGit(stdout: Readable, answer: PushAnswer): Promise<{ report: 
       if (data[0] !== BAND.report) {
         heard.messages = (heard.messages + content.toString()).slice(-OUTPUT_KEPT);
         answer.say(content);
-      } else if (content.length === 0) answer.keepAlive();
-      else heard.report += content.toString('latin1');
+      } else heard.report += content.toString('latin1');
     }
     for await (const _ of reader.rest());
   } catch {
@@ -60,11 +63,26 @@ async function hearGit(stdout: Readable, answer: PushAnswer): Promise<{ report: 
 
 const countStored = (report: string): number => report.match(/\n[0-9a-f]{4}ok /g)?.length ?? 0;
 
-/** git syncs the files that it writes, but not the folders that it then renames them into. */
-async function syncFolders(gitDir: string, { updates }: PushRequest): Promise<void> {
-  const folders = new Set(['objects/pack', ...updates.map(({ ref }) => dirname(ref))]);
-  if (updates.some(({ newId }) => isZeroId(newId))) folders.add('.');
+/** The folders that git will move these quarantined objects into. */
+async function objectFolders(quarantine: string | undefined): Promise<string[]> {
+  return (quarantine ? await namesIn(quarantine) : []).map((name) => `objects/${name}`);
+}
+
+/** git syncs the files that it writes, but not the folders that it then makes, or renames them into. */
+async function syncFolders(gitDir: string, { updates }: PushRequest, ofObjects: string[]): Promise<void> {
+  const folders = new Set(['objects', ...ofObjects]);
+  for (const { ref, newId } of updates) {
+    for (let folder = dirname(ref); folder.includes('/'); folder = dirname(folder)) folders.add(folder);
+    if (isZeroId(newId)) folders.add('.');
+  }
   await Promise.all([...folders].map((folder) => ifPresent(sync(join(gitDir, folder)))));
+}
+
+/** What a push holds until git has ended. */
+interface Holdings {
+  lease: Lease;
+  turns: Turn[];
+  waiting: TurnOptions;
 }
 
 /** Runs `git receive-pack` with our hook. Gives the hook's verdict, and throws if the push failed in any other way. */
@@ -72,6 +90,23 @@ export async function receivePack(
   hosting: Hosting,
   repository: HostedRepository,
   push: IncomingPush,
+  lease: Lease,
+): Promise<Admission> {
+  const waiting = { seconds: hosting.settings.verifySeconds, signal: hosting.abandoned };
+  // From its first byte on, a push may build on objects that no ref reaches.
+  const turns = [await takeTurn(repository.gitDir, 'objects', 'shared', waiting)];
+  try {
+    return await runReceivePack(hosting, repository, push, { lease, turns, waiting });
+  } finally {
+    await Promise.all(turns.map((turn) => turn.release()));
+  }
+}
+
+async function runReceivePack(
+  hosting: Hosting,
+  repository: HostedRepository,
+  push: IncomingPush,
+  { lease, turns, waiting }: Holdings,
 ): Promise<Admission> {
   const { settings } = hosting;
   const { gitDir, mirror } = repository;
@@ -85,16 +120,27 @@ export async function receivePack(
     env: bounds?.env,
     channel: true,
     signal: deadline.signal,
+    lost: [lease.lost],
   });
   let badInput: unknown;
+  let ofObjects: string[] = [];
   void feed(gitInput(push, hosting.hooksFolder), child.stdin).then((error) => {
     badInput = error;
     deadline.start();
   });
   const [admission, { report, messages }, { status, stderr }] = await Promise.all([
-    answerRelay(child.stdio[3] as Duplex, (updates, quarantine, tellProgress) => {
+    answerRelay(child.stdio[3] as Duplex, async (updates, quarantine, tellProgress) => {
       deadline.cancel();
-      return hosting.verifiers.run('admit', { gitDir, quarantine, push: { updates, pusher, mirror } }, tellProgress);
+      ofObjects = await objectFolders(quarantine.objectDirectory);
+      const { admission, turn } = await admitInTurn(
+        gitDir,
+        { ...waiting, onWait: () => answer.say(WAITING_MESSAGE) },
+        () => hosting.verifiers.run('admit', { gitDir, quarantine, push: { updates, pusher, mirror } }, tellProgress),
+      );
+      if (!turn) return admission;
+      turns.push(turn);
+      await Promise.all([lease, ...turns].map((held) => held.confirm()));
+      return admission;
     }),
     hearGit(child.stdout, answer),
     ended,
@@ -106,9 +152,10 @@ export async function receivePack(
     hosting.log.fatal({ gitDir, updates: request.updates }, 'git changed refs without the hook: check the repository');
     throw new Error('git did not run the hook');
   }
+  if (stored === 0) lease.lost.throwIfAborted();
   if (admission && !admission.accepted) return admission;
   if (admission && stored === request.updates.length) {
-    await syncFolders(gitDir, request);
+    await syncFolders(gitDir, request, ofObjects);
     return admission;
   }
   if (badInput && !admission) throw badInput;

@@ -1,7 +1,7 @@
-import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hasCode, namesIn } from '../data/files.js';
-import { runGit } from '../git.js';
+import { tryTurn } from '../../hooks/turns.js';
+import { namesIn } from '../data/files.js';
+import { type GitOptions, runGit } from '../git.js';
 
 /** More than a geometric series of packs can hold. */
 const MOST_PACKS = 40;
@@ -24,25 +24,30 @@ export async function needsRepack(gitDir: string, mostLoose: number): Promise<bo
   return false;
 }
 
+/** Runs work that replaces packs, with the options for its git commands. Undefined if another server is at it. */
+export async function whilePacking<Result>(
+  gitDir: string,
+  signal: AbortSignal,
+  work: (git: GitOptions) => Promise<Result>,
+): Promise<Result | undefined> {
+  const turn = await tryTurn(gitDir, 'packs', 'alone', { seconds: 0 });
+  if (!turn) return undefined;
+  try {
+    return await work({ config: CONFIG, env: { GIT_DIR: gitDir }, signal, lost: [turn.lost], background: true });
+  } finally {
+    await turn.release();
+  }
+}
+
 /**
  * Rolls loose objects and small packs into one. Unlike `git gc` it drops no object, so it cannot take away what a
- * running push builds on, and its work is in proportion to what is new. False if another server is at it already.
+ * running push builds on, and its work is in proportion to what is new.
  */
-export async function repack(gitDir: string, signal: AbortSignal): Promise<boolean> {
-  const lock = join(gitDir, 'dehub-repack.lock');
-  try {
-    await writeFile(lock, '', { flag: 'wx' });
-  } catch (error) {
-    if (hasCode(error, 'EEXIST')) return false;
-    throw error;
-  }
-  try {
-    const options = { config: CONFIG, env: { GIT_DIR: gitDir }, signal };
-    await runGit(['repack', '-d', '-n', '-q', '--geometric=2'], { ...options, background: true });
+export function repack(gitDir: string, signal: AbortSignal): Promise<true | undefined> {
+  return whilePacking(gitDir, signal, async (git) => {
+    await runGit(['repack', '-d', '-n', '-q', '--geometric=2'], git);
     // At normal priority: it holds locks that a push may be waiting for.
-    await runGit(['pack-refs', '--all'], options);
-    return true;
-  } finally {
-    await rm(lock, { force: true });
-  }
+    await runGit(['pack-refs', '--all'], { ...git, background: false });
+    return true as const;
+  });
 }

@@ -1,16 +1,18 @@
 import { rm } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { LEASE } from '../../hooks/lease.js';
 import type { HostedRepository } from '../data/repositories.js';
 import type { Hosting } from '../hosting.js';
 import { removeLeftovers, type Suspect, suspectsIn, suspectsInStaging } from './leftovers.js';
+import { needsSurvey, prune } from './prune.js';
 import { needsRepack, repack } from './repack.js';
 
 const ROUND_MS = 2000;
-const RENEW_MS = 10_000;
+const LOOK_FOR_SURVEYS_MS = 3_600_000;
 /** A large data folder is swept while the server already answers. */
 const START_WAITS_MS = 5000;
 
-/** The work that no request waits for: saying that this server lives, cleaning up after the dead, and repacking. */
+/** The work that no request waits for: saying that this server lives, cleaning up after the dead, repacking and pruning. */
 export class Upkeep {
   readonly #hosting: Hosting;
   readonly #stopped = new AbortController();
@@ -19,6 +21,7 @@ export class Upkeep {
   readonly #crashedIn = new Map<string, HostedRepository>();
   #suspects: Suspect[] = [];
   #sweepAll = true;
+  #nextSurveys = 0;
   #loops: Promise<void>[] = [];
 
   constructor(hosting: Hosting) {
@@ -34,8 +37,9 @@ export class Upkeep {
     await this.#attempt('take a lease', renewLease);
     const firstSweep = this.#attempt('clean up', () => this.#sweep());
     this.#loops = [
-      this.#repeat('renew the lease', renewLease, RENEW_MS),
+      this.#repeat('renew the lease', renewLease, LEASE.renewMs),
       this.#repeat('repack', () => this.#repackAll()),
+      this.#repeat('prune', () => this.#pruneAll()),
       firstSweep.then(() => this.#repeat('clean up', () => this.#sweep())),
     ];
     await Promise.race([firstSweep, sleep(START_WAITS_MS, undefined, { ref: false })]);
@@ -81,6 +85,31 @@ export class Upkeep {
     if (removed.length > 0) log.info({ removed }, 'removed what an interrupted git left behind');
   }
 
+  async #pruneAll(): Promise<void> {
+    const { presence, repositories, settings, log } = this.#hosting;
+    const { pruneSeconds } = settings;
+    const { signal } = this.#noMoreRepacks;
+    if (pruneSeconds === 0 || Date.now() < this.#nextSurveys) return;
+    this.#nextSurveys = Date.now() + Math.min(pruneSeconds * 1000, LOOK_FOR_SURVEYS_MS);
+    for (const repository of await repositories.list()) {
+      await this.#tend('prune', repository, async () => {
+        if (!(await needsSurvey(repository, pruneSeconds))) return;
+        const objects = await presence.during(repository.id, () => prune(repository, pruneSeconds, signal));
+        if (objects) log.info({ repository: repository.name, objects }, 'pruned');
+      });
+    }
+  }
+
+  async #tend(what: string, repository: HostedRepository, work: () => Promise<void>): Promise<void> {
+    const { signal } = this.#noMoreRepacks;
+    try {
+      if (!signal.aborted) await work();
+    } catch (err) {
+      if (!signal.aborted) this.#hosting.log.error({ err, repository: repository.name }, `could not ${what}`);
+      this.#crashedIn.set(repository.id, repository);
+    }
+  }
+
   async #repackAll(): Promise<void> {
     const { presence, settings, log } = this.#hosting;
     const { signal } = this.#noMoreRepacks;
@@ -89,13 +118,10 @@ export class Upkeep {
     if (settings.repackLooseObjects === 0) return;
     for (const repository of due) {
       const { id, gitDir, name } = repository;
-      try {
-        if (signal.aborted || !(await needsRepack(gitDir, settings.repackLooseObjects))) continue;
+      await this.#tend('repack', repository, async () => {
+        if (!(await needsRepack(gitDir, settings.repackLooseObjects))) return;
         if (await presence.during(id, () => repack(gitDir, signal))) log.info({ repository: name }, 'repacked');
-      } catch (err) {
-        if (!signal.aborted) log.error({ err, repository: name }, 'could not repack');
-        this.#crashedIn.set(id, repository);
-      }
+      });
     }
   }
 }

@@ -1,25 +1,23 @@
 import { createHmac, randomUUID } from 'node:crypto';
-import { setMaxListeners } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { request } from '../../lib/http/request.js';
 import { messageOf } from '../../lib/refusal.js';
 import { describeCaller } from '../access/caller.js';
+import { Deliveries, type Delivery, type DeliveryContent } from '../data/deliveries.js';
 import type { Webhook } from '../data/repositories.js';
 import type { Hosting, PushEvent } from '../hosting.js';
 
-const SECONDS_BEFORE_ATTEMPT = [0, 1, 5, 30, 120];
+type Host = Pick<Hosting, 'data' | 'repositories' | 'events' | 'log' | 'publicUrl'>;
+
+const SECONDS_BEFORE_RETRY = [1, 5, 30, 120];
 const ATTEMPT_MS = 10_000;
+/** How long other servers leave a claimed delivery alone. An attempt starts only if it will end well within that. */
+const CLAIM_MS = 2 * ATTEMPT_MS;
+const LEAST_CLAIM_LEFT_MS = 1.5 * ATTEMPT_MS;
+const POLL_MS = 500;
 const MOST_PENDING_FOR_ONE = 100;
 
-interface Delivery {
-  id: string;
-  body: string;
-  repository: string;
-  webhook: Webhook;
-}
-
 /** Undefined if the receiver took it, or else why not. */
-async function attempt({ id, body, webhook }: Delivery): Promise<string | undefined> {
+async function attempt(id: string, body: string, webhook: Webhook): Promise<string | undefined> {
   try {
     const response = await request(webhook.url, {
       isSecret: true,
@@ -41,61 +39,97 @@ async function attempt({ id, body, webhook }: Delivery): Promise<string | undefi
   }
 }
 
-/** Tells receivers of accepted pushes. No push waits for it. */
+/** Tells receivers of accepted pushes. No push waits for a receiver. */
 export class Webhooks {
-  readonly #hosting: Hosting;
-  readonly #stopped = new AbortController();
-  readonly #pending = new Map<Delivery, Promise<void>>();
+  readonly #hosting: Host;
+  readonly #deliveries: Deliveries;
+  readonly #running = new Set<Promise<void>>();
+  #poll: NodeJS.Timeout | undefined;
 
-  constructor(hosting: Hosting) {
+  constructor(hosting: Host) {
     this.#hosting = hosting;
-    setMaxListeners(0, this.#stopped.signal);
-    hosting.events.on('push', (push) => this.#announce(push));
+    this.#deliveries = new Deliveries(hosting.data);
   }
 
-  /** Attempts that are under way finish. Retries are given up. */
+  /** Takes up whatever is due, whichever server queued it. */
+  start(): void {
+    this.#poll = setInterval(() => this.#track(this.#deliverDue()), POLL_MS);
+  }
+
+  /** Attempts that are under way finish. The rest stay in the data folder. */
   async stop(): Promise<void> {
-    this.#stopped.abort();
-    await Promise.all(this.#pending.values());
+    clearInterval(this.#poll);
+    while (this.#running.size > 0) await Promise.all(this.#running);
   }
 
-  #announce({ repository, admission, caller, updates }: PushEvent): void {
+  /** The push has landed by now, so a failure here is only logged. */
+  async queue({ repository, admission, caller, updates }: PushEvent): Promise<void> {
     if (!repository || !admission.accepted) return;
-    for (const webhook of repository.webhooks) {
-      const id = randomUUID();
+    for (const { id: webhookId } of repository.webhooks) {
+      const delivery = { id: randomUUID(), webhookId, dueAt: Date.now(), failures: 0 };
       const body = JSON.stringify({
         version: 1,
         event: 'push',
-        delivery: id,
+        delivery: delivery.id,
         time: new Date().toISOString(),
         repository: { name: repository.name, url: `${this.#hosting.publicUrl}/${repository.name}.git` },
         pusher: describeCaller(caller),
         refs: updates,
       });
-      const delivery = { id, body, repository: repository.name, webhook };
-      const waiting = [...this.#pending.keys()].filter((other) => other.webhook.id === webhook.id).length;
-      if (waiting >= MOST_PENDING_FOR_ONE) this.#record(delivery, 'too many deliveries are waiting');
-      else this.#pending.set(delivery, this.#deliver(delivery));
+      try {
+        const waiting = (await this.#deliveries.list()).filter((other) => other.webhookId === webhookId).length;
+        if (waiting >= MOST_PENDING_FOR_ONE) throw new Error('too many deliveries are waiting');
+        await this.#deliveries.add(delivery, { repositoryId: repository.id, repository: repository.name, body });
+        this.#track(this.#deliver(delivery));
+      } catch (error) {
+        this.#record(delivery, repository.name, messageOf(error));
+      }
     }
   }
 
-  async #deliver(delivery: Delivery): Promise<void> {
-    const { signal } = this.#stopped;
-    let failure: string | undefined;
-    for (const seconds of SECONDS_BEFORE_ATTEMPT) {
-      if (!(await sleep(seconds * 1000, true, seconds > 0 ? { signal } : {}).catch(() => false))) break;
-      failure = await attempt(delivery);
-      if (failure === undefined) break;
-    }
-    this.#pending.delete(delivery);
-    this.#record(delivery, failure);
+  #track(work: Promise<void>): void {
+    const running = work
+      .catch((err) => this.#hosting.log.error({ err }, 'could not deliver a webhook'))
+      .finally(() => this.#running.delete(running));
+    this.#running.add(running);
   }
 
-  #record({ id, repository, webhook }: Delivery, failure: string | undefined): void {
+  async #deliverDue(): Promise<void> {
+    for (const delivery of await this.#deliveries.list()) {
+      if (delivery.dueAt <= Date.now()) this.#track(this.#deliver(delivery));
+    }
+  }
+
+  /** Looked up each time, so that one that has been removed hears no more. The repository may have a new name. */
+  async #webhookOf(
+    { webhookId }: Delivery,
+    { repository, repositoryId }: DeliveryContent,
+  ): Promise<Webhook | undefined> {
+    const { repositories } = this.#hosting;
+    const named = await repositories.holderOf(repository);
+    const candidates = named?.id === repositoryId ? [named] : await repositories.list();
+    return candidates.find(({ id }) => id === repositoryId)?.webhooks.find(({ id }) => id === webhookId);
+  }
+
+  async #deliver(due: Delivery): Promise<void> {
+    const deliveries = this.#deliveries;
+    const claimed = await deliveries.putOff(due, CLAIM_MS);
+    const content = claimed && (await deliveries.read(claimed));
+    if (!claimed || !content) return;
+    const webhook = await this.#webhookOf(claimed, content);
+    if (!webhook) return deliveries.remove(claimed);
+    if (claimed.dueAt - Date.now() < LEAST_CLAIM_LEFT_MS) return;
+    const failure = await attempt(claimed.id, content.body, webhook);
+    const seconds = failure === undefined ? undefined : SECONDS_BEFORE_RETRY[claimed.failures];
+    if (seconds !== undefined) return void (await deliveries.putOff(claimed, seconds * 1000, claimed.failures + 1));
+    await deliveries.remove(claimed);
+    this.#record(claimed, content.repository, failure);
+  }
+
+  #record({ id, webhookId }: Delivery, repository: string, failure: string | undefined): void {
     const { events, log } = this.#hosting;
     events.emit('webhook', failure === undefined ? 'delivered' : 'failed');
     // Not the URL, which often holds a secret.
-    if (failure !== undefined)
-      log.warn({ repository, webhook: webhook.id, delivery: id, failure }, 'gave up a webhook');
+    if (failure !== undefined) log.warn({ repository, webhook: webhookId, delivery: id, failure }, 'gave up a webhook');
   }
 }

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Refused } from '../../lib/refusal.js';
 import { may } from '../access/caller.js';
-import { allow, repositoryName, repositoryRoutes } from '../access/gate.js';
+import { allow, repositoryName, repositoryRoutes, visitBy } from '../access/gate.js';
 import { RESERVED_FIRST } from '../data/names.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
@@ -63,12 +63,12 @@ export function repositoryPages(app: FastifyInstance, visitors: Visitors): void 
     }
     const caller = await visitors.identify(request, reply);
     const name = repositoryName(request);
-    const found = await hosting.repositories.find(name);
+    const asked = await visitBy(hosting, caller, name);
     // Whether it is private or missing, the answer is the same. A feed reader gets a 401 from `allow` instead.
-    if (caller.kind === 'anonymous' && page !== 'feed' && !may(caller, 'read', found)) {
+    if (caller.kind === 'anonymous' && page !== 'feed' && !may(caller, 'read', asked.repository ?? asked.otherCase)) {
       return reply.redirect(withQuery(`${hosting.basePath}/sign-in`, { next: request.url }), 303);
     }
-    const { gitDir, id, description, visibility, createdAt } = allow({ caller, name, repository: found }, 'read');
+    const { gitDir, id, description, visibility, createdAt } = allow(asked, 'read');
     const query = Object.entries(request.query as object).filter(([, value]) => typeof value === 'string');
     const answer = await draw({
       gitDir,

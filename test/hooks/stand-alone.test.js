@@ -34,6 +34,18 @@ t.test('an installed hook takes a signed commit, and leaves nothing of an ordina
   await mustPush(project, dir, { main: next });
 });
 
+t.test('installing points an unborn HEAD at main, names any other, and lets push options through', async (t) => {
+  const dir = bare();
+  git(dir, 'symbolic-ref', 'HEAD', 'refs/heads/master');
+  t.match(await dehub(['hook', 'install', dir]), { status: 0, stdout: 'HEAD named master' });
+  git(project.dir, 'push', '--quiet', '-o', 'ci.skip', dir, `${prime}:refs/heads/main`);
+  t.equal(git(dir, 'rev-parse', 'HEAD'), prime);
+  git(dir, 'update-ref', 'refs/heads/trunk', prime);
+  git(dir, 'symbolic-ref', 'HEAD', 'refs/heads/trunk');
+  t.match(await dehub(['hook', 'install', dir]), { status: 0, stdout: /HEAD names trunk.*symbolic-ref HEAD/ });
+  t.equal(git(dir, 'symbolic-ref', 'HEAD'), 'refs/heads/trunk');
+});
+
 t.test('DEHUB_PUSHER says who pushes, and a value that means nothing refuses', async (t) => {
   const dir = await guarded();
   t.match(await project.push(dir, { main: next }, { DEHUB_PUSHER: 'guest' }), { status: 1, output: '[access-denied]' });

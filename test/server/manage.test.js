@@ -146,7 +146,7 @@ t.test("the API gives a repository's refs and a commit's verdict", async (t) => 
   t.match(await verdict('--all'), { status: 400 });
 });
 
-t.test('a commit that rode along in a pack is not called verified on the word of its unverified parent', async (t) => {
+t.test('a commit that rode along in a pack has no verdict, since no ref reaches it', async (t) => {
   const mallory = sshPerson('mallory');
   const takeover = project.plain(prime, policyFiles([mallory]));
   const signed = project.change(takeover, { files: { x: 'x' }, by: [mallory] });
@@ -157,7 +157,6 @@ t.test('a commit that rode along in a pack is not called verified on the word of
     pushBody([`${ZERO} ${prime} refs/heads/main`], packOf(project, signed)),
   );
   for (const branch of ['main', 'topic']) {
-    const { body } = await server.api('GET', `/repos/ridden/commits/${signed}?branch=${branch}`);
-    t.match(body, { status: 'refused', refusal: { code: 'payload-invalid', commit: { id: takeover } } });
+    t.match(await server.api('GET', `/repos/ridden/commits/${signed}?branch=${branch}`), { status: 404 });
   }
 });

@@ -19,7 +19,16 @@ for (const objectFormat of ['sha1', 'sha256']) {
     const list = () => listWithoutGit({ gitDir: project.dir, objectFormat });
     async function compare(state) {
       const ours = parse((await list()).toString());
-      const gits = parse(must('git', ['receive-pack', '--stateless-rpc', '--advertise-refs', project.dir]));
+      const gits = parse(
+        must('git', [
+          '-c',
+          'receive.advertisePushOptions=true',
+          'receive-pack',
+          '--stateless-rpc',
+          '--advertise-refs',
+          project.dir,
+        ]),
+      );
       t.same(ours.lines, gits.lines, state);
       t.same(
         ours.capabilities.filter((offered) => !gits.capabilities.includes(offered)),
