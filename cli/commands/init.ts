@@ -52,6 +52,7 @@ function describe(
     `Committed ${listed(files, 'and')}, signed as ${account}.`,
     `The prime commit, from which everything is verified, is ${prime}.`,
     ...(adopted ? [`It adopts the history up to ${shortId(adopted)}, which stays as it is, unverified.`] : []),
+    ...(adopted && setUp ? ['It keeps no other old branch or tag. Only `dehub create` does, instead of this.'] : []),
     ...(logins.length > 0 ? [`git will log in to ${listed(logins, 'and')} with your key.`] : []),
     ...(setUp ? setUpLines(setUp) : [POINTER]),
   ];

@@ -6,14 +6,13 @@ import { keptRefs } from '../adopt/kept-refs.js';
 import { DehubError, UsageError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
 import { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN, MAIN_REF, readRef } from '../git/refs.js';
+import { MAIN, MAIN_REF, readRef } from '../git/refs.js';
 import { remoteOfMain } from '../git/remotes.js';
 import type { FounderOptions } from '../init/founder.js';
 import { makePrimeCommit } from '../init/prime.js';
 import { existingRepository, headToAdopt, mainWithConfig, makeBare, newRepository } from '../init/repository.js';
 import { writeLoginConfig } from '../login/configure.js';
 import { loginUrl } from '../login/url.js';
-import { requireRoomForReviews } from '../policy/edit/version-2.js';
 import { workTreeReader } from '../policy/edit/work-tree.js';
 import { hasConfig } from '../policy/has-config.js';
 import { versionAt } from '../policy/version.js';
@@ -33,6 +32,7 @@ import {
   oldRemoteTips,
   planOldRefs,
   releaseOldRemoteTips,
+  requireAllKept,
 } from './old-refs.js';
 import { becomeOrigin, followOrigin, leadsTo, ORIGIN, pushRefs } from './publish.js';
 import { type AskToken, type Reached, reach, requireOurs } from './reach.js';
@@ -125,14 +125,16 @@ async function projectIn(clone: Clone): Promise<Project | undefined> {
       'history-incomplete',
       'This clone is shallow. Run `git fetch --unshallow`, and then this again.',
     );
-  return { main, prime, keeps: await keptRefs(clone.repository, prime) };
+  const keeps = await keptRefs(clone.repository, prime);
+  // A clone of the project lacks a kept branch that has been deleted since.
+  for (const [ref, id] of keeps) if (!(await clone.repository.tryObject(id, 0))) keeps.delete(ref);
+  return { main, prime, keeps };
 }
 
 async function requireYes({ path, help, reached }: Run, clone: Clone, branch: string, old: OldRefs): Promise<void> {
   const { trunk, ...refs } = old;
   const commits = Number(await clone.git(['rev-list', '--count', trunk, '--']));
   if (await help.confirmPlan({ path, url: reached.destination.url, branch, commits, ...refs })) return;
-  await releaseOldRemoteTips(clone);
   throw new DehubError('cancelled', 'Nothing was published. For a new project, name its folder: dehub create URL DIR.');
 }
 
@@ -149,10 +151,9 @@ async function planAdoption(run: Run, clone: Clone): Promise<OldRefs | undefined
   if (theirMain && (await hasConfig(clone.repository, (await clone.repository.commit(theirMain)).tree)))
     throw new DehubError('already-exists', `${remote} has adopted dehub already. Get that with \`dehub pull\`.`);
   const { tips } = run.reached;
-  const inPlace = tips.size > 0;
-  if (inPlace) requireRoomForReviews([...tips.keys()].map((ref) => ({ name: ref.replace(BRANCHES, ''), remote })));
-  const old = await planOldRefs(clone, { branch, parent }, theirs, inPlace);
+  const old = await planOldRefs(clone, { branch, parent }, theirs, tips.size > 0);
   await requireOurs(run.reached, clone, old);
+  requireAllKept(tips, old, remote);
   await requireYes(run, clone, branch, old);
   return old;
 }
@@ -167,7 +168,12 @@ interface Begun {
 async function begin(run: Run, existing: Clone | undefined): Promise<Begun> {
   const { path, options, help } = run;
   const { cwd, env } = options;
-  const old = existing && (await planAdoption(run, existing));
+  const old =
+    existing &&
+    (await planAdoption(run, existing).catch(async (error: unknown) => {
+      await releaseOldRemoteTips(existing);
+      throw error;
+    }));
   if (!old) await requireOurs(run.reached, undefined, {});
   const settings = { ...(await readSigningSettings(existing?.cwd ?? cwd, env)), cwd };
   const founder = await proposeFounder(workTreeReader(path), settings, options, help);
@@ -242,7 +248,10 @@ export async function create(address: string, options: CreateOptions, help: Crea
       project = (await projectIn(clone)) as Project;
     } else await requireOurs(reached, clone, { trunk: project.main, prime: project.prime });
     const kept = begun?.old?.kept ?? [...project.keeps].map(([ref, id]) => ({ ref, id }));
-    if (!started && !isOrigin) await requireYes(run, clone, MAIN, { trunk: project.main, kept, leftOut: [] });
+    // A kept branch may be missing there because someone deleted it, so it is never published again unannounced.
+    const missing = kept.filter(({ ref }) => !reached.tips.has(ref));
+    if (!started && (!isOrigin || missing.length > 0))
+      await requireYes(run, clone, MAIN, { trunk: project.main, kept: missing, leftOut: [] });
     const { setUp, oldRemote } = await publish(run, clone, project);
     return {
       path,

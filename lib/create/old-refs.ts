@@ -6,8 +6,11 @@ import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, MAIN_REF, TAGS } from '../git/refs.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
 import type { Head } from '../init/repository.js';
-import { isInTheWayOfReviews } from '../policy/edit/version-2.js';
+import { LIMITS } from '../limits.js';
+import { isInTheWayOfReviews, requireRoomForReviews } from '../policy/edit/version-2.js';
 import type { Tips } from '../sync/tips.js';
+import { plural, quoted } from '../text.js';
+import { keepingLine } from '../verify/kept.js';
 import { refNameFault } from '../verify/ref-rules.js';
 
 export interface KeptRef {
@@ -27,6 +30,8 @@ export interface OldRefs {
 
 /** Holds the old remote's refs until they are published. Its tags must not mix with the user's before a yes. */
 const HELD = 'refs/dehub/adopting/';
+
+const ROOM_FOR_THE_REST = 200;
 
 async function tipsUnder(clone: Clone, prefix: string, renamed = prefix): Promise<Tips> {
   const refs = (await listRefs(clone.repository, [prefix])).filter(({ symbolic }) => !symbolic);
@@ -98,6 +103,8 @@ async function unite(clone: Clone, local: Tips, remote: Tips, inPlace: boolean):
   // The old remote's come first, and so keep their names: other people have those.
   const all = new Map([...remote].map(([ref, id]): [string, Candidate] => [ref, { ref, id, ending: 'old' }]));
   const others: Candidate[] = [];
+  // Without a fetch, nothing is known of the old remote's tags.
+  const knowsTags = [...remote.keys()].some((ref) => ref.startsWith(TAGS));
   for (const [ref, id] of local) {
     const theirs = all.get(ref);
     const isBranch = ref.startsWith(BRANCHES);
@@ -105,7 +112,13 @@ async function unite(clone: Clone, local: Tips, remote: Tips, inPlace: boolean):
     if (theirs && isBranch && (await holds(id, theirs.id))) theirs.note = "the old remote's, which is ahead of yours";
     else if (theirs && isBranch && !inPlace && (await holds(theirs.id, id)))
       Object.assign(theirs, { id, note: 'yours, with commits that the old remote lacks' });
-    else others.push({ ref, id, ending: 'local', ...(!theirs && remote.size > 0 && { note: 'only in this clone' }) });
+    else
+      others.push({
+        ref,
+        id,
+        ending: 'local',
+        ...(!theirs && (isBranch ? remote.size > 0 : knowsTags) && { note: 'only in this clone' }),
+      });
   }
   return [...all.values(), ...others];
 }
@@ -148,7 +161,12 @@ export async function planOldRefs(
     });
   }
   plan.kept.sort((left, right) => (left.ref < right.ref ? -1 : 1));
-  return plan;
+  const bytes = plan.kept.reduce((sum, { ref, id }) => sum + Buffer.byteLength(keepingLine(id, ref)) + 1, 0);
+  if (bytes < LIMITS.messageBytes - ROOM_FOR_THE_REST) return plan;
+  throw new DehubError(
+    'limit-exceeded',
+    `The prime commit lists every branch and tag in at most 1 MiB, and these ${plural(plan.kept.length, 'ref')} need more. In a copy of the repository, delete those that can go, and run this there with --no-fetch.`,
+  );
 }
 
 /**
@@ -165,4 +183,17 @@ export async function dropPublishedTrackingRefs(clone: Clone, remote: string, ma
       deletions.push(`delete ${prefix}${ref.slice(BRANCHES.length)} ${id}\n`);
   }
   await clone.git(['update-ref', '--stdin'], { input: deletions.join('') });
+}
+
+/** What stays at a destination that has the old history, and is not kept, could never be verified. */
+export function requireAllKept(there: Tips, { kept }: OldRefs, remote: string | undefined): void {
+  const names = [...there.keys()].flatMap((ref) => (ref.startsWith(BRANCHES) ? ref.slice(BRANCHES.length) : []));
+  requireRoomForReviews(names.map((name) => ({ name, remote })));
+  const values = new Map(kept.map(({ ref, id }) => [ref, id]));
+  const [lost] = [...there].find(([ref, id]) => ref !== MAIN_REF && !refNameFault(ref) && values.get(ref) !== id) ?? [];
+  if (lost === undefined) return;
+  throw new DehubError(
+    'already-exists',
+    `That address has this history, and also ${quoted(lost)}, which would not be kept. Make it your origin (git remote set-url origin URL) and let this fetch from it, or choose an empty one.`,
+  );
 }

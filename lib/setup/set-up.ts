@@ -109,6 +109,8 @@ export async function setUpClone(clone: Clone, policy: Policy, options: SetUpOpt
   ];
   for (const [name, value] of settings) if (!renewing || !config.isOverridden(name)) await config.set(name, value);
   await hideReviews(clone, config, options);
+  // Someone who cannot sign with git, such as an account with only a plugin, is told once and not at every fetch.
+  if (renewing && config.changed.length === 0) result.problem = undefined;
   if (signer) result.signer = { account: signer.account, key: signer.key.id, kind: signer.key.kind };
   return result;
 }

@@ -1,26 +1,13 @@
 // The questions and colours, on a real terminal that `script` provides.
-import { spawn } from 'node:child_process';
 import t from 'tap';
 import { deskOf, failsCleanly, projectOf } from '#support/authors.js';
 import { computerOf } from '#support/logins.js';
 import { sshPerson } from '#support/people.js';
+import { onTerminal } from '#support/terminal.js';
 
 const [alice, bob] = [sshPerson('alice'), sshPerson('bob')];
 const project = projectOf([alice, bob]);
 project.setRefs({ fix: project.change(project.git('rev-parse', 'main'), { files: { 'a.txt': 'a' }, by: [alice] }) });
-
-/** Types each answer once its question has appeared. */
-function onTerminal(desk, line, answers, env) {
-  const options = { cwd: desk.dir, env: { ...process.env, ...desk.env, TERM: 'xterm', SHELL: '/bin/sh', ...env } };
-  const child = spawn('script', ['--quiet', '--return', '--command', line, '/dev/null'], options);
-  const waiting = Object.entries(answers);
-  let output = '';
-  child.stdout.on('data', (chunk) => {
-    output += chunk;
-    if (waiting[0] && output.includes(waiting[0][0])) child.stdin.write(waiting.shift()[1]);
-  });
-  return new Promise((resolve) => child.on('close', (status) => resolve({ status, output })));
-}
 
 t.test('approve asks which thread, shows it in colour, and signs only after a yes', async (t) => {
   const desk = deskOf(bob, project);

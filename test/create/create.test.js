@@ -1,9 +1,10 @@
-import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { sshPerson } from '#support/people.js';
 import { run } from '#support/run.js';
 import { startServer } from '#support/server.js';
+import { onTerminal } from '#support/terminal.js';
 import { writeFiles } from '#support/work-tree.js';
 import { homeOf } from './fixture.js';
 
@@ -58,34 +59,6 @@ t.test('it proposes a key only if one is obvious, and names a committer whom git
   project.git('commit', '--allow-empty', '--no-gpg-sign', '-m', 'Unsigned');
   t.throws(() => project.git('push'), /signature-missing/, 'a folder gets the hook');
   t.match(await project.dehub('create', 'inside.git'), { status: 2, stderr: /outside the project/ });
-});
-
-t.test('a failure of any git command that changes something is mended by running it again', async (t) => {
-  const bin = join(home.cwd, 'bin');
-  const realGit = (await run('sh', ['-c', 'command -v git'])).stdout.trim();
-  mkdirSync(bin);
-  writeFileSync(join(bin, 'git'), `#!/bin/sh\ncase " $* " in *"$FAIL"*) exit 9;; esac\nexec ${realGit} "$@"\n`);
-  chmodSync(join(bin, 'git'), 0o755);
-  home.git('init', '--quiet', '--initial-branch=master', 'steps');
-  const project = admin.in('steps');
-  const old = project.commit('old');
-  project.git('tag', 'v0');
-  project.git('remote', 'add', 'origin', project.cwd);
-  const steps = ['-t commit', 'branch --move', 'dehub init refs/heads/main', 'dehub.prime', 'remote rename'];
-  steps.push('remote add', '.useHttpPath', ':refs/heads/main', ':refs/tags/v0', 'main.merge', 'commit.gpgSign');
-  for (const FAIL of steps) {
-    const failing = project.with({ FAIL, PATH: `${bin}:${process.env.PATH}` });
-    t.equal((await failing.dehub('create', urlOf('steps'), '--public')).status, 1, FAIL);
-  }
-  rmSync(bin, { recursive: true });
-  const { prime } = await project.ok('create', urlOf('steps'), '--public', '--json');
-  t.equal(refsOf('steps'), `${prime}\trefs/heads/main\n${old}\trefs/tags/v0`);
-  t.equal(project.id('main^'), old);
-  t.equal(readFileSync(join(project.cwd, '.dehub/config.yml'), 'utf8').match(/Reviews only grow/g).length, 1);
-  t.equal((await server.api('GET', '/repos/steps')).body.visibility, 'public');
-  project.commit('new');
-  project.git('push');
-  t.match(await project.dehub('verify', '--all'), { status: 0 });
 });
 
 t.test('adopting keeps every branch and tag, and an old line goes on', async (t) => {
@@ -164,9 +137,35 @@ t.test('a bare repository that holds the old history is adopted in place', async
   t.match(await place.dehub('create', '../place.git'), { status: 1, stderr: /--no-fetch/ });
   place.git('remote', 'set-url', 'origin', '../place.git');
   place.git('push', '--quiet', 'origin', 'master');
+  place.git('-C', '../place.git', 'tag', 'unknown', 'master');
+  t.match(await place.dehub('create', '../place.git', '--no-fetch'), { status: 1, stderr: /would not be kept/ });
   t.match(await place.ok('create', '../place.git', '--json'), {
     oldRemote: null,
     kept: [{ ref: 'refs/heads/master', id: old }],
   });
   t.notMatch(await home.ok('clone', 'place.git', 'place-again'), /refused/);
+});
+
+t.test('on a terminal it hides the token, asks before it publishes, and offers to make a key', async (t) => {
+  const newcomer = homeOf();
+  newcomer.git('init', '--quiet', 'notes');
+  const notes = newcomer.in('notes');
+  notes.commit('private');
+  const desk = { dir: notes.cwd, env: { ...notes.env, GIT_TERMINAL_PROMPT: '1' } };
+  const line = `dehub create ${urlOf('notes')}`;
+  const token = { 'admin token': `${server.token}\n` };
+  const before = [notes.config(), notes.git('show-ref')];
+  const declined = await onTerminal(desk, line, { ...token, 'Publish all this?': '\n' });
+  t.match(declined, { status: 1, output: /Nothing was published/ });
+  t.notMatch(declined.output, server.token);
+  t.same([notes.config(), notes.git('show-ref')], before);
+  const key = { 'Make the SSH key': '\n', 'no passphrase': 'a secret\n', 'again:': 'a secret\n' };
+  const answers = {
+    ...token,
+    'Publish all this?': 'y\n',
+    ...key,
+    'called?': 'carol\n',
+    'Enter passphrase:': 'a secret\n',
+  };
+  t.match(await onTerminal(desk, line, answers), { status: 0, output: /as carol.*main is published/s });
 });

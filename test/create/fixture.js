@@ -7,6 +7,7 @@ export function at(cwd, computer, more = {}) {
   const env = { ...computer.env, ...more };
   const place = {
     cwd,
+    env,
     git: (...args) => must('git', args, { cwd, env }),
     dehub: (...args) => dehub(args, { cwd, env }),
     async ok(...args) {

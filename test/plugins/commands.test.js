@@ -1,7 +1,7 @@
 import { appendFileSync, chmodSync, cpSync, existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import t from 'tap';
-import { dehub, git, scratch } from '#support/run.js';
+import { dehub, git, scratch, spawnDehub } from '#support/run.js';
 
 function script(folder, name, body) {
   mkdirSync(folder, { recursive: true });
@@ -36,6 +36,18 @@ t.test('built-in commands win over both kinds of plugin', async (t) => {
   t.match(listed.stdout, /^help +hidden/m);
   t.match(await dehub(['plugin', 'trust', 'help'], { cwd }), { status: 1, stderr: /would never run/ });
   t.match(await dehub(['help'], { cwd }), { status: 0, stdout: /Usage: dehub/ });
+});
+
+t.test('a name that is new to dehub stays with a plugin that is installed or trusted', async (t) => {
+  const { cwd, commands } = repository();
+  const bin = scratch('bin');
+  script(bin, 'dehub-create', 'echo mine');
+  script(commands, 'upgrade', 'echo ours');
+  const installed = await spawnDehub(['create'], { cwd, env: withPath(bin) });
+  t.match(installed, { status: 0, stdout: 'mine', stderr: /built-in `dehub create`, rename/ });
+  t.match(await dehub(['upgrade', '--help'], { cwd }), { status: 0, stdout: /Usage: dehub upgrade/ });
+  await dehub(['plugin', 'trust', 'upgrade'], { cwd });
+  t.match(await spawnDehub(['upgrade'], { cwd }), { status: 0, stdout: 'ours', stderr: /plugin untrust upgrade/ });
 });
 
 t.test("a repository's command runs only while exactly its content is trusted, in that working tree", async (t) => {
