@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 
 /** Each file of this folder is one command, named as the file is. */
-export const BUILT_IN_FOLDER = new URL('./commands/', import.meta.url);
+const BUILT_IN_FOLDER = new URL('./commands/', import.meta.url);
 
 export function commandNames(): string[] {
   return readdirSync(BUILT_IN_FOLDER)

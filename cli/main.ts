@@ -7,6 +7,7 @@ const args = process.argv.slice(2);
 if (args.length === 1 && args[0] === '--version') {
   console.log(VERSION);
 } else {
+  // The build points this at a bundle of the same code (scripts/bundle.js).
   const [{ run }, { EXIT_REFUSED }] = await Promise.all([import('./program.js'), import('./exit-status.js')]);
   // A reader that leaves early (`| head`) gets no stack trace, and unfinished work never looks like success.
   process.stdout.on('error', () => process.exit(EXIT_REFUSED));

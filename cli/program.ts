@@ -3,7 +3,7 @@ import { UsageError } from '../lib/errors.js';
 import { formatRefusal } from '../lib/format-refusal.js';
 import { messageOf, Refused } from '../lib/refusal.js';
 import { printableLines } from '../lib/text.js';
-import { BUILT_IN_FOLDER, commandNames, isReserved } from './command-names.js';
+import { commandNames, isReserved } from './command-names.js';
 import { EXIT_REFUSED, EXIT_USAGE } from './exit-status.js';
 import { guardArguments } from './options.js';
 
@@ -20,7 +20,7 @@ export async function buildProgram(names: string[], version: string): Promise<Co
     .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
     .exitOverride();
   for (const name of names) {
-    const module = (await import(new URL(`${name}.js`, BUILT_IN_FOLDER).href)) as CommandModule;
+    const module = (await import(`./commands/${name}.js`)) as CommandModule;
     module.define(program.command(name));
   }
   return guardArguments(program);

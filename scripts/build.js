@@ -1,4 +1,4 @@
-// Installs what is missing, then compiles. It uses only Node's own modules, so it runs in a fresh clone.
+// Installs what is missing, then compiles and bundles. It starts with only Node's own modules, so it runs in a fresh clone.
 // Its arguments go to the compiler.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
@@ -32,4 +32,6 @@ if (!isInstalled()) {
 
 rmSync('dist', { recursive: true, force: true });
 run(process.execPath, ['node_modules/typescript/bin/tsc', ...process.argv.slice(2)]);
+// Coverage asks for source maps, and counts the lines of each module.
+if (!process.argv.includes('--sourceMap')) await import('./bundle.js');
 chmodSync('dist/cli/main.js', 0o755);
