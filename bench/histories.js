@@ -106,7 +106,10 @@ async function adopted(dir) {
   const history = new LongHistory();
   let tip = await history.commit([], everyFile(), {});
   for (let number = 1; number < 6000; number++) tip = await history.commit([tip], threeFiles(number), {});
-  history.save(dir, await history.commit([tip], policies(people, ONE_SIGNATURE), { by: people[0] }));
+  history.save(
+    dir,
+    await history.commit([tip], policies(people, ONE_SIGNATURE), { by: people[0], note: `Adopts: ${tip.id}` }),
+  );
 }
 
 async function version1(dir) {

@@ -74,10 +74,14 @@ export class LongHistory {
    * A plain commit that applies `files` to its first parent's tree. Parents and the result are { id, tree }.
    * `approvers` approve it for main after `base`, which is the first parent unless given. Without `by` it is unsigned.
    */
-  async commit(parents, files, { by, approvers = [], base = parents[0] }) {
+  async commit(
+    parents,
+    files,
+    { by, approvers = [], base = parents[0], note = 'It edits a few files, and says here why it does so.' },
+  ) {
     const changed = [];
     const tree = this.#edited(parents[0]?.tree ?? EMPTY, Object.entries(files), '', changed);
-    const description = `Change number ${this.#serial}\n\nIt edits a few files, and says here why it does so.`;
+    const description = `Change number ${this.#serial}\n\n${note}`;
     const name = by?.id ?? 'somebody';
     const who = `${name} <${name}@example.org> ${1700000000 + this.#serial++} +0000`;
     let headers = `tree ${tree.id}\n${parents.map(({ id }) => `parent ${id}\n`).join('')}author ${who}\ncommitter ${who}\n`;
