@@ -65,20 +65,23 @@ async function verify(clone: Clone, range: string | undefined, options: Options)
   if (range !== undefined && (options.all || options.rev !== undefined)) {
     throw new UsageError('bad-argument', 'Give a range, --rev or --all, and only one of them.');
   }
-  const [branches, pin, { everyTarget, mainTips, verifyInClone }] = await Promise.all([
-    clone.branches(),
+  // git answers while the verifier loads.
+  const [listing, loading] = [clone.branches(), import('../../lib/verify/in-clone.js')];
+  const [branches, pin, targets, { mainTips }, { verifyHistory }] = await Promise.all([
+    listing,
     options.prime?.toLowerCase() ?? clone.pin(),
-    import('../../lib/verify/in-clone.js'),
+    options.all
+      ? loading.then(({ everyTarget }) => everyTarget(clone, listing))
+      : listing.then(async (known) => [await chosenTarget(clone, known, { revision, branch: options.branch })]),
+    loading,
+    import('../../lib/verify/history.js'),
   ]);
-  const targets = options.all
-    ? await everyTarget(clone, branches)
-    : [await chosenTarget(clone, branches, { revision, branch: options.branch })];
   if (targets.length === 0) refuseWithoutMain(undefined);
   const mains = await mainTips(clone, branches);
   // A detached checkout may have no branches at all.
   if (mains.length === 0 && options.branch === MAIN) mains.push(...targets.map(({ id }) => id));
   const result = await withProgress((onProgress) =>
-    verifyInClone(clone, targets, { mains, pin, cache: options.cache, onProgress }),
+    verifyHistory(clone.repository, { targets, mains, pin, cache: options.cache, onProgress }),
   );
   result.warnings.push(...(await caveats(clone, targets, branches, revision === undefined)));
   if (options.json) console.log(printableJson(result));

@@ -36,8 +36,9 @@ export async function refusalFor(clone: Clone, target: Target, pin?: string): Pr
 }
 
 /** Every branch and tag, remote-tracking branches too, with the mains first. */
-export async function everyTarget(clone: Clone, branches: readonly Branch[]): Promise<Target[]> {
-  const tags = (await listRefs(clone.repository, [TAGS])).filter(({ symbolic }) => !symbolic);
+export async function everyTarget(clone: Clone, listing: Promise<readonly Branch[]>): Promise<Target[]> {
+  const [branches, refs] = await Promise.all([listing, listRefs(clone.repository, [TAGS])]);
+  const tags = refs.filter(({ symbolic }) => !symbolic);
   const mainsFirst = branches.toSorted((left, right) => Number(right.name === MAIN) - Number(left.name === MAIN));
   return [...mainsFirst.map(branchTarget), ...tags.map(({ ref, id }) => ({ ref, id, tag: ref.slice(TAGS.length) }))];
 }
@@ -50,9 +51,9 @@ export async function verifyRepository(
   const clone = await Clone.find(folder);
   if (!(clone instanceof Clone)) throw new UsageError('not-a-repository', clone.reason);
   try {
-    const branches = await clone.branches();
-    const mains = await mainTips(clone, branches);
-    return await verifyInClone(clone, await everyTarget(clone, branches), { ...options, mains });
+    const listing = clone.branches();
+    const targets = await everyTarget(clone, listing);
+    return await verifyInClone(clone, targets, { ...options, mains: await mainTips(clone, await listing) });
   } finally {
     await clone.close();
   }
