@@ -107,21 +107,21 @@ t.test('a PGP key is judged by the part that would sign', async (t) => {
   const finn = /^fpr:+(\w+):/m.exec(gpg(['--with-colons', '--list-keys', 'finn']).toString())[1];
   const revoke = (key, number) =>
     gpg(['--command-fd', '0', '--edit-key', key], `key ${number}\nrevkey\ny\n2\n\ny\nsave\n`);
-  const warnings = async (key) => {
+  const warnings = async (key, ...options) => {
     const person = {
       id: 'p',
       kind: 'pgp',
       keyPath: '.dehub/p.asc',
-      publicKey: gpg(['--armor', '--export', key]).toString(),
+      publicKey: gpg(['--armor', ...options, '--export', key]).toString(),
     };
     const { stdout } = await dehub(['check', '--json'], { cwd: plainRepository(policyFiles([alice, person])) });
     return JSON.parse(stdout)
       .warnings.map(({ code, problem }) => `${code} ${problem}`)
       .join('\n');
   };
-  t.match(await warnings(finn), /^unusable-key .*no part that is meant for signing/);
   gpg([...past, '--quick-add-key', finn, 'ed25519', 'sign', '30d']);
   t.match(await warnings(finn), /^expired-key .*expired on 2020-01-31/);
+  t.match(await warnings(finn, '--export-options=export-minimal'), /^expired-key .*left out of the export/);
   revoke(finn, 1);
   t.match(await warnings(finn), /^unusable-key .*is revoked/);
   gpg(['--quick-add-key', finn, 'ed25519', 'sign', 'never']);

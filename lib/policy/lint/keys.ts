@@ -20,9 +20,11 @@ export function* keyWarnings({ accounts, warnings }: Policy, now: Date): Generat
         yield { code: 'shared-key', line, problem, advice: 'Remove it from one: `dehub account remove ID --key KEY`.' };
       }
       if (key.cannotSign) {
-        const problem = `the key ${key.id} of ${quoted(id)} has no part that is meant for signing, so gpg does not sign with it.`;
-        const advice = `Its owner can add one with \`gpg --quick-add-key ${key.fingerprint} ed25519 sign\`. Then store the key again.`;
-        yield { code: 'unusable-key', line, problem, advice };
+        const problem = `the key ${key.id} of ${quoted(id)} has no part that gpg signs with. Most likely its signing subkey has expired, and was left out of the export.`;
+        const advice =
+          'Renew the subkey (`gpg --quick-set-expire`) or add one (`gpg --quick-add-key`), then store the key again with `dehub account add ID --key KEY`.';
+        yield { code: 'expired-key', line, problem, advice };
+        continue;
       }
       if (key.expires === undefined || key.expires.getTime() > now.getTime() + SOON_MS) continue;
       const when = `${key.expires > now ? 'expires' : 'expired'} on ${key.expires.toISOString().slice(0, 10)}`;
