@@ -1,5 +1,6 @@
 // The keys in whatever someone has handed over. They are converted here, once: the protocol reads only the plain forms.
 
+import { stripVTControlCharacters } from 'node:util';
 import { asciiOf, pgpBlocks } from '../keys/pgp-packets.js';
 import { readKeys, sshTextOf } from '../keys/read-keys.js';
 import type { KeyKind } from '../keys/types.js';
@@ -33,6 +34,11 @@ const OTHER_FORMS: [mark: RegExp, advice: string][] = [
     /BEGIN PGP (SIGNATURE|MESSAGE)-/,
     'This is a PGP signature or message, not a key. Ask for the output of `gpg --armor --export`.',
   ],
+  [
+    /"(raw_)?key" *:/,
+    'This JSON is malformed, or not a plain list of keys. Save the answer of the API unchanged, or use --github USER.',
+  ],
+  [/^\s*$/, 'It is empty.'],
   [/^\W*(<!doctype|<html)/i, 'This is a web page. Give the address of the raw key, or save the key to a file.'],
 ];
 
@@ -89,7 +95,7 @@ async function keysInText(text: string, pgpBytes: Buffer = Buffer.from(text)): P
 
 /** Quoted text is read only if nothing else holds a key: in a reply, the quoted key is somebody else's. */
 export async function keysHandedOver(bytes: Buffer): Promise<FoundKeys> {
-  const saved = sshTextOf(bytes).replace(/\r\n?/g, '\n');
+  const saved = stripVTControlCharacters(sshTextOf(bytes)).replace(/\r\n?/g, '\n');
   const json = keysInJson(saved);
   const text = json ?? saved;
   const ownLines = text.replace(/^[ \t]*>.*/gm, '');

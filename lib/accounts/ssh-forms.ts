@@ -22,7 +22,6 @@ const MOST_WRAPPED_LINES = 100;
 /** These limit a session or a kind of signature, and say nothing of whose key it is or how long it holds. */
 const HARMLESS_OPTION = /^(no-[\w-]+|[\w-]+-forwarding|pty|user-rc|restrict|(namespaces|valid-after|environment)=.*)$/i;
 const OPTION = /^(no-[\w-]+|[\w-]+-forwarding|pty|user-rc|restrict|cert-authority|verify-required|[\w-]+=.*)$/i;
-const HOST = /^\|1\||^\[|^[\d.]+$|:|^[^@]+\.[a-z]+$/i;
 const EXTRACT = "grep -oE '(ssh|ecdsa|sk)-[^ ]+ AAAA[^ ]+'";
 
 /** As SSH spells a positive integer. */
@@ -103,9 +102,9 @@ function principalsIn(before: string): string | undefined {
   if (items.some((item) => /^@?cert-authority$/i.test(item)))
     throw badKey("it names a certificate authority. Give each person's own key or certificate");
   const anyway = `To take the key all the same: \`${EXTRACT} FILE > key.pub\``;
-  if (principals?.some((name) => HOST.test(name)))
+  if (principals && lists.length === 0 && !before.includes('@'))
     throw badKey(
-      `it looks like a line of known_hosts, not of allowed_signers, so the key may be a server's. ${anyway}`,
+      `no mail address stands before its key, as in allowed_signers, so it may be a server's line of known_hosts. ${anyway}`,
     );
   const limit = lists.flat().find((option) => !HARMLESS_OPTION.test(option));
   if (limit === undefined) return principals?.join(',').replaceAll('"', '');
@@ -129,16 +128,24 @@ export function sshLinesIn(text: string): SshLines {
     attempt(`A key in ${name.startsWith('SSH2') ? 'RFC 4716' : 'PEM'} form`, () =>
       found.lines.push(lineOfBlock(name, content)),
     );
-  const people = new Set<string>();
+  const named = new Map<string, string>();
   for (const at of lines.keys())
     attempt(`Line ${at + 1}`, () => {
       const key = keyAt(lines, at);
       if (!key) return;
       const principals = principalsIn(key.before);
-      if (principals !== undefined) people.add(principals);
-      found.lines.push(`${key.line} ${principals ?? ''}`.trim());
+      if (principals === undefined) found.lines.push(key.line);
+      else named.set(`${key.line} ${principals}`, principals);
     });
-  if (people.size < 2) return found;
+  if (named.size === 0) return found;
+  if (found.lines.length > 0) {
+    found.problems.push(
+      'Lines of allowed_signers beside other keys were not taken: they may be those of other people.',
+    );
+    return found;
+  }
+  const people = new Set(named.values());
+  if (people.size === 1) return { ...found, lines: [...named.keys()] };
   const names = [...people].slice(0, 5).map(quoted).join(', ');
   const problem = `This is an allowed_signers file of several people (${names}). Give one person's lines: \`grep -F ADDRESS FILE > key.txt\`.`;
   return { lines: [], problems: [problem] };

@@ -30,6 +30,8 @@ t.test('a form that can mean only one key is stored as that key, in the plain fo
     [bob, `# team\r\n"bob@example.org",b@example.org namespaces="git,file" ${line}\r\n`],
     [bob, `no-pty,environment="A=b c" ${line}`],
     [bob, `key::${line}`],
+    [bob, `\x1b[32m${line}\x1b[0m`],
+    [bob, `bob namespaces="git" ${line}`],
     [bob, `\`${line}\``],
     [bob, line.split(' ')[1]],
     [bob, line.replace(' ', '\n')],
@@ -58,6 +60,8 @@ t.test('a form that can mean only one key is stored as that key, in the plain fo
       `form ${at}`,
     );
   }
+  const mixed = await keysHandedOver(Buffer.from(`alice@example.org ${alice.publicKey}${line}`));
+  t.match(mixed, { files: { length: 1, 0: { key: { id: bob.keyId } } }, problems: [/other people/] });
   t.same((await read(`bob@example.org ${line}`, 'ssh')).keys, [], 'a key file itself takes none of them');
 });
 
@@ -66,6 +70,9 @@ t.test('any other form is named, with a way on', async (t) => {
     [`bob@example.org ${line}\nalice@example.org ${alice.publicKey}`, /allowed_signers file of several people.*grep/],
     [`*@example.org cert-authority ${line}`, /certificate authority/],
     [`@cert-authority *.example.org ${line}`, /certificate authority/],
+    [`server ${line}`, /allowed_signers.*known_hosts/],
+    [`[{"key": "${line}"},]`, /JSON is malformed/],
+    ['\n', /empty/],
     [`@revoked * ${line}`, /revoked/],
     [`git.example.org,192.0.2.1 ${line}`, /known_hosts.*grep/],
     [`|1|c2FsdA==|aGFzaA== ${line}`, /known_hosts/],
