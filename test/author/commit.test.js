@@ -78,7 +78,8 @@ t.test('bad input gives one clear message and loses nothing', async (t) => {
   desk.write({ 'b.txt': 'unstaged\n' });
   await failsCleanly(t, desk, ['commit', '-m', 'x'], /Nothing is staged/);
   desk.stage({ 'a.txt': 'staged\n' });
-  await failsCleanly(t, desk, ['commit', '-a', '-m', ' \n'], /description is empty/);
+  await failsCleanly(t, desk, ['commit', '-a', '-m', ' \n'], /--message is empty/);
+  await failsCleanly(t, desk, ['commit', '-a', '-F', '/dev/null'], /description is empty/);
   await failsCleanly(t, desk, ['commit'], /description is empty/, { GIT_EDITOR: 'true' });
   await failsCleanly(t, desk, ['commit'], /editor \(false\) failed/, { GIT_EDITOR: 'false' });
   await failsCleanly(t, desk, ['commit'], /no editor can open here. Add -m/, { EDITOR: 'vim' });
