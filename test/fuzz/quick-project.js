@@ -1,10 +1,11 @@
 // People and projects that start few processes, and whose every byte follows from the seed.
-import { createHash, createPrivateKey, createPublicKey, sign } from 'node:crypto';
+import { createHash, createPrivateKey, createPublicKey } from 'node:crypto';
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { sshFields } from '#dist/lib/keys/ssh-key.js';
 import { fullRef, Project } from '#support/project.js';
+import { sshSigner } from '#support/project2.js';
 
 const hash = (algorithm, data) => createHash(algorithm).update(data).digest();
 const ED25519_PKCS8 = Buffer.from('302e020100300506032b657004220420', 'hex');
@@ -24,12 +25,7 @@ export function quickPerson(id) {
     keyId,
     publicKey: `ssh-ed25519 ${blob.toString('base64')}\n`,
     keyPath: `.dehub/${id}.pub`,
-    sign(data, namespace = 'dehub') {
-      const signed = Buffer.concat([Buffer.from('SSHSIG'), sshFields(namespace, '', 'sha512', hash('sha512', data))]);
-      const inner = sshFields('ssh-ed25519', sign(null, signed, secret));
-      const body = Buffer.concat([Buffer.from('SSHSIG\0\0\0\x01'), sshFields(blob, namespace, '', 'sha512', inner)]);
-      return { type: 'ssh_signature', pub_key_id: keyId, body: body.toString('base64'), account: id };
-    },
+    sign: sshSigner(id, keyId, blob, secret),
   };
 }
 

@@ -5,9 +5,11 @@ import { mails } from './targets/mail.js';
 import { commits, tags, trees } from './targets/objects.js';
 import { payloads } from './targets/payload.js';
 import { signedBytes } from './targets/signed-bytes.js';
+import { approvals, armors, headers, signedCommits, signedTags } from './targets/version2.js';
 import { logins, packetLines } from './targets/wire.js';
 
 export const TARGETS = [
   ...[payloads, commits, tags, trees, configs, patterns, pgpKeys, sshKeys, pgpSignatures, sshSignatures],
   ...[packetLines, logins, mails, signedBytes, histories],
+  ...[headers, approvals, armors, signedCommits, signedTags],
 ];

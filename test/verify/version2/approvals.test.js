@@ -111,6 +111,8 @@ t.test('an approval is current until a path of its change is changed on the firs
   t.match(await view.commitVerdict(elsewhere, 'topic'), { status: 'verified' });
   const { placement } = await view.commitVerdict(land(second, { x: '2' }, prime), 'topic');
   t.ok(placement.currentBases.has(prime), 'what another line changed does not count');
+  const onOtherLine = await view.commitVerdict(land(second, { z: '' }, elsewhere), 'topic');
+  t.same([...onOtherLine.placement.currentBases], [second], 'nor is a known commit of that line a base');
 });
 
 t.test("the prime commit's base is zeros, and nothing under it is a base", async (t) => {

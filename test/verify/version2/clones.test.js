@@ -27,8 +27,10 @@ t.test('a replay is found whether the lineage was verified, read, or loaded afte
   // In version 2 this one is plain, though version 1 would find a payload in it.
   main = change(main, 'lookalike', { before: quoted, by });
   const expected = { quoted: 'replay', junk: 'replay', approved: 'replay', plain: 'accepted', lookalike: 'accepted' };
+  const text = `${project.git('log', '-1', '--format=%B', main)}\n`;
   main = project.signed(main, { files: Object.fromEntries(Object.keys(expected).map((name) => [name, null])), by });
   const again = Object.entries(expected).map(([name, code]) => [code, approved(main, name), name]);
+  again.push(['accepted', project.signed(main, { ...add('lookalike'), text, by, approvals: [by] }), 'its whole text']);
   judge.setRefs({ main });
   const cache = join(project.dir, 'dehub');
   const [verify, admit] = [(id) => judge.main(id, { cache: true }), (id) => judge.ask({ main: id })];

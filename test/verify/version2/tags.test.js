@@ -37,6 +37,7 @@ for (const [format, by] of [
       ['signature-invalid', altered('Release', 'Recall'), 'another message'],
       ['signature-invalid', altered(/$/, 'Download it from elsewhere\n'), 'text after it'],
       ['signature-invalid', altered(/$/, '-----BEGIN SIGNED MESSAGE-----\n'), 'a later opening'],
+      ['signature-invalid', altered(/(PGP|SSH) SIGNATURE/g, 'SIGNED MESSAGE'), 'X.509'],
       ['key-unknown', tag({ by: eve }), 'never anonymous'],
       ['access-denied', tag({}, side), 'not on main'],
     ]);
