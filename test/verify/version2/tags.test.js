@@ -71,6 +71,9 @@ t.test('a tag on a thread must also be allowed by the newest commit of main that
   t.match(judge.refusal.cause, `those that main had at ${prime.slice(0, 7)}`);
   t.equal(await judge.tag('v1', tag(loosened, [alice, eve]), prime), 'access-denied', "by main's keys");
   t.equal(await judge.tag('v1', tag(loosened, [...both, eve]), prime), 'accepted', 'others are passed over');
+  const swapped = project.signed(prime, { files: { [bob.keyPath]: eve.publicKey }, by });
+  const posing = { sign: (data) => ({ ...eve.sign(data), account: 'bob' }) };
+  t.equal(await judge.tag('v1', tag(swapped, [alice, posing]), prime), 'access-denied', "another key in bob's name");
 
   const main = project.signed(prime, { files: policyFiles2(both, loose), by });
   const merged = project.signed([loosened, main], { by });
