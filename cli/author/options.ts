@@ -18,6 +18,7 @@ export interface TextOptions {
   comment?: string;
   file?: string;
   edit?: boolean;
+  signoff?: boolean;
 }
 
 export function addTextOptions(command: Command, what: string): Command {

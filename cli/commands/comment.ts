@@ -8,6 +8,7 @@ export function define(command: Command): void {
     .summary('add a signed comment to the checked-out thread')
     .description('Makes a commit that says something and changes no file. Whatever is staged stays staged.')
     .argument('[text]', 'the same as -m')
+    .option('-s, --signoff', 'end it with a Signed-off-by line, as git does')
     .option('--amend', 'replace the last comment')
     .option('--no-edit', 'with --amend, keep its text')
     .option('--json', 'print JSON')

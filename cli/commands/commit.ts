@@ -15,7 +15,7 @@ export type CommitFlags = CommitOptions & CredentialOptions & TextOptions & Show
 const NOT_FOR = new Map([
   ['change', ['comment', 'start', 'end', 'rev', 'onto', 'patch']],
   ['comment', ['descr', 'all', 'allowEmpty', 'start', 'end', 'rev', 'onto', 'patch']],
-  ['credential', ['comment', 'all', 'allowEmpty', 'amend']],
+  ['credential', ['comment', 'all', 'allowEmpty', 'amend', 'signoff']],
 ]);
 
 export async function makeCommit(type: string, options: CommitFlags): Promise<void> {
@@ -51,6 +51,7 @@ export function define(command: Command): void {
     )
     .argument('[type]', 'change, comment or credential', 'change')
     .option('-a, --all', 'also take every change to a tracked file')
+    .option('-s, --signoff', 'end the text with a Signed-off-by line, as git does')
     .option('--amend', 'replace the last commit; with no text, edit its own')
     .option('--no-edit', 'with --amend, keep the text')
     .option('--allow-empty', 'make a change that touches no file')

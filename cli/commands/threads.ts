@@ -16,8 +16,10 @@ async function startThread(name: string, options: Omit<NewThreadOptions, 'name'>
   const { newThread } = await import('../../lib/author/new-thread.js');
   const { verifiedProject } = await import('../review/open-project.js');
   const { terminalQuestions } = await import('../terminal/dialog.js');
+  const { decodeArguments } = await import('../author/decode.js');
+  const [text] = await decodeArguments(message === undefined ? [] : [message]);
   const thread = await withClone((clone) =>
-    newThread(clone, { ...options, name }, terminalQuestions(), verifiedProject),
+    newThread(clone, { ...options, name, message: text?.toString() }, terminalQuestions(), verifiedProject),
   );
   const first =
     options.message === undefined ? 'Add to it with `dehub commit` or `dehub comment`, then share' : 'Share';

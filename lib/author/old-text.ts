@@ -1,6 +1,6 @@
 // What an existing commit says, whether dehub made it, git did, or git has been at dehub's message since.
 
-import { headerValue } from '../git/headers.js';
+import { headerValue, inUtf8 } from '../git/headers.js';
 import { type Commit, headOf } from '../git/objects.js';
 import { dialectOf, plainDescription, wholeMessage } from '../model/message.js';
 import { hasPayload } from '../payload/document.js';
@@ -27,19 +27,9 @@ export function payloadOf(commit: Commit, version: Version): CommitPayload | und
   return payloadIn(wholeMessage(commit), dialectOf(commit, version));
 }
 
-function inUtf8(commit: Commit): Buffer {
-  const { message } = commit;
-  const encoding = headerValue(commit, 'encoding')?.toString();
-  try {
-    return encoding ? Buffer.from(new TextDecoder(encoding).decode(message)) : message;
-  } catch {
-    return message;
-  }
-}
-
 /** The message of a commit that has no payload, as a description. */
 export function plainText(commit: Commit): Buffer {
-  const unwrapped = inUtf8(commit)
+  const unwrapped = inUtf8(commit, commit.message)
     .toString('latin1')
     .replace(EMBEDDED, (part) => {
       const payload = payloadIn(Buffer.from(part, 'latin1'));
@@ -61,7 +51,7 @@ export function rewordedText(commit: Commit, payload: CommitPayload): Buffer | u
   const head = headOf(commit.message).trim();
   const unedited = [headFor(payload).trim(), Buffer.from(first, 'latin1').toString().trim(), ''];
   if (unedited.includes(head) || (head.endsWith('...') && isHeadOf(payload.description, head))) return undefined;
-  return Buffer.concat([Buffer.from(headOf(inUtf8(commit)).trim()), Buffer.from(rest, 'latin1')]);
+  return Buffer.concat([Buffer.from(headOf(inUtf8(commit, commit.message)).trim()), Buffer.from(rest, 'latin1')]);
 }
 
 export function isBlank(text: Buffer): boolean {

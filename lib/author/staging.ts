@@ -7,10 +7,12 @@ import { access, cp, readFile, rm } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
+import { ENCODING_SETTING, toUtf8 } from '../git/encoding.js';
 import { commitOf } from '../git/revisions.js';
 import { withScratchIndex } from '../git/scratch-index.js';
 import { workTreeOf } from '../policy/edit/work-tree.js';
 import { quoted } from '../text.js';
+import { readCleanUp, withoutGitNotes } from './clean-up.js';
 import type { Dialog } from './dialog.js';
 
 const PICKS = ['CHERRY_PICK_HEAD', 'REVERT_HEAD'];
@@ -30,8 +32,9 @@ export async function mergeInProgress(clone: Clone): Promise<{ heads: string[]; 
       .split('\n')
       .map((id) => commitOf(clone, id)),
   );
-  const message = await read('MERGE_MSG').catch(() => 'Merge');
-  return { heads, text: Buffer.from(message.replace(/^#.*\n?/gm, '').replace(/\n+$/, ''), 'latin1') };
+  const saved = Buffer.from(await read('MERGE_MSG').catch(() => 'Merge'), 'latin1');
+  const message = (toUtf8(saved, await clone.setting(ENCODING_SETTING)) ?? saved).toString('latin1');
+  return { heads, text: Buffer.from(withoutGitNotes(message, await readCleanUp(clone)), 'latin1') };
 }
 
 /** For commands that move a branch under which git must not be at work. */

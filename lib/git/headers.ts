@@ -1,5 +1,6 @@
 // The lines before the message of a commit or a tag. Text here is bytes, one character each.
 import { shorten } from '../text.js';
+import { toUtf8 } from './encoding.js';
 
 export interface Header {
   name: string;
@@ -31,6 +32,11 @@ export function headerValue(object: HasHeaders, name: string): Buffer | undefine
   return found && Buffer.from(found.value, 'latin1');
 }
 
+/** Part of a commit in UTF-8, if its `encoding` header says how to read it, and otherwise as it is. */
+export function inUtf8(object: HasHeaders, part: Buffer): Buffer {
+  return toUtf8(part, headerValue(object, 'encoding')?.toString()) ?? part;
+}
+
 /** The committer's or tagger's date, which is only their word. */
 export function claimedDate(object: HasHeaders): Date | undefined {
   const person = headerValue(object, 'committer') ?? headerValue(object, 'tagger');
@@ -40,6 +46,7 @@ export function claimedDate(object: HasHeaders): Date | undefined {
 
 /** The name in git's author field, which is only the committer's word. */
 export function claimedAuthor(object: HasHeaders): string {
-  const [name = ''] = (headerValue(object, 'author')?.toString('utf8', 0, 8192) ?? '').split(/[<\n]/, 1);
+  const author = headerValue(object, 'author')?.subarray(0, 8192) ?? Buffer.alloc(0);
+  const [name = ''] = inUtf8(object, author).toString().split(/[<\n]/, 1);
   return shorten(name.trim(), 100);
 }
