@@ -18,6 +18,8 @@ export interface Person {
   key: string;
   /** Set for an account's key that only a thread's own config lists, or that main has dropped. */
   keyNotOnMain?: true;
+  /** Set in a review, for a key that main once listed for the account. */
+  withdrawn?: true;
 }
 
 const MAX_ANONYMOUS_CHECKS = 50;
@@ -33,8 +35,9 @@ export function signersOf(signatures: readonly Signature<Claim>[], main?: Policy
   return [...new Map(people.map((person) => [personName(person), person])).values()];
 }
 
-export function personName({ account, key, keyNotOnMain }: Person): string {
+export function personName({ account, key, keyNotOnMain, withdrawn }: Person): string {
   if (account === null) return `anonymous ${key.startsWith('SHA256:') ? key.slice(0, 23) : key.slice(-16)}`;
+  if (withdrawn) return `${account} (key withdrawn)`;
   return keyNotOnMain ? `${account} (key not on main)` : account;
 }
 

@@ -43,7 +43,7 @@ export interface Thread {
 type Standing = Pick<Thread, 'state' | 'summary' | 'proposal'>;
 
 /** What the approvals lack. Where one git signature is enough, a member's own work lacks nothing. */
-async function needsOf(main: Destination, change: TotalChange, { approvals }: Approvals): Promise<Approvers> {
+export async function needsOf(main: Destination, change: TotalChange, { approvals }: Approvals): Promise<Approvers> {
   const needed = await stillNeeded(main, change, approvals);
   if (needed.allowed) return needed;
   const newest = await main.repository.commit(change.changes.at(-1) as string);
