@@ -56,7 +56,7 @@ async function quietMoment(gitDir: string, signal?: AbortSignal): Promise<Turn |
 }
 
 /** Copies all that stays while pushes go on. They wait only while what they have brought since is added. */
-async function keepOnly(gitDir: string, spared: string[], git: GitOptions): Promise<boolean> {
+async function keepOnly(gitDir: string, spared: string[], git: GitOptions, packing: Turn): Promise<boolean> {
   const objects = join(gitDir, 'objects');
   const old = await storedFiles(objects);
   const tips = await tipsOf(gitDir, git.signal);
@@ -70,7 +70,8 @@ async function keepOnly(gitDir: string, spared: string[], git: GitOptions): Prom
     // A pack is named after its content, so a new one can have an old one's name.
     for (const file of old.filter((name) => !packs.some((hash) => name.startsWith(`pack/pack-${hash}.`)))) {
       git.signal?.throwIfAborted();
-      await turn.confirm();
+      // The older turn also shows that no other repository has taken this folder's name since the list was made.
+      await Promise.all([packing.confirm(), turn.confirm()]);
       await rm(join(objects, file), { force: true, recursive: true });
     }
     return true;
@@ -87,14 +88,14 @@ export function prune(
 ): Promise<number | undefined> {
   const { gitDir } = repository;
   const file = join(gitDir, SURVEY_FILE);
-  return whilePacking(gitDir, signal, async (git) => {
+  return whilePacking(gitDir, signal, async (git, packing) => {
     // Another server may have just done it.
     if (!(await needsSurvey(repository, graceSeconds))) return 0;
     const last = await readJson<{ version: number; objects: string[] }>(file).catch(() => undefined);
     const listedBefore = new Set(last?.version === SURVEY_VERSION ? last.objects : []);
     const listed = await listUnreachable(git);
     const spared = listed.filter((id) => !listedBefore.has(id));
-    if (spared.length < listed.length && !(await keepOnly(gitDir, spared, git))) return undefined;
+    if (spared.length < listed.length && !(await keepOnly(gitDir, spared, git, packing))) return undefined;
     await replaceFile(file, JSON.stringify({ version: SURVEY_VERSION, objects: spared }));
     return listed.length - spared.length;
   });

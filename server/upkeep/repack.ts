@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { tryTurn } from '../../hooks/turns.js';
+import { type Turn, tryTurn } from '../../hooks/turns.js';
 import { namesIn } from '../data/files.js';
 import { type GitOptions, runGit } from '../git.js';
 
@@ -28,12 +28,12 @@ export async function needsRepack(gitDir: string, mostLoose: number): Promise<bo
 export async function whilePacking<Result>(
   gitDir: string,
   signal: AbortSignal,
-  work: (git: GitOptions) => Promise<Result>,
+  work: (git: GitOptions, turn: Turn) => Promise<Result>,
 ): Promise<Result | undefined> {
   const turn = await tryTurn(gitDir, 'packs', 'alone', { seconds: 0 });
   if (!turn) return undefined;
   try {
-    return await work({ config: CONFIG, env: { GIT_DIR: gitDir }, signal, lost: [turn.lost], background: true });
+    return await work({ config: CONFIG, env: { GIT_DIR: gitDir }, signal, lost: [turn.lost], background: true }, turn);
   } finally {
     await turn.release();
   }

@@ -1,5 +1,5 @@
 // What no ref reaches is not served, and in time not stored.
-import { readdirSync } from 'node:fs';
+import { readdirSync, renameSync } from 'node:fs';
 import t from 'tap';
 import { takeTurn } from '#dist/hooks/turns.js';
 import { prune } from '#dist/server/upkeep/prune.js';
@@ -14,6 +14,8 @@ const secret = project.change(next, { files: { secret: 'a password' }, by });
 const child = project.change(secret, { files: { more: 'more' }, by });
 const idOf = (revision) => project.git('rev-parse', revision);
 const has = async (gitDir, id) => (await run('git', ['cat-file', '-e', id], { cwd: gitDir })).status === 0;
+const hasPack = (gitDir) => readdirSync(`${gitDir}/objects/pack`).some((name) => /^pack-.*\.idx$/.test(name));
+const survey = (gitDir) => prune({ gitDir, createdAt: new Date(0).toISOString() }, 0, new AbortController().signal);
 
 const server = await startServer(t);
 async function withDeletedThread(name, host = server) {
@@ -52,19 +54,30 @@ t.test('no object of a deleted thread is served, and any object of main is', asy
 
 t.test('an object goes at its second survey, unless a push that is running meanwhile needs it', async (t) => {
   const gitDir = await withDeletedThread('pruned');
-  const survey = () => prune({ gitDir, createdAt: new Date(0).toISOString() }, 0, new AbortController().signal);
-  t.equal(await survey(), 0);
+  t.equal(await survey(gitDir), 0);
   t.ok(await has(gitDir, child));
 
   // What a push does that brings no object, because the server has them all.
   const running = await takeTurn(gitDir, 'objects', 'shared', { seconds: 1 });
-  const pruning = survey();
-  await until(() => readdirSync(`${gitDir}/objects/pack`).some((name) => name.endsWith('.idx')));
+  const pruning = survey(gitDir);
+  await until(() => hasPack(gitDir));
   git(gitDir, 'update-ref', 'refs/heads/back', secret);
   await running.release();
   await pruning;
   t.same([await has(gitDir, secret), await has(gitDir, child)], [true, false]);
   t.equal(git(gitDir, 'fsck', '--strict', '--unreachable'), '');
+});
+
+t.test('a repository that takes the name of one being pruned loses nothing', async (t) => {
+  const [gitDir, other] = [await withDeletedThread('old'), await withDeletedThread('new')];
+  await survey(gitDir);
+  await takeTurn(gitDir, 'objects', 'shared', { seconds: 1 });
+  const pruning = t.rejects(survey(gitDir));
+  await until(() => hasPack(gitDir));
+  renameSync(gitDir, `${gitDir}.moved`);
+  renameSync(other, gitDir);
+  await pruning;
+  t.ok(await has(gitDir, next));
 });
 
 t.test('upkeep prunes by itself', async (t) => {
