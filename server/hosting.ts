@@ -12,7 +12,6 @@ import type { Settings } from './settings.js';
 import { Slots } from './slots.js';
 import { writeHook } from './transport/hook.js';
 import { VerifierPool } from './verifier/pool.js';
-import { Webhooks } from './watch/webhooks.js';
 
 /** A push that has been answered, one way or the other. */
 export interface PushEvent {
@@ -48,7 +47,8 @@ export interface Hosting {
   readonly adminToken: AdminToken;
   readonly hooksFolder: string;
   readonly presence: Presence;
-  readonly webhooks: Webhooks;
+  /** What must be done before a push is answered. None of it may throw. */
+  readonly beforeAnswer: ((push: PushEvent) => Promise<void>)[];
   readonly verifiers: VerifierPool;
   /** Whatever starts git for a request does so inside `gitSlots.run`. */
   readonly gitSlots: Slots;
@@ -70,7 +70,7 @@ export async function openHosting(settings: Settings, log: Logger, abandoned: Ab
   const busy = (): Problem =>
     new Problem('busy', 'The server is running as many git processes as it may. Try again soon.');
   setMaxListeners(0, abandoned);
-  const parts = {
+  return {
     settings,
     publicUrl: settings.url ?? listeningUrl(settings, settings.port),
     basePath: settings.url ? new URL(settings.url).pathname.replace(/\/$/, '') : '',
@@ -85,9 +85,8 @@ export async function openHosting(settings: Settings, log: Logger, abandoned: Ab
     gitSlots: new Slots(settings.maxGitProcesses, settings.queueSeconds, busy),
     failedLogins: new RateLimit(settings.failedLoginsPerMinute),
     guestPushes: new RateLimit(settings.guestPushesPerMinute),
-    events: new EventEmitter<HostingEvents>(),
+    events: new EventEmitter(),
+    beforeAnswer: [],
     abandoned,
   };
-  // The same object, since `publicUrl` is set again once the port is known.
-  return Object.assign(parts, { webhooks: new Webhooks(parts) });
 }

@@ -12,6 +12,7 @@ import { Problem } from './problem.js';
 import type { Settings } from './settings.js';
 import { Upkeep } from './upkeep/upkeep.js';
 import { keepAudit } from './watch/audit.js';
+import { Webhooks } from './watch/webhooks.js';
 import { welcome } from './welcome.js';
 
 export interface RunningServer {
@@ -79,7 +80,7 @@ export async function startServer(settings: Settings): Promise<RunningServer> {
   const hosting = await openHosting(settings, log, abandon.signal);
   const app = buildApp(hosting);
   const upkeep = new Upkeep(hosting);
-  const { webhooks } = hosting;
+  const webhooks = new Webhooks(hosting);
   keepAudit(hosting);
   const release = async (): Promise<void> => {
     await Promise.all([upkeep.stop(), hosting.verifiers.close(), webhooks.stop()]);

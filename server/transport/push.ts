@@ -123,7 +123,7 @@ export async function servePush(hosting: Hosting, reply: FastifyReply, visit: Vi
     const seconds = (performance.now() - started) / 1000;
     const event = { ...outcome, name, caller, address, updates: request.updates, seconds };
     hosting.events.emit('push', event);
-    await hosting.webhooks.queue(event);
+    for (const task of hosting.beforeAnswer) await task(event);
     answer.finish(admission.accepted ? undefined : admission.refusal.code);
   } finally {
     body.discard();

@@ -6,8 +6,6 @@ import { Deliveries, type Delivery, type DeliveryContent } from '../data/deliver
 import type { Webhook } from '../data/repositories.js';
 import type { Hosting, PushEvent } from '../hosting.js';
 
-type Host = Pick<Hosting, 'data' | 'repositories' | 'events' | 'log' | 'publicUrl'>;
-
 const SECONDS_BEFORE_RETRY = [1, 5, 30, 120];
 const ATTEMPT_MS = 10_000;
 /** How long other servers leave a claimed delivery alone. An attempt starts only if it will end well within that. */
@@ -41,14 +39,15 @@ async function attempt(id: string, body: string, webhook: Webhook): Promise<stri
 
 /** Tells receivers of accepted pushes. No push waits for a receiver. */
 export class Webhooks {
-  readonly #hosting: Host;
+  readonly #hosting: Hosting;
   readonly #deliveries: Deliveries;
   readonly #running = new Set<Promise<void>>();
   #poll: NodeJS.Timeout | undefined;
 
-  constructor(hosting: Host) {
+  constructor(hosting: Hosting) {
     this.#hosting = hosting;
     this.#deliveries = new Deliveries(hosting.data);
+    hosting.beforeAnswer.push((push) => this.#queue(push));
   }
 
   /** Takes up whatever is due, whichever server queued it. */
@@ -63,7 +62,7 @@ export class Webhooks {
   }
 
   /** The push has landed by now, so a failure here is only logged. */
-  async queue({ repository, admission, caller, updates }: PushEvent): Promise<void> {
+  async #queue({ repository, admission, caller, updates }: PushEvent): Promise<void> {
     if (!repository || !admission.accepted) return;
     for (const { id: webhookId } of repository.webhooks) {
       const delivery = { id: randomUUID(), webhookId, dueAt: Date.now(), failures: 0 };
