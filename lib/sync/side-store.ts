@@ -1,6 +1,6 @@
 // An object store beside a repository's own. It reads all that the repository has, and adds nothing to it.
 
-import { mkdir, readdir, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DehubError } from '../errors.js';
 import { HARMLESS_BLEMISHES } from '../git/blemishes.js';
@@ -11,10 +11,31 @@ import { noteHashed } from '../verify/object-store.js';
 
 const STRICT = `--strict=${HARMLESS_BLEMISHES.map((blemish) => `${blemish}=ignore`).join(',')}`;
 
+/** A pack that has passed git's object checks, with the index that git made for it meanwhile. */
+interface CheckedPack {
+  hash: string;
+  pack: string;
+  index: string;
+}
+
+const INDEX_VERSION_2 = Buffer.from('ff744f6300000002', 'hex');
+/** After the header come 256 counts, of which the last is that of all objects. */
+const IDS_START = INDEX_VERSION_2.length + 256 * 4;
+
+/** Whether two pack indexes list the very same ids. */
+async function listSameIds(paths: readonly [string, string], idBytes: number): Promise<boolean> {
+  const [left, right] = await Promise.all([readFile(paths[0]), readFile(paths[1])]);
+  if (!left.subarray(0, INDEX_VERSION_2.length).equals(INDEX_VERSION_2)) return false;
+  const end = IDS_START + left.readUInt32BE(IDS_START - 4) * idBytes;
+  return left.subarray(0, end).equals(right.subarray(0, end));
+}
+
 export class SideStore {
   /** The repository, as seen with this store's objects added. */
   readonly repository: Repository;
   readonly #folder: string;
+  /** The download, if it is one pack and all of it is sound. */
+  #download: CheckedPack | undefined;
 
   private constructor(own: Repository, folder: string) {
     this.repository = new Repository(own.gitDir, { objectDirectory: join(folder, 'objects') });
@@ -38,6 +59,12 @@ export class SideStore {
     const names = await readdir(folder);
     const packs = names.filter((name) => name.endsWith('.pack'));
     for (const name of names) if (!packs.includes(name)) await rm(join(folder, name));
+    if (packs.length === 1) {
+      // Nearly always all of it is sound and wanted, and then one pass over it serves `release` too.
+      const pack = join(folder, packs[0] as string);
+      this.#download = await this.#checkPack(pack, pack.replace(/pack$/, 'idx')).catch(() => undefined);
+      if (this.#download) return;
+    }
     for (const name of packs) await this.#check(['index-pack', join(folder, name)]);
   }
 
@@ -52,15 +79,22 @@ export class SideStore {
 
   /** Moves into the repository what `tips` need, and nothing else, once it has passed git's object checks. */
   async release(tips: readonly string[], known: readonly string[]): Promise<void> {
-    const pack = await this.pack(tips, known);
-    if (!pack) return;
-    const hash = await this.#check(['index-pack', STRICT, '-o', `${pack}-checked.idx`, `${pack}.pack`]);
+    const wanted = await this.pack(tips, known);
+    if (!wanted) return;
+    const download = this.#download;
+    const isWhole = download && (await listSameIds([download.index, `${wanted}.idx`], download.hash.length / 2));
+    if (isWhole) this.#download = undefined;
+    const { hash, pack, index } = isWhole ? download : await this.#checkPack(`${wanted}.pack`, `${wanted}-checked.idx`);
     const folder = join(this.repository.commonDir, 'objects/pack');
     await mkdir(folder, { recursive: true });
     // git sees a pack once its index is there.
-    await rename(`${pack}.pack`, join(folder, `pack-${hash}.pack`));
-    await rename(`${pack}-checked.idx`, join(folder, `pack-${hash}.idx`));
+    await rename(pack, join(folder, `pack-${hash}.pack`));
+    await rename(index, join(folder, `pack-${hash}.idx`));
     noteHashed(this.repository, packFile(dirname(folder), `pack-${hash}`));
+  }
+
+  async #checkPack(pack: string, index: string): Promise<CheckedPack> {
+    return { hash: await this.#check(['index-pack', STRICT, '-o', index, pack]), pack, index };
   }
 
   async #check(args: readonly string[], input?: string): Promise<string> {

@@ -161,3 +161,13 @@ t.test("a thread that fails verifying or git's object checks is left out, and ma
   t.match(await dehub(['pull'], { cwd }), { status: 1, stderr: 'your branch stays' });
   t.equal(tipOf(cwd), verified);
 });
+
+t.test('a download is kept whole only if all of it is wanted', async (t) => {
+  const host = newHost();
+  const forged = host.comment(host.tip, { by: forger });
+  const stored = (cwd) => git(cwd, 'cat-file', '--batch-all-objects', '--batch-check=%(objectname)').split('\n');
+  const wanted = stored(await cloneOf(host.dir));
+  t.ok(wanted.includes(host.tip));
+  host.setRefs({ thread: forged });
+  t.strictSame(stored(await cloneOf(host.dir)), wanted);
+});
