@@ -3,7 +3,7 @@ import t from 'tap';
 import { admissionMessage } from '#dist/hooks/messages.js';
 import { as, expectAll, GUEST, Judge, judged } from '#support/judge.js';
 import { anonymously, pgpPerson, policyFiles } from '#support/people.js';
-import { rule } from '#support/plugins.js';
+import { rule, withAccount } from '#support/plugins.js';
 import { fastPerson, Project2, policyFiles2 } from '#support/project2.js';
 
 const [alice, bob, eve] = ['alice', 'bob', 'eve'].map(fastPerson);
@@ -143,4 +143,30 @@ t.test('a refused push lists each refused ref up to a limit, and says each thing
   t.equal(judge.answer.others, undefined, 'nothing is judged against a main that cannot be');
   t.equal(await judge.ask({ HEAD: good, main: project.plain(undefined, {}) }), 'ref-not-allowed');
   t.match(judge.answer.others, [{ code: 'prime-mismatch' }]);
+});
+
+t.test('rarer refusals', async (t) => {
+  const { project, prime, judge } = judged(t, both);
+  const unsigned = project.signed(prime, {});
+  t.equal(await judge.ask({ topic: prime }, { pusher: { kind: 'root' } }), 'internal-error');
+  t.equal(await judge.main(project.signed([unsigned, prime], { by })), 'signature-missing');
+  t.notMatch(judge.refusal.remedy, 'git rebase', 'that would flatten the merge');
+  t.equal(await judge.main(project.signed(undefined, { files: policyFiles2(both) })), 'signature-missing');
+  t.match(judge.refusal.remedy, '--root');
+  const misnamed = { sign: (data) => ({ ...anonymously(eve).sign(data), pub_key_id: bob.keyId }) };
+  t.equal(await judge.main(project.signed(prime, { by, approvals: [misnamed] })), 'signature-invalid');
+  const view = await judge.view(prime);
+  t.match(await view.commitVerdict(unsigned, 'topic'), { refusal: { code: 'signature-missing' } });
+  t.match(await view.tagVerdict('v1', prime), { refusal: { code: 'payload-invalid' } });
+
+  const account = '  - {id: robot, signifiers: [{type: plugin, path: robot.js}]}\n';
+  const files = { ...withAccount(policyFiles2(both), account), 'robot.js': 'export default () => true' };
+  const joined = project.signed(prime, { files, by });
+  judge.setRefs({ main: project.signed(joined, { files: { 'robot.js': 'export default () => 1' }, by }) });
+  const robot = { sign: () => ({ type: 'plugin_signature', body: 'AAAA', account: 'robot' }) };
+  const topic = project.signed(joined, { by, approvals: [alice, robot] });
+  t.equal(await judge.ask({ topic }), 'plugin-failed', 'rule 6 does not pass over a failure');
+  judge.setRefs({ main: null });
+  t.equal(await judge.ask({ master: prime }), 'prime-mismatch');
+  t.equal(await judge.tag('v1', prime, []), 'prime-mismatch');
 });
