@@ -38,7 +38,7 @@ export function entryLine(entry: HistoryEntry): string {
   const id = paint('yellow', shortId(entry.id));
   if (!isSigned(entry)) {
     const verdict = entry.status === 'refused' ? paint('red', `refused [${entry.refusal.code}]`) : 'unverified';
-    return `${id} ${verdict} ${paint('dim', `not signed: ${printable(quoted(entry.unsigned.head))}`)}`;
+    return `${id} ${verdict} ${paint('dim', `${entry.status === 'refused' && entry.refusal.code === 'access-denied' ? 'first line' : 'not signed'}: ${printable(quoted(entry.unsigned.head))}`)}`;
   }
   const verdict = entry.status === 'verified' ? paint('green', 'verified') : paint('cyan', 'merged in');
   const placer = placerOf(entry);
@@ -65,7 +65,9 @@ export function entryLines(entry: HistoryEntry, { withRule = false } = {}): stri
     entry.status === 'verified'
       ? [`Allowed on ${entry.branch} by ${ruleName(entry.rule)}.`, ...approvalNotes(entry.approvals)]
       : [`No rule was asked: the signers of the merge ${shortId(entry.merge)} answer for it.`];
-  const claim = entry.gitSigner ? [`Its git signer names ${quoted(entry.unsigned.author)} as the author.`] : [];
+  const isOwn = entry.gitSigner?.account === entry.unsigned.author;
+  const claim =
+    entry.gitSigner && !isOwn ? [`Its git signer names ${quoted(entry.unsigned.author)} as the author.`] : [];
   const notes = withRule ? [...grounds, ...claim].map((note) => paint('dim', printable(`  ${note}`))) : [];
   return [heading, ...notes, ...(entry.text === undefined ? [] : quotedLines(entry.text))];
 }

@@ -16,7 +16,14 @@ import { firstMergedTip } from './merges.js';
 import { checkMendable, withinPluginBudget } from './plugin-admission.js';
 import { refuseWithoutMain } from './prime.js';
 import type { Admission, AdmissionOptions, Push, Pusher, RefUpdate } from './push.js';
-import { checkAsGuest, checkRewrite, checkUnderCurrentMain, type Rewrite, refuseGuest } from './pusher-rules.js';
+import {
+  checkAsGuest,
+  checkReviewKeepsFiles,
+  checkRewrite,
+  checkUnderCurrentMain,
+  type Rewrite,
+  refuseGuest,
+} from './pusher-rules.js';
 import { checkOldId, checkRefAllowed } from './ref-rules.js';
 import { RefusedRefs } from './refused-refs.js';
 import { Session } from './session.js';
@@ -195,6 +202,7 @@ function verifyThreadCommits(
   return verifyLine(session, branch, base, tip, async (verified, node) => {
     const isExempt = moving || main.holds(node) || session.lineage.leadsTo(node, admitted);
     const current = isExempt ? undefined : await main.policy();
+    if (current) checkReviewKeepsFiles(current, verified); // 6
     if (current) await checkUnderCurrentMain(current, pusher, verified); // 6
     if (pusher.kind === 'guest') await checkAsGuest(verified, current); // 7
   });

@@ -1,6 +1,6 @@
 // Rules 5 to 7 of admission: what depends on who pushes, and on the rules that main has now.
 
-import { MAIN } from '../git/refs.js';
+import { isReviewBranch, MAIN } from '../git/refs.js';
 import type { Claim, Signature } from '../model/claims.js';
 import { countSigners, whoCounts } from '../model/signers.js';
 import { decide } from '../policy/decide.js';
@@ -95,6 +95,13 @@ async function actToday(current: Policy, pusher: Pusher, verified: Verified): Pr
 async function isOpenComment(verified: Verified, today: Decision): Promise<boolean> {
   if (verified.act.payloadType !== 'comment' || today.rule.source === 'config') return false;
   return (await decide(verified.judgedBy, asAnonymous(verified))).allowed;
+}
+
+/** Part of rule 6. History cannot ask this of a review that forks from a version 1 commit, whose verdict is fixed. */
+export function checkReviewKeepsFiles(current: Policy, { act, commit }: VerifiedCommit): void {
+  if (current.version === 1 || !isReviewBranch(act.branch) || commit.files.count === 0) return;
+  const cause = `It changes files on a review branch, which holds only a discussion now that ${MAIN} is of version 2.`;
+  refuse('policy-superseded', cause, 'Push the change to a branch of another name.');
 }
 
 /** Rule 6. */

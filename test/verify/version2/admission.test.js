@@ -170,3 +170,16 @@ t.test('rarer refusals', async (t) => {
   t.equal(await judge.ask({ master: prime }), 'prime-mismatch');
   t.equal(await judge.tag('v1', prime, []), 'prime-mismatch');
 });
+
+t.test('a review that forks from before the version rose changes no file either', async (t) => {
+  const project = new Project2();
+  const prime = project.change(undefined, { files: policyFiles(both), by: both });
+  const main = project.change(prime, { files: policyFiles2(both), by: both });
+  const edit = project.change(prime, { files: policyFiles([alice, bob, eve]), by: both });
+  const judge = new Judge(t, project.dir);
+  judge.setRefs({ main: prime });
+  t.equal(await judge.ask({ 'reviews/1': edit }), 'accepted', 'version 1 has no review branches');
+  t.equal(await judge.push({ main, topic: edit }), 'accepted');
+  t.equal(await judge.ask({ 'reviews/1': edit }), 'policy-superseded');
+  t.equal(await judge.thread('reviews/1', edit, main), 'accepted', "history's verdict stays");
+});
