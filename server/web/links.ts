@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 
-type Query = Record<string, string | number | undefined>;
+export type Query = Record<string, string | number | undefined>;
 
 const encodePath = (path: string): string => path.split('/').map(encodeURIComponent).join('/');
 

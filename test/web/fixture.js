@@ -6,19 +6,21 @@ export async function host(server, name, project, refs, { open = true } = {}) {
   if (open) await server.api('PATCH', `/repos/${name}`, { visibility: 'public' });
 }
 
-/** A page: its markup, its words without the tags, and the addresses of its links. */
-export async function read(server, path, options) {
-  const response = await server.fetch(path, options);
-  const html = await response.text();
+/** Markup, its words without the tags, and the addresses of its links. */
+export function partsOf(html) {
   const decode = (text) =>
     text.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&quot;', '"').replaceAll('&amp;', '&');
   return {
-    status: response.status,
-    headers: response.headers,
     html,
-    text: decode(html.replace(/<\/?(span|bdi)[^>]*>/g, '').replace(/<[^>]*>/g, ' ')).replace(/ +/g, ' '),
+    text: decode(html.replace(/<\/?(span|bdi|mark)[^>]*>/g, '').replace(/<[^>]*>/g, ' ')).replace(/ +/g, ' '),
     links: [...html.matchAll(/ (?:href|src)="([^"]*)"/g)].map(([, address]) => decode(address)),
   };
+}
+
+/** A page, in its parts. */
+export async function read(server, path, options) {
+  const response = await server.fetch(path, options);
+  return { status: response.status, headers: response.headers, ...partsOf(await response.text()) };
 }
 
 const cookiesOf = (headers) => headers.getSetCookie().map((line) => line.split(';')[0]);

@@ -7,6 +7,8 @@ export const BASE = `
   --good: #17692f; --good-back: #e2f5e6; --bad: #b0242f; --bad-back: #fdeaea;
   --waiting: #7d5400; --waiting-back: #fdf3d6; --info: #175cab; --info-back: #e5f0fd;
   --done: #6741b8; --done-back: #f0eafd;
+  --added: #e9f8ec; --added-word: #aee8bb; --removed: #fdeeee; --removed-word: #f9c0c2;
+  --sans: system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif;
   --mono: ui-monospace, "SF Mono", "Cascadia Mono", Menlo, Consolas, "Liberation Mono", monospace;
 }
 @media (prefers-color-scheme: dark) {
@@ -16,13 +18,14 @@ export const BASE = `
     --good: #74d68f; --good-back: #15301f; --bad: #ff9499; --bad-back: #3a1c20;
     --waiting: #ebc364; --waiting-back: #332a12; --info: #88bcff; --info-back: #172a42;
     --done: #c2a9ff; --done-back: #292143;
+    --added: #15301f; --added-word: #1f5c33; --removed: #3a1c20; --removed-word: #7a2b33;
   }
 }
 * { box-sizing: border-box; }
 html { -webkit-text-size-adjust: 100%; }
 body {
   display: flex; flex-direction: column; min-height: 100vh; margin: 0; background: var(--page); color: var(--ink);
-  font: 15px/1.5 system-ui, -apple-system, "Segoe UI", Roboto, "Liberation Sans", sans-serif; overflow-wrap: anywhere;
+  font: 15px/1.5 var(--sans); overflow-wrap: anywhere;
 }
 h1 { margin: 0 0 16px; font-size: 22px; font-weight: 600; line-height: 1.3; letter-spacing: -.01em; }
 h2 { margin: 0; font-size: 15px; font-weight: 600; }

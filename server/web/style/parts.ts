@@ -1,14 +1,17 @@
 /** Cards, lists, badges and the timeline. */
 export const PARTS = `
 .card { margin-bottom: 16px; border: 1px solid var(--line); border-radius: 10px; background: var(--card); overflow: clip; }
-.card > header, .card > summary {
+.card > header, .card > summary, .difference > details > summary {
   display: flex; flex-wrap: wrap; align-items: center; gap: 4px 10px; padding: 9px 16px;
   border-bottom: 1px solid var(--line); background: var(--sunken); font-size: 14px;
 }
-.card > summary { cursor: pointer; outline-offset: -2px; }
-.card > summary::before { content: "▾"; color: var(--muted); }
-details.card:not([open]) > summary { border: 0; }
-details.card:not([open]) > summary::before { content: "▸"; }
+.card > summary, .difference > details > summary { cursor: pointer; outline-offset: -2px; }
+.card > summary::before, .difference > details > summary::before { content: "▾"; color: var(--muted); }
+details.card:not([open]) > summary, .difference > details:not([open]) > summary { border: 0; }
+details.card:not([open]) > summary::before, .difference > details:not([open]) > summary::before { content: "▸"; }
+.difference { position: relative; }
+.difference > details > summary { padding-right: 64px; }
+.corner { position: absolute; top: 9px; right: 16px; font-size: 14px; }
 .card > .notice { margin: 12px; }
 .title { color: var(--ink); font-weight: 600; }
 a.title:hover { color: var(--accent); }

@@ -35,11 +35,28 @@ export const TEXT = `
 .lines .code { padding-right: 12px; white-space: pre-wrap; }
 .source .code { padding-left: 12px; white-space: pre; }
 .source tr:target { background: var(--waiting-back); }
-tr.added { background: var(--good-back); }
-tr.removed { background: var(--bad-back); }
-tr.gap { background: var(--sunken); color: var(--muted); }
-.plus, .added .sign { color: var(--good); }
-.minus, .removed .sign { color: var(--bad); }
+.added { background: var(--added); }
+.removed { background: var(--removed); }
+mark { border-radius: 2px; background: var(--waiting-back); color: inherit; }
+.added mark { background: var(--added-word); color: var(--ink); }
+.removed mark { background: var(--removed-word); color: var(--ink); }
+.plus, .added .sign, .added.sign { color: var(--good); }
+.minus, .removed .sign, .removed.sign { color: var(--bad); }
+.changes { table-layout: fixed; }
+.changes col.number { width: 52px; }
+.changes col.sign { width: 22px; }
+.changes .sign a { display: block; color: inherit; outline-offset: -2px; }
+.changes .sign a:is(:hover, :focus-visible) { border-radius: 4px; background: var(--accent); color: var(--on-accent); text-decoration: none; }
+.changes .sign a:empty::before { content: "·"; color: var(--muted); }
+.changes .sign a:empty:is(:hover, :focus-visible)::before { color: inherit; }
+.changes :target { outline: 2px solid var(--waiting); outline-offset: -2px; scroll-margin-top: 30vh; }
+.changes .absent { background: var(--sunken); }
+.split .code + td, .split .absent + td { border-left: 1px solid var(--line); }
+.changes .gap td { padding: 3px 16px; background: var(--info-back); color: var(--muted); font-size: 12px; }
+.gap a { margin-left: 14px; color: var(--info); text-decoration: underline; white-space: nowrap; }
+.unended { margin-left: 12px; color: var(--muted); font-style: italic; user-select: none; }
+.changes .beside > td, div.beside { padding: 10px 16px; border-block: 1px solid var(--line); background: var(--page); font: 15px/1.5 var(--sans); }
+.beside .card:last-child { margin-bottom: 0; }
 .difference .title { font: 600 13px/1.5 var(--mono); }
 
 .hljs-comment, .hljs-quote, .hljs-meta { color: var(--muted); }
@@ -53,6 +70,10 @@ tr.gap { background: var(--sunken); color: var(--muted); }
 @media (max-width: 560px) {
   .prose { padding: 16px; }
   .lines { font-size: 12px; }
+  .changes col.number { width: 32px; }
+  .changes col.sign { width: 16px; }
+  .changes .code { padding-right: 2px; }
+  .changes .beside > td, div.beside { padding-inline: 8px; }
   .lines .number { min-width: 28px; padding-inline: 4px; }
 }
 `;

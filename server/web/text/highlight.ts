@@ -6,7 +6,7 @@ import type { Allowance } from './allowance.js';
 
 hljs.registerLanguage('dockerfile', dockerfile);
 
-const HIGHLIGHTED_CHARACTERS = 256 * 1024;
+export const HIGHLIGHTED_CHARACTERS = 256 * 1024;
 
 export const plainMarkup = (text: string): string => hljs.highlight(text, { language: 'plaintext' }).value;
 
@@ -36,12 +36,41 @@ function splitLines(markup: string): string[] {
   });
 }
 
-/** The markup of each line. The language is that of the name's ending, or of a whole name such as Makefile. */
-export function sourceLines(text: string, fileName: string, allowance: Allowance): string[] {
-  const language = fileName.slice(fileName.lastIndexOf('.') + 1);
+/**
+ * The markup of each line, or undefined if the text is better left plain. The language is that of the name's ending,
+ * or of a whole name such as Makefile. Unseen characters are not yet marked.
+ */
+export function colouredLines(text: string, fileName: string, allowance: Allowance): string[] | undefined {
+  const language = fileName.slice(Math.max(fileName.lastIndexOf('.'), fileName.lastIndexOf('/')) + 1);
+  if (!hljs.getLanguage(language)) return undefined;
   // A language is compiled on first use, and must not be cut off half way through that.
   highlightedMarkup('', language);
   const lines = allowance.spend(() => splitLines(highlightedMarkup(text, language)));
-  const isModest = lines && lines.reduce((sum, line) => sum + line.length, 0) < 20 * text.length + 4096;
-  return (isModest ? lines : plainMarkup(text).split('\n')).map(markUnseen);
+  if (!lines || lines.reduce((sum, line) => sum + line.length, 0) > 20 * text.length + 4096) return undefined;
+  // What is reviewed must be what is signed, even if a grammar drops or repeats a character.
+  return lines.join('\n').replace(/<[^>]*>/g, '') === plainMarkup(text) ? lines : undefined;
+}
+
+export function sourceLines(text: string, fileName: string, allowance: Allowance): string[] {
+  return (colouredLines(text, fileName, allowance) ?? plainMarkup(text).split('\n')).map(markUnseen);
+}
+
+/** Where a stretch of a line's text starts, and where it ends. */
+export type Stretch = readonly [start: number, end: number];
+
+/** Marks stretches of one line, which are in order and apart. A mark never crosses the edge of a colour. */
+export function markStretches(markup: string, stretches: readonly Stretch[]): string {
+  let [offset, next] = [0, 0];
+  return markup.replace(/<[^>]*>|[^<]+/g, (piece) => {
+    if (piece.startsWith('<')) return piece;
+    let [marked, wasInside] = ['', false];
+    for (const [character] of piece.matchAll(/&[^;]+;|./gs)) {
+      while ((stretches[next]?.[1] ?? Number.POSITIVE_INFINITY) <= offset) next++;
+      const isInside = (stretches[next]?.[0] ?? Number.POSITIVE_INFINITY) <= offset++;
+      if (isInside !== wasInside) marked += isInside ? '<mark>' : '</mark>';
+      marked += character;
+      wasInside = isInside;
+    }
+    return wasInside ? `${marked}</mark>` : marked;
+  });
 }

@@ -9,8 +9,9 @@ export function Markdown({ text, place, allowance }: { text: string; place: Plac
   return <div class="prose" {...asMarkup(markdownMarkup(text, place, allowance))} />;
 }
 
-export function CodeCell({ text }: { text: string }) {
-  return <td class="code" {...asMarkup(markUnseen(plainMarkup(text)))} />;
+/** `markup` is one line from highlight.ts or patch-markup.ts. */
+export function CodeCell({ markup, kind }: { markup: string; kind?: string }) {
+  return <td class={kind ? `code ${kind}` : 'code'} {...asMarkup(markup)} />;
 }
 
 /** Signed text exactly as it was written. Markdown hides some things, such as a link's target. */
@@ -29,7 +30,7 @@ export function Source({ text, name, allowance }: { text: string; name: string; 
                 {at + 1}
               </a>
             </td>
-            <td class="code" {...asMarkup(markup)} />
+            <CodeCell markup={markup} />
           </tr>
         ))}
       </tbody>

@@ -1,19 +1,30 @@
 // The difference between two versions of one file. The repository's own attributes have no say in what is shown.
-import { structuredPatch } from 'diff';
+import { diffLines } from 'diff';
 import type { Repository } from '../../../lib/git/repository.js';
 import { MODE } from '../../../lib/git/tree.js';
 import type { ChangedFile } from '../../../lib/policy/types.js';
 import type { Allowance } from './allowance.js';
 import { type Content, readContent, sizeInWords } from './content.js';
 
+export type Side = 'old' | 'new';
+
 export interface PatchLine {
-  kind: 'added' | 'removed' | 'same' | 'gap';
+  kind: 'added' | 'removed' | 'same';
   text: string;
   old?: number;
   new?: number;
+  /** It was added or removed, and no line feed ends it. */
+  unended?: true;
+}
+
+/** Unchanged lines that are folded away. */
+export interface Gap {
+  kind: 'gap';
+  count: number;
 }
 
 export interface Patch {
+  /** Every line of both sides, or none if no line differs. */
   lines: PatchLine[];
   /** What the lines do not show. */
   notes: string[];
@@ -45,18 +56,45 @@ function linesOf(before: string, after: string): PatchLine[] {
   const isAllCrlf = !/(?<!\r)\n/.test(before) && !/(?<!\r)\n/.test(after);
   const [old, fresh] = [before, after].map((text) => (isAllCrlf ? text.replaceAll('\r\n', '\n') : text));
   const lines: PatchLine[] = [];
-  for (const hunk of structuredPatch('', '', old ?? '', fresh ?? '', '', '', { context: 3 }).hunks) {
-    let { oldStart, newStart } = hunk;
-    if (oldStart > 1 || newStart > 1) lines.push({ kind: 'gap', text: '⋯' });
-    for (const line of hunk.lines) {
-      const text = line.slice(1);
-      if (line[0] === '+') lines.push({ kind: 'added', text, new: newStart++ });
-      else if (line[0] === '-') lines.push({ kind: 'removed', text, old: oldStart++ });
-      else if (line[0] === ' ') lines.push({ kind: 'same', text, old: oldStart++, new: newStart++ });
-      else lines.push({ kind: 'gap', text: text.trim() });
+  let [oldAt, newAt] = [0, 0];
+  const parts = diffLines(old ?? '', fresh ?? '');
+  if (!parts.some(({ added, removed }) => added || removed)) return [];
+  for (const { added, removed, value } of parts) {
+    for (const text of value.replace(/\n$/, '').split('\n')) {
+      if (added) lines.push({ kind: 'added', text, new: ++newAt });
+      else if (removed) lines.push({ kind: 'removed', text, old: ++oldAt });
+      else lines.push({ kind: 'same', text, old: ++oldAt, new: ++newAt });
     }
+    if ((added || removed) && !value.endsWith('\n')) (lines.at(-1) as PatchLine).unended = true;
   }
   return lines;
+}
+
+/** Keeps every changed line, every line that `isWanted`, and `context` lines around each of them. */
+export function fold(
+  lines: readonly PatchLine[],
+  context: number,
+  isWanted: (line: PatchLine) => boolean,
+): (PatchLine | Gap)[] {
+  const rows: (PatchLine | Gap)[] = [];
+  let start = 0;
+  const keepUpTo = (end: number): void => {
+    for (; start < end; start++) rows.push(lines[start] as PatchLine);
+  };
+  for (let at = 0; at <= lines.length; at++) {
+    const line = lines[at];
+    if (line?.kind === 'same' && !isWanted(line)) continue;
+    const gapStart = start === 0 ? 0 : start + context;
+    const count = (line ? at - context : at) - gapStart;
+    // A gap takes a row itself, so one line is never folded.
+    if (count > 1) {
+      keepUpTo(gapStart);
+      rows.push({ kind: 'gap', count });
+      start += count;
+    }
+    keepUpTo(Math.min(at + 1, lines.length));
+  }
+  return rows;
 }
 
 export async function readPatch(repository: Repository, file: ChangedFile, allowance: Allowance): Promise<Patch> {
