@@ -1,18 +1,18 @@
 import type { Command } from 'commander';
 import type { NewThreadOptions } from '../../lib/author/new-thread.js';
-import { UsageError } from '../../lib/errors.js';
 import { MAIN } from '../../lib/git/refs.js';
 import { shellWord, shortId } from '../../lib/text.js';
 import { addSigningOptions } from '../author/options.js';
 import { withClone } from '../open-clone.js';
-import { report } from '../terminal/say.js';
+import { report, warn } from '../terminal/say.js';
 
 const examples = (...lines: string[]): string => `\nExample${lines.length > 1 ? 's' : ''}:\n  ${lines.join('\n  ')}`;
 
 async function startThread(name: string, options: Omit<NewThreadOptions, 'name'> & { json?: boolean }): Promise<void> {
   const { message, as, signWith, anonPgpKey, anonSshKey } = options;
+  // Not an error: scripts written for the first release give these flags to every command.
   if (message === undefined && (as ?? signWith ?? anonPgpKey ?? anonSshKey) !== undefined)
-    throw new UsageError('bad-argument', 'Without -m nothing is signed. Add -m TEXT, or leave out who signs.');
+    warn('Without -m nothing is signed, so it does not matter who signs.');
   const { newThread } = await import('../../lib/author/new-thread.js');
   const { verifiedProject } = await import('../review/open-project.js');
   const { terminalQuestions } = await import('../terminal/dialog.js');

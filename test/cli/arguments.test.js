@@ -60,7 +60,6 @@ t.test('an argument that would be dropped is refused, and nothing changes', asyn
     [['comment', 'fix', '-m', 'Why?'], /Give the text once/],
     [['comment', 'fix', '-F', '-'], /Give the text once/],
     [['inbox', '--peek', 'watch'], /--peek has no use before "watch"/],
-    [['threads', 'new', 'topic', '--as', 'alice'], /nothing is signed/],
     [['explain', '--rewrite', '-m', 'Text'], /cannot be used with/],
     [['explain', '--type', 'credential', '-m', 'Text'], /Leave out --message/],
     [['setup', '--remove', '--as', 'alice'], /cannot be used with/],
