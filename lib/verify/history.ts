@@ -10,7 +10,7 @@ import { CacheFile } from './cache-file.js';
 import { MainLine } from './main-line.js';
 import { checkObjectStore } from './object-store.js';
 import { holdsPin, openSession, requirePin } from './pin.js';
-import { refuseWithoutMain } from './prime.js';
+import { refuseBeforeConfig, refuseWithoutMain } from './prime.js';
 import { Remembered } from './remembered.js';
 import { mayUseCache, type Session, type SessionOptions } from './session.js';
 
@@ -26,9 +26,12 @@ export type Target =
       since?: string;
     };
 
-/** `unverified` is for a tag from before the prime commit, and for a ref that the prime commit keeps. It is no fault. */
+/**
+ * `unverified` is for a tag from before the prime commit, and for a ref that the prime commit keeps. It is no fault.
+ * `warning` is for a tag off main that verifies, though the rules of a version 1 main would not allow it.
+ */
 export type RefVerdict = { ref: string; id: string } & (
-  | { status: 'verified' | 'unverified'; kept?: true }
+  | { status: 'verified' | 'unverified'; kept?: true; warning?: string }
   | { status: 'refused'; refusal: Refusal }
 );
 
@@ -78,14 +81,15 @@ class HistoryCheck {
     );
   }
 
-  async verify(target: Target): Promise<'verified' | 'unverified' | 'kept'> {
+  async verify(target: Target): Promise<RefVerdict> {
+    const { ref, id } = target;
     const session = this.#session;
     if (await this.trusted.keeps('tag' in target ? TAGS + target.tag : BRANCHES + target.branch, target.id)) {
       await this.#line(MAIN, this.trusted.base, this.trusted.prime);
-      return 'kept';
+      return { ref, id, status: 'unverified', kept: true };
     }
     if ('tag' in target) {
-      const { taggedCommit, verifyTag } = await import('./tag.js');
+      const { taggedCommit, verifyTag, warningAboutTag } = await import('./tag.js');
       const node = await session.node(await taggedCommit(session.repository, target.id));
       const main = await this.#nearestMain(node, NONE);
       const tag = await verifyTag(
@@ -96,16 +100,20 @@ class HistoryCheck {
         (start) => this.#reachMain(start),
       );
       if (tag && main.holds(node)) await this.#line(MAIN, main.base, node);
-      return tag ? 'verified' : 'unverified';
+      const warning = tag && (await warningAboutTag(main, tag));
+      return { ref, id, status: tag ? 'verified' : 'unverified', ...(warning && { warning }) };
     }
     const tip = await session.node(target.id);
     const since = target.since === undefined ? NONE : session.lineage.forkPoint(await session.node(target.since), tip);
-    const main = target.branch === MAIN ? this.#asMain(tip) : await this.#nearestMain(tip, since);
+    const main = target.branch === MAIN ? await this.#asMain(tip) : await this.#nearestMain(tip, since);
     await this.#branch(main, target.branch, tip, since);
-    return 'verified';
+    return { ref, id, status: 'verified' };
   }
 
-  #asMain(tip: Node): MainLine {
+  async #asMain(tip: Node): Promise<MainLine> {
+    const { lineage } = this.#session;
+    if (lineage.prime(tip) === NONE)
+      refuseBeforeConfig(lineage.id(tip), this.trusted.primeId, await this.trusted.adopted(tip));
     const main = new MainLine(this.#session, tip);
     this.trusted.requireSamePrime(main);
     // A main must have the pin. A mere earlier commit of one that has it need not.
@@ -189,6 +197,10 @@ function allRefused(targets: readonly Target[], error: unknown): Verification {
   return { verified: false, commits: 0, refs: targets.map((target) => refused(target, error)), warnings: [] };
 }
 
+/** Unlike other warnings, these are given every time, and however many there are. */
+const lastingWarnings = (refs: readonly RefVerdict[]): string[] =>
+  refs.flatMap((verdict) => (verdict.status !== 'refused' && verdict.warning) || []);
+
 /** Nothing is saved until `objectsAreTrue`, which rejects if they are not. */
 async function verifyTargets(
   repository: Repository,
@@ -208,16 +220,7 @@ async function verifyTargets(
     return allRefused(targets, error);
   }
   const refs: RefVerdict[] = [];
-  for (const target of targets) {
-    const { ref, id } = target;
-    refs.push(
-      await check.verify(target).then(
-        (status): RefVerdict =>
-          status === 'kept' ? { ref, id, status: 'unverified', kept: true } : { ref, id, status },
-        (error) => refused(target, error),
-      ),
-    );
-  }
+  for (const target of targets) refs.push(await check.verify(target).catch((error) => refused(target, error)));
   await objectsAreTrue;
   session.save();
   check.remembered.save();
@@ -226,7 +229,7 @@ async function verifyTargets(
     ...(session.checkpoint === NONE ? { prime: check.trusted.primeId } : { checkpoint: request.pin }),
     commits: session.commits,
     refs,
-    warnings: session.warnings,
+    warnings: [...session.warnings, ...lastingWarnings(refs)],
   };
 }
 
@@ -238,11 +241,11 @@ async function answer(
   if (!mayUseCache(repository, request)) return verifyTargets(repository, request, objectsAreTrue);
   // The question is all ids and names, so its answer stays true, and asking again need not even load the lineage.
   const question = JSON.stringify([request.mains, request.targets, request.pin]);
-  const lastAnswer = new CacheFile<Verification>(repository, 'answer-v1', question);
+  const lastAnswer = new CacheFile<Verification>(repository, 'answer-v2', question);
   const known = lastAnswer.read();
   if (known) return objectsAreTrue.then(() => known);
   const fresh = await verifyTargets(repository, request, objectsAreTrue);
-  if (fresh.verified) lastAnswer.write({ ...fresh, commits: 0, warnings: [] });
+  if (fresh.verified) lastAnswer.write({ ...fresh, commits: 0, warnings: lastingWarnings(fresh.refs) });
   return fresh;
 }
 

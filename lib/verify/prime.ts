@@ -2,7 +2,7 @@
 import type { Statement } from '../model/commit.js';
 import { CONFIG_PATH } from '../policy/types.js';
 import { refuse } from '../refusal.js';
-import { shellWord } from '../text.js';
+import { shellWord, shortId } from '../text.js';
 
 /** The line by which a prime commit's description vouches for the unsigned history under it. */
 export function adoptionLine(parent: string): string {
@@ -40,6 +40,16 @@ export function refuseWithoutConfig(): never {
     'config-invalid',
     `No commit on main has a ${CONFIG_PATH}, so there are no accounts or rules to verify by.`,
     'Adopt dehub on main with `dehub init --account ID --key KEY`. The earlier history stays as it is.',
+  );
+}
+
+/** For a commit with no config that is to count as main, in a project that has a prime commit. */
+export function refuseBeforeConfig(commit: string, prime: string, isAdopted: boolean): never {
+  const place = isAdopted ? 'is older than' : 'has no config, and does not grow from';
+  return refuse(
+    'config-invalid',
+    `Commit ${shortId(commit)} ${place} the prime commit, ${shortId(prime)}, so it is unverified: no rules can judge it.`,
+    'To verify the project, check out its newest main: `git switch main`, then `dehub pull`.',
   );
 }
 

@@ -15,7 +15,7 @@ import { openSession, requirePin } from './pin.js';
 import { policyAt } from './pipeline.js';
 import type { Session, SessionOptions } from './session.js';
 import { tryClaim } from './signatures.js';
-import { type VerifiedTag, verifyTag } from './tag.js';
+import { type VerifiedTag, verifyTag, warningAboutTag } from './tag.js';
 
 /** `unverified` is for what is older than the prime commit, or kept by it. */
 export type Verdict<T> =
@@ -23,7 +23,7 @@ export type Verdict<T> =
 export type CommitVerdict = Verdict<VerifiedCommit & { branch: string }>;
 /** A signer is an account only if the policy that judged the outermost merge lists that key for it. */
 export type MergedInVerdict = Verdict<MergeableCommit>;
-export type TagVerdict = Verdict<VerifiedTag>;
+export type TagVerdict = Verdict<VerifiedTag & { warning?: string }>;
 
 /** A side line can add any account to its own config, or go on listing a PGP subkey that has been revoked. */
 async function asListedBy(policy: Policy, signature: Signature<Claim>): Promise<Signature<Claim>> {
@@ -196,7 +196,7 @@ export class ProjectView {
       const tag = await verifyTag(main, name, id, (branch, tip) =>
         verifyLine(main.session, branch, main.forkPoint(tip), tip),
       );
-      return tag ? { status: 'verified', ...tag } : { status: 'unverified' };
+      return tag ? { status: 'verified', ...tag, warning: await warningAboutTag(main, tag) } : { status: 'unverified' };
     } catch (error) {
       return { status: 'refused', refusal: located(error, { ref: `refs/tags/${name}` }).refusal };
     }

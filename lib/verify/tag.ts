@@ -4,14 +4,15 @@ import { DehubError } from '../errors.js';
 import { MAIN, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
+import { NONE } from '../lineage/hash-index.js';
 import type { Claim, Signature } from '../model/claims.js';
 import { countSigners, type Placement, whoCounts } from '../model/signers.js';
 import { readTag, type SignedTag, TAG_REMEDY } from '../model/tag.js';
 import type { TagPayload } from '../payload/types.js';
 import { decide } from '../policy/decide.js';
 import type { Act, Decision, Policy, Signer } from '../policy/types.js';
-import { refuse } from '../refusal.js';
-import { shortId } from '../text.js';
+import { refusalOf, refuse } from '../refusal.js';
+import { quoted, shortId } from '../text.js';
 import { requireAllowed } from './access.js';
 import type { MainLine } from './main-line.js';
 import { newestReached } from './merges.js';
@@ -60,16 +61,48 @@ export async function taggedCommit(repository: Repository, id: string): Promise<
   return refuse('payload-invalid', 'It does not point at a commit.', TAG_REMEDY);
 }
 
-/** A thread has its own config, so one member could loosen the rules there. main's, as the thread had them, must agree. */
-async function checkUnderMain(session: Session, reached: Node, { tag, placement, act }: VerifiedTag): Promise<void> {
-  const { policy } = await policyAt(session, reached);
-  if (policy.version === 1) return;
+async function decideUnder(policy: Policy, { tag, placement, act }: VerifiedTag): Promise<Decision> {
   const valid: Signature<Claim>[] = [];
   for (const claim of tag.claims) valid.push(...[(await tryClaim(policy, claim)) ?? []].flat());
-  requireAllowed(await decide(policy, { ...act, ...whoCounts(countSigners(placement, valid)) }), {
+  return decide(policy, { ...act, ...whoCounts(countSigners(placement, valid)) });
+}
+
+/** A thread has its own config, so one member could loosen the rules there. main's, as the thread had them, must agree. */
+async function checkUnderMain(session: Session, reached: Node, verified: VerifiedTag): Promise<void> {
+  const { policy } = await policyAt(session, reached);
+  if (policy.version === 1) return;
+  requireAllowed(await decideUnder(policy, verified), {
     code: 'access-denied',
     cause: `Its own branch's rules allow it, but those that ${MAIN} had at ${shortId(session.lineage.id(reached))} do not.`,
   });
+}
+
+/** Where main was of version 1, `checkUnderMain` is no part of the verdict, so what it would find is only told. Never throws. */
+export async function warningAboutTag(main: MainLine, verified: VerifiedTag): Promise<string | undefined> {
+  const { session } = main;
+  const subject = `The tag ${verified.name} is not on ${MAIN}, and verifies by the rules of its own branch, ${quoted(verified.tag.branch)}.`;
+  const advice = 'Whoever can commit there can change those rules, so ask a maintainer before you trust this tag.';
+  try {
+    const node = await session.node(verified.commit);
+    if (main.holds(node)) return undefined;
+    const reached = await newestReached(session, node, main.tip);
+    const { policy } = await policyAt(session, reached);
+    if (policy.version !== 1 || (await decideUnder(policy, verified)).allowed) return undefined;
+    return `${subject} The rules that ${MAIN} had at ${shortId(session.lineage.id(reached))} would not allow it. ${advice}`;
+  } catch (error) {
+    return `${subject} The rules of ${MAIN} could not judge it [${refusalOf(error).code}]. ${advice}`;
+  }
+}
+
+/** Whatever its code says, no tag of such a commit can verify, and making the tag again would only lose it. */
+function explainOutsideHistory(error: unknown, commit: string): never {
+  const { code } = refusalOf(error);
+  if (code === 'internal-error' || code === 'history-incomplete') throw error;
+  return refuse(
+    code,
+    `Its commit, ${shortId(commit)}, has no config and is outside the history that the prime commit adopts, so no rules can judge it.`,
+    `Keep the tag, and leave it out: \`git push REMOTE ${MAIN} $(git tag --merged ${MAIN})\` sends the others. Only a version 2 project, begun with \`dehub create\`, keeps the tags of old branches.`,
+  );
 }
 
 /** Gives undefined for a tag that is kept or from before the prime commit, which is unverified and no fault. */
@@ -81,11 +114,24 @@ export async function verifyTag(
   reachMain: ReachMain = (start) => newestReached(main.session, start, main.tip),
 ): Promise<VerifiedTag | undefined> {
   const { session } = main;
-  const { repository } = session;
   if (await main.keeps(TAGS + name, id)) return undefined;
-  const commit = await taggedCommit(repository, id);
+  const commit = await taggedCommit(session.repository, id);
   const node = await session.node(commit);
   if (await main.adopted(node)) return undefined;
+  const judging = judgeTag(main, { name, id, commit, node }, verifyThread, reachMain);
+  return session.lineage.prime(node) === NONE
+    ? judging.catch((error) => explainOutsideHistory(error, commit))
+    : judging;
+}
+
+async function judgeTag(
+  main: MainLine,
+  { name, id, commit, node }: { name: string; id: string; commit: string; node: Node },
+  verifyThread: VerifyThread,
+  reachMain: ReachMain,
+): Promise<VerifiedTag> {
+  const { session } = main;
+  const { repository } = session;
   const version = await versionOfPolicy(repository, (await repository.commit(commit)).tree);
   const tag = readTag(name, commit, await repository.tag(id), version);
   const { branch, text, payload } = tag;

@@ -50,6 +50,7 @@ async function tagCard(page: Page, name: string, id: string): Promise<VNode> {
         </span>
       </header>
       {verdict.status === 'refused' && <RefusalNotice refusal={verdict.refusal} />}
+      {verified?.warning && <p class="notice waiting">{verified.warning}</p>}
       {verdict.status === 'unverified' && (
         <p class="note">{isKept ? 'The prime commit keeps it as it was.' : 'It is older than the prime commit.'}</p>
       )}
