@@ -28,12 +28,12 @@ async function printLog(clone: Clone, revision: string | undefined, options: Opt
   let target = await chosenTarget(clone, branches, { revision, branch: options.branch });
   while ('tag' in target) target = await chosenTarget(clone, branches, { revision: `${target.id}^{commit}` });
   const request = { ...target, skip: options.skip, count: options.maxCount };
-  const { commits, more, refusal, kept } = await withProgress((onProgress) =>
+  const { commits, more, refusal, kept, adopted } = await withProgress((onProgress) =>
     readLog(clone, branches, { ...request, onProgress }),
   );
   if (options.json) {
     return console.log(
-      printableJson({ branch: target.branch, verified: !refusal && !kept, kept, refusal, commits, more }),
+      printableJson({ branch: target.branch, verified: !refusal && !kept && !adopted, kept, refusal, commits, more }),
     );
   }
   const shown = commits.map((entry) =>

@@ -21,7 +21,7 @@ function someOf(names: readonly string[]): string {
 
 export function warnOfKept(branch: string): void {
   warn(
-    `You are on ${branch}, which is unverified: the prime commit keeps it as it was, and no rule has judged its commits.`,
+    `You are on ${branch}, which is unverified: the prime commit keeps it as it was, and no rule has judged its commits. The project goes on in ${MAIN}.`,
   );
 }
 

@@ -4,6 +4,7 @@ import type { Branch, Clone } from '../git/clone.js';
 import { reachOf } from '../git/reach.js';
 import { MAIN } from '../git/refs.js';
 import { mergeInto } from '../git/revisions.js';
+import { hasConfig } from '../policy/has-config.js';
 import { type Refusal, Refused } from '../refusal.js';
 import { shortId } from '../text.js';
 import { refusalIn } from '../verify/history.js';
@@ -34,6 +35,8 @@ export interface Log {
   refusal?: Refusal;
   /** Set for a branch that the prime commit keeps, of which nothing is verified. */
   kept?: true;
+  /** Set for a line that is older than the prime commit, of which nothing is verified either. */
+  adopted?: true;
 }
 
 /** A view in which as many of the line's commits as possible are on main. */
@@ -57,6 +60,24 @@ async function nearestView(clone: Clone, mains: string[], tip: string, pin: stri
   return best;
 }
 
+/** A line from before the project had a config. It is at fault only if the prime commit has not adopted it. */
+async function readOldLog(view: ProjectView, request: LogRequest, refusal: Refusal): Promise<Log> {
+  const { id: tip, branch, since, skip, count } = request;
+  const isAdopted = async (id: string) => (await view.commitVerdict(id, branch)).status === 'unverified';
+  const standing = (await isAdopted(tip)) ? { adopted: true as const } : { refusal };
+  const commits: HistoryEntry[] = [];
+  for (const id of (await view.log(tip, skip, count + 1)).commits) {
+    if (since !== undefined && (await view.leadsTo(id, since))) break;
+    if (commits.length === count) return { commits, more: true, ...standing };
+    commits.push(
+      await ((await isAdopted(id))
+        ? readHistoryEntry(view, id, { branch }, MOST_MERGED_IN)
+        : unverifiedEntry(view.repository, id, 'it is outside the history that the prime commit adopts')),
+    );
+  }
+  return { commits, more: false, ...standing };
+}
+
 export async function readLog(clone: Clone, branches: readonly Branch[], request: LogRequest): Promise<Log> {
   const { ref, id: tip, branch, since, skip, count, onProgress } = request;
   const { repository } = clone;
@@ -70,7 +91,12 @@ export async function readLog(clone: Clone, branches: readonly Branch[], request
   const refusal = refusalIn(verification);
   const kept = verification.refs[0]?.status === 'unverified' || undefined;
   // With no commit to blame, such as when the pin is missing, no part of the line can be trusted.
-  if (refusal && !refusal.commit) throw new Refused(refusal);
+  if (refusal && !refusal.commit) {
+    const isOld = !(await hasConfig(repository, (await repository.commit(tip)).tree));
+    const view = isOld && (await nearestView(clone, mains, top, pin).catch(() => undefined));
+    if (view) return readOldLog(view, request, refusal);
+    throw new Refused(refusal);
+  }
   // On the line, the fault of a merged-in commit is its merge's.
   const blamed = refusal?.commit?.id;
   const fault = blamed && ((await reachOf(repository, top, blamed))?.merge ?? blamed);

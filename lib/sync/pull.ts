@@ -2,10 +2,11 @@ import { DehubError, UsageError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
 import type { Clone } from '../git/clone.js';
 import { reachOf } from '../git/reach.js';
-import { BRANCHES, isReviewBranch, MAIN_REF } from '../git/refs.js';
+import { BRANCHES, isReviewBranch, MAIN, MAIN_REF } from '../git/refs.js';
+import { hasConfig } from '../policy/has-config.js';
 import { versionAt } from '../policy/version.js';
 import { movePinToUpgrade } from '../setup/pin.js';
-import { plural, quoted, shortId } from '../text.js';
+import { plural, quoted, shellWord, shortId } from '../text.js';
 import { mainTips } from '../verify/in-clone.js';
 import { ProjectView } from '../verify/project-view.js';
 import { type Source, shownAddress } from './address.js';
@@ -55,14 +56,34 @@ async function upstreamName(clone: Clone, branch: string, { remote }: Source): P
   return ref?.startsWith(BRANCHES) ? ref.slice(BRANCHES.length) : branch;
 }
 
-function verifiedTip({ taken, leftOut }: Fetched, theirs: string, { remote, url }: Source): string {
+/** For someone who is still on the branch that the project was on before it adopted dehub. */
+function switchToMain(branch: string, { remote }: Source): string {
+  const command = remote === undefined ? `git switch -c ${MAIN} FETCH_HEAD` : `git switch ${MAIN}`;
+  const carry = `git cherry-pick ${shellWord(`${MAIN}..${branch}`)}`;
+  return `The project is on ${MAIN} now: run \`${command}\`. To bring along commits of your own, go on with \`${carry}\` and \`dehub sign\`.`;
+}
+
+async function verifiedTip(
+  clone: Clone,
+  { taken, leftOut }: Fetched,
+  { branch, theirs, source }: Pick<Pair, 'branch' | 'theirs' | 'source'>,
+): Promise<string> {
   const tip = taken.get(BRANCHES + theirs);
   if (tip !== undefined) return tip;
+  const { repository } = clone;
+  const head = await clone.resolveCommit('HEAD');
+  const isOld = head !== undefined && !(await hasConfig(repository, (await repository.commit(head)).tree));
+  const moved = isOld && branch !== MAIN && taken.has(MAIN_REF) ? switchToMain(branch, source) : undefined;
   const refusal = leftOut.find(({ ref }) => ref === BRANCHES + theirs);
-  if (refusal)
-    throw new DehubError(refusal.code, `${theirs} was refused [${refusal.code}], so your branch stays where it is.`);
-  const advice = 'Push yours first, or name the one to pull: dehub pull REMOTE BRANCH.';
-  throw new UsageError('not-found', `${remote ?? shownAddress(url)} has no branch ${quoted(theirs)}. ${advice}`);
+  if (refusal) {
+    const cause = `${theirs} was refused [${refusal.code}], so your branch stays where it is.`;
+    throw new DehubError(refusal.code, moved ? `${cause} ${moved}` : cause);
+  }
+  const advice = moved ?? 'Push yours first, or name the one to pull: dehub pull REMOTE BRANCH.';
+  throw new UsageError(
+    'not-found',
+    `${source.remote ?? shownAddress(source.url)} has no branch ${quoted(theirs)}. ${advice}`,
+  );
 }
 
 async function countCommits(clone: Clone, after: string, upTo: string): Promise<number> {
@@ -156,7 +177,7 @@ export async function pull(clone: Clone, options: PullOptions = {}): Promise<Pul
   const theirs = options.theirs ?? (await upstreamName(clone, branch, source));
   const fetched = await fetchFrom(clone, source, options);
   options.onFetched?.(source, fetched);
-  const tip = verifiedTip(fetched, theirs, source);
+  const tip = await verifiedTip(clone, fetched, { branch, theirs, source });
   // That a commit verifies under one name says nothing about another.
   if (theirs !== branch) await requireVerified(clone, branch, tip);
   const main = fetched.taken.get(MAIN_REF);

@@ -37,7 +37,10 @@ export async function verifyRefs(
 ): Promise<VerifiedRefs> {
   const main = tips.get(MAIN_REF);
   const mains = main === undefined ? request.mains : [main];
-  if (mains.length === 0) refuseWithoutMain(tips.has(`${BRANCHES}master`) ? 'master' : undefined);
+  if (mains.length === 0)
+    refuseWithoutMain(
+      [...tips.keys()].find((ref) => /^refs\/heads\/(master|main)$/i.test(ref))?.slice(BRANCHES.length),
+    );
   const targets = [...tips].filter(([ref]) => !refNameFault(ref)).map(targetOf);
   targets.sort((left, right) => Number(right.ref === MAIN_REF) - Number(left.ref === MAIN_REF));
   const { refs, verified: _, ...facts } = await verifyHistory(repository, { ...request, mains, targets });
