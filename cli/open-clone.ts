@@ -1,12 +1,18 @@
 import { UsageError } from '../lib/errors.js';
 import { Clone } from '../lib/git/clone.js';
 
+function adviceFor(reason: string): string {
+  // git has said what to do about this one.
+  if (reason.includes('safe.directory')) return '';
+  if (reason.includes('safe.bareRepository')) return '\nName it outright: put GIT_DIR=. before the command.';
+  return '\nRun this inside a git repository, or make one with `dehub init`.';
+}
+
 /** Opens the repository around a folder for the length of `use`. */
 export async function withClone<T>(use: (clone: Clone) => Promise<T>, folder = process.cwd()): Promise<T> {
   const clone = await Clone.find(folder);
   if (!(clone instanceof Clone)) {
-    const advice = 'Run this inside a git repository, or make one with `dehub init`.';
-    throw new UsageError('not-a-repository', `${clone.reason}\n${advice}`);
+    throw new UsageError('not-a-repository', `${clone.reason}${adviceFor(clone.reason)}`);
   }
   try {
     return await use(clone);

@@ -32,7 +32,7 @@ Example:
       console.log(printable(`Installed ${path}. Every push to this ${mirror ? 'mirror' : 'repository'} is verified.`));
       if (head?.moved) console.log(printable(`HEAD named ${head.was}, which does not exist. It now names main.`));
       else if (head) {
-        const change = `git -C ${shellWord(dir)} symbolic-ref HEAD refs/heads/main`;
+        const change = `git --git-dir ${shellWord(dir)} symbolic-ref HEAD refs/heads/main`;
         console.log(printable(`HEAD names ${head.was}, so clones check that out. Once main is there, run: ${change}`));
       }
     });

@@ -3,7 +3,7 @@
 import type { Clone } from '../../lib/git/clone.js';
 import { ANY_ACCOUNT, type LoginChoice } from '../../lib/login/configure.js';
 import { readLogin } from '../../lib/login/statement.js';
-import { bareWebUrl } from '../../lib/login/url.js';
+import { bareWebUrl, FETCHING_FOR } from '../../lib/login/url.js';
 import { messageOf } from '../../lib/refusal.js';
 import { readSigningSettings } from '../../lib/signing/settings.js';
 import { printableLines } from '../../lib/text.js';
@@ -61,6 +61,8 @@ async function get({ protocol, host, path, username }: Attributes, choice: Login
   }
   if (username === GUEST) return { username, password: GUEST };
   const account = username === undefined || username === ANY_ACCOUNT ? choice.account : `${username}`;
+  // The saved login, and the accounts to choose from, are the clone's.
+  if (process.env[FETCHING_FOR]) process.env.GIT_DIR = process.env[FETCHING_FOR];
   try {
     return await withCloneIfAny((clone) => credentialsFor(url, { ...choice, account }, clone));
   } catch (error) {

@@ -41,7 +41,7 @@ function probeFrom(destination: Destination, clone: Clone | undefined, env: Node
   const probe = (cwd: string) => probeProtocol((args) => gitAt(destination, args, { cwd, env }), destination.url);
   if (clone) return probe(clone.cwd);
   return withScratch(join(tmpdir(), 'dehub-create-'), async (cwd) => {
-    await tryGit(['init', '--quiet', '--bare', '--template='], { cwd, env });
+    await tryGit(['init', '--quiet', '--template='], { cwd, env });
     return probe(cwd);
   });
 }

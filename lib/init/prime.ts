@@ -8,7 +8,7 @@ import type { Clone } from '../git/clone.js';
 import { MAIN_REF } from '../git/refs.js';
 import { withScratchIndex } from '../git/scratch-index.js';
 import { LIMITS } from '../limits.js';
-import { saveFiles, stage, workTreeOf, workTreeReader } from '../policy/edit/work-tree.js';
+import { ANY_LINE_ENDINGS, saveFiles, stage, workTreeOf, workTreeReader } from '../policy/edit/work-tree.js';
 import { loadPolicy } from '../policy/load.js';
 import type { Policy, ReadPolicyFile, Version } from '../policy/types.js';
 import { Refused } from '../refusal.js';
@@ -38,7 +38,7 @@ export async function treeWith(
       const input = await read(path, LIMITS.keyFileBytes);
       if (typeof input === 'string')
         throw new DehubError('bad-file', `${path} is ${input}. Replace it, and run this again.`);
-      const blob = await clone.git(['hash-object', '-w', '--stdin', `--path=${path}`], { input });
+      const blob = await clone.git([...ANY_LINE_ENDINGS, 'hash-object', '-w', '--stdin', `--path=${path}`], { input });
       await clone.git(['update-index', '--add', '--cacheinfo', '100644', blob, path], { env });
     }
     return clone.git(['write-tree'], { env });

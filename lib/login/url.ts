@@ -7,3 +7,6 @@ export function bareWebUrl(address: string): string | undefined {
 
 /** The one spelling of a repository's address that a login names. */
 export const loginUrl = (address: string): string | undefined => bareWebUrl(address)?.replace(/\.git$/, '');
+
+/** Names the git folder of the clone that a verified fetch is for. Its git runs in a throw-away repository. */
+export const FETCHING_FOR = 'DEHUB_FETCHING_FOR';

@@ -8,8 +8,10 @@ import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, TAGS } from '../git/refs.js';
 import { withRepository } from '../git/repository.js';
+import { FETCHING_FOR } from '../login/url.js';
 import { refuse } from '../refusal.js';
 import { checkAddress, type Source, shownAddress, withoutPassword } from './address.js';
+import { configString, withBorrowedConfig } from './borrowed-config.js';
 import type { Tips } from './tips.js';
 
 /** The variables by which git is told to work on another repository than the one at hand. */
@@ -50,13 +52,18 @@ async function objectFormatOf(clone: Clone): Promise<string> {
 }
 
 /** It has the clone's settings (remotes, logins, proxies) and says that it has the clone's commits. */
-async function prepare(clone: Clone, folder: string, format: string, known: readonly string[]): Promise<void> {
+async function prepare(
+  clone: Clone,
+  folder: string,
+  format: string,
+  settings: string,
+  known: readonly string[],
+): Promise<void> {
   const { commonDir, isShallow } = clone.repository;
-  const settings = join(commonDir, 'config').replace(/["\\]/g, '\\$&');
   const core = `[core]\nrepositoryformatversion = 1\nbare = true\n[extensions]\nobjectformat = ${format}\n`;
   await mkdir(join(folder, 'refs'));
   await writeFile(join(folder, 'HEAD'), 'ref: refs/heads/none\n');
-  await writeFile(join(folder, 'config'), `${core}[include]\npath = "${settings}"\n`);
+  await writeFile(join(folder, 'config'), `${core}[include]\npath = ${configString(settings)}\n`);
   await writeFile(join(folder, 'packed-refs'), known.map((id) => `${id} refs/known/${id}\n`).join(''));
   if (isShallow) await copyFile(join(commonDir, 'shallow'), join(folder, 'shallow'));
 }
@@ -104,13 +111,17 @@ export async function download(clone: Clone, source: Source, folder: string, kno
   const top = clone.workTree ?? clone.cwd;
   const [format, address] = await Promise.all([objectFormatOf(clone), readableAddress(clone, source, folder)]);
   if (((await bundleFormat(resolve(top, address))) ?? format) !== format) throw new OtherObjectFormat(source.url);
-  await prepare(clone, folder, format, known);
   // By its name, a remote brings its own settings, such as a proxy.
   const place = address === source.url ? (source.remote ?? address) : address;
   const specs = [BRANCHES, TAGS].map((prefix) => `+${prefix}*:${OFFERED}${prefix}*`);
   const unset = Object.fromEntries(REPOSITORY_VARIABLES.map((name) => [name, undefined]));
   const args = ['-C', top, ...SETTINGS, 'fetch', ...OPTIONS, '--', place, ...specs];
-  const { status, stderr } = await clone.tryGit(args, { env: { ...unset, GIT_DIR: folder, LC_ALL: 'C' } });
+  const { status, stderr } = await withBorrowedConfig(clone, async ({ local, env }) => {
+    await prepare(clone, folder, format, local, known);
+    return clone.tryGit(args, {
+      env: { ...unset, ...env, GIT_DIR: folder, [FETCHING_FOR]: clone.repository.gitDir, LC_ALL: 'C' },
+    });
+  });
   if (status !== 0 || /shallow roots/.test(stderr)) explain(stderr, source.url);
   const offered = await withRepository(folder, (repository) => listRefs(repository, [OFFERED]));
   return new Map(offered.map(({ ref, id }) => [ref.slice(OFFERED.length), id]));

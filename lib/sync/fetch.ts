@@ -14,7 +14,14 @@ import { type Source, shownAddress } from './address.js';
 import { download } from './download.js';
 import { leaveOutMisleadingTags, lostMain, movedTags, vanishedMain } from './guards.js';
 import { rememberedTips, rememberTips } from './memory.js';
-import { applyChanges, type Layout, leaveOutClashingTags, planChanges, type RefChange } from './ref-changes.js';
+import {
+  applyChanges,
+  type Layout,
+  leaveOutClashingTags,
+  leaveOutOtherCases,
+  planChanges,
+  type RefChange,
+} from './ref-changes.js';
 import { removeFolder, withScratch } from './scratch.js';
 import { SideStore } from './side-store.js';
 import type { Tips } from './tips.js';
@@ -140,6 +147,7 @@ async function fetchThrough(pending: PendingFetch, folder: string, store: SideSt
   const followers = [...offered.keys()].flatMap((ref) => layout(ref) ?? []);
   leaveOutMisleadingTags(verified, [...current.keys(), ...offered.keys(), ...followers]);
   leaveOutClashingTags(verified, current, options.acceptRewrite === true);
+  if ((await clone.setting('core.ignoreCase')) === 'true') leaveOutOtherCases(verified, layout, current);
   await releaseObjects(store, verified, known);
 
   const fetched: Fetched = { ...verified, rewrites, changes: [] };

@@ -1,4 +1,6 @@
 // What `dehub clone` and `dehub mirror` share: they work on a repository other than the one around them.
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import { Clone } from '../git/clone.js';
 import { OtherObjectFormat, REPOSITORY_VARIABLES } from './download.js';
@@ -8,12 +10,14 @@ export function outsideRepository(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   return Object.fromEntries(Object.entries(env).filter(([name]) => !REPOSITORY_VARIABLES.includes(name)));
 }
 
+/** A bare repository is named to git outright, as `safe.bareRepository` may ask. */
 export async function withCloneAt<T>(
   folder: string,
   env: NodeJS.ProcessEnv,
   use: (clone: Clone) => Promise<T>,
 ): Promise<T> {
-  const clone = await Clone.find(folder, outsideRepository(env));
+  const named = existsSync(join(folder, '.git')) ? {} : { GIT_DIR: resolve(folder) };
+  const clone = await Clone.find(folder, { ...outsideRepository(env), ...named });
   if (!(clone instanceof Clone)) throw new DehubError('not-a-repository', clone.reason);
   return use(clone).finally(() => clone.close());
 }

@@ -2,7 +2,7 @@
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { zeroIdLike } from '../git/ids.js';
-import { TAGS } from '../git/refs.js';
+import { MAIN_REF, TAGS } from '../git/refs.js';
 import { shellWord, shortId } from '../text.js';
 import type { Tips } from './tips.js';
 import { leaveOut, type VerifiedRefs } from './verify-refs.js';
@@ -41,6 +41,22 @@ export function leaveOutClashingTags(verified: VerifiedRefs, current: Tips, repl
     const cause = `This repository has another tag ${name} (${shortId(current.get(clash) as string)}), which stays.`;
     const remedy = `To take the fetched one, delete yours (git tag -d ${shellWord(name)}) and fetch again.`;
     leaveOut(verified, { ref, code: 'tag-immutable', cause, remedy });
+  }
+}
+
+/** For a file system that ignores letter case, where a new tag `V1` would hide `v1`, or stop the whole fetch. */
+export function leaveOutOtherCases(verified: VerifiedRefs, layout: Layout, current: Tips): void {
+  const holders = new Map([...current.keys()].map((ref) => [ref.toLowerCase(), ref]));
+  for (const theirs of [...verified.taken.keys()]) {
+    const ref = layout(theirs);
+    if (ref === undefined || current.has(ref) || theirs === MAIN_REF) continue;
+    const holder = holders.get(ref.toLowerCase());
+    if (holder === undefined) holders.set(ref.toLowerCase(), ref);
+    else {
+      const cause = `Its name differs from ${holder} only in letter case, which this file system ignores.`;
+      const remedy = `One of them needs another name. If yours is left over, run \`git update-ref -d ${shellWord(holder)}\` and fetch again.`;
+      leaveOut(verified, { ref: theirs, code: 'ref-not-allowed', cause, remedy });
+    }
   }
 }
 

@@ -39,7 +39,22 @@ export async function saveFiles(root: string, changes: ReadonlyMap<string, Buffe
   }
 }
 
+/** For files that dehub wrote. Their line endings are not the user's, so git need not protect them. */
+export const ANY_LINE_ENDINGS = ['-c', 'core.safecrlf=false'];
+
 /** Stages these paths as they are now, whatever .gitignore says. */
-export async function stage(clone: Clone, paths: Iterable<string>, env?: NodeJS.ProcessEnv): Promise<void> {
-  await clone.git(['-C', workTreeOf(clone), 'update-index', '--add', '--remove', '--', ...paths], { env });
+export async function stage(clone: Clone, paths: readonly string[]): Promise<void> {
+  const root = workTreeOf(clone);
+  const update = () =>
+    clone.git(['-C', root, ...ANY_LINE_ENDINGS, 'update-index', '--add', '--remove', '--', ...paths]);
+  const [safecrlf] = await Promise.all([clone.tryGit(['config', '--type=bool', 'core.safecrlf']), update()]);
+  if (safecrlf.stdout.toString().trim() !== 'true') return;
+  // The user's next `git add` would fail on line endings that a checkout would not give.
+  const asCheckedOut = new Map<string, Buffer>();
+  for (const path of paths) {
+    const { status, stdout } = await clone.tryGit(['-C', root, 'cat-file', '--filters', `:0:${path}`]);
+    if (status === 0) asCheckedOut.set(path, stdout);
+  }
+  await saveFiles(root, asCheckedOut);
+  await update();
 }
