@@ -23,7 +23,10 @@ export function tell(json: boolean | undefined, data: object, lines: string[], r
   report(json, { ...data, verified: !refusal, refusal }, lines);
   if (!refusal || json) return;
   const [heading = '', ...reasons] = formatRefusal(refusal).split('\n');
-  warn(heading.replace('dehub refused', 'As it stands, a remote would refuse'));
+  // The remote has the history that this clone lacks.
+  const verdict =
+    refusal.code === 'history-incomplete' ? 'This clone cannot check' : 'As it stands, a remote would refuse';
+  warn(heading.replace('dehub refused', verdict));
   process.stderr.write(reasons.join('\n'));
 }
 

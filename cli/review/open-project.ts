@@ -5,8 +5,8 @@ import { withProgress } from '../progress.js';
 import { warn } from '../terminal/say.js';
 
 /** The verified project, with a warning for each main that had to be passed over. */
-export async function verifiedProject(clone: Clone): Promise<CloneProject> {
-  const project = await withProgress((onProgress) => openProject(clone, onProgress));
+export async function verifiedProject(clone: Clone, pin?: string): Promise<CloneProject> {
+  const project = await withProgress((onProgress) => openProject(clone, onProgress, pin));
   for (const { ref = '', code } of project.refusedMains) {
     const warning = `${refLabel(ref)} does not verify [${code}], and is left out. See \`dehub verify --all\`.`;
     warn(warning);

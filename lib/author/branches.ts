@@ -10,9 +10,9 @@ import { hasConfig } from '../policy/has-config.js';
 import { declaredVersion } from '../policy/version.js';
 import { readThreadCommits } from '../review/commits.js';
 import { quoted, shellWord } from '../text.js';
-import { refusalFor } from '../verify/in-clone.js';
 import type { Dialog } from './dialog.js';
 import type { Place } from './place.js';
+import { refusalOfNew } from './shallow.js';
 
 export interface NamedBranch {
   name: string;
@@ -61,7 +61,7 @@ export async function baseFor<Onto extends NamedBranch>(clone: Clone, onto: Onto
   const { name, local, remote } = onto;
   if (!local || !remote || (await isAncestor(clone.repository, local.id, remote.id))) return onto;
   if (!(await isAncestor(clone.repository, local.id, thread.id))) return onto;
-  const refusal = await refusalFor(clone, { ref: local.ref, id: local.id, branch: name });
+  const refusal = await refusalOfNew(clone, { ref: local.ref, id: local.id, branch: name });
   return refusal ? { ...onto, id: remote.id, diverged: false } : onto;
 }
 

@@ -14,12 +14,12 @@ import { obstacleIn, progressOf } from '../review/landed.js';
 import { namesOf, signersOf } from '../review/people.js';
 import type { TotalChange } from '../review/total-change.js';
 import { shellWord, shortId } from '../text.js';
-import { refusalFor } from '../verify/in-clone.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Dialog } from './dialog.js';
 import { approvalsForHeader } from './lander.js';
 import { type Made, madeOf } from './payloads.js';
 import type { Onto } from './ranges.js';
+import { refusalOfNew } from './shallow.js';
 import { requireGitSigner } from './signatory.js';
 import { requirePlainText, writeCommit, writePlainCommit } from './write-objects.js';
 
@@ -141,7 +141,7 @@ export async function landChange(
   const written = await (onto.version === 1
     ? writeWithPayload(clone, landing)
     : writePlain(clone, landing, signing, dialog));
-  const refusal = await refusalFor(clone, { ref: BRANCHES + onto.name, id: written.id, branch: onto.name });
+  const refusal = await refusalOfNew(clone, { ref: BRANCHES + onto.name, id: written.id, branch: onto.name });
   if (!refusal) return written;
   if (refusal.commit?.id !== written.id) throw new Refused(refusal);
   const again = `To apply it to ${onto.name} again, approve it with another description (dehub approve -m TEXT).`;

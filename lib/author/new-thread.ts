@@ -11,6 +11,7 @@ import { refNameFault } from '../verify/ref-rules.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Questions } from './dialog.js';
 import { commentPayload } from './payloads.js';
+import { pinForAuthoring } from './shallow.js';
 import { signPayload } from './signatory.js';
 import { identity, writeCommit } from './write-objects.js';
 
@@ -43,7 +44,7 @@ export async function newThread(
   clone: Clone,
   options: NewThreadOptions,
   questions: Questions,
-  open: (clone: Clone) => Promise<CloneProject>,
+  open: (clone: Clone, pin?: string) => Promise<CloneProject>,
 ): Promise<{ name: string; ref: string; tip: string; forkPoint: string }> {
   const { name } = options;
   let fault = refNameFault(BRANCHES + name);
@@ -51,7 +52,7 @@ export async function newThread(
   if (name.startsWith('-')) fault = 'git would take it for an option.';
   if (fault)
     throw new UsageError('bad-argument', `${quoted(name)} cannot name a thread. ${fault} Choose another name.`);
-  const { view, branches } = await open(clone);
+  const { view, branches } = await open(clone, await pinForAuthoring(clone));
   if (!(await isThread(view, { name, id: view.mainTip })))
     throw new UsageError(
       'bad-argument',

@@ -6,10 +6,10 @@ import { BRANCHES, MAIN } from '../git/refs.js';
 import type { Policy } from '../policy/types.js';
 import { type Refusal, type RefusalCode, Refused } from '../refusal.js';
 import { setPin } from '../sync/trust.js';
-import { refusalFor } from '../verify/in-clone.js';
 import { fastForward } from './fast-forward.js';
 import { rewrittenPin } from './judge.js';
 import { type Made, madeOf } from './payloads.js';
+import { refusalOfNew } from './shallow.js';
 import { requireGitSigner, type Signatory } from './signatory.js';
 import { identity, moveRef, type NewCommit, writeCommit } from './write-objects.js';
 
@@ -76,7 +76,7 @@ export async function placeWritten(
   const { branch, ref, tip } = place;
   const [parent] = (await clone.repository.commit(id)).parents;
   const pin = amends && tip ? await rewrittenPin(clone, new Map([[tip, id]])) : undefined;
-  const refusal = await refusalFor(clone, { ref, id, branch, since: parent }, pin);
+  const refusal = await refusalOfNew(clone, { ref, id, branch, since: parent }, pin);
   if (refusal?.commit?.id === id && BEYOND_REPAIR.includes(refusal.code)) {
     const advice = refusal.code === 'replay' ? 'To apply it again on purpose, give it another description.' : undefined;
     throw new Refused({ ...refusal, commit: undefined, remedy: `Nothing was committed. ${advice ?? refusal.remedy}` });

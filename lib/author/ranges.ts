@@ -10,6 +10,7 @@ import { ProjectView } from '../verify/project-view.js';
 import { policyOfCommit } from '../verify/tree-policy.js';
 import { newestOf } from './branches.js';
 import { rebaseInsteadOf } from './rebase-advice.js';
+import { pinForAuthoring } from './shallow.js';
 
 export interface Range {
   commits: ThreadCommit[];
@@ -20,7 +21,7 @@ export interface Range {
 export type Onto = Destination & { remote?: Branch };
 
 const viewAt = async (clone: Clone, main: string): Promise<ProjectView> =>
-  ProjectView.open(clone.repository, main, { pin: await clone.pin() });
+  ProjectView.open(clone.repository, main, { pin: await pinForAuthoring(clone, main) });
 
 export async function destinationOf(
   clone: Clone,

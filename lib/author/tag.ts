@@ -11,7 +11,7 @@ import { hasConfig } from '../policy/has-config.js';
 import type { Policy, Signer } from '../policy/types.js';
 import { Refused, refuse } from '../refusal.js';
 import { quoted, shellWord, shortId } from '../text.js';
-import { refusalFor } from '../verify/in-clone.js';
+import { verifyCandidate } from '../verify/in-clone.js';
 import { refNameFault } from '../verify/ref-rules.js';
 import { tagAct } from '../verify/tag.js';
 import { policyOfCommit } from '../verify/tree-policy.js';
@@ -21,6 +21,7 @@ import { chooseSignatory } from './choose-signatory.js';
 import { type Dialog, requireConsent } from './dialog.js';
 import { type Made, madeOf } from './payloads.js';
 import { type Committed, checkedOut, type Place, placeCommit } from './place.js';
+import { pinForAuthoring } from './shallow.js';
 import {
   gitSignerFault,
   hasSigned,
@@ -169,8 +170,11 @@ export async function makeTag(
   if (adopted) await dialog.show(draft);
   if (adopted && !hasSigned(signatory, signatures)) await requireConsent(dialog, 'sign', signatory);
   const { id, made } = await writeSigned(clone, tagging, signatory);
-  const refusal = await refusalFor(clone, { ref, id, tag: name });
-  if (refusal) throw new Refused({ ...refusal, remedy: `No tag was made. ${refusal.remedy}` });
+  const verification = await verifyCandidate(clone, { ref, id, tag: name }, await pinForAuthoring(clone));
+  const [verdict] = verification.refs;
+  if (verdict?.status === 'refused')
+    throw new Refused({ ...verdict.refusal, remedy: `No tag was made. ${verdict.refusal.remedy}` });
+  if (verdict?.warning) dialog.warn(verdict.warning);
   await moveRef(clone, ref, { from: undefined, to: id, reason: 'tag' });
   return { ...draft, id, made };
 }

@@ -12,6 +12,7 @@ import { readPayload } from '../payload/read.js';
 import type { CommitPayload, Credential, Payload, TagPayload } from '../payload/types.js';
 import { writeApprovals, writeMessage } from '../payload/write.js';
 import { refuse } from '../refusal.js';
+import { readCleanUp } from './clean-up.js';
 import { requireGitSigner, type Signatory } from './signatory.js';
 
 interface CommitPeople {
@@ -84,8 +85,16 @@ function store(clone: Clone, type: string, input: Buffer): Promise<string> {
   return clone.git(['hash-object', '-w', '-t', type, '--stdin'], { input });
 }
 
-function payloadMessage(payload: Payload): Buffer {
-  const message = Buffer.from(writeMessage(payload));
+/** A head is indented only if this clone's git would take it for a comment, as it rebases through the editor. */
+async function withOwnHead(clone: Clone, message: string): Promise<string> {
+  if (/^\w/.test(message)) return message;
+  const bare = Buffer.from(message.trimStart()).toString('latin1');
+  const { comment } = await readCleanUp(clone, bare);
+  return `${bare.startsWith(comment) ? ' ' : ''}${message.trimStart()}`;
+}
+
+async function payloadMessage(clone: Clone, payload: Payload): Promise<Buffer> {
+  const message = Buffer.from(await withOwnHead(clone, writeMessage(payload)));
   // What is over the protocol's limits is refused here, not by the remote.
   readPayload(message);
   return message;
@@ -134,7 +143,7 @@ async function storeCommit(
 
 /** Stores a commit with a payload and gives its id. No ref moves. */
 export async function writeCommit(clone: Clone, { parent, payload, ...rest }: NewCommit): Promise<string> {
-  return storeCommit(clone, { ...rest, parents: parent ? [parent] : [] }, payloadMessage(payload));
+  return storeCommit(clone, { ...rest, parents: parent ? [parent] : [] }, await payloadMessage(clone, payload));
 }
 
 /** Stores a plain commit with a git signature and gives its id. No ref moves. */
@@ -149,7 +158,7 @@ async function unsignedTag(clone: Clone, name: string, commit: string, message: 
 
 /** Stores an annotated tag with a payload and gives its id. No ref moves. */
 export async function writeTag(clone: Clone, name: string, commit: string, payload: TagPayload): Promise<string> {
-  return store(clone, 'tag', await unsignedTag(clone, name, commit, payloadMessage(payload)));
+  return store(clone, 'tag', await unsignedTag(clone, name, commit, await payloadMessage(clone, payload)));
 }
 
 /** Stores a tag as `git tag --sign` makes it, and gives its id. No ref moves. */

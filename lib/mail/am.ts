@@ -1,6 +1,7 @@
 import { readdir, readFile, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pinForAuthoring } from '../author/shallow.js';
 import { UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { checkedOutBranch, moveBranch } from '../sync/move-branch.js';
@@ -65,7 +66,7 @@ export async function applyMails(
   );
   const commits = await withGitSignatures(clone, branch, unsigned, vouching);
   const tip = commits.at(-1) as string;
-  const { warnings } = await requireVerified(clone, branch, tip);
+  const { warnings } = await requireVerified(clone, branch, tip, await pinForAuthoring(clone));
   await moveBranch(clone, tip, 'forward');
   return { branch, commits, warnings };
 }

@@ -37,9 +37,9 @@ async function verifyBranches(
   return (await verifyInClone(clone, chosen.map(branchTarget), { mains, pin, onProgress })).refs;
 }
 
-/** Refuses if no main verifies. */
-export async function openProject(clone: Clone, onProgress?: Progress): Promise<CloneProject> {
-  const [branches, pin] = await Promise.all([clone.branches(), clone.pin()]);
+/** Refuses if no main verifies. `trusted` stands in for the clone's pin. */
+export async function openProject(clone: Clone, onProgress?: Progress, trusted?: string): Promise<CloneProject> {
+  const [branches, pin] = await Promise.all([clone.branches(), trusted ?? clone.pin()]);
   const verdicts = await verifyBranches({ clone, branches, pin }, mainsAmong(branches), onProgress);
   const refusedMains = verdicts.flatMap((verdict) => (verdict.status === 'refused' ? [verdict.refusal] : []));
   let view: ProjectView | undefined;

@@ -55,6 +55,9 @@ t.test('the comment character, the clean-up mode, the template and -s give the t
   desk.git('config', 'commit.template', 'gone');
   await failsCleanly(t, desk, ['commit'], /Cannot read the template "gone"/, { GIT_EDITOR: 'true' });
   desk.git('config', 'core.commentChar', ';');
+  for (const title of ['#12 Fix', '; Fix']) await desk.ok('commit', '--allow-empty', '-m', title);
+  t.equal(desk.git('log', '-2', '--format=[%s]'), '[ ; Fix]\n[#12 Fix]', 'only a head that git would drop is indented');
+  desk.stage({ 'a.txt': 'c' });
   await withEnv(desk, typing('# Title\n; aside\nBreak  \nhere'), 'comment');
   t.equal(signed(desk), '# Title\nBreak  \nhere');
   desk.git('config', 'commit.cleanup', 'tidy');

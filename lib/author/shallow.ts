@@ -1,0 +1,44 @@
+// A shallow clone with no pin cannot verify its history, but git can commit and push from it. So what is made there is
+// judged from the cut on, and the remote judges the rest. Nothing that reports on history may trust the cut.
+
+import type { Clone } from '../git/clone.js';
+import { MAIN } from '../git/refs.js';
+import { hasConfig } from '../policy/has-config.js';
+import type { Refusal } from '../refusal.js';
+import { refusalIn, type Target } from '../verify/history.js';
+import { mainTips, refusalFor, verifyInClone } from '../verify/in-clone.js';
+
+/** The oldest commit with a config on a line that is cut short, in a clone that has no pin. */
+async function cutUnder(clone: Clone, tip: string | undefined): Promise<string | undefined> {
+  const { repository } = clone;
+  if (!repository.isShallow || tip === undefined || (await clone.pin()) !== undefined) return undefined;
+  const line = await repository.lines(['rev-list', '--first-parent', '--reverse', tip, '--']);
+  for (const id of line) {
+    const { tree, parents } = await repository.commit(id);
+    if (parents.length === 0) return undefined;
+    if (await hasConfig(repository, tree)) return id;
+  }
+  return undefined;
+}
+
+/** The clone's pin, or failing that the cut under a main: this one, or the most trusted. */
+export async function pinForAuthoring(clone: Clone, main?: string): Promise<string | undefined> {
+  if (!clone.repository.isShallow) return clone.pin();
+  return (await cutUnder(clone, main ?? (await mainTips(clone))[0])) ?? clone.pin();
+}
+
+/** Why a remote would refuse what was just made, as far as this clone can see. `pin` stands in for the clone's own. */
+export async function refusalOfNew(
+  clone: Clone,
+  target: Extract<Target, { branch: string }>,
+  pin?: string,
+): Promise<Refusal | undefined> {
+  if (!clone.repository.isShallow || pin !== undefined) return refusalFor(clone, target, pin);
+  const isMain = target.branch === MAIN;
+  const mains = isMain ? [target.id] : await mainTips(clone);
+  const refusal = await refusalFor(clone, target, await pinForAuthoring(clone, mains[0]));
+  if (isMain || (mains.length > 0 && refusal?.code !== 'history-incomplete')) return refusal;
+  // main is not here, or the thread is cut above its fork point.
+  const cut = await cutUnder(clone, target.id);
+  return cut ? refusalIn(await verifyInClone(clone, [target], { mains: [cut], pin: cut })) : refusal;
+}
