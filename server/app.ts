@@ -6,6 +6,7 @@ import { messageOf } from '../lib/refusal.js';
 import { apiRoutes } from './api/routes.js';
 import { sendError } from './errors.js';
 import type { Hosting } from './hosting.js';
+import { lfsRoutes } from './lfs/routes.js';
 import { Problem } from './problem.js';
 import type { Settings } from './settings.js';
 import { requireHook } from './transport/hook.js';
@@ -87,6 +88,7 @@ export function buildApp(hosting: Hosting): FastifyInstance {
     });
   });
   app.register(gitRoutes, { hosting });
+  app.register(lfsRoutes, { hosting });
   app.register(apiRoutes, { hosting });
   app.register(metricsRoute, { hosting });
   app.register(webRoutes, { hosting });

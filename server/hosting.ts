@@ -1,5 +1,6 @@
 import { EventEmitter, setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
+import type { Pointer } from '../lib/lfs/pointer.js';
 import type { Admission, RefUpdate } from '../lib/verify/push.js';
 import type { Caller } from './access/caller.js';
 import { RateLimit } from './access/rate.js';
@@ -25,7 +26,14 @@ export interface PushEvent {
   seconds: number;
 }
 
+/** An upload of one LFS object that has ended, one way or the other. */
+interface LfsUploadEvent extends Pick<PushEvent, 'name' | 'caller' | 'address'>, Pointer {
+  refusal?: string;
+}
+
 interface HostingEvents {
+  lfsUpload: [LfsUploadEvent];
+  lfsDownload: [];
   push: [PushEvent];
   failedLogin: [address: string];
   webhook: [result: 'delivered' | 'failed'];

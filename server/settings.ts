@@ -20,6 +20,8 @@ export const SETTINGS = {
   maxPushSize: { name: 'DEHUB_MAX_PUSH_SIZE', read: bytes, fallback: '2GiB' },
   maxGuestPushSize: { name: 'DEHUB_MAX_GUEST_PUSH_SIZE', read: bytes, fallback: '10MiB' },
   maxPushRefs: { name: 'DEHUB_MAX_PUSH_REFS', read: whole(1), fallback: '10000' },
+  maxLfsObjectSize: { name: 'DEHUB_MAX_LFS_OBJECT_SIZE', read: bytes, fallback: '5GiB' },
+  maxLfsRepositorySize: { name: 'DEHUB_MAX_LFS_REPOSITORY_SIZE', read: bytes, fallback: '50GiB' },
   maxGitProcesses: { name: 'DEHUB_MAX_GIT_PROCESSES', read: whole(1), fallback: '64' },
   maxVerifiers: { name: 'DEHUB_MAX_VERIFIERS', read: whole(1, 256), fallback: '4' },
   maxVerifierMemory: { name: 'DEHUB_MAX_VERIFIER_MEMORY', read: bytes, fallback: '1GiB' },

@@ -17,7 +17,7 @@ const REFUSAL_MS = 250;
 /** By commit id, which fixes the config and every key file. Where main stands is read anew for each request. */
 const accountsByCommit = new LRUCache<string, Account[]>({ max: 256 });
 
-function accountsOnMain({ gitDir }: HostedRepository): Promise<Account[]> {
+export function accountsOnMain({ gitDir }: Pick<HostedRepository, 'gitDir'>): Promise<Account[]> {
   return withRepository(gitDir, async (repository) => {
     const tip = await readRef(repository, MAIN_REF);
     if (tip === undefined) return [];

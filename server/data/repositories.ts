@@ -2,6 +2,7 @@ import { mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { quoted } from '../../lib/text.js';
 import { runGit } from '../git.js';
+import { dropWaiting, takeInWaiting, waitingShelf } from '../lfs/waiting.js';
 import { Problem } from '../problem.js';
 import { hasCode, jsonText, namesIn, randomId, readJson, replaceFile, sync } from './files.js';
 import type { DataFolder } from './folder.js';
@@ -44,6 +45,9 @@ const SETTINGS_FILE = 'dehub-settings.json';
 
 const save = ({ gitDir, ...settings }: HostedRepository, move?: Move): Promise<void> =>
   replaceFile(join(gitDir, SETTINGS_FILE), jsonText(settings), undefined, move);
+
+/** While it is held, the repository is neither changed, renamed nor deleted. */
+export const repositoryLock = ({ staging }: DataFolder, id: string): string => join(staging, `${id}.lock`);
 
 export const noSuchRepository = (): Problem =>
   new Problem('not-found', 'There is no such repository, or this login may not see it.');
@@ -135,9 +139,19 @@ export class Repositories {
     return { ...repository, gitDir };
   }
 
+  /** Publishes a staged repository, with the LFS objects that were uploaded to its name. */
+  async publishNew(staged: HostedRepository): Promise<HostedRepository> {
+    const waiting = waitingShelf(this.#data, staged.name);
+    await takeInWaiting(waiting, staged.gitDir);
+    const repository = await this.publish(staged);
+    // The repository stands. What cannot be removed now goes when it counts as abandoned.
+    await dropWaiting(waiting).catch(() => {});
+    return repository;
+  }
+
   async create(wanted: NewRepository): Promise<HostedRepository> {
     const staged = await this.stage(wanted);
-    return this.publish(staged).finally(() => this.discard(staged));
+    return this.publishNew(staged).finally(() => this.discard(staged));
   }
 
   /** The lock goes by the id, so it holds while the folder moves. */
@@ -146,7 +160,7 @@ export class Repositories {
     work: (repository: HostedRepository, move: Move) => Promise<Result>,
   ): Promise<Result> {
     const { id } = await this.get(name);
-    return withLock(join(this.#data.staging, `${id}.lock`), async (move) => {
+    return withLock(repositoryLock(this.#data, id), async (move) => {
       const repository = await this.get(name);
       if (repository.id !== id) throw noSuchRepository();
       return work(repository, move);

@@ -63,6 +63,12 @@ export class Tokens {
     return timingSafeEqual(digest(password), Buffer.from(sha256, 'hex')) && !isExpired(token) ? token : undefined;
   }
 
+  /** The token with this id, unless it has expired or was revoked. */
+  async live(id: string): Promise<Token | undefined> {
+    const token = ID.test(id) ? await readJson<Token>(this.#fileOf(id)) : undefined;
+    return token && !isExpired(token) ? token : undefined;
+  }
+
   /** Oldest first. */
   async list(): Promise<Token[]> {
     const tokens: Token[] = [];

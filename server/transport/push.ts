@@ -62,7 +62,7 @@ async function receiveFirst(hosting: Hosting, name: string, push: IncomingPush, 
   try {
     const admission = await receivePack(hosting, staged, push, lease);
     if (!admission.accepted) return { admission, repository: undefined };
-    const repository = await repositories.publish(staged);
+    const repository = await repositories.publishNew(staged);
     push.answer.say(`dehub created the ${repository.visibility} repository ${hosting.publicUrl}/${name}\n`);
     return { admission, repository };
   } finally {

@@ -8,9 +8,6 @@ import { Problem } from '../problem.js';
 import { advertise, advertiseForPush, type Service, serveFetch } from './fetch.js';
 import { servePush } from './push.js';
 
-const NO_LFS =
-  'This dehub server has no Git LFS. Keep large files on an LFS server, and name it in lfs.url in .lfsconfig.';
-
 /** A visit by someone who may push here. It has no repository if the push would create one. */
 async function pushVisit(hosting: Hosting, request: FastifyRequest): Promise<Visit> {
   const asked = await visit(hosting, request);
@@ -70,14 +67,6 @@ export async function gitRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
       requireType(request, 'receive-pack');
       await servePush(hosting, reply, asked);
       return reply;
-    });
-  }
-  // The same for every name and caller, so it tells nothing. git-lfs shows the message to its user.
-  for (const url of repositoryRoutes('/info/lfs/*')) {
-    app.route({
-      method: ['GET', 'POST'],
-      url,
-      handler: (_request, reply) => reply.status(404).type('application/vnd.git-lfs+json').send({ message: NO_LFS }),
     });
   }
 }

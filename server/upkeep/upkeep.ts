@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { LEASE } from '../../hooks/lease.js';
 import type { HostedRepository } from '../data/repositories.js';
 import type { Hosting } from '../hosting.js';
+import { dropAbandoned } from '../lfs/waiting.js';
 import { removeLeftovers, type Suspect, suspectsIn, suspectsInStaging } from './leftovers.js';
 import { needsSurvey, prune } from './prune.js';
 import { needsRepack, repack } from './repack.js';
@@ -40,6 +41,7 @@ export class Upkeep {
       this.#repeat('renew the lease', renewLease, LEASE.renewMs),
       this.#repeat('repack', () => this.#repackAll()),
       this.#repeat('prune', () => this.#pruneAll()),
+      this.#repeat('remove LFS objects that no push followed', () => dropAbandoned(this.#hosting.data)),
       firstSweep.then(() => this.#repeat('clean up', () => this.#sweep())),
     ];
     await Promise.race([firstSweep, sleep(START_WAITS_MS, undefined, { ref: false })]);

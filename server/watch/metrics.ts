@@ -26,6 +26,10 @@ function measure({ events, gitSlots, verifiers }: Hosting): Registry {
     if (admission.accepted) commits.inc(admission.commits);
     duration.observe(seconds);
   });
+  const uploads = new Counter({ ...named('lfs_uploads_total', 'LFS uploads, by verdict.'), labelNames: ['verdict'] });
+  events.on('lfsUpload', ({ refusal }) => uploads.inc({ verdict: refusal === undefined ? 'accepted' : 'refused' }));
+  const downloads = new Counter(named('lfs_downloads_total', 'Downloads through the LFS API.'));
+  events.on('lfsDownload', () => downloads.inc());
   const failedLogins = new Counter(named('failed_logins_total', 'Requests with a wrong password.'));
   events.on('failedLogin', () => failedLogins.inc());
   const deliveries = new Counter({

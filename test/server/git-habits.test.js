@@ -34,12 +34,3 @@ t.test('a name in another letter case is put right, but only for those who may r
   await server.api('PATCH', '/repos/MyProject', { visibility: 'public' });
   for (const path of ['/myproject', '/api/repos/MYPROJECT']) t.match(await answer(path), /^404 .*there is MyProject/s);
 });
-
-t.test('git-lfs is told that there is no LFS', async (t) => {
-  for (const path of ['/p.git/info/lfs/objects/batch', '/group/p.git/info/lfs/locks/verify']) {
-    const headers = { 'content-type': 'application/vnd.git-lfs+json' };
-    const response = await server.fetch(path, { method: 'POST', headers, body: '{"operation":"upload"}' });
-    t.match(response.headers.get('content-type'), headers['content-type']);
-    t.match(await response.json(), { message: 'has no Git LFS' });
-  }
-});

@@ -1,0 +1,54 @@
+import { createHash } from 'node:crypto';
+import { readdirSync } from 'node:fs';
+import { request } from 'node:http';
+import { join } from 'node:path';
+import { basic, until } from '#support/server.js';
+
+/** A file of `size` bytes that repeat `word`, with what git holds in its place. */
+export function large(word, size = 2000) {
+  const content = Buffer.alloc(size, `${word}\0`);
+  const oid = createHash('sha256').update(content).digest('hex');
+  return {
+    content,
+    oid,
+    size,
+    pointer: `version https://git-lfs.github.com/spec/v1\noid sha256:${oid}\nsize ${size}\n`,
+  };
+}
+
+export const ATTRIBUTES = { '.gitattributes': '*.bin filter=lfs diff=lfs merge=lfs -text\n' };
+
+export const storedAt = (gitDir, { oid }) => join(gitDir, 'lfs/objects', oid.slice(0, 2), oid.slice(2, 4), oid);
+
+export const draftsOf = ({ data }) => readdirSync(join(data, 'staging')).filter((name) => name.startsWith('lfs.'));
+
+/** The LFS API of one repository, by hand. A password of null is none. */
+export function lfsOf(server, name, password = server.token) {
+  const base = `/${name}.git/info/lfs`;
+  const uploadPath = ({ oid, size }) => `${base}/objects/${oid}?size=${size}`;
+  const post = async (path, json) => {
+    const headers = { 'content-type': 'application/vnd.git-lfs+json; charset=utf-8' };
+    const response = await server.fetch(base + path, { method: 'POST', password, json, headers });
+    return { status: response.status, ...(await response.json()) };
+  };
+  return {
+    post,
+    batch: (operation, ...files) =>
+      post('/objects/batch', { operation, objects: files.map(({ oid, size }) => ({ oid, size })) }),
+    get: ({ oid }, headers) => server.fetch(`${base}/objects/${oid}`, { password, headers }),
+    put: async (file, body = file.content) =>
+      (await server.fetch(uploadPath(file), { method: 'PUT', password, body })).status,
+    /** An upload that has sent its first bytes and has its room. `finish` gives the status. */
+    async begin(file) {
+      const before = draftsOf(server).length;
+      const headers = { authorization: basic(password), 'content-length': file.size };
+      const upload = request(server.url + uploadPath(file), { method: 'PUT', headers, agent: false });
+      const answered = new Promise((resolve) => {
+        upload.on('response', (response) => resolve(response.resume().statusCode)).on('error', resolve);
+      });
+      upload.write(file.content.subarray(0, 100));
+      await until(() => draftsOf(server).length > before);
+      return { cut: () => upload.destroy(), finish: () => upload.end(file.content.subarray(100)) && answered };
+    },
+  };
+}
