@@ -3,11 +3,10 @@ import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { userInfo } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { atExit, git, must, run, scratch } from '#support/run.js';
-import { until } from '#support/server.js';
+import { freePort, until } from '#support/server.js';
 import { commitsOf, withUnsignedCommit } from './histories.js';
 import { timed } from './measure.js';
 
@@ -31,14 +30,6 @@ export async function sequoiaGit(dir) {
   await mustRefuse(/missing|not signed/i, 'sq-git', args, withUnsignedCommit(dir, second));
   // It remembers in its home folder what it has verified, so each round gets a new one.
   return () => timed('sq-git', args, { cwd: dir, env: { HOME: scratch('sequoia') } });
-}
-
-async function freePort() {
-  const listener = createServer().listen(0, '127.0.0.1');
-  await once(listener, 'listening');
-  const { port } = listener.address();
-  await once(listener.close(), 'close');
-  return port;
 }
 
 const giteaSettings = (folder, port) => `WORK_PATH = ${folder}

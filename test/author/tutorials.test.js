@@ -1,23 +1,14 @@
 // Runs each tutorial from its page. In an `sh` block every command must succeed, unless it ends in "# refused".
 // The lines of a `text` block must appear, in order, in the output of the `sh` block before it.
 import { spawnSync } from 'node:child_process';
-import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import t from 'tap';
 import { atExit, run, scratch } from '#support/run.js';
+import { freePort } from '#support/server.js';
 
 const FOLDER = new URL('../../docs/tutorials/', import.meta.url);
 const pages = readdirSync(FOLDER).filter((name) => name !== 'README.md');
-
-async function freePort() {
-  const listener = createServer().listen(0, '127.0.0.1');
-  await once(listener, 'listening');
-  const { port } = listener.address();
-  await once(listener.close(), 'close');
-  return port;
-}
 
 /** The page's "second terminal". */
 const inBackground = (command) => `cd "$top"; : > server.log; ${command} >> server.log 2>&1 &

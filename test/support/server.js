@@ -1,6 +1,8 @@
 // The real `dehub serve`, as a process of its own on a free loopback port.
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -14,6 +16,14 @@ export async function until(check, what = String(check)) {
     if (result) return result;
   }
   throw new Error(`waited in vain for ${what}`);
+}
+
+export async function freePort() {
+  const listener = createServer().listen(0, '127.0.0.1');
+  await once(listener, 'listening');
+  const { port } = listener.address();
+  await once(listener.close(), 'close');
+  return port;
 }
 
 export const basic = (password) => `Basic ${Buffer.from(`user:${password}`).toString('base64')}`;
