@@ -17,6 +17,10 @@ export class Slots {
     return this.#taken;
   }
 
+  get hasRoom(): boolean {
+    return this.#taken < this.#size;
+  }
+
   get waiting(): number {
     return this.#queue.size;
   }

@@ -2,6 +2,10 @@ import { isUtf8 } from 'node:buffer';
 
 export type Query = Record<string, string | number | undefined>;
 
+/** The pages that show a path. No repository's name starts with a dash, so `/-/` can be followed by any word. */
+const FILE_PAGES = { tree: 'tree', raw: 'raw', blame: '-/blame', history: '-/history' };
+export type FilePage = keyof typeof FILE_PAGES;
+
 const encodePath = (path: string): string => path.split('/').map(encodeURIComponent).join('/');
 
 export function withQuery(path: string, query: Query): string {
@@ -21,8 +25,8 @@ export class Links {
   }
 
   /** A URL's path must be UTF-8, so any other file is named in the query, in hex. */
-  file(page: 'tree' | 'raw', ref: string, path: Buffer = Buffer.alloc(0)): string {
-    const root = `${this.home}/${page}/${encodePath(ref)}`;
+  file(page: FilePage, ref: string, path: Buffer = Buffer.alloc(0)): string {
+    const root = `${this.home}/${FILE_PAGES[page]}/${encodePath(ref)}`;
     if (!isUtf8(path)) return withQuery(root, { bytes: path.toString('hex') });
     return path.length === 0 ? root : `${root}/${encodePath(path.toString())}`;
   }
@@ -38,6 +42,18 @@ export class Links {
 
   thread(name: string, query: Query = {}): string {
     return withQuery(`${this.home}/threads/${encodePath(name)}`, query);
+  }
+
+  compare(base: string, head: string): string {
+    return `${this.home}/-/compare/${encodePath(base)}...${encodePath(head)}`;
+  }
+
+  archive(ref: string, format: string): string {
+    return `${this.home}/-/archive/${encodePath(ref)}.${format}`;
+  }
+
+  tool(name: 'branches' | 'compare' | 'search', query: Query = {}): string {
+    return withQuery(`${this.home}/-/${name}`, query);
   }
 
   page(name: 'threads' | 'tags' | 'policy' | 'feed.atom', query: Query = {}): string {

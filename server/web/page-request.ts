@@ -2,7 +2,23 @@
 import type { HostedRepository } from '../data/repositories.js';
 import type { ProblemKind } from '../problem.js';
 
-export type PageName = 'home' | 'tree' | 'raw' | 'log' | 'commit' | 'threads' | 'thread' | 'tags' | 'policy' | 'feed';
+export type PageName =
+  | 'home'
+  | 'tree'
+  | 'raw'
+  | 'log'
+  | 'commit'
+  | 'threads'
+  | 'thread'
+  | 'tags'
+  | 'policy'
+  | 'feed'
+  | 'blame'
+  | 'history'
+  | 'compare'
+  | 'search'
+  | 'branches'
+  | 'archive';
 
 /** What every page needs to know of the server and the visitor. */
 export interface Site {
@@ -34,4 +50,17 @@ export interface RawFile {
   isText: boolean;
 }
 
-export type PageAnswer = { body: string } | { raw: RawFile } | { problem: ProblemKind; message: string };
+export const ARCHIVE_TYPES = { 'tar.gz': 'application/gzip', zip: 'application/zip' };
+export type ArchiveFormat = keyof typeof ARCHIVE_TYPES;
+
+export interface Archive {
+  commit: string;
+  format: ArchiveFormat;
+  /** Of the file, and of the one folder in it. It is safe in a header and in a path. */
+  name: string;
+  /** The folder of the repository's objects. */
+  objects: string;
+}
+
+export type PageAnswer =
+  { body: string } | { raw: RawFile } | { archive: Archive } | { problem: ProblemKind; message: string };

@@ -1,9 +1,8 @@
-import { finished } from 'node:stream/promises';
 import type { FastifyReply } from 'fastify';
-import { startGit } from '../git.js';
 import type { Hosting } from '../hosting.js';
 import { imageType } from './image-type.js';
 import type { RawFile } from './page-request.js';
+import { streamGit } from './stream-git.js';
 
 /** Text is always plain text. An SVG shows in an <img>, where it cannot run, and is a download anywhere else. */
 function headersFor({ name, size, isText }: RawFile): Record<string, string | number> {
@@ -25,20 +24,7 @@ export async function sendRaw(
   gitDir: string,
   file: RawFile,
 ): Promise<FastifyReply> {
-  await hosting.gitSlots.run(async () => {
-    const over = new AbortController();
-    const { child, ended } = startGit(['cat-file', 'blob', file.blob], {
-      env: { GIT_DIR: gitDir },
-      signal: over.signal,
-    });
-    child.stdin.end();
-    // An answer that falls short of its length must not leave the client waiting for the rest.
-    void ended.then(({ status }) => status === 0 || over.signal.aborted || reply.raw.destroy());
-    reply.headers(headersFor(file)).send(child.stdout);
-    await finished(reply.raw).catch(() => {});
-    over.abort();
-    child.stdout.destroy();
-    await ended;
-  });
+  const download = { args: ['cat-file', 'blob', file.blob], env: { GIT_DIR: gitDir }, headers: headersFor(file) };
+  await hosting.gitSlots.run(() => streamGit(reply, download));
   return reply;
 }

@@ -7,6 +7,7 @@ import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
 import { Slots } from '../slots.js';
 import { VerifierPool } from '../verifier/pool.js';
+import { sendArchive } from './archive.js';
 import { withQuery } from './links.js';
 import type { PageAnswer, PageName, PageRequest } from './page-request.js';
 import { sendRaw } from './raw.js';
@@ -26,10 +27,18 @@ const PAGES: Record<string, PageName> = {
   '/tags': 'tags',
   '/policy': 'policy',
   '/feed.atom': 'feed',
+  '/-/blame/*': 'blame',
+  '/-/history/*': 'history',
+  '/-/compare': 'compare',
+  '/-/compare/*': 'compare',
+  '/-/search': 'search',
+  '/-/branches': 'branches',
+  '/-/archive/*': 'archive',
 };
 
 const DRAWING_PROCESSES = 2;
 const PAGE_SECONDS = 30;
+const ARCHIVES_AT_ONCE = 2;
 
 /**
  * Pages are drawn in processes of their own, apart from those that verify pushes. Whatever a repository holds, the
@@ -54,6 +63,8 @@ function pageDrawer(app: FastifyInstance, hosting: Hosting): (request: PageReque
 export function repositoryPages(app: FastifyInstance, visitors: Visitors): void {
   const { hosting } = visitors;
   const draw = pageDrawer(app, hosting);
+  const busy = (): Problem => new Problem('busy', 'The server is busy with other archives. Try again soon.');
+  const archives = new Slots(ARCHIVES_AT_ONCE, hosting.settings.queueSeconds, busy);
 
   async function serve(page: PageName, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
     const params = request.params as { first: string; id?: string; '*'?: string };
@@ -64,8 +75,9 @@ export function repositoryPages(app: FastifyInstance, visitors: Visitors): void 
     const caller = await visitors.identify(request, reply);
     const name = repositoryName(request);
     const asked = await visitBy(hosting, caller, name);
-    // Whether it is private or missing, the answer is the same. A feed reader gets a 401 from `allow` instead.
-    if (caller.kind === 'anonymous' && page !== 'feed' && !may(caller, 'read', asked.repository ?? asked.otherCase)) {
+    // Whether it is private or missing, the answer is the same. A program gets a 401 from `allow` instead.
+    const isForPeople = page !== 'feed' && page !== 'archive';
+    if (caller.kind === 'anonymous' && isForPeople && !may(caller, 'read', asked.repository ?? asked.otherCase)) {
       return reply.redirect(withQuery(`${hosting.basePath}/sign-in`, { next: request.url }), 303);
     }
     const { gitDir, id, description, visibility, createdAt } = allow(asked, 'read');
@@ -80,6 +92,10 @@ export function repositoryPages(app: FastifyInstance, visitors: Visitors): void 
     });
     if ('problem' in answer) throw new Problem(answer.problem, answer.message);
     if ('raw' in answer) return sendRaw(hosting, reply, gitDir, answer.raw);
+    if ('archive' in answer) {
+      await archives.run(() => hosting.gitSlots.run(() => sendArchive(reply, answer.archive, hosting.data.staging)));
+      return reply;
+    }
     return reply.type(page === 'feed' ? 'application/atom+xml; charset=utf-8' : HTML).send(answer.body);
   }
 

@@ -5,6 +5,7 @@ import { mayCreateByPushing } from '../access/caller.js';
 import { visibleRepositories } from '../access/gate.js';
 import { problemOf, sendError } from '../errors.js';
 import type { Hosting } from '../hosting.js';
+import { lastActivity } from './last-activity.js';
 import { repositoryPages } from './repository-routes.js';
 import { signInRoutes } from './sign-in.js';
 import { ASSETS } from './style/assets.js';
@@ -55,7 +56,10 @@ export async function webRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
   app.get('/', async (request, reply) => {
     const caller = await visitors.identify(request, reply);
     const repositories = await visibleRepositories(hosting, caller);
-    return reply.type(HTML).send(repositoriesPage(visitors.site(request), repositories, mayCreateByPushing(caller)));
+    const activity = await lastActivity(hosting, repositories);
+    return reply
+      .type(HTML)
+      .send(repositoriesPage(visitors.site(request), repositories, mayCreateByPushing(caller), activity));
   });
   signInRoutes(app, visitors);
   repositoryPages(app, visitors);

@@ -5,6 +5,7 @@ import t from 'tap';
 import { buildSampleProject } from '#dist/cli/demo/sample-project.js';
 import { scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
+import { accessibilityFaults } from './accessibility.js';
 
 const executablePath = process.env.CHROMIUM ?? '/usr/bin/chromium';
 if (!existsSync(executablePath)) {
@@ -60,6 +61,71 @@ t.test('with JavaScript off, a visitor browses files, history, tags and policy',
   await follow('Policy');
   t.match(await text(), /allow\s+if the branch[\s\S]*Default 4[\s\S]*carol\s+SHA256:/);
   t.same(faults, []);
+});
+
+t.test('with JavaScript off, a visitor searches, blames, picks a tag and compares', async (t) => {
+  const { page, faults, text, follow } = await visitor(t, { javaScriptEnabled: false });
+  await page.goto('/greeter');
+  await page.getByRole('searchbox').fill('EXPORT function');
+  await follow('Search', 'button');
+  await follow('src/greet.js');
+  await follow('Blame');
+  t.match(await text('.origin'), 'alice');
+  await page.locator('.picker summary').press('Enter');
+  await follow('v1.0');
+  t.equal(new URL(page.url()).pathname, '/greeter/-/blame/v1.0/src/greet.js');
+  await follow('Branches');
+  await follow('Compare');
+  await page.getByLabel('To', { exact: true }).fill('default-name');
+  await follow('Compare', 'button');
+  await follow('Side by side');
+  t.match(await text('.split td.code.added'), 'name');
+  t.same(faults, []);
+});
+
+t.test('every page has enough contrast, fits a phone and works by keyboard', async (t) => {
+  await carol.quietly('git', 'switch', '--no-track', '-c', 'plans', 'origin/main');
+  const steps = (verb) =>
+    Array.from({ length: 24 }, (_, at) => `steps.push('${at === 12 ? verb : 'wait'}', ${at}); // Step ${at}\n`);
+  await carol.stage({
+    'PLANS.md': '# Plans\n\n- [x] Greet\n- [ ] Say goodbye\n',
+    'src/steps.js': steps('greet').join(''),
+  });
+  await carol.quietly('dehub', 'commit', '-m', 'Write down the plans');
+  await carol.stage({ 'src/steps.js': `${steps('wave').join('')}export default steps;` });
+  await carol.quietly('dehub', 'commit', '-m', 'Wave in the middle');
+  await carol.quietly('git', 'push', 'origin', 'HEAD');
+  const commit = `/greeter/commit/${(await carol.quietly('git', 'rev-parse', 'HEAD')).trim()}`;
+  const pages = {
+    repositories: '/',
+    home: '/greeter',
+    tasks: '/greeter/tree/plans/PLANS.md',
+    file: '/greeter/tree/main/src/greet.js',
+    blame: '/greeter/-/blame/plans/src/steps.js',
+    history: '/greeter/-/history/main/src',
+    commit,
+    split: `${commit}?layout=split`,
+    compare: '/greeter/-/compare/main...default-name',
+    search: '/greeter/-/search?q=greet',
+    branches: '/greeter/-/branches',
+    log: '/greeter/log/main',
+    tags: '/greeter/tags',
+    policy: '/greeter/policy',
+  };
+  const { page } = await visitor(t);
+  for (const [name, path] of Object.entries(pages)) {
+    t.equal((await page.goto(path)).status(), 200);
+    if (name === 'log') await page.locator('.picker summary').press('Enter');
+    t.same(await accessibilityFaults(page, name), [], name);
+  }
+  await page.goto('/');
+  await page.locator('h1').evaluate((heading) => heading.style.setProperty('color', '#eee'));
+  await page.locator('a.title').evaluate((link) => link.style.setProperty('outline', 'none'));
+  t.match(
+    `${await accessibilityFaults(page, 'spoilt')}`,
+    /color-contrast.*the keyboard does not/s,
+    'the checks can fail',
+  );
 });
 
 t.test("a thread goes from needing approval to ready to landed, by the page's own commands", async (t) => {

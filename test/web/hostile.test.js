@@ -52,8 +52,16 @@ const markdown = (text) =>
   markdownMarkup(text, { folder: '', address: (kind, path) => `/${kind}/${path}` }, new Allowance());
 
 t.test('markup in a file, its name, a comment and a branch name stays text on every page', async (t) => {
-  const thread = `/threads/${encodeURIComponent('<i>"x"<')}/i%3E`;
-  for (const path of ['', `/tree/main/${encodeURIComponent(MARKUP)}.txt`, `/commit/${prime}`, '/threads', thread]) {
+  const branch = `${encodeURIComponent('<i>"x"<')}/i%3E`;
+  const paths = [
+    ...['tree', '-/blame', '-/history'].map((kind) => `/${kind}/main/${encodeURIComponent(MARKUP)}.txt`),
+    `/-/search?q=${encodeURIComponent(MARKUP)}&ref=${branch}`,
+    `/-/compare/main...${branch}`,
+    `/-/compare/${encodeURIComponent(MARKUP)}`,
+    '/-/branches',
+    `/commit/${prime}?layout=split`,
+  ];
+  for (const path of ['', ...paths, '/threads', `/threads/${branch}`]) {
     const { html, text, headers } = await page(path);
     t.match(text, MARKUP, path);
     t.notMatch(html, /<(img src=x|script|i>)/);
@@ -70,6 +78,10 @@ t.test('Markdown carries no raw HTML, no link that runs, and no image from anoth
     'vbscript:x',
   ];
   for (const link of links) t.notMatch(markdown(`[a](${link}) ![b](${link}) <${link}>`), /<a|<img/, link);
+  t.match(
+    markdown(`- [ ] ${MARKUP}\n- [x] *done*\n- \\[ ] escaped\n- [x]not\n\n[ ] no item`),
+    /"To do"> &lt;img.*checked> <em>done.*<li>\[ \] escaped.*<li>\[x\]not.*<p>\[ \] no item/s,
+  );
   t.notMatch(markdown(`${MARKUP}\n\n\`\`\`"><b>\n</code><b>\n\`\`\``), /<img|<b>/);
   t.equal(
     markdown('![<b>](https://example.org/t.png)'),
@@ -129,11 +141,17 @@ t.test('binary, huge, long and non-UTF-8 files, links and submodules each get a 
   for (const [name, words] of Object.entries(expected)) t.match((await page(`/tree/main/${name}`)).text, words, name);
   const named = (await page('/tree/wide/more')).links.find((link) => link.includes('?bytes='));
   t.match((await read(server, named)).text, /more \/ caf\ufffd.* bytes /);
+  t.match((await read(server, named.replace('tree', '-/blame'))).text, / alice .* 1 bytes /);
+  t.match((await page('/-/blame/main/long.txt')).text, expected['long.txt']);
+  t.match((await page('/-/blame/main/huge.txt')).text, 'too large to show');
+  t.match((await page('/-/search?q=huge')).text, /huge\.txt Its bytes match/);
+  t.match((await page('/-/search?q=line')).text, 'line 9 And 11,990 more lines');
 });
 
 t.test('a huge raw file arrives whole, and a reader who leaves early frees its git process', async (t) => {
   const small = await startServer(t, { data: server.data, env: { DEHUB_MAX_GIT_PROCESSES: '1' } });
   await (await small.fetch('/odd/raw/main/huge.txt')).body.cancel();
+  await (await small.fetch('/odd/-/archive/main.zip')).body.cancel();
   t.equal((await small.fetch('/odd/raw/main/huge.txt', { method: 'HEAD' })).status, 200);
   t.ok(huge.equals(Buffer.from(await (await small.fetch('/odd/raw/main/huge.txt')).arrayBuffer())));
 });

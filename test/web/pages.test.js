@@ -105,6 +105,12 @@ t.test('a commit that no ref reaches has no page, however well it is signed', as
     `commit/${hidden}?thread=public/question`,
     `raw/${hidden}/a.txt`,
     `log/${hidden}`,
+    `-/blame/${hidden}/a.txt`,
+    `-/history/${hidden}/a.txt`,
+    `-/compare/main...${hidden}`,
+    `-/compare/${hidden}...main`,
+    `-/search?q=planted&ref=${hidden}`,
+    `-/archive/${hidden}.zip`,
   ])
     t.equal((await page(`/tool/${path}`)).status, 404, path);
 });

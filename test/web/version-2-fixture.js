@@ -2,7 +2,7 @@
 import { fastPerson, Project2, policyFiles2 } from '#support/project2.js';
 
 export const [alice, bob, carol, mallory] = ['alice', 'bob', 'carol', 'mallory'].map(fastPerson);
-const RULES = '  - action: allow\n    filters: [{type: approval, any_account: true, count: 1}]\n';
+export const RULES = '  - action: allow\n    filters: [{type: approval, any_account: true, count: 1}]\n';
 
 export function variedHistory() {
   const project = new Project2();

@@ -5,20 +5,26 @@ import { Refused } from '../../../lib/refusal.js';
 import { ProjectView } from '../../../lib/verify/project-view.js';
 import { Problem } from '../../problem.js';
 import { Links } from '../links.js';
-import type { PageAnswer, PageName, PageRequest, RawFile } from '../page-request.js';
+import type { Archive, PageAnswer, PageName, PageRequest, RawFile } from '../page-request.js';
 import { Allowance } from '../text/allowance.js';
+import { archiveOf } from './archive.js';
+import { blamePage } from './blame.js';
+import { branchesPage } from './branches.js';
 import { commitPage } from './commit.js';
+import { comparePage } from './compare.js';
 import type { Page } from './context.js';
 import { emptyFeed, feed } from './feed.js';
 import { emptyRepositoryPage } from './frame.js';
+import { historyPage } from './history.js';
 import { logPage } from './log.js';
 import { policyPage } from './policy.js';
+import { searchPage } from './search.js';
 import { tagsPage } from './tags.js';
 import { threadPage } from './thread.js';
 import { threadsPage } from './threads.js';
 import { rawFile, treePage } from './tree.js';
 
-const PAGES: Record<PageName, (page: Page) => Promise<string | RawFile>> = {
+const PAGES: Record<PageName, (page: Page) => Promise<string | RawFile | Archive>> = {
   home: treePage,
   tree: treePage,
   raw: rawFile,
@@ -29,14 +35,21 @@ const PAGES: Record<PageName, (page: Page) => Promise<string | RawFile>> = {
   tags: tagsPage,
   policy: policyPage,
   feed,
+  blame: blamePage,
+  history: historyPage,
+  compare: comparePage,
+  search: searchPage,
+  branches: branchesPage,
+  archive: archiveOf,
 };
 
-function draw(request: PageRequest): Promise<string | RawFile> {
+function draw(request: PageRequest): Promise<string | RawFile | Archive> {
   return withRepository(request.gitDir, async (repository) => {
     const links = new Links(request.site.basePath, request.repository.name);
     const main = await readRef(repository, MAIN_REF);
     if (main === undefined) {
-      if (request.page === 'raw') throw new Problem('not-found', 'Nothing has been pushed to this repository yet.');
+      if (request.page === 'raw' || request.page === 'archive')
+        throw new Problem('not-found', 'Nothing has been pushed to this repository yet.');
       return request.page === 'feed' ? emptyFeed(request) : emptyRepositoryPage({ request, links });
     }
     const view = await ProjectView.open(repository, main);
@@ -47,7 +60,8 @@ function draw(request: PageRequest): Promise<string | RawFile> {
 export async function answerPage(request: PageRequest): Promise<PageAnswer> {
   try {
     const drawn = await draw(request);
-    return typeof drawn === 'string' ? { body: drawn } : { raw: drawn };
+    if (typeof drawn === 'string') return { body: drawn };
+    return 'blob' in drawn ? { raw: drawn } : { archive: drawn };
   } catch (error) {
     if (error instanceof Problem) return { problem: error.kind, message: error.message };
     // An internal error may name the server's folders, so it goes to the log instead.

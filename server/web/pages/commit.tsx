@@ -18,6 +18,7 @@ import { effectCard } from './effect.js';
 import { Byline, commitLink, EntryDate, MergedInRows, RefusalNotice, titleOf, Verdict } from './entries.js';
 import { framed, RefChip } from './frame.js';
 import { OffLineNotice } from './off-line.js';
+import { outcomeNotice } from './outcome.js';
 import { findCommit, threadOf } from './revisions.js';
 
 const MOST_MERGED_IN = 100;
@@ -123,6 +124,7 @@ export async function commitPage(page: Page): Promise<string> {
           </a>
         )}
       </div>
+      {verdict?.status === 'verified' && isSigned(entry) && (await outcomeNotice(verdict, entry.signers))}
       {entry.status === 'refused' && <RefusalNotice refusal={entry.refusal} />}
       <OffLineNotice page={page} revision={{ ...revision, kept: isKept }} />
       {entry.status === 'unverified' && !isKept && (

@@ -51,8 +51,12 @@ export function Byline({ entry }: { entry: HistoryEntry }) {
   );
 }
 
+export function datingOf(entry: HistoryEntry): { date: Date | undefined; isClaimed: boolean } {
+  return { date: entry.unsigned.date, isClaimed: isSigned(entry) && entry.gitSigner !== undefined };
+}
+
 export function EntryDate({ entry }: { entry: HistoryEntry }) {
-  return <When date={entry.unsigned.date} isClaimed={isSigned(entry) && entry.gitSigner !== undefined} />;
+  return <When {...datingOf(entry)} />;
 }
 
 const DEEPEST_INDENT = 4;

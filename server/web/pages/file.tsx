@@ -6,32 +6,35 @@ import { withQuery } from '../links.js';
 import { type Content, readContent, sizeInWords } from '../text/content.js';
 import { Markdown, Source } from '../text/markup.js';
 import { type Page, placeIn } from './context.js';
-import type { Revision } from './revisions.js';
+import type { Located } from './paths.js';
 
-/** A file or a folder of some revision. */
-export interface Located {
-  revision: Revision;
-  path: Buffer;
-  mode: number;
-  id: string;
-}
-
-const MOST_LINES = 10_000;
+export const MOST_LINES = 10_000;
 const MOST_IMAGE_BYTES = 16 * 1024 * 1024;
 
-function Lines({ page, name, text }: { page: Page; name: string; text: string }) {
-  const lines = text
+/** By default one more than a page shows, if there is one. -1 is for all of them. */
+export const shownLines = (text: string, most = MOST_LINES + 1): string[] =>
+  text
     .replace(/^\ufeff/, '')
     .replace(/\r?\n$/, '')
-    .split(/\r?\n/, MOST_LINES + 1);
+    .split(/\r?\n/, most);
+
+export function FirstLinesNote() {
+  return <p class="note">These are the first {plural(MOST_LINES, 'line')}. The raw file has the rest.</p>;
+}
+
+export function NotTextNote({ content: { kind } }: { content: Content }) {
+  const reasons = { text: 'empty', binary: 'not text', 'too-large': 'too large to show here' };
+  return <p class="note">This file is {reasons[kind]}.</p>;
+}
+
+function Lines({ page, name, text }: { page: Page; name: string; text: string }) {
+  const lines = shownLines(text);
   return (
     <>
-      <div class="scroll">
+      <div class="scroll" tabindex={0}>
         <Source text={lines.slice(0, MOST_LINES).join('\n')} name={name} allowance={page.allowance} />
       </div>
-      {lines.length > MOST_LINES && (
-        <p class="note">These are the first {plural(MOST_LINES, 'line')}. The raw file has the rest.</p>
-      )}
+      {lines.length > MOST_LINES && <FirstLinesNote />}
     </>
   );
 }
@@ -39,13 +42,11 @@ function Lines({ page, name, text }: { page: Page; name: string; text: string })
 function Body({ page, at, content, rendered }: { page: Page; at: Located; content: Content; rendered: boolean }) {
   const names = at.path.toString().split('/');
   const name = names.pop() ?? '';
-  if (content.size === 0) return <p class="note">This file is empty.</p>;
+  if (content.size === 0) return <NotTextNote content={content} />;
   if (rendered && imageType(name) && content.size <= MOST_IMAGE_BYTES) {
     return <img class="picture" src={page.links.file('raw', at.revision.ref, at.path)} alt={name} />;
   }
-  if (content.kind !== 'text') {
-    return <p class="note">This file is {content.kind === 'binary' ? 'not text' : 'too large to show here'}.</p>;
-  }
+  if (content.kind !== 'text') return <NotTextNote content={content} />;
   if (!rendered) return <Lines page={page} name={name} text={content.text} />;
   const place = placeIn(page, at.revision.ref, names.join('/'));
   return <Markdown text={content.text} place={place} allowance={page.allowance} />;
@@ -81,6 +82,7 @@ export async function fileCard(page: Page, at: Located): Promise<VNode> {
           {canRender && content.kind === 'text' && (
             <a href={rendered ? withQuery(own, { view: 'source' }) : own}>{rendered ? 'Source' : 'Preview'}</a>
           )}
+          {content.kind === 'text' && <a href={links.file('blame', revision.ref, path)}>Blame</a>}
           <a href={links.file('raw', revision.ref, path)}>Raw</a>
         </span>
       </header>

@@ -10,7 +10,7 @@ import { Visibility } from '../views/repositories.js';
 import type { Page } from './context.js';
 import type { Revision } from './revisions.js';
 
-type Section = 'Files' | 'Threads' | 'History' | 'Tags' | 'Policy';
+type Section = 'Files' | 'Threads' | 'History' | 'Branches' | 'Tags' | 'Policy';
 type Framed = Pick<Page, 'request' | 'links'>;
 
 export const cloneUrl = ({ site, repository }: PageRequest): string => `${site.publicUrl}/${repository.name}.git`;
@@ -26,6 +26,7 @@ export function framed(
     { label: 'Files', icon: 'file', href: links.home },
     { label: 'Threads', icon: 'comment', href: links.page('threads') },
     { label: 'History', icon: 'clock', href: links.log(MAIN) },
+    { label: 'Branches', icon: 'branch', href: links.tool('branches') },
     { label: 'Tags', icon: 'tag', href: links.page('tags') },
     { label: 'Policy', icon: 'shield', href: links.page('policy') },
   ] as const;

@@ -1,20 +1,20 @@
 import { type HistoryEntry, readHistoryEntry } from '../../../lib/review/history.js';
-import { plural, quoted } from '../../../lib/text.js';
+import { plural } from '../../../lib/text.js';
 import { Problem } from '../../problem.js';
 import { Pager } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';
 import { EntryRow } from './entries.js';
-import { framed, RefChip } from './frame.js';
+import { framed } from './frame.js';
 import { OffLineNotice } from './off-line.js';
-import { splitRevision } from './revisions.js';
+import { refPicker } from './picker.js';
+import { findRevision } from './revisions.js';
 
 const PAGE_SIZE = 30;
 const MOST_MERGED_IN = 5;
 
 export async function logPage(page: Page): Promise<string> {
   const { view, links, request } = page;
-  const { revision, path } = await splitRevision(page);
-  if (path) throw new Problem('not-found', `There is no branch, tag or commit ${quoted(request.rest)}.`);
+  const revision = await findRevision(page, request.rest);
   const number = numberIn(page, 'page', 1);
   const { commits, total } = await view.log(revision.commit, (number - 1) * PAGE_SIZE, PAGE_SIZE);
   if (commits.length === 0) throw new Problem('not-found', `This history has only ${plural(total, 'commit')}.`);
@@ -27,7 +27,7 @@ export async function logPage(page: Page): Promise<string> {
     <>
       <div class="heading">
         <h1>History</h1>
-        <RefChip revision={revision} />
+        {await refPicker(page, revision, (ref) => links.log(ref))}
         <span class="muted">{plural(total, 'commit')}</span>
       </div>
       <OffLineNotice page={page} revision={revision} />

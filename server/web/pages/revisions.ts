@@ -106,9 +106,12 @@ export async function findCommit(page: Page, digits: string): Promise<Revision |
  * Splits REF/PATH, where a ref's name may hold slashes too. A tag of any length comes before a branch, or a thread
  * `release` with a folder `1.0` could serve its own files at the addresses of the tag `release/1.0`.
  */
-export async function splitRevision(page: Page): Promise<{ revision: Revision; path: string }> {
-  const { repository, view, request } = page;
-  const parts = (request.rest || MAIN).split('/');
+export async function splitRevision(
+  page: Page,
+  rest = page.request.rest,
+): Promise<{ revision: Revision; path: string }> {
+  const { repository, view } = page;
+  const parts = (rest || MAIN).split('/');
   const found = (revision: Revision, used: number) => ({ revision, path: parts.slice(used).join('/') });
   const [first = ''] = parts;
   if (first === MAIN) return found({ ref: MAIN, kind: 'branch', commit: view.mainTip, branch: MAIN }, 1);
@@ -135,7 +138,14 @@ export async function splitRevision(page: Page): Promise<{ revision: Revision; p
   }
   const byId = await findCommit(page, first);
   if (byId) return found(byId, 1);
-  throw new Problem('not-found', `No branch, tag or commit of this repository begins ${quoted(request.rest)}.`);
+  throw new Problem('not-found', `No branch, tag or commit of this repository begins ${quoted(rest)}.`);
+}
+
+/** A REF that no PATH follows. */
+export async function findRevision(page: Page, ref: string): Promise<Revision> {
+  const { revision, path } = await splitRevision(page, ref);
+  if (path) throw new Problem('not-found', `There is no branch, tag or commit ${quoted(ref)}.`);
+  return revision;
 }
 
 /** For an address. */

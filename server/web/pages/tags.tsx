@@ -6,6 +6,7 @@ import { shorten, shortId } from '../../../lib/text.js';
 import { Markdown } from '../text/markup.js';
 import { Icon } from '../views/icons.js';
 import { Commands, Empty, Pager, People, When } from '../views/parts.js';
+import { ArchiveLinks } from './archive.js';
 import { numberIn, type Page, placeIn } from './context.js';
 import { RefusalNotice, Verdict } from './entries.js';
 import { framed, RefChip } from './frame.js';
@@ -45,7 +46,8 @@ async function tagCard(page: Page, name: string, id: string): Promise<VNode> {
             )}
           </span>
         )}
-        <span class="end">
+        <span class="end actions">
+          <ArchiveLinks page={page} of={name} />
           <Verdict status={verdict.status} />
         </span>
       </header>

@@ -3,31 +3,25 @@ import type { VNode } from 'preact';
 import { MAIN } from '../../../lib/git/refs.js';
 import { MODE, type Tree } from '../../../lib/git/tree.js';
 import { readHistoryEntry } from '../../../lib/review/history.js';
-import { plural, printable, quoted } from '../../../lib/text.js';
+import { plural, printable } from '../../../lib/text.js';
 import { Problem } from '../../problem.js';
 import { withQuery } from '../links.js';
 import type { RawFile } from '../page-request.js';
 import { readContent } from '../text/content.js';
 import { Icon } from '../views/icons.js';
-import { Commands, Pager, People } from '../views/parts.js';
+import { Commands, Pager, People, When } from '../views/parts.js';
+import { ArchiveLinks } from './archive.js';
 import { numberIn, type Page } from './context.js';
 import { EntryRow } from './entries.js';
-import { fileCard, type Located } from './file.js';
-import { cloneUrl, framed, RefChip } from './frame.js';
-import { OffLineNotice } from './off-line.js';
-import { splitRevision } from './revisions.js';
+import { fileCard } from './file.js';
+import { cloneUrl, framed } from './frame.js';
+import { type LastChange, lastChanges } from './last-changes.js';
+import { pathHeading } from './path-heading.js';
+import { type Located, locate } from './paths.js';
+import { type Revision, threadOf } from './revisions.js';
+import { SearchForm } from './search.js';
 
 const PAGE_SIZE = 1000;
-
-async function locate(page: Page): Promise<Located> {
-  const { repository, request } = page;
-  const { revision, path: written } = await splitRevision(page);
-  const path = request.query.bytes === undefined ? Buffer.from(written) : Buffer.from(request.query.bytes, 'hex');
-  const { tree } = await repository.commit(revision.commit);
-  const entry = path.length === 0 ? { mode: MODE.folder, id: tree } : await repository.entry(tree, path);
-  if (!entry) throw new Problem('not-found', `${quoted(revision.ref)} has nothing at ${quoted(path.toString())}.`);
-  return { revision, path, ...entry };
-}
 
 export async function rawFile(page: Page): Promise<RawFile> {
   const { path, mode, id } = await locate(page);
@@ -43,40 +37,24 @@ function childrenOf({ revision, path }: Located, tree: Tree, entries: Tree['entr
   });
 }
 
-function Crumbs({ page, at: { revision, path } }: { page: Page; at: Located }) {
-  const names = path.length === 0 ? [] : path.toString('latin1').split('/');
-  const upTo = (count: number): Buffer => Buffer.from(names.slice(0, count).join('/'), 'latin1');
-  const labels = [
-    page.request.repository.name,
-    ...names.map((name) => printable(Buffer.from(name, 'latin1').toString())),
-  ];
-  return (
-    <h1 class="path">
-      {labels.map((label, at) =>
-        at === names.length ? (
-          <bdi>{label}</bdi>
-        ) : (
-          <>
-            <a href={page.links.file('tree', revision.ref, upTo(at))}>
-              <bdi>{label}</bdi>
-            </a>
-            <span class="muted"> / </span>
-          </>
-        ),
-      )}
-    </h1>
-  );
-}
-
-function Child({ page, child: { revision, path, mode } }: { page: Page; child: Located }) {
+function Child({ page, child: { revision, path, mode }, last }: { page: Page; child: Located; last?: LastChange }) {
   return (
     <li>
-      <a href={page.links.file('tree', revision.ref, path)}>
+      <a class="name" href={page.links.file('tree', revision.ref, path)}>
         <Icon
           name={mode === MODE.folder ? 'folder' : mode === MODE.link || mode === MODE.submodule ? 'link' : 'file'}
         />
         <bdi>{printable(path.toString().split('/').pop() ?? '')}</bdi>
       </a>
+      {last && (
+        <>
+          <a class="last" href={page.links.commit(last.id, threadOf(revision))}>
+            {!last.isVerified && <em>Unverified: </em>}
+            <bdi>{last.title}</bdi>
+          </a>
+          <When date={last.date} isClaimed={last.isClaimed} />
+        </>
+      )}
     </li>
   );
 }
@@ -86,7 +64,10 @@ async function folderCards(page: Page, folder: Located): Promise<VNode> {
   const tree = await page.repository.tree(folder.id);
   const sorted = tree.entries.toSorted((left, right) => +(right.mode === MODE.folder) - +(left.mode === MODE.folder));
   const number = numberIn(page, 'page', 1);
-  const children = childrenOf(folder, tree, sorted.slice((number - 1) * PAGE_SIZE, number * PAGE_SIZE));
+  const listed = sorted.slice((number - 1) * PAGE_SIZE, number * PAGE_SIZE);
+  const children = childrenOf(folder, tree, listed);
+  const names = listed.map((entry) => tree.name(entry));
+  const changes = await lastChanges(page, folder, names);
   const files = tree.entries.filter(({ mode }) => mode === MODE.file || mode === MODE.executable);
   const [readme] = [/^readme\.(md|markdown)$/i, /^readme(\.(txt|rst))?$/i].flatMap((name) =>
     childrenOf(
@@ -106,8 +87,8 @@ async function folderCards(page: Page, folder: Located): Promise<VNode> {
           </ul>
         ))}
         <ul class="files">
-          {children.map((child) => (
-            <Child page={page} child={child} />
+          {children.map((child, at) => (
+            <Child page={page} child={child} last={changes.get(names[at] as string)} />
           ))}
         </ul>
       </div>
@@ -122,10 +103,14 @@ async function folderCards(page: Page, folder: Located): Promise<VNode> {
   );
 }
 
-async function about({ request, view, links }: Page): Promise<VNode> {
+async function about(page: Page, revision: Revision): Promise<VNode> {
+  const { request, view, links } = page;
   const accounts = [...(await view.policy()).accounts.values()];
   return (
     <aside>
+      <section>
+        <SearchForm page={page} revision={revision} />
+      </section>
       {request.repository.description && (
         <section>
           <h2>About</h2>
@@ -135,6 +120,10 @@ async function about({ request, view, links }: Page): Promise<VNode> {
       <section>
         <h2>Clone</h2>
         <Commands lines={[`dehub clone ${cloneUrl(request)}`]} />
+        <p class="actions">
+          <span class="muted">Only the files:</span>
+          <ArchiveLinks page={page} of={revision.ref} />
+        </p>
       </section>
       <section>
         <h2>Prime commit</h2>
@@ -158,23 +147,17 @@ export async function treePage(page: Page): Promise<string> {
   const at = await locate(page);
   const { revision, path, mode } = at;
   const { total } = await page.view.log(revision.commit, 0, 0);
-  const isThread = revision.kind !== 'tag' && revision.branch !== MAIN && !revision.kept && !revision.merge;
+  const history =
+    path.length === 0 ? (
+      <a href={page.links.log(revision.ref)}>{plural(total, 'commit')}</a>
+    ) : (
+      <a href={page.links.file('history', revision.ref, path)}>
+        History of this {mode === MODE.folder ? 'folder' : 'file'}
+      </a>
+    );
   const content = (
     <div>
-      <div class="heading">
-        <Crumbs page={page} at={at} />
-        <RefChip revision={revision} />
-        <a class="end" href={page.links.log(revision.ref)}>
-          {plural(total, 'commit')}
-        </a>
-      </div>
-      <OffLineNotice page={page} revision={revision} />
-      {isThread && (
-        <p class="notice waiting">
-          These are the files of the thread <a href={page.links.thread(revision.branch)}>{revision.branch}</a>, not
-          those of {MAIN}.
-        </p>
-      )}
+      {await pathHeading(page, 'tree', at, history)}
       {await (mode === MODE.folder ? folderCards(page, at) : fileCard(page, at))}
     </div>
   );
@@ -185,7 +168,7 @@ export async function treePage(page: Page): Promise<string> {
     revision.ref === MAIN ? '' : revision.ref,
     <div class="columns">
       {content}
-      {await about(page)}
+      {await about(page, revision)}
     </div>,
   );
 }

@@ -94,7 +94,7 @@ input[type=password] {
   .wide { padding-inline: 14px; }
   main.wide { padding-top: 18px; }
   h1 { font-size: 19px; }
-  .tabs { justify-content: space-between; gap: 12px; }
+  .tabs { justify-content: space-between; gap: 6px; font-size: 13.5px; }
   .tabs .icon, .visitor .muted { display: none; }
 }
 `;

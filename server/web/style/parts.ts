@@ -44,8 +44,12 @@ a.title:hover { color: var(--accent); }
 .row .meta { margin-top: 3px; }
 .latest { background: var(--sunken); border-bottom: 1px solid var(--line); }
 .files li + li { border-top: 1px solid var(--line); }
-.files a { display: flex; align-items: center; gap: 10px; padding: 7px 16px; color: var(--ink); outline-offset: -2px; }
-.files a:hover { background: var(--sunken); text-decoration: none; }
+.files li { display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 1.2fr) 160px; align-items: center; gap: 16px; padding-inline: 16px; }
+.files li:hover { background: var(--sunken); }
+.files .name { display: flex; align-items: center; gap: 10px; padding-block: 7px; color: var(--ink); }
+.files .last, .files time { color: var(--muted); font-size: 13.5px; white-space: nowrap; }
+.files .last { overflow: hidden; text-overflow: ellipsis; }
+.files time { font-size: 12.5px; text-align: right; }
 .files .icon { color: var(--muted); }
 .files .icon-folder { color: var(--accent); fill: currentColor; fill-opacity: .18; }
 .facts { display: grid; grid-template-columns: fit-content(30%) minmax(0, 1fr); gap: 12px 28px; margin: 0; padding: 16px; font-size: 14px; }
@@ -84,6 +88,30 @@ a.title:hover { color: var(--accent); }
 .switch a { padding: 3px 12px; border-radius: 6px; color: var(--muted); font-size: 14px; white-space: nowrap; outline-offset: -2px; }
 .switch a:hover { color: var(--ink); text-decoration: none; }
 .switch a[aria-current] { background: var(--card); box-shadow: 0 0 0 1px var(--line); color: var(--ink); font-weight: 600; }
+.picker { position: relative; }
+.picker summary { list-style: none; cursor: pointer; }
+.picker summary::-webkit-details-marker { display: none; }
+.picker .chip::after { content: "▾"; margin-left: 4px; color: var(--muted); }
+.menu {
+  position: absolute; z-index: 1; width: 280px; max-height: 70vh; margin-top: 6px; padding: 6px; overflow-y: auto;
+  border: 1px solid var(--line); border-radius: 10px; background: var(--card); box-shadow: 0 8px 24px #0003; font-size: 14px;
+}
+.menu .spread { padding: 6px 10px; font-size: 13px; }
+.menu ul + .spread { margin-top: 6px; border-top: 1px solid var(--line); }
+.menu li a { display: block; padding: 5px 10px; border-radius: 6px; color: var(--ink); outline-offset: -2px; }
+.menu li a:hover, .menu [aria-current] { background: var(--sunken); text-decoration: none; }
+.menu [aria-current] { font-weight: 600; }
+search { display: block; }
+.ask { display: flex; flex-wrap: wrap; align-items: center; gap: 8px 12px; max-width: 760px; margin-bottom: 16px; }
+aside .ask { margin: 0; }
+.ask label { display: flex; flex: 1 1 240px; align-items: center; gap: 8px; margin: 0; white-space: nowrap; }
+.ask input {
+  flex: 1; width: 0; padding: 5px 10px; border: 1px solid var(--muted); border-radius: 7px;
+  background: var(--card); color: inherit; font: 14px/1.5 var(--sans);
+}
+.ask input::placeholder { color: var(--muted); }
+.branch > a { font-size: 13.5px; white-space: nowrap; }
+.card > header .muted a { text-decoration: underline; }
 .pager { display: flex; justify-content: center; gap: 12px; margin-bottom: 16px; }
 
 .event { position: relative; padding: 0 0 16px 44px; }
@@ -103,6 +131,14 @@ a.title:hover { color: var(--accent); }
 .stale .icon { color: var(--waiting); }
 
 @media (max-width: 560px) {
+  .files li { grid-template-columns: minmax(0, 1fr) minmax(0, 1fr); gap: 10px; padding-inline: 12px; }
+  .files time { display: none; }
+  .heading { position: relative; }
+  .picker { position: static; }
+  .menu { left: 0; width: 100%; }
+  .ask input { font-size: 16px; }
+  .branch { flex-wrap: wrap; justify-content: space-between; gap: 6px; }
+  .branch .grow { flex-basis: 100%; }
   .switch { width: 100%; margin-top: 6px; }
   .switch a { flex: 1 1 auto; padding-inline: 6px; text-align: center; }
   .facts { grid-template-columns: minmax(0, 1fr); gap: 2px; }

@@ -11,6 +11,8 @@ export const TEXT = `
 .prose :is(p, ul, ol, pre, table, blockquote) { margin-bottom: 12px; }
 .prose ul { padding-left: 24px; list-style: disc; }
 .prose ol { padding-left: 24px; list-style: decimal; }
+.prose ul > .task { list-style: none; }
+.prose ul > .task input { margin: 0 3px 0 -20px; vertical-align: -1px; }
 .prose a { text-decoration: underline; text-underline-offset: 2px; }
 .prose img, .picture { max-width: 100%; }
 .picture { display: block; margin: 24px auto; }
@@ -34,7 +36,15 @@ export const TEXT = `
 .lines .sign { width: 1%; min-width: 20px; text-align: center; user-select: none; }
 .lines .code { padding-right: 12px; white-space: pre-wrap; }
 .source .code { padding-left: 12px; white-space: pre; }
-.source tr:target { background: var(--waiting-back); }
+.found .code, .blamed .code { padding-left: 8px; }
+.found { margin-block: 8px; }
+.found mark { color: var(--ink); outline: 1px solid var(--waiting); }
+.blamed { display: grid; grid-template-columns: 300px minmax(0, 1fr); align-items: start; }
+.blamed + .blamed { border-top: 1px solid var(--line); }
+.blamed .lines { margin-block: 4px; }
+.origin { align-self: stretch; padding: 4px 16px; border-right: 1px solid var(--line); font-size: 13.5px; }
+.origin .meta { gap: 0 8px; font-size: 12.5px; }
+.source tr:target, .blamed tr:target { background: var(--waiting-back); }
 .added { background: var(--added); }
 .removed { background: var(--removed); }
 mark { border-radius: 2px; background: var(--waiting-back); color: inherit; }
@@ -67,6 +77,10 @@ mark { border-radius: 2px; background: var(--waiting-back); color: inherit; }
 .hljs-deletion { color: var(--bad); }
 .hljs-subst { color: var(--ink); }
 
+@media (max-width: 860px) {
+  .blamed { grid-template-columns: minmax(0, 1fr); }
+  .origin { padding-inline: 12px; border: 0; background: var(--sunken); }
+}
 @media (max-width: 560px) {
   .prose { padding: 16px; }
   .lines { font-size: 12px; }

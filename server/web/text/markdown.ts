@@ -66,10 +66,24 @@ function anchorOf(heading: Token | undefined, taken: Map<string, number>): strin
   return `${ANCHOR_PREFIX}${slug}${count > 0 ? `-${count}` : ''}`;
 }
 
+/** `[ ]` or `[x]` at the start of a list's item becomes a box. */
+function drawTask(item: Token, [paragraph, inline]: Token[]): void {
+  const [first] = inline?.children ?? [];
+  // The source is asked too, where a bracket that was escaped still has its backslash.
+  const [mark] = /^\[[ xX]\](?= )/.exec(inline?.content ?? '') ?? [];
+  if (paragraph?.type !== 'paragraph_open' || !mark || first?.type !== 'text' || !first.content.startsWith(mark))
+    return;
+  const state = mark === '[ ]' ? 'aria-label="To do"' : 'aria-label="Done" checked';
+  item.attrSet('class', 'task');
+  first.type = 'html_inline';
+  first.content = `<input type="checkbox" disabled ${state}>${markdown.utils.escapeHtml(first.content.slice(3))}`;
+}
+
 function render(text: string, place: Place): string {
   const tokens = markdown.parse(text, {});
   const anchors = new Map<string, number>();
   for (const [at, token] of tokens.entries()) {
+    if (token.type === 'list_item_open') drawTask(token, tokens.slice(at + 1, at + 3));
     if (token.children) placeInline(token.children, place);
     if (token.type === 'heading_open' && !place.isMessage) token.attrSet('id', anchorOf(tokens[at + 1], anchors));
     // A table cell's alignment comes as a style, which the content security policy would block.

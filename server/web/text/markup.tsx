@@ -19,19 +19,26 @@ export function Verbatim({ text }: { text: string }) {
   return <pre class="as-written" {...asMarkup(markUnseen(plainMarkup(text.replaceAll('\r\n', '\n'))))} />;
 }
 
+/** `of` is the page that has the whole file, if this is not it. */
+export function SourceRow({ number, markup, of }: { number: number; markup: string; of?: string }) {
+  return (
+    <tr id={of ? undefined : `L${number}`}>
+      <td class="number">
+        <a href={`${of ?? ''}#L${number}`} tabindex={of ? undefined : -1}>
+          {number}
+        </a>
+      </td>
+      <CodeCell markup={markup} />
+    </tr>
+  );
+}
+
 export function Source({ text, name, allowance }: { text: string; name: string; allowance: Allowance }) {
   return (
     <table class="lines source">
       <tbody>
         {sourceLines(text, name, allowance).map((markup, at) => (
-          <tr id={`L${at + 1}`}>
-            <td class="number">
-              <a href={`#L${at + 1}`} tabindex={-1}>
-                {at + 1}
-              </a>
-            </td>
-            <CodeCell markup={markup} />
-          </tr>
+          <SourceRow number={at + 1} markup={markup} />
         ))}
       </tbody>
     </table>

@@ -6,7 +6,7 @@ import { Icon, type IconName } from './icons.js';
 
 export type Tone = 'good' | 'waiting' | 'bad' | 'info' | 'done' | 'plain';
 
-const DAY = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeZone: 'UTC' });
+const MOMENT = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'short', timeZone: 'UTC' });
 const MOST_PEOPLE = 8;
 
 export function Badge({ tone, icon, children }: { tone: Tone; icon?: IconName; children: ComponentChildren }) {
@@ -43,7 +43,7 @@ export function When({ date, isClaimed }: { date: Date | undefined; isClaimed?: 
       datetime={date.toISOString()}
       title={`${date.toISOString()} (${isClaimed ? "the signer's claim" : 'not signed'})`}
     >
-      {DAY.format(date)}
+      {MOMENT.format(date)} UTC
     </time>
   );
 }

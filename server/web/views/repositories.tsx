@@ -1,6 +1,6 @@
 import type { ShownRepository, Site } from '../page-request.js';
 import { renderPage } from './layout.js';
-import { Badge, Commands, Empty } from './parts.js';
+import { Badge, Commands, Empty, When } from './parts.js';
 
 export function Visibility({ repository }: { repository: ShownRepository }) {
   const isPrivate = repository.visibility === 'private';
@@ -27,7 +27,12 @@ function FirstPush({ site, mayCreate }: { site: Site; mayCreate: boolean }) {
   );
 }
 
-export function repositoriesPage(site: Site, repositories: readonly ShownRepository[], mayCreate: boolean): string {
+export function repositoriesPage(
+  site: Site,
+  repositories: readonly ShownRepository[],
+  mayCreate: boolean,
+  activity: ReadonlyMap<string, Date | undefined>,
+): string {
   return renderPage(
     { site, title: 'Repositories' },
     <>
@@ -43,6 +48,13 @@ export function repositoriesPage(site: Site, repositories: readonly ShownReposit
               <Visibility repository={repository} />
             </div>
             <p class="muted">{repository.description || 'No description.'}</p>
+            {activity.get(repository.id) && (
+              <p class="meta">
+                <span>
+                  Last activity <When date={activity.get(repository.id)} />
+                </span>
+              </p>
+            )}
           </li>
         ))}
       </ul>
