@@ -1,11 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { DehubError, UsageError } from '../../lib/errors.js';
+import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
-import { addressesOf, chooseRemote, remoteNames } from '../../lib/git/remotes.js';
 import { MAX_LOGIN_SECONDS } from '../../lib/login/statement.js';
-import { bareWebUrl, loginUrl } from '../../lib/login/url.js';
 import { plural, printableLines } from '../../lib/text.js';
 import { explainFailure, logIn } from '../login/log-in.js';
+import { loginTarget } from '../login/target.js';
 import { withCloneIfAny } from '../open-clone.js';
 
 interface Options {
@@ -23,26 +22,8 @@ function minutes(value: string): number {
   );
 }
 
-async function repositoryUrl(target: string | undefined, clone: Clone | undefined): Promise<string> {
-  const isRemote = clone && !target?.includes('://');
-  const addresses = isRemote ? await addressesOf(clone, await chooseRemote(clone, target)) : [target ?? ''];
-  const url = addresses.map(bareWebUrl).find(Boolean);
-  if (url && new URL(url).pathname !== '/') return url;
-  throw new UsageError(
-    'bad-argument',
-    'A login is for one repository. Give its address, such as https://git.example.org/project.git.',
-  );
-}
-
-async function hasRemoteAt(clone: Clone, url: string): Promise<boolean> {
-  const addresses = await Promise.all((await remoteNames(clone)).map((remote) => addressesOf(clone, remote)));
-  return addresses.flat().some((address) => loginUrl(address) === loginUrl(url));
-}
-
 async function printLogin(target: string | undefined, options: Options, here: Clone | undefined): Promise<void> {
-  const url = await repositoryUrl(target, here);
-  // A key that is named is the one to use, whatever this clone's config lists.
-  const clone = here && !options.key && (await hasRemoteAt(here, url)) ? here : undefined;
+  const { url, clone } = await loginTarget(target, options.key, here);
   const result = await logIn({
     url,
     clone,

@@ -11,10 +11,12 @@ import { writeWhole } from '../../lib/write-whole.js';
 const MARGIN_SECONDS = 10 * 60;
 
 /** Not in the repository, which people copy and publish. The runtime folder is in memory, and goes at logout. */
-function cacheFolder(): string {
+export function privateFolder(name: string): string {
   const { env } = process;
-  return join(env.XDG_RUNTIME_DIR || env.XDG_CACHE_HOME || join(homeOf(env), '.cache'), 'dehub', 'logins');
+  return join(env.XDG_RUNTIME_DIR || env.XDG_CACHE_HOME || join(homeOf(env), '.cache'), 'dehub', name);
 }
+
+const cacheFolder = (): string => privateFolder('logins');
 
 function fileOf(context: unknown): string {
   return join(cacheFolder(), sha256Of(JSON.stringify(context)));

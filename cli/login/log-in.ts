@@ -1,7 +1,7 @@
 // Finds the key that a server takes, and makes a login with it.
 import { type Clone, mainsAmong } from '../../lib/git/clone.js';
 import type { LoginChoice } from '../../lib/login/configure.js';
-import { makeLogin, nowInSeconds } from '../../lib/login/statement.js';
+import { makeLogin, nowInSeconds, type Purpose } from '../../lib/login/statement.js';
 import { loginUrl } from '../../lib/login/url.js';
 import type { Policy } from '../../lib/policy/types.js';
 import { messageOf } from '../../lib/refusal.js';
@@ -11,7 +11,7 @@ import { findSigningKeys, selectSigningKey } from '../../lib/signing/signing-key
 import type { SigningKey, SigningSettings } from '../../lib/signing/types.js';
 import { quoted } from '../../lib/text.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
-import { GUEST, probe } from './probe.js';
+import { GUEST, type Probe, probe } from './probe.js';
 
 export interface LoginRequest extends LoginChoice {
   /** As git would fetch from it. */
@@ -21,6 +21,8 @@ export interface LoginRequest extends LoginChoice {
   seconds: number;
   /** Someone whom the server does not know may go in as a guest. */
   orGuest: boolean;
+  /** Something else than a login is signed, and `present` hands it to the server. */
+  instead?: { purpose: Purpose; present(url: string, signed: string): Promise<Probe> };
 }
 
 export type LoginResult =
@@ -86,12 +88,16 @@ export async function logIn(request: LoginRequest): Promise<LoginResult> {
   if (candidates.length === 0) reasons.push('No key was found in gpg, ssh-agent or ~/.ssh. Name one with --key.');
   for (const { key, account } of candidates.slice(0, MAX_KEYS_TRIED)) {
     try {
-      const password = await makeLogin(key, {
-        url: loginUrl(url) ?? url,
-        account,
-        expires: nowInSeconds() + request.seconds,
-      });
-      const answer = await probe(url, password);
+      const password = await makeLogin(
+        key,
+        {
+          url: loginUrl(url) ?? url,
+          account,
+          expires: nowInSeconds() + request.seconds,
+        },
+        request.instead?.purpose,
+      );
+      const answer = await (request.instead?.present ?? probe)(url, password);
       if (answer.outcome === 'accepted') return { kind: 'login', password, account, key };
       if (answer.outcome === 'unknown') return { kind: 'login', password, account, key, doubt: answer.reason };
       reasons.push(`${key.label}: ${answer.reason}`);

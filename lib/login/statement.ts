@@ -1,4 +1,5 @@
 // A login is a password that an account makes for itself: a signed statement of where it may be used, and until when.
+import { randomBytes } from 'node:crypto';
 import type { Account } from '../policy/types.js';
 import type { SigningKey } from '../signing/types.js';
 
@@ -11,10 +12,16 @@ export interface Statement {
   key: string;
   /** Seconds since 1970. */
   expires: number;
+  /** Makes each request for a browser's session a different text, since a server takes it once. No login has one. */
+  nonce?: string;
 }
+
+/** `browse` asks for a browser's session. It is part of what is signed, so neither can pass for the other. */
+export type Purpose = 'login' | 'browse';
 
 /** A password in the shape of a login. Nothing about it has been checked. */
 export interface Login extends Statement {
+  purpose: Purpose;
   signed: Buffer;
   signature: Buffer;
 }
@@ -22,38 +29,51 @@ export interface Login extends Statement {
 /** The longest that we ask for is half of what a server takes, so two clocks need not agree closely. */
 export const MAX_LOGIN_SECONDS = 24 * 3600;
 
+/** The same for a request for a session, which is sent as soon as it is signed. */
+export const MAX_BROWSE_SECONDS = 20 * 60;
+
 // What is signed starts with this text and is longer than 33 bytes, so it can never pass for a fingerprint.
-const PREFIX = 'dehub-login-v1.';
-const SSH_NAMESPACE = 'dehub-login';
+const prefixOf = (purpose: Purpose): string => `dehub-${purpose}-v1.`;
+const namespaceOf = (purpose: Purpose): string => `dehub-${purpose}`;
 const MAX_PASSWORD_LENGTH = 8192;
 
 export const nowInSeconds = (): number => Math.floor(Date.now() / 1000);
 
-export async function makeLogin(key: SigningKey, { url, account, expires }: Omit<Statement, 'key'>): Promise<string> {
-  const statement: Statement = { url, account, key: key.id, expires };
-  const signed = `${PREFIX}${Buffer.from(JSON.stringify(statement)).toString('base64url')}`;
-  const { body } = await key.sign(Buffer.from(signed), SSH_NAMESPACE);
+export async function makeLogin(
+  key: SigningKey,
+  { url, account, expires }: Omit<Statement, 'key' | 'nonce'>,
+  purpose: Purpose = 'login',
+): Promise<string> {
+  const nonce = purpose === 'browse' ? randomBytes(16).toString('base64url') : undefined;
+  const statement: Statement = { url, account, key: key.id, expires, nonce };
+  const signed = `${prefixOf(purpose)}${Buffer.from(JSON.stringify(statement)).toString('base64url')}`;
+  const { body } = await key.sign(Buffer.from(signed), namespaceOf(purpose));
   return `${signed}.${body.toString('base64url')}`;
 }
 
-export function readLogin(password: string): Login | undefined {
-  if (!password.startsWith(PREFIX) || password.length > MAX_PASSWORD_LENGTH) return undefined;
-  const [, statement, signature] = /^([\w-]+)\.([\w-]+)$/.exec(password.slice(PREFIX.length)) ?? [];
+export function readLogin(password: string, purpose: Purpose = 'login'): Login | undefined {
+  const prefix = prefixOf(purpose);
+  if (!password.startsWith(prefix) || password.length > MAX_PASSWORD_LENGTH) return undefined;
+  const [, statement, signature] = /^([\w-]+)\.([\w-]+)$/.exec(password.slice(prefix.length)) ?? [];
   if (!statement || !signature) return undefined;
   try {
-    const { url, account, key, expires, ...others } = JSON.parse(Buffer.from(statement, 'base64url').toString());
+    const { url, account, key, expires, nonce, ...others } = JSON.parse(Buffer.from(statement, 'base64url').toString());
     if (typeof url !== 'string' || typeof key !== 'string' || !Number.isSafeInteger(expires)) return undefined;
     // A field from a later version may narrow the login, so it cannot be ignored.
     if ((account !== undefined && typeof account !== 'string') || Object.keys(others).length > 0) return undefined;
-    const signed = Buffer.from(`${PREFIX}${statement}`);
-    return { url, account, key, expires, signed, signature: Buffer.from(signature, 'base64url') };
+    if (typeof nonce !== (purpose === 'browse' ? 'string' : 'undefined')) return undefined;
+    const signed = Buffer.from(`${prefix}${statement}`);
+    return { url, account, key, expires, purpose, signed, signature: Buffer.from(signature, 'base64url') };
   } catch {
     return undefined;
   }
 }
 
-export function isCurrent({ expires }: Statement, now: number = nowInSeconds()): boolean {
-  return now < expires && expires <= now + MAX_LOGIN_SECONDS;
+export function isCurrent(
+  { expires, purpose }: Statement & { purpose?: Purpose },
+  now: number = nowInSeconds(),
+): boolean {
+  return now < expires && expires <= now + (purpose === 'browse' ? MAX_BROWSE_SECONDS : MAX_LOGIN_SECONDS);
 }
 
 /** The account whose key signed a login. Its `url` and `expires` are for the caller to judge. */
@@ -63,7 +83,7 @@ export async function accountOfLogin(login: Login, accounts: Iterable<Account>):
     for (const key of keys) {
       // A plugin is the repository's own code, and does not run for someone who has not logged in.
       if (key.kind === 'plugin' || !key.answersTo(login.key)) continue;
-      const check = await key.verify(login.signed, login.signature, login.key, SSH_NAMESPACE);
+      const check = await key.verify(login.signed, login.signature, login.key, namespaceOf(login.purpose));
       // The only warning is for SHA-1, which old commits need and a fresh login does not.
       if (check.valid && !check.warning) return id;
     }

@@ -10,6 +10,8 @@ export type Caller =
   | { kind: 'guest' }
   /** Logged in with a key that one repository's `main` lists. */
   | { kind: 'account'; account: string; repositoryId: string }
+  /** A browser that `dehub browse` signed in. Of the repositories asked about, these list its key on `main`. */
+  | { kind: 'browser'; repositoryIds: readonly string[] }
   /** `repositoryId` is null for a token that covers all. The admin token has the id `admin`. */
   | { kind: 'token'; id: string; access: AccessLevel; repositoryId: string | null }
   /** Anyone at all, on a server that trusts its network. */
@@ -31,6 +33,8 @@ export function may(caller: Caller, need: AccessLevel, repository?: HostedReposi
       return need !== 'admin';
     case 'account':
       return need !== 'admin' && caller.repositoryId === repository?.id;
+    case 'browser':
+      return need === 'read' && repository !== undefined && caller.repositoryIds.includes(repository.id);
     case 'token':
       return (
         (caller.repositoryId === null || caller.repositoryId === repository?.id) &&

@@ -28,7 +28,7 @@ export function accountsOnMain({ gitDir }: Pick<HostedRepository, 'gitDir'>): Pr
 }
 
 /** The repository's name, if the login is for this server. No header of the request has a say in that. */
-function nameIn({ url }: Login, { publicUrl, settings }: Hosting): string | undefined {
+export function nameIn({ url }: Login, { publicUrl, settings }: Hosting): string | undefined {
   const alias =
     settings.url === undefined ? [publicUrl.replace(/\/\/(127\.0\.0\.1|\[::1\])(?=:|$)/, '//localhost')] : [];
   const base = [publicUrl, ...alias].find((candidate) => url.startsWith(`${candidate}/`));
@@ -43,18 +43,45 @@ async function findCaller(hosting: Hosting, login: Login): Promise<Caller | unde
   return account === undefined ? undefined : { kind: 'account', account, repositoryId: repository.id };
 }
 
-/** The caller is bound to the repository that the login names, whichever one the request is about. */
-export async function callerOfLogin(hosting: Hosting, login: Login): Promise<Caller | undefined> {
+/** Looks at repositories in such a way that neither the time nor an error tells a private one from a missing one. */
+async function discreetly<Found>(hosting: Hosting, look: () => Promise<Found | undefined>): Promise<Found | undefined> {
   const earliestRefusal = performance.now() + REFUSAL_MS;
   // A busy server says so before it looks. Once it has looked, any answer but a refusal would show what it found.
-  const caller = await hosting.gitSlots.run(() =>
-    findCaller(hosting, login).catch((err: unknown) => {
-      hosting.log[err instanceof Refused ? 'warn' : 'error']({ err }, 'a login could not be checked');
-      return undefined;
-    }),
-  );
-  if (!caller) await sleep(Math.max(0, earliestRefusal - performance.now()));
-  return caller;
+  const found = await hosting.gitSlots.run(() => look().catch((err: unknown) => unchecked(hosting, err)));
+  if (!found) await sleep(Math.max(0, earliestRefusal - performance.now()));
+  return found;
+}
+
+function unchecked({ log }: Hosting, err: unknown): undefined {
+  log[err instanceof Refused ? 'warn' : 'error']({ err }, 'a login could not be checked');
+}
+
+/** The caller is bound to the repository that the login names, whichever one the request is about. */
+export const callerOfLogin = (hosting: Hosting, login: Login): Promise<Caller | undefined> =>
+  discreetly(hosting, () => findCaller(hosting, login));
+
+/**
+ * The account, by repository id, in each of these whose main lists the key that signed. The signature is checked
+ * against each one's own copy of the key: two PGP keys can have one id, and two copies can hold different subkeys.
+ */
+export async function accountsOfSigner(
+  hosting: Hosting,
+  login: Login,
+  repositories: readonly HostedRepository[],
+): Promise<Map<string, string>> {
+  const accounts = new Map<string, string>();
+  async function accountIn(repository: HostedRepository): Promise<string | undefined> {
+    const listed = await accountsOnMain(repository);
+    return (await accountOfLogin(login, listed)) ?? accountOfLogin({ ...login, account: undefined }, listed);
+  }
+  await discreetly(hosting, async () => {
+    for (const repository of repositories) {
+      const account = await accountIn(repository).catch((err: unknown) => unchecked(hosting, err));
+      if (account !== undefined) accounts.set(repository.id, account);
+    }
+    return accounts.size > 0 || repositories.some(({ visibility }) => visibility === 'public') || undefined;
+  });
+  return accounts;
 }
 
 /** Why a login was refused, as far as that can be said without looking at any repository. */
@@ -63,7 +90,7 @@ export function explainRefusedLogin(hosting: Hosting, login: Login): string {
     return `That login is for another address. This server is ${hosting.publicUrl}: use that for the remote, or have DEHUB_URL corrected.`;
   }
   if (!isCurrent(login)) {
-    return `That login has expired, or a clock is wrong (the server's says ${new Date().toISOString()}). Make a new one with \`dehub login\`.`;
+    return `That login has expired, or a clock is wrong (the server's says ${new Date().toISOString()}). Make a new one with \`dehub ${login.purpose}\`.`;
   }
   return 'Either there is no such repository, or no account on its main lists the key of that login.';
 }

@@ -48,7 +48,7 @@ async function passOf(
   const scope = { shelfId: id, operation };
   if (caller.kind === 'anonymous' || caller.kind === 'network') return {};
   if (caller.kind === 'token') return makeGrant(hosting, { ...scope, holder: { token: caller.id } });
-  if (caller.kind === 'guest' || caller.repositoryId !== id || key === undefined) return AS_GUEST;
+  if (caller.kind !== 'account' || caller.repositoryId !== id || key === undefined) return AS_GUEST;
   return makeGrant(hosting, { ...scope, holder: { account: caller.account, key } });
 }
 

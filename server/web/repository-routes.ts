@@ -72,8 +72,8 @@ export function repositoryPages(app: FastifyInstance, visitors: Visitors): void 
       reply.callNotFound();
       return reply;
     }
-    const caller = await visitors.identify(request, reply);
     const name = repositoryName(request);
+    const caller = await visitors.identify(request, reply, name);
     const asked = await visitBy(hosting, caller, name);
     // Whether it is private or missing, the answer is the same. A program gets a 401 from `allow` instead.
     const isForPeople = page !== 'feed' && page !== 'archive';

@@ -8,6 +8,7 @@ import type { Hosting } from '../hosting.js';
 import { lastActivity } from './last-activity.js';
 import { repositoryPages } from './repository-routes.js';
 import { signInRoutes } from './sign-in.js';
+import { signInLinkRoutes } from './sign-in-link.js';
 import { ASSETS } from './style/assets.js';
 import { HTML } from './views/layout.js';
 import { problemPage } from './views/problem.js';
@@ -62,5 +63,6 @@ export async function webRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
       .send(repositoriesPage(visitors.site(request), repositories, mayCreateByPushing(caller), activity));
   });
   signInRoutes(app, visitors);
+  signInLinkRoutes(app, visitors);
   repositoryPages(app, visitors);
 }

@@ -8,14 +8,14 @@ import { signInPage } from './views/sign-in.js';
 import type { Visitors } from './visitors.js';
 
 const FORM_COOKIE = 'dehub-form';
-const FORM_BYTES = 16 * 1024;
+export const FORM_BYTES = 16 * 1024;
 
 /** Where to go afterwards: a path of this server, and nothing that a browser could take for another host. */
 function localPath(next: unknown): string {
   return typeof next === 'string' && /^\/(?!\/)[!-[\]-~]*$/.test(next) ? next : '/';
 }
 
-const formOf = ({ body }: FastifyRequest): URLSearchParams =>
+export const formOf = ({ body }: FastifyRequest): URLSearchParams =>
   body instanceof URLSearchParams ? body : new URLSearchParams();
 
 /** Another site can neither read the token nor, in a current browser, hide where its form comes from. */
@@ -54,7 +54,7 @@ export function signInRoutes(app: FastifyInstance, visitors: Visitors): void {
       if (!password || kind === 'guest') {
         throw new Problem('bad-request', 'Give a token or a login. Public repositories need no signing in.');
       }
-      if (kind !== 'network') await sessions.start(reply, password);
+      if (kind !== 'network') await visitors.start(request, reply, { password });
       return reply.redirect(hosting.basePath + next, 303);
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
@@ -68,7 +68,7 @@ export function signInRoutes(app: FastifyInstance, visitors: Visitors): void {
     const session = await sessions.read(request);
     if (session) {
       requireOwnForm(request, session.formToken);
-      sessions.end(reply);
+      await visitors.end(reply, session);
     }
     return reply.redirect(`${hosting.basePath}/`, 303);
   });

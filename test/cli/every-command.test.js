@@ -41,6 +41,7 @@ const STEPS = [
   { args: ['adopt', '4.x'], status: 2, prints: /keeps no branch/ },
   { args: ['upgrade'], status: 1, prints: /git switch main/ },
   { args: ['login'], status: 2, prints: /http/ },
+  { args: ['browse'], status: 2, prints: /http/ },
   { args: ['credential', 'store'], prints: /^$/ },
   { args: ['plugin', 'list', '--json'], prints: /"commands"/ },
   { args: ['completion', 'bash'], prints: /_dehub/ },

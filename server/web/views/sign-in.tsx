@@ -18,14 +18,15 @@ function nameInPath(path: string): string | undefined {
 }
 
 export function signInPage({ site, next, formToken, error }: SignIn): string {
-  const name = nameInPath(next);
+  const address = `${site.publicUrl}/${nameInPath(next) ?? 'NAME'}.git`;
   return renderPage(
     { site, title: 'Sign in' },
     <form class="card narrow" method="post" action={`${site.basePath}/sign-in`}>
       <h1>Sign in</h1>
       <p class="muted">
-        A repository that you cannot see is private, or does not exist. Use the same password as for git.
+        A repository that you cannot see is private, or does not exist. If it lists your key, this signs you in:
       </p>
+      <Commands lines={[`dehub browse ${address}`]} />
       {error && (
         <p class="notice bad" role="alert">
           <Sentence text={error} />
@@ -33,13 +34,28 @@ export function signInPage({ site, next, formToken, error }: SignIn): string {
       )}
       <input type="hidden" name="token" value={formToken} />
       <input type="hidden" name="next" value={next} />
-      <label for="password">Token or login</label>
+      <label for="password">Or paste a token or login</label>
       <input id="password" name="password" type="password" autocomplete="current-password" required />
       <button class="primary" type="submit">
         Sign in
       </button>
-      <p class="muted">If a repository lists your key, this prints a login for it:</p>
-      <Commands lines={[`dehub login ${site.publicUrl}/${name ?? 'NAME'}.git`]} />
+      <p class="muted">This prints a login for one repository that lists your key:</p>
+      <Commands lines={[`dehub login ${address}`]} />
+    </form>,
+  );
+}
+
+/** Looking at a link spends nothing, for a chat program may look before its reader does. */
+export function signInLinkPage(site: Site, code: string, account: string): string {
+  return renderPage(
+    { site, title: 'Sign in' },
+    <form class="card narrow" method="post" action={`${site.basePath}/sign-in/link`}>
+      <h1>Sign in</h1>
+      <p class="muted">This link works once. It lets this browser read every repository that lists your key.</p>
+      <input type="hidden" name="code" value={code} />
+      <button class="primary" type="submit">
+        Sign in as {account}
+      </button>
     </form>,
   );
 }

@@ -1,0 +1,32 @@
+// Which repository a command that logs in is about.
+import { UsageError } from '../../lib/errors.js';
+import type { Clone } from '../../lib/git/clone.js';
+import { addressesOf, chooseRemote, remoteNames } from '../../lib/git/remotes.js';
+import { bareWebUrl, loginUrl } from '../../lib/login/url.js';
+
+async function repositoryUrl(target: string | undefined, clone: Clone | undefined): Promise<string> {
+  const isRemote = clone && !target?.includes('://');
+  const addresses = isRemote ? await addressesOf(clone, await chooseRemote(clone, target)) : [target ?? ''];
+  const url = addresses.map(bareWebUrl).find(Boolean);
+  if (url && new URL(url).pathname !== '/') return url;
+  throw new UsageError(
+    'bad-argument',
+    'A login is for one repository. Give its address, such as https://git.example.org/project.git.',
+  );
+}
+
+async function hasRemoteAt(clone: Clone, url: string): Promise<boolean> {
+  const addresses = await Promise.all((await remoteNames(clone)).map((remote) => addressesOf(clone, remote)));
+  return addresses.flat().some((address) => loginUrl(address) === loginUrl(url));
+}
+
+/** `target` is an address or a remote. `clone` is given back if its config says which keys are worth trying there. */
+export async function loginTarget(
+  target: string | undefined,
+  key: string | undefined,
+  here: Clone | undefined,
+): Promise<{ url: string; clone?: Clone }> {
+  const url = await repositoryUrl(target, here);
+  // A key that is named is the one to use, whatever this clone's config lists.
+  return { url, clone: here && !key && (await hasRemoteAt(here, url)) ? here : undefined };
+}
