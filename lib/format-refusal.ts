@@ -2,7 +2,7 @@ import type { Refusal } from './refusal.js';
 import { printable, quoted, shorten, shortId } from './text.js';
 
 export function refLabel(ref: string): string {
-  return ref.replace(/^refs\/(heads|remotes)\//, '').replace(/^refs\/tags\//, 'tag ');
+  return ref.replace(/^refs\/(heads|remotes|dehub\/remotes)\//, '').replace(/^refs\/tags\//, 'tag ');
 }
 
 function linesOf({ commit, code, cause, details = [], remedy }: Refusal, refs: readonly string[]): string[] {

@@ -2,15 +2,22 @@ import type { Command } from 'commander';
 import { type ApproveOptions, approve } from '../../lib/author/approve.js';
 import { threadCommand } from '../../lib/author/branches.js';
 import { signerName } from '../../lib/author/signatory.js';
+import { UsageError } from '../../lib/errors.js';
 import { effectBetweenTrees } from '../../lib/policy/effect/of-trees.js';
-import { addSigningOptions, addTextOptions, type TextOptions } from '../author/options.js';
+import { addSigningOptions, addTextOptions } from '../author/options.js';
 import { sendLine, tell, tellCommitted } from '../author/outcome.js';
 import { givenText } from '../author/text.js';
 import { withClone } from '../open-clone.js';
-import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
+import { runApprove } from '../reviews/actions.js';
+import { addOffline, addVersionOptions, type ReviewFlags } from '../reviews/options.js';
+import { withReview } from '../reviews/workspace.js';
+import { terminalDialog } from '../terminal/dialog.js';
 
-function run(given: string | undefined, options: ApproveOptions & TextOptions & ShowOptions): Promise<void> {
+function run(given: string | undefined, options: ApproveOptions & ReviewFlags): Promise<void> {
   return withClone(async (clone) => {
+    if (await withReview(clone, given, options, (workspace, review) => runApprove(workspace, review, options))) return;
+    if (options.commit !== undefined)
+      throw new UsageError('not-found', '--commit is for a review, and that has none. `dehub propose` opens one.');
     const request = { ...options, thread: given, description: await givenText(options) };
     const { thread, onto, change, signatory, committed, needs } = await approve(
       clone,
@@ -27,16 +34,25 @@ function run(given: string | undefined, options: ApproveOptions & TextOptions & 
 }
 
 export function define(command: Command): void {
-  addSigningOptions(addTextOptions(command, "a new description for the change (default: the thread's last)"))
-    .summary("sign a thread's total change")
+  addOffline(
+    addVersionOptions(
+      addSigningOptions(
+        addTextOptions(command, 'for a thread without a review, a new description (default: its last)'),
+      ),
+    ),
+  )
+    .summary('sign what a review or a thread proposes')
     .description(
-      'Shows the description and the files, then adds your signature for them to the thread. On a terminal it asks first.',
+      'Shows the description and the files, and what is new since you last approved, then signs them. On a terminal it asks first. The approval of a review is pushed at once.',
     )
-    .argument('[thread]', 'a local or remote-tracking branch (default: the checked-out one)')
+    .argument('[thread]', "a review's number, or a local or remote-tracking branch (default: the checked-out one)")
     .option('--onto <branch>', 'the branch that the change is for (default: main)')
     .option('-p, --patch', 'also show the changed lines')
     .option('-y, --yes', 'do not ask before signing')
     .option('--json', 'print JSON')
-    .addHelpText('after', '\nExample:\n  git fetch && dehub approve fix-typo --patch && git push origin fix-typo')
+    .addHelpText(
+      'after',
+      '\nExamples:\n  dehub approve 12 --patch\n  git fetch && dehub approve fix-typo --patch && git push origin fix-typo',
+    )
     .action(run);
 }

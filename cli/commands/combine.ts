@@ -9,7 +9,7 @@ import { withClone } from '../open-clone.js';
 import { effectLines } from '../policy/effect.js';
 import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
 
-async function run(thread: string | undefined, options: CombineOptions & ShowOptions): Promise<void> {
+export async function combine(thread: string | undefined, options: CombineOptions & ShowOptions): Promise<void> {
   const { id, head, made, change, onto, effect } = await withClone(async (clone) => {
     const landed = await land(clone, { ...options, thread }, terminalDialog(clone, options));
     return { ...landed, effect: await effectOfCommit(clone.repository, landed.id) };
@@ -39,5 +39,5 @@ export function define(command: Command): void {
       'after',
       '\nExamples:\n  git fetch && dehub combine fix-typo && git push origin main\n  dehub combine --start main --end fix-typo --onto main',
     )
-    .action(run);
+    .action(combine);
 }

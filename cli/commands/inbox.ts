@@ -4,6 +4,7 @@ import { printable, printableJson } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
 import type { InboxOptions } from '../review/print-inbox.js';
+import { addOffline } from '../reviews/options.js';
 
 function defineWatching(inbox: Command, name: 'watch' | 'unwatch', description: string): void {
   inbox
@@ -26,11 +27,11 @@ function defineWatching(inbox: Command, name: 'watch' | 'unwatch', description: 
 }
 
 export function define(command: Command): void {
-  command
+  addOffline(command)
     .summary('show what is new in the threads that concern you')
     .description(
       'Shows what is new since it last ran, in threads that you are part of, that wait for your approval, or that you ' +
-        'watch. It reads what you have fetched, and keeps its state in this clone.',
+        'watch. In a version 2 project it fetches first. It keeps its state in this clone.',
     )
     .enablePositionalOptions()
     .option('--as <account>', 'whose inbox it is (default: dehub.account, or found from your keys)')

@@ -2,8 +2,9 @@ import type { Command } from 'commander';
 import type { NewThreadOptions } from '../../lib/author/new-thread.js';
 import { MAIN } from '../../lib/git/refs.js';
 import { shellWord, shortId } from '../../lib/text.js';
-import { addSigningOptions } from '../author/options.js';
+import { addSigningOptions, addTextOptions } from '../author/options.js';
 import { withClone } from '../open-clone.js';
+import { addOffline, REVIEW_ARGUMENT, type ReviewFlags } from '../reviews/options.js';
 import { report, warn } from '../terminal/say.js';
 
 const examples = (...lines: string[]): string => `\nExample${lines.length > 1 ? 's' : ''}:\n  ${lines.join('\n  ')}`;
@@ -29,25 +30,36 @@ async function startThread(name: string, options: Omit<NewThreadOptions, 'name'>
   ]);
 }
 
+function defineStateChange(threads: Command, name: string, state: 'closed' | 'reopened', description: string): void {
+  addOffline(addSigningOptions(addTextOptions(threads.command(name), 'the reason')))
+    .description(description)
+    .argument('<review>', REVIEW_ARGUMENT)
+    .option('--json', 'print JSON')
+    .addHelpText('after', examples(`dehub threads ${name} 12 -m "See #14"`))
+    .action(async (review: string, options: ReviewFlags) =>
+      (await import('../reviews/actions.js')).runSetState(state, review, options),
+    );
+}
+
 export function define(command: Command): void {
   command
-    .summary('list, show and start proposals and issues')
-    .description('A thread is a branch other than main: with changes it is a proposal, with only comments an issue.')
-    .addHelpText('after', examples('dehub threads', 'dehub threads show fix-typo', 'dehub threads new fix-typo'));
-  command
-    .command('list', { isDefault: true })
+    .summary('list, show, close and reopen reviews and other threads')
+    .description(
+      'Proposals, issues and releases. In version 2 they are numbered reviews; a branch that has no review is listed by its name.',
+    )
+    .addHelpText('after', examples('dehub threads', 'dehub threads show 12', 'dehub threads close 12 -m "Not needed"'));
+  addOffline(command.command('list', { isDefault: true }))
     .description('List the threads of this clone, local and fetched, the latest first. This is the default.')
-    .option('--all', 'also those that have landed')
+    .option('--all', 'also those that have landed or are closed')
     .option('--json', 'print them as JSON')
     .addHelpText('after', examples('dehub threads --all'))
     .action(async (options: { all?: boolean; json?: boolean }) => {
       const { listThreads } = await import('../review/list-threads.js');
       await withClone((clone) => listThreads(clone, options));
     });
-  command
-    .command('show')
+  addOffline(command.command('show'))
     .description("Show a thread's conversation, what it changes, who has approved that, and what it still needs.")
-    .argument('[name]', 'the thread, or REMOTE/NAME (default: the checked-out branch)')
+    .argument('[name]', "a review's number, a branch, or REMOTE/NAME (default: the checked-out branch)")
     .option('-p, --patch', 'also show the total difference')
     .option('--json', 'print it as JSON')
     .addHelpText('after', examples('dehub threads show fix-typo --patch'))
@@ -55,6 +67,8 @@ export function define(command: Command): void {
       const { showThread } = await import('../review/show-thread.js');
       await withClone((clone) => showThread(clone, name, options));
     });
+  defineStateChange(command, 'close', 'closed', 'Close a review that will not land, or an issue that is settled.');
+  defineStateChange(command, 'reopen', 'reopened', 'Open a closed review again.');
   const start = command
     .command('new')
     .description('Start a thread from the newest main, and switch to it. Uncommitted work comes along.')

@@ -1,8 +1,11 @@
 import type { Clone } from '../../lib/git/clone.js';
 import { readInbox } from '../../lib/inbox/read.js';
 import { type Item, readState } from '../../lib/inbox/state.js';
+import type { ReviewNews } from '../../lib/reviews/news.js';
 import { plural, printable, printableJson } from '../../lib/text.js';
 import { withProgress } from '../progress.js';
+import { eventLines } from '../reviews/print.js';
+import { warnIfUnreachable, workspaceIfAny } from '../reviews/workspace.js';
 import { paint } from '../terminal/colour.js';
 import { warn } from '../terminal/say.js';
 import { verifiedProject } from './open-project.js';
@@ -12,7 +15,17 @@ export interface InboxOptions {
   as?: string;
   peek?: boolean;
   history?: boolean;
+  offline?: boolean;
   json?: boolean;
+}
+
+function newsText({ number, title, state, summary, reasons, events, earlier }: ReviewNews): string {
+  return [
+    `${paint('bold', printable(`#${number} ${title}`))} ${paint('dim', printable(`(${reasons.join('; ')})`))}`,
+    `State: ${stateWord(state)}. ${printable(summary)}`,
+    ...(earlier > 0 ? [`There is more before this: dehub threads show ${number}`] : []),
+    ...events.flatMap((event) => eventLines(event)),
+  ].join('\n');
 }
 
 function itemText({ label, title, state, summary, reasons, entries, earlier }: Item): string {
@@ -26,16 +39,23 @@ function itemText({ label, title, state, summary, reasons, entries, earlier }: I
 
 async function printHistory(clone: Clone, json: boolean | undefined): Promise<void> {
   const { history } = await readState(clone);
-  const runs = history.map(({ at, threads }) => [paint('dim', `Shown ${at}`), ...threads.map(itemText)].join('\n\n'));
+  const runs = history.map(({ at, threads, reviews = [] }) =>
+    [paint('dim', `Shown ${at}`), ...reviews.map(newsText), ...threads.map(itemText)].join('\n\n'),
+  );
   console.log(json ? printableJson({ history }) : runs.join('\n\n') || 'The inbox has shown nothing yet.');
 }
 
-export async function printInbox(clone: Clone, { as, peek, history, json }: InboxOptions): Promise<void> {
+export async function printInbox(clone: Clone, { as, peek, history, offline, json }: InboxOptions): Promise<void> {
   if (history) return printHistory(clone, json);
+  const workspace = await workspaceIfAny(clone, { offline });
+  warnIfUnreachable(workspace);
   const project = await verifiedProject(clone);
-  const { threads, refused, markRead } = await withProgress((onProgress) => readInbox(clone, project, as, onProgress));
-  const nothing = 'Nothing is new in what you have fetched.';
-  console.log(json ? printableJson({ threads }) : threads.map(itemText).join('\n\n') || nothing);
+  const { threads, reviews, refused, markRead } = await withProgress((onProgress) =>
+    readInbox(clone, project, as, onProgress, workspace),
+  );
+  const nothing = workspace?.isOnline ? 'Nothing is new.' : 'Nothing is new in what you have fetched.';
+  const texts = [...(reviews ?? []).map(newsText), ...threads.map(itemText)];
+  console.log(json ? printableJson({ threads, reviews }) : texts.join('\n\n') || nothing);
   if (refused > 0) warn(`left out ${plural(refused, 'thread')} that did not verify. See \`dehub threads\`.`);
   if (!peek) markRead();
 }

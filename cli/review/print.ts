@@ -1,4 +1,5 @@
 // Threads and commits for a terminal and for --json.
+import { fileLine } from '../../lib/author/file-list.js';
 import { formatRefusal } from '../../lib/format-refusal.js';
 import { ruleName } from '../../lib/policy/words.js';
 import type { FoundThread } from '../../lib/review/clone-threads.js';
@@ -6,10 +7,18 @@ import { approvalNotes, deedOf, placerOf } from '../../lib/review/entries.js';
 import { type HistoryEntry, isSigned } from '../../lib/review/history.js';
 import { namesOf, personName, signersOf } from '../../lib/review/people.js';
 import { STATE_LABELS, type ThreadState } from '../../lib/review/thread.js';
+import type { TotalChange } from '../../lib/review/total-change.js';
+import type { ReviewState } from '../../lib/reviews/types.js';
 import { plural, printable, printableLines, quoted, shortId } from '../../lib/text.js';
 import { type Colour, paint } from '../terminal/colour.js';
 
-const STATE_COLOURS: Record<ThreadState | 'refused', Colour> = {
+type State = ThreadState | ReviewState | 'refused';
+
+const MOST_FILES = 200;
+const STATE_COLOURS: Record<State, Colour> = {
+  open: 'cyan',
+  draft: 'dim',
+  closed: 'dim',
   empty: 'dim',
   discussion: 'cyan',
   'needs-approval': 'yellow',
@@ -19,8 +28,14 @@ const STATE_COLOURS: Record<ThreadState | 'refused', Colour> = {
   refused: 'red',
 };
 
-export function stateWord(state: ThreadState | 'refused', width = 0): string {
-  return paint(STATE_COLOURS[state], (state === 'refused' ? state : STATE_LABELS[state]).padEnd(width));
+export function stateWord(state: State, width = 0): string {
+  return paint(STATE_COLOURS[state], (STATE_LABELS[state as ThreadState] ?? state).padEnd(width));
+}
+
+export function firstFiles({ files }: TotalChange): string[] {
+  const lines: string[] = [];
+  for (const file of files) if (lines.push(`  ${printable(fileLine(file))}`) === MOST_FILES) break;
+  return files.count > MOST_FILES ? [...lines, `  and ${plural(files.count - MOST_FILES, 'more file')}`] : lines;
 }
 
 /** Every line starts with a bar, so that what users wrote cannot pass for a line of ours. */

@@ -1,4 +1,3 @@
-import { fileLine } from '../../lib/author/file-list.js';
 import { UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
@@ -9,19 +8,14 @@ import { namesOf, signersOf } from '../../lib/review/people.js';
 import { nextSteps, type Proposal } from '../../lib/review/thread.js';
 import { fileStatus } from '../../lib/review/total-change.js';
 import { plural, printable, printableJson, quoted, shortId } from '../../lib/text.js';
+import type { ReviewFlags } from '../reviews/options.js';
+import { showReview } from '../reviews/print.js';
+import { warnIfUnreachable, withReview } from '../reviews/workspace.js';
 import { paint } from '../terminal/colour.js';
 import { paintPatch, patchOf } from '../terminal/dialog.js';
 import { warn } from '../terminal/say.js';
 import { verifiedProject, verifiedThreads } from './open-project.js';
-import { entryLines, quotedLines, stateWord, threadData } from './print.js';
-
-const MOST_FILES = 200;
-
-function firstFiles({ files }: Proposal): string[] {
-  const lines: string[] = [];
-  for (const file of files) if (lines.push(`  ${printable(fileLine(file))}`) === MOST_FILES) break;
-  return lines;
-}
+import { entryLines, firstFiles, quotedLines, stateWord, threadData } from './print.js';
 
 function proposalLines(proposal: Proposal, forkPoint: string): string[] {
   const { files, description, descriptionSigned, approvals, stale } = proposal;
@@ -30,18 +24,18 @@ function proposalLines(proposal: Proposal, forkPoint: string): string[] {
     paint('bold', `${heading}, with this description${descriptionSigned ? '' : ', which nobody has signed'}:`),
     ...quotedLines(description.toString()),
     ...firstFiles(proposal),
-    ...(files.count > MOST_FILES ? [`  and ${plural(files.count - MOST_FILES, 'more file')}`] : []),
     printable(`Approved by ${namesOf(signersOf(approvals))}.`),
     ...stale.slice(0, 20).map((one) => printable(`Stale: ${describeStale(one)}.`)),
     '',
   ];
 }
 
-export async function showThread(
-  clone: Clone,
-  given: string | undefined,
-  options: { patch?: boolean; json?: boolean },
-): Promise<void> {
+export async function showThread(clone: Clone, given: string | undefined, options: ReviewFlags): Promise<void> {
+  const isReview = await withReview(clone, given, options, (workspace, review) => {
+    warnIfUnreachable(workspace);
+    return showReview(workspace, review, options);
+  });
+  if (isReview) return;
   const name = given ?? (await clone.currentBranch());
   if (name === undefined || name === MAIN) {
     throw new UsageError(

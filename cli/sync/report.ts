@@ -51,7 +51,13 @@ export function reportFetch(fetched: Fetched): void {
   for (const { ref = '', cause } of fetched.rewrites) warn(`Accepted for ${refLabel(ref)}: ${cause}`);
   // There may be hundreds of new kept refs, and the warning has told of them.
   const kept = new Set<string | undefined>(fetched.kept);
-  for (const change of fetched.changes) if (change.from || !kept.has(change.theirs)) say(changeLine(change));
+  const reviews = new Set(
+    fetched.changes.filter(({ ref }) => ref.startsWith('refs/dehub/')).map(({ ref }) => refLabel(ref)),
+  );
+  for (const change of fetched.changes) {
+    if (!reviews.has(refLabel(change.ref)) && (change.from || !kept.has(change.theirs))) say(changeLine(change));
+  }
+  if (reviews.size > 0) say(`  ${plural(reviews.size, 'review')} with news: see \`dehub inbox\` or \`dehub threads\``);
   if (fetched.pinned) say(`Pinned ${fetched.pinned}. See its accounts with \`dehub trust\`.`);
   for (const line of setUpLines(fetched.setUp)) say(line);
 }

@@ -17,13 +17,15 @@ export interface ShowOptions {
   patch?: boolean;
   yes?: boolean;
   json?: boolean;
+  /** The caller shows the lines that matter itself. */
+  isBrief?: boolean;
 }
 
 // Without --text, a `-diff` in the checked-out .gitattributes would hide a file's contents from its reviewer.
 const WHOLE_PATCH = ['-p', '--text', '--no-renames', '--no-ext-diff', '--no-textconv', '--ignore-submodules=none'];
 const PATCH_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '@': 'cyan' };
 
-const streamFor = ({ json }: ShowOptions): NodeJS.WriteStream => (json ? process.stderr : process.stdout);
+export const streamFor = ({ json }: ShowOptions): NodeJS.WriteStream => (json ? process.stderr : process.stdout);
 
 /** Every line is marked, so that no text can pass for the lines around it. */
 function showText(heading: string, text: Buffer, options: ShowOptions): void {
@@ -43,13 +45,17 @@ async function showChange(clone: Clone, change: TotalChange, options: ShowOption
   const effect = await effectBetweenTrees(clone.repository, change.oldTree, change.newTree);
   for (const line of effectLines(effect)) stream.write(`${paint('yellow', printable(line), stream)}\n`);
   if (!options.patch) {
-    if (canAsk()) stream.write(`${paint('dim', 'To read the contents first, add --patch.', stream)}\n`);
+    if (canAsk() && !options.isBrief)
+      stream.write(`${paint('dim', 'To read the contents first, add --patch.', stream)}\n`);
     return;
   }
   stream.write(`${paintPatch(await patchOf(clone, change), stream)}\n`);
 }
 
-export async function patchOf({ repository }: Clone, { newTree, oldTree }: TotalChange): Promise<string> {
+export async function patchOf(
+  { repository }: Clone,
+  { newTree, oldTree }: Pick<TotalChange, 'newTree' | 'oldTree'>,
+): Promise<string> {
   return (await repository.git(['diff-tree', ...WHOLE_PATCH, oldTree ?? emptyTreeLike(newTree), newTree])).toString();
 }
 

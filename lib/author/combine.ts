@@ -79,7 +79,8 @@ export async function land(clone: Clone, options: CombineOptions, dialog: Dialog
     : planForRange(clone, start, end ?? 'HEAD', branch));
   const { branch: onto, change } = plan;
   const found = await collectApprovals(plan.onto, change, plan.commits);
-  const { id, made } = await landChange(clone, { ...plan, found }, options, dialog);
+  const remedy = `Nothing was made. Have them run \`${plan.approveCommand}\` and push; then fetch, and combine again.`;
+  const { id, made } = await landChange(clone, { ...plan, found, remedy }, options, dialog);
   const head = firstLine(change.description);
   const from = onto.local?.id;
   const replaces = from !== undefined && !(await isAncestor(clone.repository, from, id));

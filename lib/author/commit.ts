@@ -10,6 +10,7 @@ import { versionFor } from '../model/read.js';
 import { type ChangePayload, type CommitPayload, type Credential, signedText } from '../payload/types.js';
 import type { Policy } from '../policy/types.js';
 import { versionAt } from '../policy/version.js';
+import { withoutTrailers } from '../reviews/format.js';
 import { plural } from '../text.js';
 import { policyOfTree } from '../verify/tree-policy.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
@@ -229,6 +230,7 @@ export async function commitComment(
   const { policy } = await readParent(clone.repository, start.parent, tree);
   const signatory = await chooseSignatory(clone, policy, options, dialog);
   gitSignerAt(start.place, policy, signatory);
-  const payload = commentPayload(await textFrom(editText, { kind: 'comment', old: start.text }));
+  const text = await textFrom(editText, { kind: 'comment', old: start.text });
+  const payload = commentPayload(withoutTrailers(text));
   return finish(clone, start, { tree, payload, policy, signatory });
 }

@@ -28,8 +28,10 @@ export interface Landing {
   onto: Onto;
   /** As `collectApprovals` sorts them for this change and destination. */
   found: Approvals;
-  /** The command by which people approve this change, for advice. */
-  approveCommand: string;
+  /** What to do if approvals are missing. */
+  remedy: string;
+  /** In version 2, a second parent that keeps the change's own commits. */
+  merge?: string;
 }
 
 export interface Written {
@@ -80,9 +82,8 @@ function staleLine({ account, pubKeyId, commit, reason, detail }: StaleApproval,
 }
 
 /** Where no signature would help, it is left to the verifier to name the rule. */
-function refuseIfAwaited({ ways, summary }: Approvers, { onto, found, approveCommand }: Landing): void {
+function refuseIfAwaited({ ways, summary }: Approvers, { onto, found, remedy }: Landing): void {
   if (ways.length === 0) return;
-  const remedy = `Nothing was made. Have them run \`${approveCommand}\` and push; then fetch, and combine again.`;
   const details = [
     `Approved by ${namesOf(signersOf(found.approvals))}.`,
     ...found.stale.map((one) => staleLine(one, onto.name)),
@@ -121,7 +122,7 @@ async function writePlain(clone: Clone, landing: Landing, signing: SigningOption
   const approvals = Array.isArray(outcome) ? outcome : found.approvals.map(({ credential }) => credential);
   const id = await writePlainCommit(clone, {
     ...(await contentOf(clone, landing)),
-    parents: [onto.id],
+    parents: landing.merge ? [onto.id, landing.merge] : [onto.id],
     description,
     approvals,
     gitSigner,
@@ -144,7 +145,7 @@ export async function landChange(
   const refusal = await refusalOfNew(clone, { ref: BRANCHES + onto.name, id: written.id, branch: onto.name });
   if (!refusal) return written;
   if (refusal.commit?.id !== written.id) throw new Refused(refusal);
-  const again = `To apply it to ${onto.name} again, approve it with another description (dehub approve -m TEXT).`;
+  const again = `To apply it to ${onto.name} again, approve it with another description (dehub approve -m TEXT${onto.version === 2 ? ', or for a review dehub propose -m TEXT' : ''}).`;
   const remedy = `Nothing was made. ${refusal.code === 'replay' ? again : refusal.remedy}`;
   throw new Refused({ ...refusal, commit: undefined, remedy });
 }

@@ -27,6 +27,16 @@ async function isOwnWork(
   return tree === change.newTree && change.describedBy?.type === 'change';
 }
 
+/** Asks the lander for the approval that is missing, of what was just shown. */
+export async function requireApproving(dialog: Dialog, lander: Signatory): Promise<void> {
+  if (!dialog.confirmApproving)
+    throw new UsageError(
+      'answer-needed',
+      'Your approval is the one that it still needs. Nothing was made. To approve it and land it, add --yes.',
+    );
+  if (!(await dialog.confirmApproving(lander))) throw new DehubError('cancelled', 'Nothing was signed.');
+}
+
 /** The approvals for the commit's header, which are none where the git signature is enough; or else who is missing. */
 export async function approvalsForHeader(
   onto: Destination,
@@ -49,11 +59,6 @@ export async function approvalsForHeader(
   if (hasSigned(lander, approvals) || !(await stillNeeded(onto, change, approvals, [signerOf(lander)])).allowed)
     return needed;
   await dialog.show(change);
-  if (!dialog.confirmApproving)
-    throw new UsageError(
-      'answer-needed',
-      'Your approval is the one that it still needs. Nothing was made. To approve it and land it, add --yes.',
-    );
-  if (!(await dialog.confirmApproving(lander))) throw new DehubError('cancelled', 'Nothing was signed.');
+  await requireApproving(dialog, lander);
   return [...given, await makeApproval(onto, change, lander)];
 }

@@ -5,6 +5,7 @@ import { tryWorkTreeGit } from '../git/work-tree.js';
 import { Refused } from '../refusal.js';
 import type { CloneProject } from '../review/clone-threads.js';
 import { isThread } from '../review/thread.js';
+import { withoutTrailers } from '../reviews/format.js';
 import { quoted, shellWord } from '../text.js';
 import type { ProjectView } from '../verify/project-view.js';
 import { refNameFault } from '../verify/ref-rules.js';
@@ -32,7 +33,7 @@ async function openingComment(
   await identity(clone, 'committer');
   const signatory = await chooseSignatory(clone, await view.policy(), signing, questions);
   const { tree } = await clone.repository.commit(view.mainTip);
-  const payload = await signPayload(commentPayload(message), signatory);
+  const payload = await signPayload(commentPayload(withoutTrailers(Buffer.from(message))), signatory);
   const id = await writeCommit(clone, { tree, parent: view.mainTip, payload });
   const verdict = await view.commitVerdict(id, name);
   if (verdict.status === 'refused') throw new Refused({ ...verdict.refusal, ref: BRANCHES + name });

@@ -162,7 +162,11 @@ export async function makeTag(
   const needs = await needsOf(tagging, [signerOf(signatory)]);
   if (needs.ways.length > 0) {
     const word = shellWord(name);
-    const remedy = `No tag was made. On a thread, run \`dehub tag ${word} --approve -m TEXT\` and push. On that thread the others do the same without -m, and the last one runs \`dehub tag ${word}\`.`;
+    const inReview = `No tag was made. Collect the signatures in a review: \`dehub propose --tag ${word} -m TEXT\`, then \`dehub land NUMBER\`.`;
+    const remedy =
+      policy.version === 2
+        ? inReview
+        : `No tag was made. On a thread, run \`dehub tag ${word} --approve -m TEXT\` and push. On that thread the others do the same without -m, and the last one runs \`dehub tag ${word}\`.`;
     const details =
       signatures.length > 0 ? [`Approved by ${namesIn(signatures.map(({ credential }) => credential))}.`] : [];
     refuse('access-denied', needs.summary, remedy, { ref, details });

@@ -4,7 +4,9 @@ import { dirname, join } from 'node:path';
 import { UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
+import { remoteOfMain } from '../git/remotes.js';
 import { refuse } from '../refusal.js';
+import { followedReviews } from '../reviews/refs.js';
 import { withScratch } from '../sync/scratch.js';
 import type { Tips } from '../sync/tips.js';
 import { type VerifiedRefs, verifyRefs } from '../sync/verify-refs.js';
@@ -22,7 +24,10 @@ export interface ExportOptions {
 }
 
 async function tipsToExport(clone: Clone, remote: string | undefined): Promise<Tips> {
-  const branches = (await clone.branches()).filter((branch) => branch.remote === remote);
+  // Nobody checks a review out, so an export of the local branches takes the reviews of main's remote.
+  const home = remote ?? (await remoteOfMain(clone));
+  const reviews = (await followedReviews(clone.repository)).filter((review) => review.remote === home);
+  const branches = [...(await clone.branches()).filter((branch) => branch.remote === remote), ...reviews];
   const tags = (await listRefs(clone.repository, [TAGS])).filter(({ symbolic }) => !symbolic);
   const refs = [...branches.map(({ name, id }) => ({ ref: BRANCHES + name, id })), ...tags];
   const tips = new Map(refs.map(({ ref, id }) => [ref, id]));

@@ -3,6 +3,8 @@ import type { Clone } from '../git/clone.js';
 import type { Policy } from '../policy/types.js';
 import { type CloneProject, findThreads } from '../review/clone-threads.js';
 import { type Interests, newsOf, type Seen } from '../review/inbox.js';
+import { type ReviewNews, reviewNews } from '../reviews/news.js';
+import type { Workspace } from '../reviews/workspace.js';
 import { readSigningSettings } from '../signing/settings.js';
 import { findSigningKeys } from '../signing/signing-keys.js';
 import { quoted } from '../text.js';
@@ -11,6 +13,8 @@ import { readWatches, watchPattern } from './watches.js';
 
 export interface Inbox {
   threads: Item[];
+  /** Undefined in version 1. */
+  reviews?: ReviewNews[];
   /** How many threads were left out, since they do not verify. */
   refused: number;
   /** Call it once the reader has seen them. */
@@ -45,10 +49,12 @@ export async function readInbox(
   project: CloneProject,
   as?: string,
   onProgress?: (commits: number) => void,
+  workspace?: Workspace,
 ): Promise<Inbox> {
   const before = await readState(clone);
   const interests = await interestsOf(clone, await project.view.policy(), as);
-  const found = await findThreads(project, undefined, onProgress);
+  const listed = (await workspace?.list())?.reviews ?? [];
+  const found = await findThreads(workspace?.withoutReviewed(project, listed) ?? project, undefined, onProgress);
   const seen = new Map<string, Seen>();
   const threads: Item[] = [];
   for (const { label, thread } of found) {
@@ -60,7 +66,8 @@ export async function readInbox(
     seen.set(label, { tip, state });
     if (news !== 'quiet') threads.push({ name, label, tip, title, state, summary, ...news });
   }
-  const run = threads.length > 0 ? [{ at: new Date().toISOString(), threads }] : [];
+  const reviews = workspace && (await reviewNews(workspace, listed, interests, before.seen, seen));
+  const run = threads.length > 0 || reviews?.length ? [{ at: new Date().toISOString(), threads, reviews }] : [];
   const markRead = (): void => writeState(clone, { seen, history: [...before.history, ...run] });
-  return { threads, refused: found.filter(({ refusal }) => refusal).length, markRead };
+  return { threads, reviews, refused: found.filter(({ refusal }) => refusal).length, markRead };
 }

@@ -7,6 +7,7 @@ import type { Clone } from '../git/clone.js';
 import { messageOf } from '../refusal.js';
 import type { News, Seen } from '../review/inbox.js';
 import type { Thread } from '../review/thread.js';
+import type { ReviewNews } from '../reviews/news.js';
 import { writeWhole } from '../write-whole.js';
 
 export type Item = Pick<Thread, 'name' | 'tip' | 'title' | 'state' | 'summary'> & { label: string } & News;
@@ -14,6 +15,7 @@ export type Item = Pick<Thread, 'name' | 'tip' | 'title' | 'state' | 'summary'> 
 export interface Run {
   at: string;
   threads: Item[];
+  reviews?: ReviewNews[];
 }
 
 export interface InboxState {

@@ -65,10 +65,14 @@ function remedyFor({ act, policy: { version } }: RuleInput, route: Route | undef
     return `Add new commits on top of the remote's ${shellWord(act.branch)} instead: \`git pull --rebase\`, then \`dehub sign\`.`;
   }
   if (act.tag !== undefined) {
+    if (route && version === 2)
+      return `Delete the tag here, and collect its signatures in a review: \`dehub propose --tag ${shellWord(act.tag)}\`, then \`dehub land NUMBER\`.`;
     if (route) return 'Have the tag signed by those who are missing before you push it: see `dehub tag --help`.';
     return `Tag a commit of main under a name that the rules allow, or add a rule with a tag filter. ${rules}`;
   }
   if (!route) {
+    if (version === 2 && act.branch === 'main' && act.payloadType !== 'change')
+      return 'Comments and approvals belong in a review, so take this commit off main. `dehub propose` opens a review of a change, `dehub issue` one without code, and `dehub comment NUMBER -m TEXT` adds to either.';
     if (act.branch === 'main' && act.payloadType !== 'change')
       return 'Comments and approvals belong on a thread (any branch but main). Move them to one (`git switch -c NAME`, then `git branch -f main origin/main`); `dehub combine` brings its change to main.';
     return `No signature would change that. Use another branch, or have the rules changed. ${rules}`;
@@ -80,9 +84,9 @@ function remedyFor({ act, policy: { version } }: RuleInput, route: Route | undef
     return 'Sign it as one of the accounts (`dehub sign`), or ask a member to add you (`dehub account add`).';
   if (act.payloadType !== 'change') return `Have it signed as the rule asks, or use another branch. ${rules}`;
   const onto = act.branch === 'main' ? '' : ` --onto ${shellWord(act.branch)}`;
-  const approve = `dehub approve NAME${version === 2 ? onto : ''}`;
-  const steps = `Push it to a thread (\`git push origin HEAD:NAME\`), have it approved (\`${approve}\`), then land it (\`dehub combine NAME${onto}\`).`;
-  return version === 1 ? steps : `${steps} A git signature is no approval, so its author approves too.`;
+  if (version === 2)
+    return `Have it reviewed: \`dehub propose${onto}\` opens a review with your approval, and \`dehub land NUMBER\` lands it once it has the rest. A git signature is no approval.`;
+  return `Push it to a thread (\`git push origin HEAD:NAME\`), have it approved (\`dehub approve NAME\`), then land it (\`dehub combine NAME${onto}\`).`;
 }
 
 /** The allow rule that missed by the fewest filters. One written for another branch, or for tags, is further off. */

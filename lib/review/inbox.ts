@@ -7,7 +7,8 @@ import { quoted } from '../text.js';
 import type { ProjectView } from '../verify/project-view.js';
 import { type Entry, readTimeline } from './entries.js';
 import type { Person } from './people.js';
-import { isOpen, type Thread, type ThreadState } from './thread.js';
+import { isOpen, type Thread } from './thread.js';
+import type { TotalChange } from './total-change.js';
 
 export interface Interests {
   accounts: readonly string[];
@@ -21,7 +22,7 @@ export interface Interests {
 /** A thread as it stood when it was last shown. */
 export interface Seen {
   tip: string;
-  state: ThreadState;
+  state: string;
 }
 
 export interface News {
@@ -35,7 +36,7 @@ export interface News {
 
 const MOST_ENTRIES = 20;
 
-const isMine = ({ accounts, keys }: Interests, { account, key, keyNotOnMain }: Person): boolean =>
+export const isMine = ({ accounts, keys }: Interests, { account, key, keyNotOnMain }: Person): boolean =>
   keys.includes(key) || (account !== null && !keyNotOnMain && accounts.includes(account));
 
 async function mentioned(
@@ -52,7 +53,7 @@ async function mentioned(
   return undefined;
 }
 
-function watchedPath({ proposal }: Thread, paths: readonly Pattern[]): string | undefined {
+export function watchedPath(proposal: TotalChange | undefined, paths: readonly Pattern[]): string | undefined {
   for (const { path } of (paths.length > 0 && proposal?.files) || []) if (matchesAny(paths, path)) return path;
   return undefined;
 }
@@ -60,7 +61,7 @@ function watchedPath({ proposal }: Thread, paths: readonly Pattern[]): string | 
 async function reasonsFor(repository: Repository, thread: Thread, interests: Interests): Promise<string[]> {
   const awaited = thread.state === 'needs-approval' ? (thread.proposal?.needed.accounts ?? []) : [];
   const branch = interests.branches.find((pattern) => pattern.matches(thread.name));
-  const path = watchedPath(thread, interests.paths);
+  const path = watchedPath(thread.proposal, interests.paths);
   const keyword = await mentioned(repository, thread, interests.keywords);
   return [
     awaited.some((account) => interests.accounts.includes(account)) && 'waits for your approval',

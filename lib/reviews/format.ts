@@ -22,6 +22,7 @@ export interface Trailers {
   line?: number;
   replyTo?: string;
   requestsChanges?: true;
+  withdrawsRequest?: true;
   draft?: true;
 }
 
@@ -69,6 +70,7 @@ const FIELDS: Record<keyof Trailers, Field> = {
   line: { name: 'Dehub-Line', read: numberIn },
   replyTo: { name: 'Dehub-Reply-To', read: entryName },
   requestsChanges: flag('Dehub-Requests-Changes'),
+  withdrawsRequest: flag('Dehub-Withdraws-Request'),
   draft: flag('Dehub-Draft'),
 };
 const KEYS = Object.keys(FIELDS) as (keyof Trailers)[];

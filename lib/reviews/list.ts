@@ -53,7 +53,7 @@ export function summaryOf(review: Review): ReviewSummary {
   return { ...facts, state, summary, landedAs, awaits, changesRequestedBy, commentCount, updated };
 }
 
-export function memoized<Value>(ask: (name: string) => Promise<Value>): (name: string) => Promise<Value> {
+function memoized<Value>(ask: (name: string) => Promise<Value>): (name: string) => Promise<Value> {
   const answers = new Map<string, Promise<Value>>();
   return (name) => answers.get(name) ?? (answers.set(name, ask(name)).get(name) as Promise<Value>);
 }

@@ -41,13 +41,21 @@ async function readVersions(view: ProjectView, target: string | undefined, later
     const { code = '', note } = entry;
     const change = target ? await changeOf(view, target, code, descriptionFor(note.text, note.review)) : undefined;
     const number = versions.length + 1;
-    versions.push({ type: 'version', ...written(entry), number, code, draft: note.draft === true, change });
+    versions.push({
+      type: 'version',
+      ...written(entry),
+      number,
+      code,
+      draft: note.draft === true,
+      signedText: note.text,
+      change,
+    });
   }
   return versions;
 }
 
 function commentOf(entry: NoteEntry, earlier: readonly ReviewEvent[]): Comment {
-  const { commit, path, line, replyTo, requestsChanges } = entry.note;
+  const { commit, path, line, replyTo, requestsChanges, withdrawsRequest } = entry.note;
   const version = earlier.findLast((one): one is Version => one.type === 'version' && one.code === commit)?.number;
   return {
     type: 'comment',
@@ -55,6 +63,7 @@ function commentOf(entry: NoteEntry, earlier: readonly ReviewEvent[]): Comment {
     version,
     ...(version !== undefined && path !== undefined && { path, line }),
     ...(replyTo && earlier.some((one) => one.type === 'comment' && one.id === replyTo) && { replyTo }),
+    withdrawsRequest,
     requestsChanges: requestsChanges === true && entry.by.account !== null,
   };
 }
@@ -73,7 +82,8 @@ function approvalsOf(entry: CredentialEntry, versions: readonly Version[], stand
 function standingRequests(events: readonly ReviewEvent[]): Person[] {
   const requests = new Map<string | null, Person>();
   for (const event of events) {
-    if (event.type === 'approval') requests.delete(event.by.account);
+    if (event.type === 'approval' || (event.type === 'comment' && event.withdrawsRequest))
+      requests.delete(event.by.account);
     else if (event.type === 'comment' && event.requestsChanges) requests.set(event.by.account, event.by);
   }
   return [...requests.values()].filter(({ withdrawn }) => !withdrawn);

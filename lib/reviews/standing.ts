@@ -5,7 +5,8 @@ import { MAIN } from '../git/refs.js';
 import type { Signature } from '../model/claims.js';
 import { signersIn } from '../model/signers.js';
 import { changeFingerprint } from '../payload/fingerprint.js';
-import { whoCouldApprove } from '../policy/approvers.js';
+import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
+import type { Signer } from '../policy/types.js';
 import { Refused } from '../refusal.js';
 import { type Approvals, type Carrier, collectApprovals } from '../review/approvals.js';
 import { readThreadCommits } from '../review/commits.js';
@@ -126,7 +127,13 @@ async function taggedAlready(view: ProjectView, { name, commit }: TagDraft, id: 
     : { state: 'conflicts', summary: `There is another tag ${name}.` };
 }
 
-/** A tag is judged by its commit's own config, and admitted under main's of today. A signature must hold under both. */
+/** A tag is judged by its commit's own config, and admitted under main's of today. */
+export async function releaseNeeds(view: ProjectView, draft: TagDraft, signers: Signer[]): Promise<Approvers> {
+  const act = tagAct(draft.name, draft, signers);
+  const needed = await whoCouldApprove(await policyOfCommit(view.repository, draft.commit), act);
+  return needed.allowed ? whoCouldApprove(await view.policy(), act) : needed;
+}
+
 export async function releaseStanding(
   view: ProjectView,
   onto: Destination,
@@ -136,8 +143,7 @@ export async function releaseStanding(
 ): Promise<Standing> {
   if (!(await view.leadsTo(draft.commit, onto.id)) || !(await view.leadsTo(view.prime, draft.commit)))
     return bare('conflicts', `Commit ${shortId(draft.commit)} is not on ${onto.name}.`);
-  const payload = tagPayload(draft);
-  const { fingerprint } = payload;
+  const { fingerprint } = tagPayload(draft);
   const [then, today] = [await policyOfCommit(view.repository, draft.commit), await view.policy()];
   const valid = new Map<string, Signature & { commit: string }>();
   const found = noApprovals();
@@ -152,9 +158,7 @@ export async function releaseStanding(
     }
   }
   found.approvals = [...valid.values()];
-  const act = tagAct(draft.name, payload, signersIn(found.approvals));
-  let needed = await whoCouldApprove(then, act);
-  if (needed.allowed) needed = await whoCouldApprove(today, act);
+  const needed = await releaseNeeds(view, draft, signersIn(found.approvals));
   const release = { ...draft, fingerprint, signatures: found.approvals };
   const state = needed.allowed ? 'ready' : 'needs-approval';
   const outcome = tagged === undefined ? { needed } : await taggedAlready(view, draft, tagged);

@@ -34,6 +34,8 @@ export interface Version extends Written {
   /** The code's tip. */
   code: string;
   draft: boolean;
+  /** `text`, to the byte. */
+  signedText: Buffer;
   /** Undefined if the target is gone, or has these very commits. */
   change?: TotalChange;
 }
@@ -47,6 +49,8 @@ export interface Comment extends Written {
   /** The id of an earlier comment. */
   replyTo?: string;
   requestsChanges: boolean;
+  /** By someone who had approved before they asked for changes, and so has no new approval to give. */
+  withdrawsRequest?: true;
 }
 
 export interface StateChange extends Written {

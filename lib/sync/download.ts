@@ -45,7 +45,15 @@ const SETTINGS = [
   'fetch.writeCommitGraph=false',
 ].flatMap((setting) => ['-c', setting]);
 
-const OPTIONS = ['--no-tags', '--no-prune', '--no-recurse-submodules', '--no-auto-gc', '--no-filter', '--refmap='];
+const OPTIONS = [
+  '--no-tags',
+  '--prune',
+  '--no-prune-tags',
+  '--no-recurse-submodules',
+  '--no-auto-gc',
+  '--no-filter',
+  '--refmap=',
+];
 
 async function objectFormatOf(clone: Clone): Promise<string> {
   return (await clone.repository.git(['rev-parse', '--show-object-format'])).toString().trim();
@@ -58,20 +66,27 @@ async function prepare(
   format: string,
   settings: string,
   known: readonly string[],
+  expected: Tips,
 ): Promise<void> {
   const { commonDir, isShallow } = clone.repository;
   const core = `[core]\nrepositoryformatversion = 1\nbare = true\n[extensions]\nobjectformat = ${format}\n`;
   await mkdir(join(folder, 'refs'));
   await writeFile(join(folder, 'HEAD'), 'ref: refs/heads/none\n');
   await writeFile(join(folder, 'config'), `${core}[include]\npath = ${configString(settings)}\n`);
-  await writeFile(join(folder, 'packed-refs'), known.map((id) => `${id} refs/known/${id}\n`).join(''));
+  // git writes no file for a ref that is as expected, and prunes one that is gone.
+  const named = new Set(expected.values());
+  const refs = [
+    ...known.filter((id) => !named.has(id)).map((id) => `${id} refs/known/${id}\n`),
+    ...[...expected].map(([ref, id]) => `${id} ${OFFERED}${ref}\n`),
+  ];
+  await writeFile(join(folder, 'packed-refs'), refs.join(''));
   if (isShallow) await copyFile(join(commonDir, 'shallow'), join(folder, 'shallow'));
 }
 
 function explain(stderr: string, url: string): never {
   const address = shownAddress(url);
   const lines = withoutPassword(stderr, url).split(/[\r\n]+/);
-  const details = lines.filter((line) => !/^(From | \* \[new )/.test(line)).slice(-10);
+  const details = lines.filter((line) => !/^(From | \* \[new | - \[deleted)/.test(line)).slice(-10);
   const incomplete = (cause: string, remedy: string): never => refuse('history-incomplete', cause, remedy, { details });
   // From a static web host, git gets as far as looking for an id of the other length.
   if (/mismatched algorithms|bad revision '[0-9a-f]{64}'/.test(stderr)) {
@@ -106,7 +121,13 @@ async function readableAddress(clone: Clone, { url, gateway }: Source, folder: s
 }
 
 /** Gives the branches and tags that the source offers. Their objects land in `folder`/objects. */
-export async function download(clone: Clone, source: Source, folder: string, known: readonly string[]): Promise<Tips> {
+export async function download(
+  clone: Clone,
+  source: Source,
+  folder: string,
+  known: readonly string[],
+  expected: Tips = new Map(),
+): Promise<Tips> {
   // A remote's relative path starts at the top of the work tree.
   const top = clone.workTree ?? clone.cwd;
   const [format, address] = await Promise.all([objectFormatOf(clone), readableAddress(clone, source, folder)]);
@@ -117,7 +138,7 @@ export async function download(clone: Clone, source: Source, folder: string, kno
   const unset = Object.fromEntries(REPOSITORY_VARIABLES.map((name) => [name, undefined]));
   const args = ['-C', top, ...SETTINGS, 'fetch', ...OPTIONS, '--', place, ...specs];
   const { status, stderr } = await withBorrowedConfig(clone, async ({ local, env }) => {
-    await prepare(clone, folder, format, local, known);
+    await prepare(clone, folder, format, local, known, expected);
     return clone.tryGit(args, {
       env: { ...unset, ...env, GIT_DIR: folder, [FETCHING_FOR]: clone.repository.gitDir, LC_ALL: 'C' },
     });

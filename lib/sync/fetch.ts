@@ -7,7 +7,9 @@ import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { CACHE_FOLDER } from '../lineage/store.js';
+import { versionAt } from '../policy/version.js';
 import { located, type Refusal, Refused } from '../refusal.js';
+import { followedPrefix } from '../reviews/refs.js';
 import type { SetUp } from '../setup/set-up.js';
 import { mainTips } from '../verify/in-clone.js';
 import { type Source, shownAddress } from './address.js';
@@ -22,6 +24,7 @@ import {
   planChanges,
   type RefChange,
 } from './ref-changes.js';
+import { droppedByFetch, isReviewRef, lostEntries } from './reviews.js';
 import { removeFolder, withScratch } from './scratch.js';
 import { SideStore } from './side-store.js';
 import type { Tips } from './tips.js';
@@ -65,9 +68,11 @@ interface PendingFetch {
 const INCOMING = 'incoming-';
 const ABANDONED_AFTER_MS = 24 * 60 * 60 * 1000;
 
-function layoutFor({ remote }: Source, mirror = false): Layout {
+function layoutFor({ remote }: Source, mirror = false, hasReviews = false): Layout {
   return (ref) => {
     if (mirror || ref.startsWith(TAGS)) return ref;
+    if (remote !== undefined && hasReviews && isReviewRef(ref))
+      return followedPrefix(remote) + ref.slice(BRANCHES.length);
     return remote === undefined ? undefined : `refs/remotes/${remote}/${ref.slice(BRANCHES.length)}`;
   };
 }
@@ -93,7 +98,9 @@ async function findRewrites(pending: PendingFetch, repository: Repository, offer
 /** If the whole fails git's checks, each ref is tried alone, main first, so that a thread cannot hold main up. */
 async function releaseObjects(store: SideStore, verified: VerifiedRefs, known: string[]): Promise<void> {
   try {
-    return await store.release([...verified.taken.values()], known);
+    const here = new Set(known);
+    const wanted = [...verified.taken.values()].filter((id) => !here.has(id));
+    return wanted.length === 0 ? undefined : await store.release(wanted, known);
   } catch (error) {
     if (!(error instanceof Refused)) throw error;
   }
@@ -117,7 +124,9 @@ function dropVanished(
 ): string[] {
   const unwanted: string[] = [];
   for (const ref of [...tips.keys()].filter((name) => name !== MAIN_REF && !offered.has(name))) {
-    if (ref.startsWith(BRANCHES) && (options.prune || options.mirror)) {
+    if (fetched.leftOut.some((refusal) => refusal.ref === ref)) continue;
+    const isAccepted = fetched.rewrites.some((refusal) => refusal.ref === ref);
+    if (ref.startsWith(BRANCHES) && (options.prune || options.mirror || isAccepted)) {
       tips.delete(ref);
       unwanted.push(layout(ref) ?? '');
     } else if (ref.startsWith(TAGS) && current.has(ref) && layout(MAIN_REF)) {
@@ -130,20 +139,52 @@ function dropVanished(
   return [...current.keys()].filter((ref) => /^refs\/(heads|tags)\//.test(ref) && !fetched.taken.has(ref));
 }
 
-async function fetchThrough(pending: PendingFetch, folder: string, store: SideStore): Promise<Fetched> {
-  const { clone, source, options, pin, layout, current } = pending;
+/** The reviews that verified in an earlier fetch from this source, and that are still here. */
+function heldReviews({ source, options, remembered, current }: PendingFetch): Tips {
+  const layout = layoutFor(source, options.mirror, true);
+  return new Map([...remembered].filter(([ref, id]) => isReviewRef(ref) && current.get(layout(ref) ?? '') === id));
+}
+
+/** A review that has not changed verified before, and still does unless main was rewritten under it. */
+async function verifyOffered(
+  pending: PendingFetch,
+  repository: Repository,
+  offered: Tips,
+  held: Tips,
+): Promise<{ verified: VerifiedRefs; rewrites: Refusal[] }> {
+  const { clone, options, pin } = pending;
+  const request = { mains: offered.has(MAIN_REF) ? [] : await mainTips(clone), pin, onProgress: options.onProgress };
+  const changed = new Map([...offered].filter(([ref, id]) => held.get(ref) !== id));
+  const verified = await verifyRefs(repository, changed, request);
+  const rewrites = await findRewrites(pending, repository, offered);
+  if (rewrites[0] && !options.acceptRewrite) throw new Refused(rewrites[0]);
+  if (changed.size < offered.size && rewrites.some(({ ref }) => ref === MAIN_REF))
+    return { verified: await verifyRefs(repository, offered, request), rewrites };
+  for (const [ref, id] of offered) if (!changed.has(ref)) verified.taken.set(ref, id);
+  return { verified, rewrites };
+}
+
+async function fetchThrough(start: PendingFetch, folder: string, store: SideStore): Promise<Fetched> {
+  const { clone, source, options, pin, current } = start;
+  const held = heldReviews(start);
   const known = [...new Set(current.values())];
-  const offered = await download(clone, source, folder, known);
+  const offered = await download(clone, source, folder, known, held);
   if (offered.size === 0) {
     const advice = 'If it is a new repository, push main to it; if a bundle, make it with a branch name, not HEAD.';
     throw new DehubError('not-found', `${shownAddress(source.url)} has no branch or tag. ${advice}`);
   }
   await store.rehash();
 
-  const mains = offered.has(MAIN_REF) ? [] : await mainTips(clone);
-  const verified = await verifyRefs(store.repository, offered, { mains, pin, onProgress: options.onProgress });
-  const rewrites = await findRewrites(pending, store.repository, offered);
-  if (rewrites[0] && !options.acceptRewrite) throw new Refused(rewrites[0]);
+  const { verified, rewrites } = await verifyOffered(start, store.repository, offered, held);
+  const main = verified.taken.get(MAIN_REF) ?? (await mainTips(clone))[0];
+  const hasReviews = main !== undefined && (await versionAt(store.repository, main)) === 2;
+  const layout = layoutFor(source, options.mirror, hasReviews);
+  const pending = { ...start, layout };
+  const memory = { held, offered, taken: verified.taken, pin };
+  for (const refusal of hasReviews ? await lostEntries(store.repository, memory) : []) {
+    if (options.acceptRewrite) rewrites.push(refusal);
+    else leaveOut(verified, refusal);
+  }
   const followers = [...offered.keys()].flatMap((ref) => layout(ref) ?? []);
   leaveOutMisleadingTags(verified, [...current.keys(), ...offered.keys(), ...followers]);
   leaveOutClashingTags(verified, current, options.acceptRewrite === true);
@@ -154,7 +195,14 @@ async function fetchThrough(pending: PendingFetch, folder: string, store: SideSt
   const tips = new Map([...pending.remembered, ...verified.taken]);
   // A tag that moved to something bad is left out, and once that is accepted it must not stop every later fetch.
   for (const { ref = '' } of rewrites) if (ref.startsWith(TAGS) && !verified.taken.has(ref)) tips.delete(ref);
-  fetched.changes = planChanges(verified.taken, layout, current, dropVanished(pending, offered, tips, fetched));
+  // A plain `git clone` made remote-tracking branches of the reviews.
+  const strays = [...verified.taken.keys()].flatMap(
+    (ref) => (layout(ref) !== start.layout(ref) && start.layout(ref)) || [],
+  );
+  const unwanted = [...strays, ...dropVanished(pending, offered, tips, fetched)];
+  fetched.changes = planChanges(verified.taken, layout, current, unwanted);
+  if (!options.mirror)
+    fetched.warnings.push(...(await droppedByFetch(clone.repository, fetched.changes, offered.get(MAIN_REF))));
   await options.beforeWriting?.();
   await applyChanges(clone, fetched.changes);
   rememberTips(clone.repository, source, tips);

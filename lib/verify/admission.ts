@@ -9,7 +9,8 @@ import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
 import type { PushBudget } from '../plugins/push-budget.js';
 import { located, Refused, refusalOf, refuse } from '../refusal.js';
-import { rebaseRemedy } from './advice.js';
+import { droppedComments } from '../review/dropped.js';
+import { inCommand, rebaseRemedy } from './advice.js';
 import { type OnVerified, verifyLine } from './line.js';
 import { MainLine } from './main-line.js';
 import { firstMergedTip } from './merges.js';
@@ -235,7 +236,15 @@ async function admitThread(state: PushState, update: RefUpdate): Promise<void> {
     rewrite = await rewriteOf(session, oldTip, tip);
   }
   refuseGuest(pusher, rewrite.deleting ? 'delete a branch' : 'rewrite a branch'); // 7
-  if (!moving) await checkRewrite(await main.policy(), pusher, branch, rewrite); // 5
+  if (moving) return;
+  await checkRewrite(await main.policy(), pusher, branch, rewrite); // 5
+  const dropped = await droppedComments(session.repository, {
+    from: oldId,
+    to: rewrite.deleting ? undefined : newId,
+    main: session.lineage.id(main.tip),
+    but: pusher.kind === 'account' ? pusher.account : undefined,
+  });
+  if (dropped) session.warnings.push(`This push drops ${dropped} from ${branch}, which was at ${inCommand(oldId)}.`);
 }
 
 /** The tip that a tag's branch has here, in version 2. A member's leaving must not end a release line. */

@@ -4,6 +4,7 @@ import { UsageError } from '../errors.js';
 import { type Branch, Clone, mainsAmong } from '../git/clone.js';
 import { listRefs, MAIN, TAGS } from '../git/refs.js';
 import type { Refusal } from '../refusal.js';
+import { followedReviews } from '../reviews/refs.js';
 import { type HistoryRequest, refusalIn, type Target, type Verification, verifyHistory } from './history.js';
 
 /** What is left out is the clone's own. */
@@ -37,10 +38,18 @@ export async function refusalFor(clone: Clone, target: Target, pin?: string): Pr
 
 /** Every branch and tag, remote-tracking branches too, with the mains first. */
 export async function everyTarget(clone: Clone, listing: Promise<readonly Branch[]>): Promise<Target[]> {
-  const [branches, refs] = await Promise.all([listing, listRefs(clone.repository, [TAGS])]);
+  const { repository } = clone;
+  const [branches, refs, reviews] = await Promise.all([
+    listing,
+    listRefs(repository, [TAGS]),
+    followedReviews(repository),
+  ]);
   const tags = refs.filter(({ symbolic }) => !symbolic);
   const mainsFirst = branches.toSorted((left, right) => Number(right.name === MAIN) - Number(left.name === MAIN));
-  return [...mainsFirst.map(branchTarget), ...tags.map(({ ref, id }) => ({ ref, id, tag: ref.slice(TAGS.length) }))];
+  return [
+    ...[...mainsFirst, ...reviews].map(branchTarget),
+    ...tags.map(({ ref, id }) => ({ ref, id, tag: ref.slice(TAGS.length) })),
+  ];
 }
 
 /** What `dehub verify --all` does, for the repository around a folder. Throws only if it cannot list its refs. */

@@ -172,7 +172,7 @@ function habitNotes(places: readonly PlaceNeed[]): string[] {
     ...(approved || several ? ['The proposer counts as one.'] : []),
     ...(approved
       ? [
-          'A plain `git push` of such a change will be refused, whoever signs it: push it to another branch, then `dehub approve` and `dehub combine` that.',
+          'A plain `git push` of such a change will be refused, whoever signs it: send it for review with `dehub propose`, and land it with `dehub land`.',
         ]
       : []),
   ];

@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { UsageError } from '../../lib/errors.js';
+import { addSigningOptions } from '../author/options.js';
+import { withClone } from '../open-clone.js';
+import { addOffline, addVersionOptions, REVIEW_ARGUMENT, type ReviewFlags } from '../reviews/options.js';
+
+async function run(given: string | undefined, options: ReviewFlags & { merge?: boolean }): Promise<void> {
+  const { withReview } = await import('../reviews/workspace.js');
+  const { runLand } = await import('../reviews/actions.js');
+  if (
+    await withClone((clone) =>
+      withReview(clone, given, options, (workspace, review) => runLand(workspace, review, options)),
+    )
+  )
+    return;
+  if (options.merge || options.commit !== undefined)
+    throw new UsageError(
+      'not-found',
+      '--merge and --commit are for a review, and that has none. `dehub propose` opens one.',
+    );
+  await (await import('./combine.js')).combine(given, options);
+}
+
+export function define(command: Command): void {
+  addOffline(addVersionOptions(addSigningOptions(command)))
+    .summary('land a review, and push it')
+    .description(
+      "Adds your approval if it is needed, makes one commit on the review's target, pushes it, and deletes the code's branch. For a release it makes and pushes the tag. If it cannot, it says who or what is missing. For a thread without a review it does what `dehub combine` does, and pushes nothing.",
+    )
+    .argument('[review]', `${REVIEW_ARGUMENT} (default: the checked-out one)`)
+    .option('--merge', "keep the branch's commits, as a second parent")
+    .option('-p, --patch', 'when it shows the change, also show the changed lines')
+    .option('-y, --yes', 'add your approval without asking, if it is needed')
+    .option('--json', 'print JSON')
+    .addHelpText('after', '\nExamples:\n  dehub land 12\n  dehub land limits --merge --yes')
+    .action(run);
+}

@@ -1,0 +1,67 @@
+// What a fetch does about version 2's review branches: they only grow, and there may be thousands that have not changed.
+import { refLabel } from '../format-refusal.js';
+import { BRANCHES, isReviewBranch, MAIN_REF } from '../git/refs.js';
+import type { Repository } from '../git/repository.js';
+import type { Refusal } from '../refusal.js';
+import { droppedComments } from '../review/dropped.js';
+import { lineOf } from '../reviews/line.js';
+import { shortId } from '../text.js';
+import { inCommand } from '../verify/advice.js';
+import { ProjectView } from '../verify/project-view.js';
+import type { RefChange } from './ref-changes.js';
+import type { Tips } from './tips.js';
+
+export const isReviewRef = (ref: string): boolean =>
+  ref.startsWith(BRANCHES) && isReviewBranch(ref.slice(BRANCHES.length));
+
+const REMEDY =
+  'The copy here stays. If the maintainers meant it, as when they remove spam, fetch with --accept-rewrite.';
+
+export interface ReviewMemory {
+  /** The reviews that verified last time and are still here, by the source's names. */
+  held: Tips;
+  offered: Tips;
+  /** Those of the offered refs that verify. */
+  taken: Tips;
+  pin: string | undefined;
+}
+
+/** A refusal for each review that lacks an entry which this source had shown. */
+export async function lostEntries(
+  repository: Repository,
+  { held, offered, taken, pin }: ReviewMemory,
+): Promise<(Refusal & { ref: string })[]> {
+  const main = taken.get(MAIN_REF);
+  const lost: (Refusal & { ref: string })[] = [];
+  if (main === undefined) return lost;
+  let view: ProjectView | undefined;
+  for (const [ref, old] of held) {
+    const tip = taken.get(ref);
+    let cause = `It was at ${shortId(old)}, and is gone.`;
+    if (offered.has(ref)) {
+      if (tip === undefined || tip === old) continue;
+      view ??= await ProjectView.open(repository, main, { pin });
+      const line = await lineOf(view, tip).catch((): string[] => []);
+      if (line.includes(old) || (await view.leadsTo(old, tip))) continue;
+      cause = `It was rolled back or rewritten: it was at ${shortId(old)}, and ${shortId(tip)} lacks that entry.`;
+    }
+    lost.push({ ref, code: 'stale-ref', cause, remedy: REMEDY });
+  }
+  return lost;
+}
+
+/** Threads of the earlier kind keep their comments on the code's branch, where a force-push can drop them. */
+export async function droppedByFetch(
+  repository: Repository,
+  changes: readonly RefChange[],
+  main: string | undefined,
+): Promise<string[]> {
+  const warnings: string[] = [];
+  for (const { ref, from, to } of changes) {
+    if (!main || !from || !ref.startsWith('refs/remotes/') || /\/(main|reviews\/\d+)$/.test(ref)) continue;
+    const dropped = await droppedComments(repository, { from, to, main });
+    if (dropped)
+      warnings.push(`${refLabel(ref)} has lost ${dropped}. To read what it had: dehub log ${inCommand(from)}`);
+  }
+  return warnings;
+}
