@@ -244,7 +244,7 @@ async function admitThread(state: PushState, update: RefUpdate): Promise<void> {
     main: session.lineage.id(main.tip),
     but: pusher.kind === 'account' ? pusher.account : undefined,
   });
-  if (dropped) session.warnings.push(`This push drops ${dropped} from ${branch}, which was at ${inCommand(oldId)}.`);
+  if (dropped) session.warn([`This push drops ${dropped} from ${branch}, which was at ${inCommand(oldId)}.`]);
 }
 
 /** The tip that a tag's branch has here, in version 2. A member's leaving must not end a release line. */

@@ -58,18 +58,6 @@ export async function cloneFor(person, url) {
   const gnupg = person.kind === 'pgp' ? ` GNUPGHOME='${person.home}'` : '';
   /** A shell command that runs dehub as this person. */
   desk.inShell = (args) => `(cd '${desk.cwd}' && HOME='${home.cwd}'${gnupg} dehub ${args} >/dev/null)`;
-  //LOG
-  const inner = desk.dehub;
-  desk.dehub = async (...a) => {
-    const r = await inner(...a);
-    if (!a.includes('--json') || r.status)
-      (await import('node:fs')).appendFileSync(
-        '/tmp/rv-log-' + process.argv[1].split('/').pop(),
-        `${person.id}$ dehub ${a.join(' ')}\n${r.stderr}${r.stdout}`,
-      );
-    return r;
-  };
-  //GOL
   return desk;
 }
 
