@@ -11,6 +11,10 @@ export type ReviewState = 'open' | 'draft' | 'needs-approval' | 'ready' | 'confl
 
 export const isOpenReview = ({ state }: { state: ReviewState }): boolean => state !== 'landed' && state !== 'closed';
 
+/** Whether the code's branch, at `tip` or deleted, is the review's. One that has moved on since the end is other work. */
+export const holdsBranch = (review: ReviewSummary, tip = review.code): boolean =>
+  isOpenReview(review) || tip === review.code;
+
 /** Where the project's other refs stand. What they give must have been admitted or verified. */
 export interface ProjectRefs {
   branch(name: string): Promise<string | undefined>;

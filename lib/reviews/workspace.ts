@@ -25,7 +25,7 @@ import { numberIn, numberOfBranch, reviewBranch } from './format.js';
 import { type ListOptions, listReviews, type ReviewList, type ReviewTips } from './list.js';
 import { readReview } from './read.js';
 import { followedPrefix, unsentPrefix } from './refs.js';
-import { isOpenReview, type ProjectRefs, type Review, type ReviewSummary } from './types.js';
+import { holdsBranch, isOpenReview, type ProjectRefs, type Review, type ReviewSummary } from './types.js';
 
 export interface WorkspaceOptions extends SigningOptions {
   /** Neither fetches nor pushes. What is made waits for the next command that does. */
@@ -201,9 +201,7 @@ export class Workspace {
 
   /** Leaves out the branches that hold a review's code, or once did, and so are no threads of their own. */
   withoutReviewed(project: CloneProject, reviews: readonly ReviewSummary[]): CloneProject {
-    const holders = reviews.filter(
-      (one) => isOpenReview(one) || (this.theirs.get(BRANCHES + one.branch) ?? one.code) === one.code,
-    );
+    const holders = reviews.filter((one) => holdsBranch(one, this.theirs.get(BRANCHES + one.branch)));
     const held = new Set(holders.map(({ branch }) => branch));
     return { ...project, branches: project.branches.filter(({ name }) => name === MAIN || !held.has(name)) };
   }

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { reviewBranch } from '../../lib/reviews/format.js';
 
 export type Query = Record<string, string | number | undefined>;
 
@@ -54,6 +55,19 @@ export class Links {
 
   tool(name: 'branches' | 'compare' | 'search', query: Query = {}): string {
     return withQuery(`${this.home}/-/${name}`, query);
+  }
+
+  reviews(query: Query = {}): string {
+    return withQuery(`${this.home}/-/reviews`, query);
+  }
+
+  review(number: number, query: Query = {}): string {
+    return withQuery(`${this.reviews()}/${number}`, query);
+  }
+
+  /** An entry of a review, or a commit of one of its versions. */
+  reviewCommit(number: number, id: string): string {
+    return this.commit(id, reviewBranch(number));
   }
 
   page(name: 'threads' | 'tags' | 'policy' | 'feed.atom', query: Query = {}): string {

@@ -10,6 +10,8 @@ export type PageName =
   | 'commit'
   | 'threads'
   | 'thread'
+  | 'reviews'
+  | 'review'
   | 'tags'
   | 'policy'
   | 'feed'
@@ -37,6 +39,8 @@ export interface PageRequest {
   gitDir: string;
   site: Site;
   repository: ShownRepository;
+  /** The visitor's account in this project, if that is known. */
+  account?: string;
   page: PageName;
   /** The rest of the path, decoded. */
   rest: string;

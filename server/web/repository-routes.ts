@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Refused } from '../../lib/refusal.js';
-import { may } from '../access/caller.js';
+import { type Caller, may } from '../access/caller.js';
 import { allow, repositoryName, repositoryRoutes, visitBy } from '../access/gate.js';
 import { RESERVED_FIRST } from '../data/names.js';
 import type { Hosting } from '../hosting.js';
@@ -9,7 +9,7 @@ import { Slots } from '../slots.js';
 import { VerifierPool } from '../verifier/pool.js';
 import { sendArchive } from './archive.js';
 import { withQuery } from './links.js';
-import type { PageAnswer, PageName, PageRequest } from './page-request.js';
+import type { PageAnswer, PageName, PageRequest, Site } from './page-request.js';
 import { sendRaw } from './raw.js';
 import { HTML } from './views/layout.js';
 import type { Visitors } from './visitors.js';
@@ -24,6 +24,8 @@ const PAGES: Record<string, PageName> = {
   '/commit/:id': 'commit',
   '/threads': 'threads',
   '/threads/*': 'thread',
+  '/-/reviews': 'reviews',
+  '/-/reviews/:id': 'review',
   '/tags': 'tags',
   '/policy': 'policy',
   '/feed.atom': 'feed',
@@ -60,6 +62,12 @@ function pageDrawer(app: FastifyInstance, hosting: Hosting): (request: PageReque
       });
 }
 
+/** A browser's session bears the name of its key's account in the repository that it asks about. */
+function accountIn(repositoryId: string, caller: Caller, { session }: Site): string | undefined {
+  if (caller.kind === 'browser') return caller.repositoryIds.includes(repositoryId) ? session?.name : undefined;
+  return caller.kind === 'account' && caller.repositoryId === repositoryId ? caller.account : undefined;
+}
+
 export function repositoryPages(app: FastifyInstance, visitors: Visitors): void {
   const { hosting } = visitors;
   const draw = pageDrawer(app, hosting);
@@ -82,10 +90,12 @@ export function repositoryPages(app: FastifyInstance, visitors: Visitors): void 
     }
     const { gitDir, id, description, visibility, createdAt } = allow(asked, 'read');
     const query = Object.entries(request.query as object).filter(([, value]) => typeof value === 'string');
+    const site = visitors.site(request);
     const answer = await draw({
       gitDir,
-      site: visitors.site(request),
+      site,
       repository: { id, name, description, visibility, createdAt },
+      account: accountIn(id, caller, site),
       page,
       rest: (params['*'] ?? params.id ?? '').replace(/\/$/, ''),
       query: Object.fromEntries(query),

@@ -73,20 +73,21 @@ export class LongHistory {
   /**
    * A plain commit that applies `files` to its first parent's tree. Parents and the result are { id, tree }.
    * `approvers` approve it for main after `base`, which is the first parent unless given. Without `by` it is unsigned.
+   * `text` replaces the whole message. The result also has the files that it `changed`.
    */
   async commit(
     parents,
     files,
-    { by, approvers = [], base = parents[0], note = 'It edits a few files, and says here why it does so.' },
+    { by, approvers = [], base = parents[0], note = 'It edits a few files, and says here why it does so.', text },
   ) {
     const changed = [];
     const tree = this.#edited(parents[0]?.tree ?? EMPTY, Object.entries(files), '', changed);
-    const description = `Change number ${this.#serial}\n\n${note}`;
+    const description = text ?? `Change number ${this.#serial}\n\n${note}`;
     const name = by?.id ?? 'somebody';
     const who = `${name} <${name}@example.org> ${1700000000 + this.#serial++} +0000`;
     let headers = `tree ${tree.id}\n${parents.map(({ id }) => `parent ${id}\n`).join('')}author ${who}\ncommitter ${who}\n`;
+    changed.sort((left, right) => (left.path < right.path ? -1 : 1));
     if (approvers.length > 0) {
-      changed.sort((left, right) => (left.path < right.path ? -1 : 1));
       const scope = { branch: Buffer.from('main'), base: base?.id ?? ZERO };
       const signed = approvalFingerprint(
         scope,
@@ -99,7 +100,7 @@ export class LongHistory {
       const { body } = await by.sign(Buffer.from(`${headers}\n${description}\n`), 'git');
       headers += header('gpgsig', writeArmor({ kind: by.kind, body: Buffer.from(body, 'base64') }));
     }
-    return { id: this.#store('commit', Buffer.from(`${headers}\n${description}\n`)), tree };
+    return { id: this.#store('commit', Buffer.from(`${headers}\n${description}\n`)), tree, changed };
   }
 
   /** Stores what has been made since the last call in a bare repository, and moves its main to `tip`. */

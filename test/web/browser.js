@@ -6,6 +6,7 @@ import { buildSampleProject } from '#dist/cli/demo/sample-project.js';
 import { scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
 import { accessibilityFaults } from './accessibility.js';
+import { hostReviews, reviewedProject } from './reviews-fixture.js';
 
 const executablePath = process.env.CHROMIUM ?? '/usr/bin/chromium';
 if (!existsSync(executablePath)) {
@@ -126,6 +127,27 @@ t.test('every page has enough contrast, fits a phone and works by keyboard', asy
     /color-contrast.*the keyboard does not/s,
     'the checks can fail',
   );
+});
+
+t.test('a visitor reads a review, and its pages are accessible', async (t) => {
+  await hostReviews(server, 'pictures', await reviewedProject());
+  // With the content security policy off, only the escaping stands in the way of #2.
+  const { page, faults, text, follow } = await visitor(t, { bypassCSP: true });
+  const check = async (name) => t.same(await accessibilityFaults(page, name), [], name);
+  await page.goto('/pictures/-/reviews');
+  await check('reviews');
+  await follow('Raise the upload limit');
+  t.notMatch(await text('.timeline'), 'bob approved', 'a stale approval is folded away');
+  await check('review');
+  await follow('src/app.js:8');
+  t.match(await text('.beside :target'), 'Why 25?');
+  await follow('Since bob approved');
+  await check('review-since');
+  await page.goto('/pictures/-/reviews/5');
+  await check('review-rules');
+  await page.goto('/pictures/-/reviews/2');
+  await follow('Files changed (1)');
+  t.same([await page.locator('main img, [onerror], [onload]').count(), faults], [0, []]);
 });
 
 t.test("a thread goes from needing approval to ready to landed, by the page's own commands", async (t) => {

@@ -18,6 +18,9 @@ import { emptyRepositoryPage } from './frame.js';
 import { historyPage } from './history.js';
 import { logPage } from './log.js';
 import { policyPage } from './policy.js';
+import { reviewPage } from './review.js';
+import { reviewsTab } from './review-list.js';
+import { reviewsPage } from './reviews.js';
 import { searchPage } from './search.js';
 import { tagsPage } from './tags.js';
 import { threadPage } from './thread.js';
@@ -32,6 +35,8 @@ const PAGES: Record<PageName, (page: Page) => Promise<string | RawFile | Archive
   commit: commitPage,
   threads: threadsPage,
   thread: (page) => (page.request.rest === '' ? threadsPage(page) : threadPage(page)),
+  reviews: reviewsPage,
+  review: reviewPage,
   tags: tagsPage,
   policy: policyPage,
   feed,
@@ -53,7 +58,9 @@ function draw(request: PageRequest): Promise<string | RawFile | Archive> {
       return request.page === 'feed' ? emptyFeed(request) : emptyRepositoryPage({ request, links });
     }
     const view = await ProjectView.open(repository, main);
-    return PAGES[request.page]({ request, links, view, repository, allowance: new Allowance() });
+    const page: Page = { request, links, view, repository, allowance: new Allowance() };
+    if (request.page !== 'raw' && request.page !== 'archive') page.reviewsTab = await reviewsTab(page);
+    return PAGES[request.page](page);
   });
 }
 

@@ -6,6 +6,7 @@ import { numberIn, type Page } from './context.js';
 import { Byline, commitLink, EntryDate, titleOf, Verdict } from './entries.js';
 import { framed } from './frame.js';
 import { type NamedRef, namedRefs } from './picker.js';
+import { reviewsAtHand, reviewsByBranch } from './review-list.js';
 
 const PAGE_SIZE = 30;
 
@@ -17,7 +18,7 @@ async function distance({ view, repository }: Page, tip: string): Promise<string
   return `${ahead} ahead, ${behind} behind`;
 }
 
-async function branchRow(page: Page, { name, id, ref }: NamedRef): Promise<VNode> {
+async function branchRow(page: Page, { name, id, ref }: NamedRef, review: number | undefined): Promise<VNode> {
   const { view, links } = page;
   const entry = await readHistoryEntry(view, id, { branch: name, kept: await view.keeps(BRANCHES + name, id) });
   return (
@@ -32,6 +33,7 @@ async function branchRow(page: Page, { name, id, ref }: NamedRef): Promise<VNode
           <EntryDate entry={entry} />
         </div>
       </div>
+      {review && <a href={links.review(review)}>Review #{review}</a>}
       {name !== MAIN && <a href={links.compare(MAIN, ref)}>{await distance(page, id)}</a>}
       <Verdict status={entry.status} />
     </li>
@@ -42,9 +44,10 @@ export async function branchesPage(page: Page): Promise<string> {
   const { links } = page;
   const { branches } = await namedRefs(page);
   const number = numberIn(page, 'page', 1);
+  const reviewed = page.reviewsTab && (await reviewsByBranch(page, await reviewsAtHand(page)));
   const rows: VNode[] = [];
   for (const branch of branches.slice((number - 1) * PAGE_SIZE, number * PAGE_SIZE))
-    rows.push(await branchRow(page, branch));
+    rows.push(await branchRow(page, branch, reviewed?.get(branch.name)));
   return framed(
     page,
     'Branches',

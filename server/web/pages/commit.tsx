@@ -19,6 +19,7 @@ import { Byline, commitLink, EntryDate, MergedInRows, RefusalNotice, titleOf, Ve
 import { framed, RefChip } from './frame.js';
 import { OffLineNotice } from './off-line.js';
 import { outcomeNotice } from './outcome.js';
+import { reviewThatLanded } from './review-list.js';
 import { findCommit, threadOf } from './revisions.js';
 
 const MOST_MERGED_IN = 100;
@@ -106,6 +107,7 @@ export async function commitPage(page: Page): Promise<string> {
   const text = (isSigned(entry) ? entry.text : message.toString())?.trim();
   const onThread = threadOf(revision);
   const main = onThread ? await view.policy() : undefined;
+  const review = await reviewThatLanded(page, id);
   return framed(
     page,
     'History',
@@ -123,6 +125,7 @@ export async function commitPage(page: Page): Promise<string> {
             <RefChip revision={{ kind: 'branch', ref: branch }} />
           </a>
         )}
+        {review && <a href={links.review(review.number)}>Reviewed in #{review.number}</a>}
       </div>
       {verdict?.status === 'verified' && isSigned(entry) && (await outcomeNotice(verdict, entry.signers))}
       {entry.status === 'refused' && <RefusalNotice refusal={entry.refusal} />}

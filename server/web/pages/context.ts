@@ -4,6 +4,7 @@ import type { Links } from '../links.js';
 import type { PageRequest } from '../page-request.js';
 import type { Allowance } from '../text/allowance.js';
 import type { Place } from '../text/markdown.js';
+import type { ReviewForms } from './review-forms.js';
 
 /** All that drawing one page of a repository needs. */
 export interface Page {
@@ -12,6 +13,11 @@ export interface Page {
   view: ProjectView;
   repository: Repository;
   allowance: Allowance;
+  /** Read it with `refsOf`, which fills it from the repository's own refs. A clone gives its remote's here. */
+  refs?: Promise<ReadonlyMap<string, string>>;
+  /** Set in a project of version 2. `open` is undefined while there are too many reviews to read for a count. */
+  reviewsTab?: { open: number | undefined };
+  forms?: ReviewForms;
 }
 
 /** A whole number in the query. Anything else counts as `least`. */

@@ -11,12 +11,12 @@ import type { Page } from './context.js';
 import type { Revision } from './revisions.js';
 
 type Section = 'Files' | 'Threads' | 'History' | 'Branches' | 'Tags' | 'Policy';
-type Framed = Pick<Page, 'request' | 'links'>;
+type Framed = Pick<Page, 'request' | 'links' | 'reviewsTab'>;
 
 export const cloneUrl = ({ site, repository }: PageRequest): string => `${site.publicUrl}/${repository.name}.git`;
 
 export function framed(
-  { request, links }: Framed,
+  { request, links, reviewsTab }: Framed,
   section: Section,
   title: string,
   content: ComponentChildren,
@@ -30,7 +30,11 @@ export function framed(
     { label: 'Tags', icon: 'tag', href: links.page('tags') },
     { label: 'Policy', icon: 'shield', href: links.page('policy') },
   ] as const;
-  const tabs = sections.map((tab) => ({ ...tab, current: tab.label === section }));
+  const tabs = sections.map((tab) => ({
+    ...tab,
+    current: tab.label === section,
+    ...(tab.label === 'Threads' && reviewsTab && { label: 'Reviews', href: links.reviews(), count: reviewsTab.open }),
+  }));
   const frame = {
     site,
     title: title ? `${title} · ${repository.name}` : repository.name,

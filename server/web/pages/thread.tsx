@@ -1,7 +1,8 @@
-import { BRANCHES, MAIN, readRef } from '../../../lib/git/refs.js';
+import { MAIN } from '../../../lib/git/refs.js';
 import { describeStale } from '../../../lib/review/approvals.js';
 import { signersOf } from '../../../lib/review/people.js';
 import { isThread, nextSteps, type Proposal, readThread, type Thread } from '../../../lib/review/thread.js';
+import { numberOfBranch } from '../../../lib/reviews/format.js';
 import { quoted, shortId } from '../../../lib/text.js';
 import { Problem } from '../../problem.js';
 import { Verbatim } from '../text/markup.js';
@@ -11,6 +12,9 @@ import type { Page } from './context.js';
 import { differenceOf } from './difference.js';
 import { effectCard } from './effect.js';
 import { framed, RefChip } from './frame.js';
+import { projectRefs } from './project-refs.js';
+import { reviewPage } from './review.js';
+import { reviewsByBranch, reviewsOf } from './review-list.js';
 import { STATE_LOOKS, State } from './threads.js';
 import { timelineOf } from './timeline.js';
 
@@ -89,9 +93,12 @@ function Description({ proposal }: { proposal: Proposal }) {
 }
 
 export async function threadPage(page: Page): Promise<string> {
-  const { view, links, repository, request } = page;
+  const { view, links, request } = page;
   const name = request.rest;
-  const tip = name === MAIN ? undefined : await readRef(repository, BRANCHES + name);
+  const number =
+    page.reviewsTab && (numberOfBranch(name) ?? (await reviewsByBranch(page, await reviewsOf(page))).get(name));
+  if (number) return reviewPage(page, number);
+  const tip = name === MAIN ? undefined : await projectRefs(page).branch(name);
   if (!tip) throw new Problem('not-found', `There is no thread ${quoted(name)}. It may have landed and been deleted.`);
   if (!(await isThread(view, { name, id: tip })))
     throw new Problem('not-found', `The branch ${quoted(name)} is not a thread.`);

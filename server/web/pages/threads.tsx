@@ -4,7 +4,7 @@ import type { IconName } from '../views/icons.js';
 import { Badge, Commands, Empty, Pager, People, Tabs, type Tone, When } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';
 import { framed } from './frame.js';
-import { listThreads, type ThreadRow } from './thread-list.js';
+import { isOpenThread, listThreads, type ThreadRow } from './thread-list.js';
 
 const PAGE_SIZE = 50;
 
@@ -19,7 +19,7 @@ export const STATE_LOOKS: Record<ThreadRow['state'], { tone: Tone; icon: IconNam
 };
 
 const FILTERS: { show?: string; label: string; wanted(row: ThreadRow): boolean }[] = [
-  { label: 'Open', wanted: ({ state }) => state !== 'landed' && state !== 'empty' },
+  { label: 'Open', wanted: isOpenThread },
   { show: 'proposals', label: 'Proposals', wanted: ({ state, isProposal }) => isProposal && state !== 'landed' },
   { show: 'issues', label: 'Issues', wanted: ({ state }) => state === 'discussion' },
   { show: 'landed', label: 'Landed', wanted: ({ state }) => state === 'landed' },
@@ -49,6 +49,16 @@ function Row({ page, row }: { page: Page; row: ThreadRow }) {
   );
 }
 
+export function ThreadRows({ page, rows }: { page: Page; rows: readonly ThreadRow[] }) {
+  return (
+    <ol class="card rows">
+      {rows.map((row) => (
+        <Row page={page} row={row} />
+      ))}
+    </ol>
+  );
+}
+
 export async function threadsPage(page: Page): Promise<string> {
   const { links, request } = page;
   const filter = FILTERS.find(({ show }) => show === request.query.show) ?? (FILTERS[0] as (typeof FILTERS)[0]);
@@ -67,12 +77,13 @@ export async function threadsPage(page: Page): Promise<string> {
         <span class="muted">{total.toLocaleString('en-US')} in all</span>
         <Tabs label="Which threads" kind="switch end" tabs={tabs} />
       </div>
+      {page.reviewsTab && (
+        <p class="muted">
+          These are the branches that have no review. <a href={links.reviews()}>See the reviews</a>
+        </p>
+      )}
       {found.length > 0 ? (
-        <ol class="card rows">
-          {found.map((row) => (
-            <Row page={page} row={row} />
-          ))}
-        </ol>
+        <ThreadRows page={page} rows={found} />
       ) : (
         <Empty title={next === undefined ? 'No threads here' : `None among the latest ${plural(next, 'thread')}`}>
           <p>A thread is a branch. With changes it is a proposal, and with only comments an issue. To start one:</p>

@@ -25,7 +25,10 @@ export function People({ people }: { people: readonly Person[] }) {
     <span class="people">
       {people.slice(0, MOST_PEOPLE).map((person) => (
         <>
-          <bdi class={person.account === null || person.keyNotOnMain ? 'person outsider' : 'person'} title={person.key}>
+          <bdi
+            class={person.account === null || person.keyNotOnMain || person.withdrawn ? 'person outsider' : 'person'}
+            title={person.key}
+          >
             {printable(shorten(personName(person), 80))}
           </bdi>{' '}
         </>
@@ -71,15 +74,17 @@ export interface Tab {
   href: string;
   current: boolean;
   icon?: IconName;
+  count?: number;
 }
 
 export function Tabs({ label, kind, tabs }: { label: string; kind: string; tabs: readonly Tab[] }) {
   return (
     <nav class={kind} aria-label={label}>
-      {tabs.map(({ label, href, current, icon }) => (
+      {tabs.map(({ label, href, current, icon, count }) => (
         <a href={href} aria-current={current ? 'page' : undefined}>
           {icon && <Icon name={icon} />}
           {label}
+          {count ? <span class="count">{count}</span> : null}
         </a>
       ))}
     </nav>

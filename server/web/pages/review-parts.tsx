@@ -1,0 +1,48 @@
+// The pieces that the pages of reviews share.
+import type { ComponentChildren } from 'preact';
+import type { Review, ReviewState, ReviewSummary } from '../../../lib/reviews/types.js';
+import { shorten } from '../../../lib/text.js';
+import { Markdown } from '../text/markup.js';
+import type { IconName } from '../views/icons.js';
+import { Badge, type Tone, When } from '../views/parts.js';
+import { type Page, placeIn } from './context.js';
+
+export const REVIEW_LOOKS: Record<ReviewState, { tone: Tone; icon: IconName }> = {
+  open: { tone: 'info', icon: 'comment' },
+  draft: { tone: 'plain', icon: 'file' },
+  'needs-approval': { tone: 'waiting', icon: 'clock' },
+  ready: { tone: 'good', icon: 'check' },
+  conflicts: { tone: 'bad', icon: 'warning' },
+  landed: { tone: 'done', icon: 'landed' },
+  closed: { tone: 'plain', icon: 'cross' },
+};
+
+const MOST_CHARACTERS = 32 * 1024;
+
+export function ReviewBadge({ review: { state, kind } }: { review: ReviewSummary }) {
+  const label = state === 'landed' && kind === 'release' ? 'released' : state.replace('-', ' ');
+  return <Badge {...REVIEW_LOOKS[state]}>{label}</Badge>;
+}
+
+export const titleOfReview = ({ title }: ReviewSummary): string => title || 'No title';
+
+export function SignedTime({ date }: { date: string }) {
+  return <When date={new Date(date)} isClaimed />;
+}
+
+/** What someone wrote, as Markdown. `commit` is the entry, whose own page has all of a long text. */
+export function Words(props: { page: Page; review: Review; commit: string; text: string }): ComponentChildren {
+  const { page, review, commit, text } = props;
+  if (text.trim() === '') return null;
+  const place = { ...placeIn(page, review.code ?? page.view.mainTip), isMessage: true };
+  return (
+    <>
+      <Markdown text={shorten(text, MOST_CHARACTERS)} place={place} allowance={page.allowance} />
+      {text.length > MOST_CHARACTERS && (
+        <p class="note">
+          <a href={page.links.reviewCommit(review.number, commit)}>Read all of it</a>
+        </p>
+      )}
+    </>
+  );
+}
