@@ -1,7 +1,11 @@
 import type { FastifyInstance, FastifyRequest, FastifySchema, HTTPMethods } from 'fastify';
 import { Problem } from '../problem.js';
 
-export type Request<Body> = FastifyRequest<{ Body: Body; Params: { id: string }; Querystring: { branch?: string } }>;
+export type Request<Body> = FastifyRequest<{
+  Body: Body;
+  Params: { id: string };
+  Querystring: Record<string, string | undefined>;
+}>;
 export type Guard<Allowed> = (request: FastifyRequest) => Promise<Allowed>;
 
 interface Route<Allowed, Body> {

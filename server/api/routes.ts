@@ -8,13 +8,13 @@ import type { Hosting } from '../hosting.js';
 import { LocalManagement, repositoryView } from '../manage/local.js';
 import type { RepositoryChange, RepositoryWish, TokenWish } from '../manage/types.js';
 import { add, type Guard, type Request } from './add-route.js';
+import { questionsTo } from './questions.js';
 import { SCHEMAS } from './schemas.js';
-import { verdictAsker } from './verdicts.js';
 
 /** The JSON API under /api. docs/api.md describes it. */
 export async function apiRoutes(app: FastifyInstance, { hosting }: { hosting: Hosting }): Promise<void> {
   const manage = new LocalManagement(hosting.data, hosting.settings.defaultVisibility);
-  const verdictOf = verdictAsker(hosting);
+  const ask = questionsTo(hosting);
   const below = (rest: string): string[] => repositoryRoutes(rest, '/api/repos');
 
   const anyone: Guard<Caller> = (request) => callerOf(hosting, request);
@@ -87,7 +87,23 @@ export async function apiRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
     urls: below('/commits/:id'),
     schema: SCHEMAS.getVerdict,
     guard: reader,
-    answer: ({ params, query }, { gitDir }) => verdictOf({ gitDir, commit: params.id, branch: query.branch ?? MAIN }),
+    answer: ({ params, query }, { gitDir }) => ask.verdict({ gitDir, commit: params.id, branch: query.branch ?? MAIN }),
+  });
+  add(app, {
+    method: 'GET',
+    urls: below('/-/reviews'),
+    schema: SCHEMAS.listReviews,
+    guard: reader,
+    answer: ({ query: { state = 'open', before } }, { gitDir }) =>
+      ask.reviewList({ gitDir, state, before: before === undefined ? undefined : Number(before) }),
+  });
+  add(app, {
+    method: 'GET',
+    urls: below('/-/reviews/:id'),
+    schema: SCHEMAS.getReview,
+    guard: reader,
+    answer: ({ params, query }, { gitDir }) =>
+      ask.review({ gitDir, number: Number(params.id), skip: Number(query.skip ?? 0) }),
   });
   add(app, {
     method: 'GET',

@@ -37,6 +37,53 @@ const refusal = object(
   { details: list(string), rule, ref: string, commit: object({ id: string, head: string }) },
 );
 
+const digits = { ...string, pattern: '^(0|[1-9][0-9]{0,8})$' };
+const participant = object(person, { withdrawn: boolean });
+const reviewRow = {
+  number: integer,
+  tip: string,
+  kind: choice('proposal', 'issue', 'release'),
+  title: string,
+  opener: participant,
+  state: choice('open', 'draft', 'needs-approval', 'ready', 'conflicts', 'landed', 'closed'),
+  summary: string,
+  awaits: list(string),
+  changesRequestedBy: list(participant),
+  commentCount: integer,
+  updated: time,
+};
+const reviewSubject = { branch: string, tag: string, target: string, code: string, landedAs: string };
+const reviewEvent = object(
+  {
+    type: choice('opening', 'version', 'comment', 'approval', 'closed', 'reopened', 'landed'),
+    commit: string,
+    by: participant,
+  },
+  {
+    ...{ id: string, date: time, text: string, number: integer, code: string, draft: boolean, version: integer },
+    ...{ path: string, line: integer, replyTo: string, requestsChanges: boolean, applies: boolean },
+  },
+);
+const review = object(
+  {
+    ...reviewRow,
+    description: orNull(string),
+    fingerprint: orNull(string),
+    base: orNull(string),
+    files: list(object({ path: string, status: choice('added', 'deleted', 'modified') })),
+    fileCount: integer,
+    approvals: list(participant),
+    stale: list(object({ account: orNull(string), commit: string, reason: string, summary: string })),
+    needed: orNull(object({ allowed: boolean, accounts: list(string), summary: string })),
+    conflicts: list(string),
+    people: list(participant),
+    events: list(reviewEvent),
+    next: orNull(integer),
+    ignored: integer,
+  },
+  reviewSubject,
+);
+
 export const SCHEMAS = {
   listRepositories: { response: { 200: object({ repositories: list(repository) }) } },
   createRepository: { body: object({ name: string }, { ...choices, objectFormat }), response: { 201: repository } },
@@ -70,6 +117,17 @@ export const SCHEMAS = {
         },
       ),
     },
+  },
+  listReviews: {
+    querystring: object({}, { state: choice('open', 'closed', 'all'), before: digits }),
+    response: {
+      200: object({ reviews: list(object(reviewRow, reviewSubject)), next: orNull(integer), unread: integer }),
+    },
+  },
+  getReview: {
+    params: { type: 'object', properties: { id: digits } },
+    querystring: object({}, { skip: digits }),
+    response: { 200: review },
   },
   listWebhooks: { response: { 200: object({ webhooks: list(object(webhook)) }) } },
   addWebhook: {

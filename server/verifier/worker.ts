@@ -2,13 +2,14 @@
 import { admitQuarantined } from '../../hooks/admit.js';
 import { type Refusal, refusalOf } from '../../lib/refusal.js';
 import type { PageRequest } from '../web/page-request.js';
+import { oneReview, reviewList, touchedReviews } from './reviews.js';
 import { commitVerdict } from './verdict.js';
 
 // Only the workers that draw pages load Markdown and the highlighter.
 const page = async (request: PageRequest) => (await import('../web/pages/answer.js')).answerPage(request);
 
 /** What a worker can be asked. Input and result cross as JSON, and each input names the repository's `gitDir`. */
-const TASKS = { admit: admitQuarantined, verdict: commitVerdict, page };
+const TASKS = { admit: admitQuarantined, verdict: commitVerdict, page, reviewList, review: oneReview, touchedReviews };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];

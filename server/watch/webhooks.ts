@@ -3,8 +3,9 @@ import { request } from '../../lib/http/request.js';
 import { messageOf } from '../../lib/refusal.js';
 import { describeCaller } from '../access/caller.js';
 import { Deliveries, type Delivery, type DeliveryContent } from '../data/deliveries.js';
-import type { Webhook } from '../data/repositories.js';
+import type { HostedRepository, Webhook } from '../data/repositories.js';
 import type { Hosting, PushEvent } from '../hosting.js';
+import { Links } from '../web/links.js';
 
 const SECONDS_BEFORE_RETRY = [1, 5, 30, 120];
 const ATTEMPT_MS = 10_000;
@@ -61,9 +62,22 @@ export class Webhooks {
     while (this.#running.size > 0) await Promise.all(this.#running);
   }
 
+  /** Undefined in a project of version 1, and where they could not be found: the push is told of all the same. */
+  async #reviewsIn({ gitDir, name }: HostedRepository, updates: PushEvent['updates']): Promise<object[] | undefined> {
+    const { verifiers, publicUrl, log } = this.#hosting;
+    try {
+      const touched = await verifiers.run('touchedReviews', { gitDir, updates });
+      return touched?.map((one) => ({ ...one, url: new Links(publicUrl, name).review(one.number) }));
+    } catch (err) {
+      log.warn({ err, repository: name }, 'could not tell which reviews a push touched');
+      return undefined;
+    }
+  }
+
   /** The push has landed by now, so a failure here is only logged. */
   async #queue({ repository, admission, caller, updates }: PushEvent): Promise<void> {
-    if (!repository || !admission.accepted) return;
+    if (!repository || !admission.accepted || repository.webhooks.length === 0) return;
+    const reviews = await this.#reviewsIn(repository, updates);
     for (const { id: webhookId } of repository.webhooks) {
       const delivery = { id: randomUUID(), webhookId, dueAt: Date.now(), failures: 0 };
       const body = JSON.stringify({
@@ -74,6 +88,7 @@ export class Webhooks {
         repository: { name: repository.name, url: `${this.#hosting.publicUrl}/${repository.name}.git` },
         pusher: describeCaller(caller),
         refs: updates,
+        reviews,
       });
       try {
         const waiting = (await this.#deliveries.list()).filter((other) => other.webhookId === webhookId).length;
