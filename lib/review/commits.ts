@@ -1,8 +1,9 @@
 // The commits of a thread, as far as reviewing needs them.
 
-import { claimedDate } from '../git/headers.js';
+import { isUtf8 } from 'node:buffer';
+import { claimedDate, inUtf8 } from '../git/headers.js';
 import type { Repository } from '../git/repository.js';
-import { tryStatement } from '../model/commit.js';
+import { type Statement, tryStatement } from '../model/commit.js';
 import { versionFor } from '../model/read.js';
 import type { CommitPayload, Credential } from '../payload/types.js';
 import { shorten } from '../text.js';
@@ -29,6 +30,15 @@ export function firstLine(text: Buffer): string {
   return shorten(text.toString('utf8', 0, 2048).trimStart().split(/\r?\n/, 1)[0] ?? '', 200);
 }
 
+/** git may have written a plain commit in another encoding. That header never changes how a payload, or UTF-8, is read. */
+export function readableText({
+  object,
+  payload,
+  text,
+}: Pick<Statement, 'object' | 'payload' | 'text'>): Buffer | undefined {
+  return !text || payload || isUtf8(text) ? text : inUtf8(object, text);
+}
+
 function descriptionOf(payload: CommitPayload): Buffer | undefined {
   if (payload.type === 'change') return payload.description;
   // The fingerprint of a tag starts with 1, and its description is not the thread's.
@@ -41,7 +51,8 @@ async function readOne(repository: Repository, id: string): Promise<ThreadCommit
   const statement = tryStatement(commit, await versionFor(repository, commit));
   const date = claimedDate(commit);
   if (!statement) return { id, type: 'plain', credentials: [], date };
-  const { payload, text } = statement;
+  const { payload } = statement;
+  const text = readableText(statement);
   if (!payload) {
     const [isMerge, credentials] = [commit.parents.length > 1, [...statement.credentials]];
     return { id, type: 'change', isMerge, credentials, description: text, title: text && firstLine(text), date };

@@ -1,5 +1,5 @@
 // One commit as people read it, in a log or in a thread's timeline. What is signed and what is not are kept apart.
-import { claimedAuthor, claimedDate } from '../git/headers.js';
+import { claimedAuthor, claimedDate, inUtf8 } from '../git/headers.js';
 import { type Commit, headOf } from '../git/objects.js';
 import { MAIN } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
@@ -10,7 +10,7 @@ import type { Refusal, RuleReference } from '../refusal.js';
 import { plural, quoted, shorten } from '../text.js';
 import type { AuthenticCommit, PlacedCommit } from '../verify/commit.js';
 import type { CommitVerdict, ProjectView } from '../verify/project-view.js';
-import { firstLine } from './commits.js';
+import { firstLine, readableText } from './commits.js';
 import { type Person, personName, signersOf } from './people.js';
 import type { Thread } from './thread.js';
 
@@ -66,7 +66,11 @@ export type Entry =
   | { id: string; status: 'refused'; refusal: Refusal; unsigned: Unsigned };
 
 function unsignedParts(commit: Commit): Unsigned {
-  return { head: shorten(headOf(commit.message), 200), author: claimedAuthor(commit), date: claimedDate(commit) };
+  return {
+    head: shorten(headOf(inUtf8(commit, commit.message.subarray(0, 4096))), 200),
+    author: claimedAuthor(commit),
+    date: claimedDate(commit),
+  };
 }
 
 export async function unverifiedEntry(repository: Repository, id: string, reason: string): Promise<Entry> {
@@ -79,7 +83,8 @@ export function signedEntry(
   signers: readonly Signature<Claim>[],
   main: Policy | undefined,
 ): SignedEntry {
-  const { object, kind, text, fingerprint, files } = commit;
+  const { object, kind, fingerprint, files } = commit;
+  const text = readableText(commit);
   const [gitSigner] = signersOf(
     signatures.filter(({ role }) => role === 'git'),
     main,

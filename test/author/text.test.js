@@ -6,6 +6,7 @@ import { fromUtf8, toUtf8 } from '#dist/lib/git/encoding.js';
 import { deskOf, failsCleanly, projectOf } from '#support/authors.js';
 import { sshPerson } from '#support/people.js';
 import { dehub, must, mustBytes, run, scratch } from '#support/run.js';
+import { homeOf } from '../create/fixture.js';
 
 const alice = sshPerson('alice');
 const project = projectOf([alice], { files: { 'a.txt': 'a\n' } });
@@ -101,4 +102,23 @@ t.test('texts and names in i18n.commitEncoding are signed as UTF-8', async (t) =
   t.same(last(), ['Café', 'Zoé']);
   desk.git('config', 'i18n.commitEncoding', 'EUC-JP');
   await failsCleanly(t, desk, ['comment', '-F', file], /cannot be read as "EUC-JP"/);
+});
+
+t.test('in version 2, what git wrote in another encoding is shown, merged and landed as it was meant', async (t) => {
+  const home = homeOf(alice);
+  await home.ok('create', join(home.cwd, 'remote.git'), 'work', '--account', 'alice', '--key', alice.keyFile);
+  const work = home.in('work');
+  work.git('config', 'i18n.commitEncoding', 'latin1');
+  work.git('config', 'core.commentChar', ';');
+  work.git('switch', '--quiet', '-c', 'menu');
+  work.commit('a');
+  work.git('commit', '--amend', '-F', fileOf(latin1('Thé')));
+  t.match((await work.ok('log', '--json')).commits[0], { text: 'Thé', unsigned: { head: 'Thé' } });
+  await work.ok('combine', '--yes');
+  t.match(work.git('cat-file', 'commit', 'main'), /\n\nThé$/);
+  work.commit('a', 'other');
+  t.throws(() => work.git('merge', 'main', '-F', fileOf(latin1('#2 Fusé\n\n#3 too'))));
+  work.git('add', 'a');
+  await work.ok('commit', '--no-edit');
+  t.match(work.git('cat-file', 'commit', 'HEAD'), /\n\n#2 Fusé\n\n#3 too$/);
 });
