@@ -5,6 +5,7 @@ import { messageOf, Refused } from '../lib/refusal.js';
 import { printableLines } from '../lib/text.js';
 import { commandNames, isReserved } from './command-names.js';
 import { EXIT_REFUSED, EXIT_USAGE } from './exit-status.js';
+import { helpGroupOf, inHelpOrder, OTHER_COMMANDS } from './help-groups.js';
 import { guardArguments } from './options.js';
 
 interface CommandModule {
@@ -19,10 +20,13 @@ export async function buildProgram(names: string[], version: string): Promise<Co
     .showHelpAfterError('(add --help for usage)')
     .configureOutput({ outputError: (text, write) => write(printableLines(text)) })
     .exitOverride();
-  for (const name of names) {
+  for (const name of inHelpOrder(names)) {
     const module = (await import(`./commands/${name}.js`)) as CommandModule;
-    module.define(program.command(name));
+    module.define(program.command(name).helpGroup(helpGroupOf(name)));
   }
+  // Set last, so that the commands do not inherit it: only this long list leaves the arguments out.
+  program.commandsGroup(OTHER_COMMANDS).helpCommand(true);
+  program.configureHelp({ subcommandTerm: (command) => command.name() });
   return guardArguments(program);
 }
 

@@ -17,7 +17,10 @@ function helpOf(command) {
 const withChildren = (command) => [command, ...command.commands.flatMap(withChildren)];
 const { commands } = await buildProgram(commandNames(), '');
 const summaryOf = (command) => command.summary() || command.description().split('\n')[0];
-const rows = commands.map((command) => `| [\`${command.name()}\`](#${command.name()}) | ${summaryOf(command)} |`);
+const rows = commands.map((command, at) => {
+  const task = command.helpGroup() === commands[at - 1]?.helpGroup() ? '' : command.helpGroup().slice(0, -1);
+  return `| ${task} | [\`${command.name()}\`](#${command.name()}) | ${summaryOf(command)} |`;
+});
 const sections = commands.map(
   (command) => `## ${command.name()}\n\n\`\`\`text\n${withChildren(command).map(helpOf).join('\n\n')}\n\`\`\``,
 );
@@ -26,8 +29,8 @@ console.log(`# Commands
 
 This is what \`dehub COMMAND --help\` prints. [Error codes](errors.md) has the exit statuses.
 
-| command | does |
-| --- | --- |
+| task | command | does |
+| --- | --- | --- |
 ${rows.join('\n')}
 
 ${sections.join('\n\n')}`);

@@ -3,9 +3,10 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFil
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
+import { commandNames } from '#dist/cli/command-names.js';
 import * as library from '#dist/lib/index.js';
 import { sshPerson } from '#support/people.js';
-import { must, run, scratch } from '#support/run.js';
+import { dehub, must, run, scratch } from '#support/run.js';
 import { started } from '#support/verdicts.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
@@ -28,6 +29,13 @@ t.test(
     for (const section of reference.split('\n## ').slice(1)) t.match(section, /^Examples?:/m, section.split('\n')[0]);
   },
 );
+
+t.test('--help lists every command once, by task, also one that has no group', async (t) => {
+  const { stdout } = await dehub(['--help']);
+  t.same(stdout.match(/(?<=^ {2})[a-z]+/gm).sort(), [...commandNames(), 'help'].sort());
+  t.match(stdout, /display help for command\n\nEvery day:\n {2}pull .*Other commands:\n {2}completion .* {2}help /s);
+  t.match((await dehub(['repo', '--help'])).stdout, /^Commands:\n {2}\w+ \[options\]/m);
+});
 
 t.test('every link leads somewhere, and the README leads to every page', async (t) => {
   const anchorsOf = (page) =>
