@@ -19,8 +19,12 @@ export function warningLines({ code, line, problem, advice }: Warning): string[]
   return [`warning [${code}] ${placeOf(line)}: ${problem}`, `  ${advice}`];
 }
 
-export function closingLines({ changed, warnings }: SavedEdit, description: string): string[] {
+export function closingLines({ changed, warnings, route }: SavedEdit, description: string): string[] {
   if (changed.length === 0) return ['Nothing was changed.'];
-  const next = `The change is staged. It counts once it is on main: dehub commit -m ${shellWord(description)}`;
-  return [...warnings.flatMap(warningLines), next];
+  const commit = `commit -m ${shellWord(description)}`;
+  const next =
+    route === 'dehub-commit'
+      ? `dehub ${commit}`
+      : `git ${commit} && ${route === 'push' ? 'git push' : 'dehub propose'}`;
+  return [...warnings.flatMap(warningLines), `The change is staged. It counts once it is on main: ${next}`];
 }

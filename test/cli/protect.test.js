@@ -20,7 +20,7 @@ t.test('once main is protected, the server refuses one signature', async (t) => 
   await failsCleanly(t, alice, ['protect', 'main', '--approvals', 'two'], /whole number/);
   t.match(
     await alice.ok('protect', 'main', '--approvals', '2', '--by', 'alice,bob'),
-    /^main will need alice and bob to approve\.\n.*one-lost-key.*staged/s,
+    /^main will need alice and bob to approve\.\n.*one-lost-key.*staged.*: git commit -m 'Protect main' && git push$/ms,
   );
   t.match(await json(alice, 'protect', 'main', '--approvals', '2'), { changed: [CONFIG], warnings: { length: 0 } });
   t.match(await alice.ok('protect'), /^main needs 2 of alice, bob and carol to approve\.\n/);
@@ -29,6 +29,7 @@ t.test('once main is protected, the server refuses one signature', async (t) => 
   t.match(await got('/team/policy'), /What is needed.*main needs 2 of alice, bob and carol.*Rules/s);
   await alice.change('Alone', { a: 'a' });
   t.throws(() => alice.git('push', 'origin', 'main'), /access-denied/);
+  t.match(await alice.ok('account', 'remove', 'carol'), /: git commit -m 'Remove carol' && dehub propose$/m);
   alice.git('reset', '--quiet', '--hard', 'origin/main');
 });
 

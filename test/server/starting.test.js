@@ -2,20 +2,24 @@ import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { readSettings, SETTINGS } from '#dist/server/settings.js';
-import { dehub, run, scratch } from '#support/run.js';
+import { dehub, git, must, scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
 import { by, mustPush, newProject, refsIn } from './fixture.js';
 
 const { project, prime } = newProject();
 
-t.test('the first start prints an admin token and a push command that works; later starts keep it', async (t) => {
+t.test('the first start prints an admin token and a command that starts a project; later starts keep it', async (t) => {
   const server = await startServer(t, { token: null });
   const file = join(server.data, 'admin-token');
   const token = readFileSync(file, 'utf8').trim();
   t.equal(statSync(file).mode & 0o777, 0o600);
-  project.setRefs({ main: prime });
-  const command = /^ {2}git (push .*)$/m.exec(server.stderr)[1];
-  t.match(await run('git', command.split(' '), { cwd: project.dir }), { status: 0 });
+  const home = scratch('home');
+  mkdirSync(join(home, '.ssh'));
+  must('ssh-keygen', ['-q', '-t', 'ed25519', '-N', '', '-f', join(home, '.ssh/id_ed25519')]);
+  const command = /^ {2}dehub (create .*)$/m.exec(server.stderr)[1];
+  const env = { HOME: home, DEHUB_TOKEN: /dehub_admin_\w+/.exec(server.stderr)[0] };
+  t.match(await dehub(command.split(' '), { cwd: home, env }), { status: 0 });
+  t.same(refsIn(server.gitDir('project')), { main: git(join(home, 'project'), 'rev-parse', 'HEAD') });
   t.notMatch(JSON.stringify(server.logs), token);
 
   const taken = await dehub(['serve', '--data', server.data, '--port', `${server.port}`]);

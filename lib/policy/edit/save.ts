@@ -1,6 +1,8 @@
 import type { Clone } from '../../git/clone.js';
-import { namesOfProject } from '../lint/in-clone.js';
+import { MAIN } from '../../git/refs.js';
+import { committedPolicy, namesOfProject } from '../lint/in-clone.js';
 import { lintPolicy } from '../lint/lint.js';
+import { changeOf, someoneMayPush, withoutPlugins } from '../lint/samples.js';
 import type { Warning } from '../lint/warning.js';
 import type { Draft } from './draft.js';
 import { saveFiles, stage, workTreeOf, workTreeReader } from './work-tree.js';
@@ -10,6 +12,15 @@ export interface SavedEdit {
   changed: string[];
   /** Those that the edit brings. */
   warnings: Warning[];
+  /** How the edit reaches main: by `dehub commit` in version 1, and by `git push` or a review in version 2. */
+  route?: 'dehub-commit' | 'push' | 'review';
+}
+
+/** The last commit's rules judge the edit, and not those that it brings. */
+async function routeToMain(clone: Clone, changed: string[]): Promise<SavedEdit['route']> {
+  const policy = await committedPolicy(clone);
+  if (policy?.version !== 2) return 'dehub-commit';
+  return (await someoneMayPush(withoutPlugins(policy, true), changeOf(MAIN, changed, []))) ? 'push' : 'review';
 }
 
 /** Saves and stages a draft that loads. */
@@ -24,5 +35,6 @@ export async function saveDraft(clone: Clone, draft: Draft): Promise<SavedEdit> 
   await saveFiles(root, draft.changes);
   await stage(clone, changed);
   const gist = ({ problem }: Warning): string => problem.replace(/:\d+\)/g, ')').replace(/\brule \d+/g, 'rule');
-  return { changed, warnings: warnings.filter((warning) => !earlier.map(gist).includes(gist(warning))) };
+  const brought = warnings.filter((warning) => !earlier.map(gist).includes(gist(warning)));
+  return { changed, warnings: brought, route: await routeToMain(clone, changed) };
 }

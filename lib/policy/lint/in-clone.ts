@@ -34,6 +34,12 @@ async function ignoredFiles(clone: Clone, { paths }: Policy): Promise<Warning[]>
   }));
 }
 
+/** The policy of HEAD, if it has one that loads. */
+export async function committedPolicy(clone: Clone): Promise<Policy | undefined> {
+  const head = await clone.resolveCommit('HEAD');
+  return policyIfAny(clone.repository, head && (await clone.repository.commit(head)).tree);
+}
+
 export interface Checked {
   policy: Policy;
   warnings: Warning[];
@@ -47,7 +53,6 @@ export async function checkWorkTree(clone: Clone): Promise<Checked> {
   const policy = await loadPolicy(read);
   const { files, ...refs } = await namesOfProject(clone);
   const warnings = [...(await lintPolicy(read, files, new Date(), refs)), ...(await ignoredFiles(clone, policy))];
-  const head = await clone.resolveCommit('HEAD');
-  const committed = await policyIfAny(clone.repository, head && (await clone.repository.commit(head)).tree);
+  const committed = await committedPolicy(clone);
   return { policy, warnings, effect: committed && (await effectOf(committed, policy)) };
 }

@@ -224,8 +224,8 @@ export async function protect(clone: Clone, request: ProtectRequest): Promise<Ou
   const draft = await Draft.of(workTreeReader(workTreeOf(clone)));
   const outcome = await protectDraft(draft, request);
   const fragile = request.remove ? [] : await lostKeyWarnings(await loadPolicy(draft.read));
-  const { changed, warnings } = await saveDraft(clone, draft);
-  return { ...outcome, changed, warnings: [...warnings, ...fragile] };
+  const saved = await saveDraft(clone, draft);
+  return { ...outcome, ...saved, warnings: [...saved.warnings, ...fragile] };
 }
 
 /** Under the config in the work tree. */
