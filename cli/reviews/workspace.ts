@@ -1,10 +1,12 @@
 // The terminal's side of a workspace: opening one, and showing a version before it is signed.
+
 import { fileLine } from '../../lib/author/file-list.js';
 import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import type { ReviewDialog } from '../../lib/reviews/dialog.js';
 import { openWorkspace } from '../../lib/reviews/open.js';
 import type { Since } from '../../lib/reviews/since.js';
+import { refusalOnly } from '../../lib/reviews/standing.js';
 import { isOpenReview, type Review } from '../../lib/reviews/types.js';
 import { Workspace } from '../../lib/reviews/workspace.js';
 import { plural, printable, shortId } from '../../lib/text.js';
@@ -98,7 +100,9 @@ export async function reviewOfCheckedOut(
   clone: Clone,
   skip = false,
 ): Promise<{ isVersion2: boolean; review?: number }> {
-  const workspace = await Workspace.open(clone, { offline: true }, terminalDialog(clone, {}));
+  const workspace = await Workspace.open(clone, { offline: true }, terminalDialog(clone, {})).catch(refusalOnly);
+  // A comment on the branch itself is judged when it is made, and needs no main that verifies.
+  if (workspace instanceof Error) return { isVersion2: true };
   const branch = skip ? undefined : await clone.currentBranch();
   const listed = branch === undefined ? undefined : await workspace?.list((one) => one.branch === branch);
   return { isVersion2: workspace !== undefined, review: listed?.reviews.find(isOpenReview)?.number };

@@ -44,7 +44,7 @@ async function say(workspace: Workspace, review: Review, words: Words, by: Signa
   };
 }
 
-function requireAccount({ account }: Signatory, deed: string): void {
+export function requireAccount({ account }: Signatory, deed: string): void {
   if (account === undefined)
     throw new DehubError('access-denied', `Only an account can ${deed}. Say what you think with \`dehub comment\`.`);
 }

@@ -88,6 +88,8 @@ function belongsTo(opening: NoteEntry, { note, by }: NoteEntry): boolean {
 function isOpening(entry: Entry | undefined, number: number): entry is NoteEntry {
   if (entry?.type !== 'note' || entry.note.kind !== 'opening' || entry.note.review !== number) return false;
   const { branch, tag, onto, commit } = entry.note;
+  // A guest could otherwise claim the name of someone else's branch or release.
+  if (onto !== undefined && entry.by.account === null) return false;
   if (tag !== undefined) return branch === undefined && onto !== undefined && commit !== undefined;
   return (branch === undefined) === (onto === undefined);
 }

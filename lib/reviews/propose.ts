@@ -1,4 +1,5 @@
 // Opening a review for the checked-out branch or for a release, or giving one a new version.
+
 import { otherDescription } from '../author/approve.js';
 import { requireConsent } from '../author/dialog.js';
 import { hasSigned, requireGitSigner, type Signatory } from '../author/signatory.js';
@@ -13,7 +14,9 @@ import type { TotalChange } from '../review/total-change.js';
 import { checkedOutBranch } from '../sync/move-branch.js';
 import { quoted, shellWord, shortId } from '../text.js';
 import { refNameFault } from '../verify/ref-rules.js';
+import { showReview } from './approve.js';
 import { hasHeld } from './code-branch.js';
+import { requireAccount } from './discuss.js';
 import { descriptionFor } from './format.js';
 import { catchUp, firstMessage, leaveTarget, requireChange, requireCodeBranch } from './own-branch.js';
 import { publish } from './push.js';
@@ -65,6 +68,17 @@ async function requireNothingDropped(
   }
 }
 
+/** Proposing pushes the branch, which must not put commits that nobody reviewed on one that reviews are for. */
+async function requireNoTarget(workspace: Workspace, branch: string, tip: string): Promise<void> {
+  if (workspace.theirs.get(BRANCHES + branch) === tip) return;
+  const [other] = (await workspace.list(({ target }) => target === branch)).reviews;
+  if (!other) return;
+  throw new UsageError(
+    'bad-argument',
+    `${branch} is the target of #${other.number}, so proposing does not push to it.\nTo propose your commits for it: dehub propose --onto ${shellWord(branch)}. To propose the branch itself, \`git push\` it first.`,
+  );
+}
+
 /** Running the command is the author's yes for their own commits, but not for what others have put on the branch. */
 async function isAllOwn({ view }: Workspace, { changes }: TotalChange, { account }: Signatory): Promise<boolean> {
   for (const id of changes) {
@@ -80,8 +94,10 @@ async function withOwnApproval(workspace: Workspace, head: Head, author: Signato
   const { view, refs, dialog } = workspace;
   const review = (await readReview(view, head.number, head.tip as string, refs)) as Review;
   if (hasSigned(author, review.found.approvals)) return head;
-  if (review.change && !(await isAllOwn(workspace, review.change, author))) {
-    await dialog.show(review.change);
+  // The opening names the target, and an earlier version may have given the description.
+  const isOwnReview = [review.opening, ...review.versions].every(({ by }) => by.account === author.account);
+  if (review.change && !(isOwnReview && (await isAllOwn(workspace, review.change, author)))) {
+    await showReview(workspace, review, author, true);
     await requireConsent(dialog, 'approve', author);
   }
   return append(workspace, head, await signedApproval(workspace, review, author), author);
@@ -111,6 +127,7 @@ export async function propose(workspace: Workspace, options: ProposeOptions): Pr
   const onto = await requireTarget(workspace, review?.target ?? options.onto ?? MAIN);
   const before = await commitOf(clone, 'HEAD');
   const branch = await leaveTarget(workspace, onto, current, before);
+  await requireNoTarget(workspace, branch, before);
   await requireNothingDropped(workspace, branch, before, review);
   await workspace.requireVerified(branch, before);
   const change = await requireChange(workspace, onto, branch, before);
@@ -166,6 +183,7 @@ export async function proposeRelease(workspace: Workspace, options: ReleaseOptio
     throw new DehubError('already-exists', `#${open.number} proposes another ${tag}. ${advice}`);
   }
   const author = await workspace.signatory();
+  requireAccount(author, 'propose a release');
   const words = { kind: 'opening', text: given ?? Buffer.from(tag), tag, onto: onto.name, commit } as const;
   const head = await withOwnApproval(workspace, await writeOpening(workspace, words, author), author);
   return { ...(await save(workspace, head)), outcome: 'opened' };

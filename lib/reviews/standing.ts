@@ -165,7 +165,7 @@ export async function releaseStanding(
   return { state, summary: needed.summary, found, conflicts: [], release, ...outcome };
 }
 
-/** For a list, where one review's fault must not hide the others. */
+/** Gives a refusal as a value, for where one fault must not stop the rest. */
 export function refusalOnly(error: unknown): Refused {
   if (error instanceof Refused) return error;
   throw error;

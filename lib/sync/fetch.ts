@@ -65,6 +65,7 @@ interface PendingFetch {
   remembered: Tips;
 }
 
+const MOST_LOOSE_REFS = 200;
 const INCOMING = 'incoming-';
 const ABANDONED_AFTER_MS = 24 * 60 * 60 * 1000;
 
@@ -205,6 +206,8 @@ async function fetchThrough(start: PendingFetch, folder: string, store: SideStor
     fetched.warnings.push(...(await droppedByFetch(clone.repository, fetched.changes, offered.get(MAIN_REF))));
   await options.beforeWriting?.();
   await applyChanges(clone, fetched.changes);
+  // Each later fetch would open a file for every one of them.
+  if (!options.mirror && fetched.changes.length > MOST_LOOSE_REFS) await clone.tryGit(['pack-refs', '--all']);
   rememberTips(clone.repository, source, tips);
   if (verified.taken.has(MAIN_REF) && (await clone.pin()) === undefined) fetched.pinned = pin ?? verified.prime;
   if (fetched.pinned) await setPin(clone, fetched.pinned);

@@ -124,3 +124,22 @@ t.test('the list reads only what has changed', async (t) => {
   host.setRefs({ main: 'main^' });
   t.match(await list(), { reviews: [{ number: 3, state: 'needs-approval' }, { state: 'landed' }] }, 'main went back');
 });
+
+t.test('a branch that reviews are for is neither pushed to by propose nor deleted by land', async (t) => {
+  await alice.ok('fetch', '--accept-rewrite');
+  await alice.start('stable', { stable: 'a' }, 'Start a stable line');
+  alice.git('push', '-q', 'origin', 'stable');
+  alice.save({ fix: 'a' }, '-m', 'Mend stable');
+  const { review } = await alice.ok('propose', '--onto', 'stable', '--draft', '--json');
+  t.match(review, { branch: 'mend-stable', target: 'stable', state: 'draft', approvals: { length: 0 } });
+  t.match(await alice.dehub('land'), { status: 1, stderr: 'is a draft' });
+  await alice.ok('propose');
+  t.match(await alice.ok('land'), /Landed #\d+ on stable.*You are on stable/s);
+  const landed = tipOf('stable');
+  alice.save({ fix: 'b' }, '-m', 'Mend it again');
+  t.match(await alice.dehub('propose'), { status: 2, stderr: 'dehub propose --onto stable' });
+  alice.git('reset', '-q', '--hard', landed);
+  await alice.ok('propose');
+  t.match(await bob.ok('land', 'stable', '--yes', '--json'), { made: true, review: { target: 'main' } });
+  t.equal(tipOf('stable'), landed);
+});
