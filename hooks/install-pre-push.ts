@@ -15,9 +15,14 @@ program=${shellWord(PROGRAM)}
 [ -x "$node" ] || node=$(command -v node)
 if [ -x "$node" ] && [ -s "$program" ]; then exec "$node" "$program" "$@"; fi
 echo 'dehub has moved, so this push was not checked first. Run \`dehub init --pre-push-hook\` again.' >&2
+if [ -d "$(git rev-parse --git-common-dir)/lfs/objects" ]; then exec git lfs pre-push "$@"; fi
 `;
 
-/** Never replaces another program's hook, or writes to a hooks folder that other repositories may share. */
+/** The hook that git-lfs writes, with nothing added. Only its message differs between versions. */
+const GIT_LFS_HOOK =
+  /^#!\/bin\/sh\n(command -v git-lfs >\/dev\/null 2>&1 \|\| \{ .*; exit 2; \}\n)?git lfs pre-push "\$@"\n*$/;
+
+/** Takes over from git-lfs's hook, whose work ours does too. Never replaces any other program's, or writes to a hooks folder that other repositories may share. */
 export async function installPrePushHook(
   clone: Clone,
 ): Promise<{ installed: true; path: string } | { installed: false; reason: string }> {
@@ -25,9 +30,9 @@ export async function installPrePushHook(
   const used = resolve(clone.cwd, await clone.git(['rev-parse', '--git-path', 'hooks/pre-push']));
   const call = `To have both, call this from it, with its input: node ${shellWord(PROGRAM)} "$@"`;
   if (used !== path) return { installed: false, reason: `core.hooksPath makes git run ${used} instead. ${call}` };
-  const isOurs = (await readFile(path, 'utf8').catch(() => '')).split('\n')[1] === MARK;
-  if (!isOurs && (await lstat(path).catch(() => undefined)))
-    return { installed: false, reason: `${path} is another program's hook. ${call}` };
+  const [script, status] = await Promise.all([readFile(path, 'utf8').catch(() => ''), lstat(path).catch(() => {})]);
+  const mayReplace = script.split('\n')[1] === MARK || (GIT_LFS_HOOK.test(script) && status?.isFile());
+  if (status && !mayReplace) return { installed: false, reason: `${path} is another program's hook. ${call}` };
   await mkdir(dirname(path), { recursive: true });
   await writeFile(path, SCRIPT);
   await chmod(path, 0o755);

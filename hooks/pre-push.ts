@@ -1,9 +1,12 @@
 // The program that a clone's pre-push hook runs. It saves a round trip and protects nothing: the remote still decides.
+// A clone has one such hook, so this one also does the work of git-lfs's.
 
+import { spawnSync } from 'node:child_process';
 import { text } from 'node:stream/consumers';
 import { Clone } from '../lib/git/clone.js';
 import { isZeroId } from '../lib/git/ids.js';
 import { BRANCHES, MAIN_REF, TAGS } from '../lib/git/refs.js';
+import { hasGitLfs, hasLfsStore } from '../lib/lfs/git-lfs.js';
 import { refusalOf } from '../lib/refusal.js';
 import type { Pusher, RefUpdate, RefusedPush } from '../lib/verify/push.js';
 import { admissionMessage } from './messages.js';
@@ -53,8 +56,12 @@ async function likelyPushers(clone: Clone, url: string): Promise<Pusher[]> {
   return account === undefined ? [{ kind: 'operator' }] : [{ kind: 'account', account }, { kind: 'operator' }];
 }
 
-async function foresee(clone: Clone, remote: string, url: string): Promise<RefusedPush | 'accepted' | 'unknown'> {
-  const updates = updatesIn(await text(process.stdin));
+async function foresee(
+  clone: Clone,
+  remote: string,
+  url: string,
+  updates: RefUpdate[],
+): Promise<RefusedPush | 'accepted' | 'unknown'> {
   if (updates.length === 0) return 'accepted';
   const refs = await remoteRefs(clone, remote, url, updates);
   if (!refs) return 'unknown';
@@ -67,11 +74,26 @@ async function foresee(clone: Clone, remote: string, url: string): Promise<Refus
   return !first || first.refusal.code === 'history-incomplete' ? 'unknown' : first;
 }
 
+/** Gives the hook's exit status. Without git-lfs's store, this clone has no content to send. */
+async function uploadLfsContent(clone: Clone, remote: string, url: string, input: string): Promise<number> {
+  if (!(await hasLfsStore(clone))) return 0;
+  if (await hasGitLfs(clone)) {
+    return (
+      spawnSync('git', ['lfs', 'pre-push', remote, url], { input, stdio: ['pipe', 'inherit', 'inherit'] }).status ?? 1
+    );
+  }
+  console.error(
+    'dehub: this clone uses Git LFS, but git-lfs is not on the PATH. Install it, or to push without the content: git push --no-verify',
+  );
+  return 1;
+}
+
+const input = await text(process.stdin);
 const [remote = '', url = ''] = process.argv.slice(2);
 const clone = await Clone.find(process.cwd());
 const verdict =
   clone instanceof Clone
-    ? await foresee(clone, remote, url)
+    ? await foresee(clone, remote, url, updatesIn(input))
         .catch((error): RefusedPush => ({ accepted: false, refusal: refusalOf(error) }))
         .finally(() => clone.close())
     : 'unknown';
@@ -83,3 +105,4 @@ if (verdict === 'unknown') {
   );
   process.exitCode = 1;
 }
+if (!process.exitCode && clone instanceof Clone) process.exitCode = await uploadLfsContent(clone, remote, url, input);

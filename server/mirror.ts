@@ -1,4 +1,5 @@
 // Keeps a hosted repository in step with what verifies of another remote.
+
 import { takeTurn } from '../hooks/turns.js';
 import { UsageError } from '../lib/errors.js';
 import type { Source } from '../lib/sync/address.js';
@@ -6,6 +7,7 @@ import { type Fetched, fetchVerified } from '../lib/sync/fetch.js';
 import { inEitherFormat, withCloneAt } from '../lib/sync/new-copy.js';
 import { removeFolder, undoneOnFailure } from '../lib/sync/scratch.js';
 import { type HostedRepository, nameTaken, type Repositories, type Visibility } from './data/repositories.js';
+import { copyContent } from './lfs/copy.js';
 import { readSetting } from './settings.js';
 
 export interface MirrorOptions {
@@ -27,7 +29,11 @@ const PATIENCE = { GIT_HTTP_LOW_SPEED_LIMIT: '1', GIT_HTTP_LOW_SPEED_TIME: '300'
 const WAIT = { seconds: 600 };
 
 /** Any round may rewrite main, and may build on objects that no ref reaches. */
-async function update(gitDir: string, source: Source, { env, prime, acceptRewrite }: MirrorOptions): Promise<Fetched> {
+async function updateRefs(
+  gitDir: string,
+  source: Source,
+  { env, prime, acceptRewrite }: MirrorOptions,
+): Promise<Fetched> {
   const turns = [await takeTurn(gitDir, 'objects', 'shared', WAIT)];
   try {
     turns.push(await takeTurn(gitDir, 'main', 'alone', WAIT));
@@ -37,6 +43,14 @@ async function update(gitDir: string, source: Source, { env, prime, acceptRewrit
   } finally {
     await Promise.all(turns.map((turn) => turn.release()));
   }
+}
+
+/** The content may take long, so no push waits for it. */
+async function update(gitDir: string, source: Source, options: MirrorOptions): Promise<Fetched> {
+  const fetched = await updateRefs(gitDir, source, options);
+  const warning = await withCloneAt(gitDir, options.env, (clone) => copyContent(clone, source, fetched));
+  if (warning) fetched.warnings.push(warning);
+  return fetched;
 }
 
 /** The server shows a new mirror only once it is whole. */

@@ -6,7 +6,7 @@ import { plural } from '../../lib/text.js';
 import { withProgress } from '../progress.js';
 import { setUpLines } from '../setup/lines.js';
 import { gatewayOption, primeOption } from '../sync/options.js';
-import { reportDoubts, trustLines, warnOfKept } from '../sync/report.js';
+import { reportDoubts, reportLfsProblem, trustLines, warnOfKept } from '../sync/report.js';
 import { say } from '../terminal/say.js';
 
 export function define(command: Command): void {
@@ -28,7 +28,7 @@ Examples:
     )
     .action(async (address: string, name: string | undefined, options: Partial<CloneOptions>) => {
       const { cloneVerified } = await import('../../lib/sync/clone.js');
-      const { url, dir, fetched, trust } = await withProgress((onProgress) =>
+      const { url, dir, fetched, trust, lfsProblem } = await withProgress((onProgress) =>
         cloneVerified(address, { ...options, cwd: process.cwd(), dir: name, onProgress }),
       );
       reportDoubts(fetched);
@@ -41,5 +41,6 @@ Examples:
           'You took this prime commit from the host. Compare it with one that a maintainer gives you, or use --prime.',
         );
       }
+      reportLfsProblem(lfsProblem);
     });
 }

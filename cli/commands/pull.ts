@@ -6,7 +6,7 @@ import { withClone } from '../open-clone.js';
 import { withProgress } from '../progress.js';
 import { pinLine } from '../setup/lines.js';
 import { acceptRewriteOption, gatewayOption, pruneOption } from '../sync/options.js';
-import { reportFetchFrom, warnOfKept } from '../sync/report.js';
+import { reportFetchFrom, reportLfsProblem, warnOfKept } from '../sync/report.js';
 import { say } from '../terminal/say.js';
 
 async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> {
@@ -29,6 +29,7 @@ async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> 
   if (outcome === 'fast-forwarded') say(`Moved ${branch} to ${shortId(tip)}.`);
   if (outcome === 'reset') say(`Moved ${branch} to ${shortId(tip)}. It was at ${shortId(pulled.from)}.`);
   if (pulled.pinned) say(pinLine(pulled.pinned));
+  reportLfsProblem(pulled.lfsProblem);
 }
 
 export function define(command: Command): void {

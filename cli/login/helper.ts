@@ -53,7 +53,9 @@ async function credentialsFor(url: string, choice: LoginChoice, clone: Clone | u
 }
 
 async function get({ protocol, host, path, username }: Attributes, choice: LoginChoice): Promise<Attributes> {
-  const url = path === undefined ? undefined : bareWebUrl(`${protocol}://${host}/${path}`);
+  // git-lfs may name its own address, which is below the repository's.
+  const repository = `${path}`.replace(/\/info\/lfs(\/.*)?$/, '');
+  const url = path === undefined ? undefined : bareWebUrl(`${protocol}://${host}/${repository}`);
   if (url === undefined) {
     if (/^https?$/.test(`${protocol}`))
       tell('git did not say which repository it wants. Run `dehub setup` in the clone.');

@@ -1,5 +1,6 @@
 // What a clone, a fetch or an export tells the user.
 
+import type { DehubError } from '../../lib/errors.js';
 import { formatRefusals, refLabel } from '../../lib/format-refusal.js';
 import { BRANCHES, MAIN, TAGS } from '../../lib/git/refs.js';
 import type { Policy } from '../../lib/policy/types.js';
@@ -97,4 +98,10 @@ export function trustLines({ pin, prime, first, latest, raisedBy }: Trust): stri
     );
   }
   return lines;
+}
+
+/** Someone without git-lfs may be content with pointers. A download that failed fails the command. */
+export function reportLfsProblem(problem: DehubError | undefined): void {
+  if (problem?.code === 'not-set-up') warn(problem.message);
+  else if (problem) throw problem;
 }

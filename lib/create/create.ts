@@ -34,7 +34,7 @@ import {
   releaseOldRemoteTips,
   requireAllKept,
 } from './old-refs.js';
-import { becomeOrigin, followOrigin, leadsTo, ORIGIN, pushRefs } from './publish.js';
+import { becomeOrigin, followOrigin, leadsTo, ORIGIN, pushContent, pushRefs } from './publish.js';
 import { type AskToken, type Reached, reach, requireOurs } from './reach.js';
 
 export type Visibility = 'public' | 'private';
@@ -210,8 +210,10 @@ async function publish(run: Run, clone: Clone, project: Project): Promise<{ setU
   if (destination.kind === 'server') await writeLoginConfig(clone, destination.url, {});
   const theirMain = tips.get(MAIN_REF);
   const isThere = theirMain !== undefined && (await isAncestor(clone.repository, prime, theirMain));
+  const missing = new Map([...keeps].filter(([ref]) => !tips.has(ref)));
+  await pushContent(clone, destination, [...(isThere ? [] : [main]), ...missing.values()], run.options.fetch !== false);
   if (!isThere) await pushRefs(clone, destination, new Map([[MAIN_REF, main]]));
-  await pushRefs(clone, destination, new Map([...keeps].filter(([ref]) => !tips.has(ref))));
+  await pushRefs(clone, destination, missing);
   await followOrigin(clone, keeps);
   if (oldRemote) await dropPublishedTrackingRefs(clone, oldRemote, main, keeps);
   await releaseOldRemoteTips(clone);

@@ -6,6 +6,7 @@ import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
 import { remoteNames, setUpstream } from '../git/remotes.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
+import { publishContent } from '../lfs/publish.js';
 import { loginUrl } from '../login/url.js';
 import { shownAddress } from '../sync/address.js';
 import { BARE_PUSH, outdatedMessage, probeProtocol } from '../sync/protocol-probe.js';
@@ -37,6 +38,18 @@ export async function becomeOrigin(clone: Clone, destination: Destination): Prom
   }
   await workTreeGit(['remote', 'add', '--', ORIGIN, destination.url], clone);
   return renamed;
+}
+
+/** The LFS content of these commits and all behind them. It goes first, so that no pointer there is without it. */
+export async function pushContent(
+  clone: Clone,
+  destination: Destination,
+  tips: string[],
+  mayFetch: boolean,
+): Promise<void> {
+  const home = { remote: ORIGIN, url: destination.url, git: (args: string[]) => gitAt(destination, args, clone) };
+  const others = mayFetch ? (await remoteNames(clone)).filter((name) => name !== ORIGIN) : [];
+  await publishContent(clone, tips, home, others);
 }
 
 /** Never by force, so whatever got there first stays. */

@@ -5,6 +5,7 @@ import { UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
 import { remoteOfMain } from '../git/remotes.js';
+import { usesLfs } from '../lfs/git-lfs.js';
 import { refuse } from '../refusal.js';
 import { followedReviews } from '../reviews/refs.js';
 import { withScratch } from '../sync/scratch.js';
@@ -60,6 +61,9 @@ export async function exportVerified(clone: Clone, options: ExportOptions): Prom
   }
   const [tips, pin] = await Promise.all([tipsToExport(clone, options.remote), clone.pin()]);
   const verified = await verifyRefs(repository, tips, { mains: [], pin, onProgress: options.onProgress });
+  if (await usesLfs(clone, verified.taken.values())) {
+    verified.warnings.push('An export leaves out the content of Git LFS files: its readers get only their pointers.');
+  }
   options.onVerified?.(verified);
   return withScratch(join(tmpdir(), 'dehub-export-'), async (scratch) => {
     const { folder, files } = await writeExport(repository, verified.taken, scratch, Boolean(options.car));

@@ -5,6 +5,7 @@ import type { Clone } from '../git/clone.js';
 import { outputOf } from '../git/process.js';
 import { BRANCHES, MAIN } from '../git/refs.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
+import { getContent, POINTERS_ONLY } from '../lfs/check-out.js';
 import { configureLogin } from '../login/configure.js';
 import { Refused } from '../refusal.js';
 import { renewSetUp } from '../setup/set-up.js';
@@ -33,6 +34,8 @@ export interface Cloned {
   dir: string;
   fetched: Fetched;
   trust: Trust;
+  /** Why some LFS files are still pointers. The clone is whole otherwise. */
+  lfsProblem?: DehubError;
 }
 
 const ORIGIN = 'origin';
@@ -98,8 +101,11 @@ export async function cloneVerified(address: string, options: CloneOptions): Pro
     undoneOnFailure(claimFolder(folder), async () => {
       const args = ['init', '--quiet', `--initial-branch=${MAIN}`, `--object-format=${format}`];
       await workTreeGit(args, { cwd: folder, env });
-      return withCloneAt(folder, env, (clone) => fill(clone, url, options));
+      return withCloneAt(folder, { ...env, ...POINTERS_ONLY }, (clone) => fill(clone, url, options));
     }),
   );
-  return { url, dir, fetched, trust: await withCloneAt(folder, env, describeTrust) };
+  return withCloneAt(folder, env, async (clone) => {
+    const lfsProblem = await getContent(clone, { remote: ORIGIN, url }, true);
+    return { url, dir, fetched, trust: await describeTrust(clone), ...(lfsProblem && { lfsProblem }) };
+  });
 }

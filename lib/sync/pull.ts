@@ -3,6 +3,7 @@ import { isAncestor } from '../git/ancestry.js';
 import type { Clone } from '../git/clone.js';
 import { reachOf } from '../git/reach.js';
 import { BRANCHES, isReviewBranch, MAIN, MAIN_REF } from '../git/refs.js';
+import { movingWithContent } from '../lfs/check-out.js';
 import { hasConfig } from '../policy/has-config.js';
 import { versionAt } from '../policy/version.js';
 import { movePinToUpgrade } from '../setup/pin.js';
@@ -34,6 +35,8 @@ export type Pulled = {
   kept?: boolean;
   /** The commit that raised the protocol's version, if the pin moved to it. */
   pinned?: string;
+  /** Why some LFS files are still pointers. The branch has moved all the same. */
+  lfsProblem?: DehubError;
 } & (
   | { outcome: 'up-to-date' | 'fast-forwarded' | 'rebased' }
   | { outcome: 'ahead'; commits: number }
@@ -181,7 +184,9 @@ export async function pull(clone: Clone, options: PullOptions = {}): Promise<Pul
   // That a commit verifies under one name says nothing about another.
   if (theirs !== branch) await requireVerified(clone, branch, tip);
   const main = fetched.taken.get(MAIN_REF);
-  const pulled = await follow(clone, { branch, theirs, tip, source, main }, options);
+  const pulled = await movingWithContent(clone, source, tip, (moving) =>
+    follow(moving, { branch, theirs, tip, source, main }, options),
+  );
   const pinned = await movePinToUpgrade(clone, source.remote, main);
   return { ...pulled, ...(pinned && { pinned }), ...(fetched.kept.includes(BRANCHES + theirs) && { kept: true }) };
 }

@@ -52,6 +52,8 @@ export interface RawFile {
   size: number;
   name: string;
   isText: boolean;
+  /** The LFS object to send in the place of the blob, which is its pointer. */
+  lfsOid?: string;
 }
 
 export const ARCHIVE_TYPES = { 'tar.gz': 'application/gzip', zip: 'application/zip' };

@@ -1,5 +1,6 @@
 import type { FastifyReply } from 'fastify';
 import type { Hosting } from '../hosting.js';
+import { sendObject } from '../lfs/download.js';
 import { imageType } from './image-type.js';
 import type { RawFile } from './page-request.js';
 import { streamGit } from './stream-git.js';
@@ -24,6 +25,7 @@ export async function sendRaw(
   gitDir: string,
   file: RawFile,
 ): Promise<FastifyReply> {
+  if (file.lfsOid) return sendObject(reply, gitDir, file.lfsOid, headersFor(file));
   const download = { args: ['cat-file', 'blob', file.blob], env: { GIT_DIR: gitDir }, headers: headersFor(file) };
   await hosting.gitSlots.run(() => streamGit(reply, download));
   return reply;

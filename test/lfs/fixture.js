@@ -2,7 +2,9 @@ import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
+import { computerOf, hostProject } from '#support/logins.js';
 import { basic, until } from '#support/server.js';
+import { mustPush } from '../server/fixture.js';
 
 /** A file of `size` bytes that repeat `word`, with what git holds in its place. */
 export function large(word, size = 2000) {
@@ -51,4 +53,31 @@ export function lfsOf(server, name, password = server.token) {
       return { cut: () => upload.destroy(), finish: () => upload.end(file.content.subarray(100)) && answered };
     },
   };
+}
+
+/** A computer with git-lfs set up, on which git retries nothing. */
+export async function lfsComputer(...people) {
+  const computer = computerOf(...people);
+  await computer.git(computer.home, 'lfs', 'install', '--skip-repo');
+  await computer.git(computer.home, 'config', '--global', 'lfs.transfer.maxretries', '1');
+  return computer;
+}
+
+/** A project on the server. `add` commits pointers to main, and uploads the content of all but the `withheld`. */
+export async function hostLfsProject(server, name, people) {
+  const hosted = await hostProject(server, name, people);
+  hosted.add = async (files, withheld = []) => {
+    for (const file of Object.values(files)) if (!withheld.includes(file)) await lfsOf(server, name).put(file);
+    const pointers = Object.fromEntries(Object.entries(files).map(([path, { pointer }]) => [path, pointer]));
+    hosted.tip = hosted.project.change(hosted.tip, { files: { ...ATTRIBUTES, ...pointers }, by: [people[0]] });
+    await mustPush(hosted.project, server.remote(name), { main: hosted.tip });
+  };
+  return hosted;
+}
+
+/** The output of a command that sets the scene, and so must succeed. */
+export async function succeeds(running) {
+  const { status, output } = await running;
+  if (status !== 0) throw new Error(output);
+  return output;
 }

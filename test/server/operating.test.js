@@ -9,6 +9,7 @@ import { loopbackCertificate } from '#support/certificate.js';
 import { dehub, git, must, run, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
 import { ZERO } from '#support/wire.js';
+import { large, lfsOf } from '../lfs/fixture.js';
 import { by, mustPush, newProject, refsIn } from './fixture.js';
 
 const { project, prime } = newProject();
@@ -120,6 +121,8 @@ t.test("the manual's backup of a running server restores to a working one", asyn
   await server.api('PATCH', '/repos/team/p', { description: 'Kept' }, admin);
   await server.api('POST', '/repos', { name: 'empty', objectFormat: 'sha256' }, admin);
   const { token } = (await server.api('POST', '/tokens', { access: 'write', repository: 'team/p' }, admin)).body;
+  const file = large('kept');
+  await lfsOf(server, 'team/p', token).put(file);
 
   const BACKUP = join(scratch('backup'), 'to day');
   must('sh', ['-ec', backUp], { env: { DEHUB_DATA: server.data, BACKUP } });
@@ -134,6 +137,7 @@ t.test("the manual's backup of a running server restores to a working one", asyn
   ]);
   t.match(await project.push(restored.remote('team/p', token), { main: plain }), { output: '[payload-invalid]' });
   await mustPush(project, restored.remote('team/p', token), { main: next });
+  t.equal((await lfsOf(restored, 'team/p', token).get(file)).status, 200);
   t.equal(git(restored.gitDir('team/p'), 'fsck', '--strict'), '');
   t.equal(git(restored.gitDir('empty'), 'rev-parse', '--show-object-format'), 'sha256');
 });

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { MODE } from '../../../lib/git/tree.js';
 import { plural, printable } from '../../../lib/text.js';
 import { imageType } from '../image-type.js';
+import { lfsFile } from '../lfs-file.js';
 import { withQuery } from '../links.js';
 import { type Content, readContent, sizeInWords } from '../text/content.js';
 import { Markdown, Source } from '../text/markup.js';
@@ -63,11 +64,14 @@ export async function fileCard(page: Page, at: Located): Promise<VNode> {
     );
   }
   const name = path.toString().split('/').pop() ?? '';
-  const content = await readContent(repository, id);
+  const blob = await readContent(repository, id);
+  const lfs = await lfsFile(repository.gitDir, blob);
+  const content: Content = lfs ? { kind: 'binary', size: lfs.size } : blob;
   const canRender = mode !== MODE.link && (/\.(md|markdown)$/i.test(name) || imageType(name) !== undefined);
   const rendered = canRender && request.query.view !== 'source';
   const facts = [
     sizeInWords(content.size),
+    lfs && 'in Git LFS',
     mode === MODE.executable && 'executable',
     mode === MODE.link && 'a symbolic link to this path',
     content.kind === 'text' && content.encoding !== 'UTF-8' && content.encoding,
@@ -83,10 +87,14 @@ export async function fileCard(page: Page, at: Located): Promise<VNode> {
             <a href={rendered ? withQuery(own, { view: 'source' }) : own}>{rendered ? 'Source' : 'Preview'}</a>
           )}
           {content.kind === 'text' && <a href={links.file('blame', revision.ref, path)}>Blame</a>}
-          <a href={links.file('raw', revision.ref, path)}>Raw</a>
+          <a href={links.file('raw', revision.ref, path)}>{lfs?.isHere ? 'Download' : 'Raw'}</a>
         </span>
       </header>
-      <Body page={page} at={at} content={content} rendered={rendered} />
+      {lfs && !(lfs.isHere && imageType(name)) ? (
+        <p class="note">{lfs.isHere ? 'Download this file to see it.' : 'Its content has not been uploaded here.'}</p>
+      ) : (
+        <Body page={page} at={at} content={content} rendered={rendered} />
+      )}
     </section>
   );
 }

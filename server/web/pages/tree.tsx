@@ -1,10 +1,12 @@
 // Folders, and the repository's front page, which is the top folder of main.
+
 import type { VNode } from 'preact';
 import { MAIN } from '../../../lib/git/refs.js';
 import { MODE, type Tree } from '../../../lib/git/tree.js';
 import { readHistoryEntry } from '../../../lib/review/history.js';
 import { plural, printable } from '../../../lib/text.js';
 import { Problem } from '../../problem.js';
+import { lfsFile } from '../lfs-file.js';
 import { withQuery } from '../links.js';
 import type { RawFile } from '../page-request.js';
 import { readContent } from '../text/content.js';
@@ -26,8 +28,10 @@ const PAGE_SIZE = 1000;
 export async function rawFile(page: Page): Promise<RawFile> {
   const { path, mode, id } = await locate(page);
   if (mode === MODE.folder || mode === MODE.submodule) throw new Problem('not-found', 'That is a folder, not a file.');
-  const { kind, size } = await readContent(page.repository, id);
-  return { blob: id, size, name: path.toString().split('/').pop() ?? '', isText: kind === 'text' };
+  const content = await readContent(page.repository, id);
+  const file = { blob: id, size: content.size, name: path.toString().split('/').pop() ?? '' };
+  const lfs = await lfsFile(page.repository.gitDir, content);
+  return lfs?.isHere ? { ...file, isText: false, lfsOid: lfs.oid } : { ...file, isText: content.kind === 'text' };
 }
 
 function childrenOf({ revision, path }: Located, tree: Tree, entries: Tree['entries']): Located[] {
