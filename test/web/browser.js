@@ -80,7 +80,7 @@ t.test('with JavaScript off, a visitor searches, blames, picks a tag and compare
   await page.getByLabel('To', { exact: true }).fill('default-name');
   await follow('Compare', 'button');
   await follow('Side by side');
-  t.match(await text('.split td.code.added'), 'name');
+  t.equal((await page.locator('.split .added mark').allInnerTexts()).join(''), " ?? 'world'");
   t.same(faults, []);
 });
 
@@ -105,6 +105,7 @@ t.test('every page has enough contrast, fits a phone and works by keyboard', asy
     blame: '/greeter/-/blame/plans/src/steps.js',
     history: '/greeter/-/history/main/src',
     commit,
+    landed: `/greeter/commit/${(await carol.quietly('git', 'rev-parse', 'origin/main')).trim()}`,
     split: `${commit}?layout=split`,
     compare: '/greeter/-/compare/main...default-name',
     search: '/greeter/-/search?q=greet',

@@ -4,8 +4,11 @@ import { appendFileSync, readdirSync, readFileSync, writeFileSync } from 'node:f
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { inflateRawSync } from 'node:zlib';
+import fastify from 'fastify';
 import t from 'tap';
 import { Repository } from '#dist/lib/git/repository.js';
+import { sendArchive } from '#dist/server/web/archive.js';
+import { answerPage } from '#dist/server/web/pages/answer.js';
 import { firstRecords } from '#dist/server/web/pages/git-output.js';
 import { lineOrigins } from '#dist/server/web/pages/line-origins.js';
 import { Project2, policyFiles2 } from '#support/project2.js';
@@ -68,7 +71,11 @@ t.test('what cannot be traced in time is given to nobody, and git is stopped at 
   t.teardown(() => repository.close());
   let pieces = 1;
   const allowance = { spend: (work) => (pieces-- > 0 ? work() : undefined) };
-  const file = { revision: { commit: main }, path: Buffer.from('src/a.txt') };
+  const file = {
+    revision: { commit: main },
+    path: Buffer.from('src/a.txt'),
+    id: project.git('rev-parse', `${main}:src/a.txt`),
+  };
   t.strictSame(await lineOrigins({ repository, allowance }, file, ['first', 'adopted', 'two'], 3), {
     commits: [merge, undefined, undefined],
     resumeAt: second,
@@ -163,6 +170,29 @@ t.test('an archive holds exactly the signed tree, whatever its attributes say', 
     t.same([readFileSync(join(folder, 'team-app-main', path), 'utf8'), zipped[`team-app-main/${path}`]], [text, text]);
   for (const name of ['main.tar', 'main/src.zip', '.zip', '--all.zip'])
     t.equal((await page(`-/archive/${name}`)).status, 404, name);
+});
+
+t.test('an archive works with SHA-256, and is refused for a tree that could write outside its folder', async (t) => {
+  const other = new Project2({ format: 'sha256' });
+  const blob = other.write('blob', 'text\n');
+  const climbing = other.write('tree', Buffer.concat([Buffer.from('100644 ..\0'), Buffer.from(blob, 'hex')]));
+  const old = other.commit(undefined, climbing, 'Climb\n');
+  const tidy = other.commit(old, other.tree(undefined, { file: 'text\n' }), 'Tidy\n');
+  const files = policyFiles2([alice], RULES);
+  other.setRefs({ main: other.adopt(tidy, { keeps: {}, files, by: alice }) });
+  const ask = (rest) =>
+    answerPage({ gitDir: other.dir, site: {}, repository: { name: 'r' }, page: 'archive', rest, query: {} });
+  t.match(await ask(`${old}.zip`), { problem: 'conflict', message: 'not well formed' });
+  const { archive } = await ask('main.zip');
+  const app = fastify().get('/', (_request, reply) => sendArchive(reply, archive, scratch()).then(() => reply));
+  t.teardown(() => app.close());
+  const response = await fetch(await app.listen({ host: '127.0.0.1', port: 0 }));
+  t.equal(unzip(Buffer.from(await response.arrayBuffer()))['r-main/file'], 'text\n');
+  archive.commit = '1'.repeat(64);
+  await t.rejects(
+    fetch(response.url).then((broken) => broken.text()),
+    'a git that fails gives no archive that looks whole',
+  );
 });
 
 t.test('two archives are made at a time, and one ends when its reader leaves', async (t) => {

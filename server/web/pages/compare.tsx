@@ -57,7 +57,7 @@ async function comparison(page: Page, base: Revision, head: Revision): Promise<V
         <header>
           <h2>{plural(total, 'commit')}</h2>
           <span class="muted">
-            on <RefChip revision={head} /> {fork ? 'since' : 'with no history in common with'}{' '}
+            on <RefChip revision={head} /> {fork ? 'since it parted from' : 'with no history in common with'}{' '}
             <RefChip revision={base} /> at <a href={links.commit(start)}>{shortId(start)}</a>
           </span>
         </header>

@@ -56,17 +56,19 @@ export async function lineOrigins(page: Page, file: Located, lines: string[], co
   const origins: Origins = { commits: Array(count).fill(undefined) };
   // Each line that is still to be traced: its place in `version`, and its place in the file as it is shown.
   let open = [...origins.commits.keys()].map((at): [number, number] => [at, at]);
-  let version = lines;
+  let [version, blob]: [string[], string | undefined] = [lines, file.id];
   for (const commit of records) {
     if (open.length === 0 || performance.now() > deadline) break;
     const change = await changeIn(page.repository, commit, file.path);
     if (!change) continue;
+    // Had git left a change out, its lines would go to these signers.
+    if (change.after?.id !== blob) break;
     const older = await linesBefore(page, change);
     const kept = older && page.allowance.spend(() => keptLines(older, version));
     if (!older || !kept) break;
     for (const [at, shown] of open) if (!kept.has(at)) origins.commits[shown] = commit;
     open = open.filter(([at]) => kept.has(at)).map(([at, shown]) => [kept.get(at) as number, shown]);
-    version = older;
+    [version, blob] = [older, change.before?.id];
     origins.resumeAt = change.parent;
   }
   return open.length > 0 ? origins : { commits: origins.commits };

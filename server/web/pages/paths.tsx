@@ -52,11 +52,11 @@ export async function locate(page: Page): Promise<Located> {
 }
 
 /** The path, or else the nearest folder above it that can be an argument and that git will not rewrite. */
-function pathspecOf(path: Buffer): string[] {
+function pathspecOf(path: Buffer): string {
   const names = path.toString('latin1').split('/');
   const odd = names.findIndex((name) => /^\.{0,2}$|\0/.test(name) || !isUtf8(Buffer.from(name, 'latin1')));
   const plain = Buffer.from(names.slice(0, odd === -1 ? undefined : odd).join('/'), 'latin1').toString();
-  return plain === '' ? ['.'] : [`:(literal)${plain}`];
+  return `:(top,literal)${plain}`;
 }
 
 /**
@@ -69,7 +69,7 @@ export function commitsTouching(
   { skip = 0, most, ms }: { skip?: number; most: number; ms: number },
 ): Promise<Records> {
   const range = ['--first-parent', `--skip=${skip}`, `--max-count=${most + 1}`, revision.commit];
-  return firstRecords(repository, { args: ['rev-list', ...range, '--', ...pathspecOf(path)], ending: '\n', most, ms });
+  return firstRecords(repository, { args: ['rev-list', ...range, '--', pathspecOf(path)], ending: '\n', most, ms });
 }
 
 /** Undefined if the commit left the path alone. */

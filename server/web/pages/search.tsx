@@ -70,7 +70,7 @@ async function matchCard(page: Page, revision: Revision, path: Buffer, words: st
 async function results(page: Page, revision: Revision, words: string): Promise<VNode> {
   // With --text and without textconv, no attribute can keep a file from being searched.
   const how = ['--text', '--no-textconv', '--no-recurse-submodules', '--no-color', '--threads=1', '--full-name'];
-  const args = ['grep', '-l', '-z', '-F', '-i', ...how, '-e', words, revision.commit, '--'];
+  const args = ['grep', '-l', '-z', '-F', '-i', ...how, '-e', words, revision.commit, '--', ':(top)'];
   const { records, cut } = await firstRecords(page.repository, {
     args,
     ending: '\0',

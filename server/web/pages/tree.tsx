@@ -3,6 +3,7 @@
 import type { VNode } from 'preact';
 import { MAIN } from '../../../lib/git/refs.js';
 import { MODE, type Tree } from '../../../lib/git/tree.js';
+import { Refused } from '../../../lib/refusal.js';
 import { readHistoryEntry } from '../../../lib/review/history.js';
 import { plural, printable } from '../../../lib/text.js';
 import { Problem } from '../../problem.js';
@@ -71,7 +72,10 @@ async function folderCards(page: Page, folder: Located): Promise<VNode> {
   const listed = sorted.slice((number - 1) * PAGE_SIZE, number * PAGE_SIZE);
   const children = childrenOf(folder, tree, listed);
   const names = listed.map((entry) => tree.name(entry));
-  const changes = await lastChanges(page, folder, names);
+  const changes = await lastChanges(page, folder, names).catch((error) => {
+    // A malformed tree from before the prime commit must not take today's folder away.
+    if (!(error instanceof Refused)) throw error;
+  });
   const files = tree.entries.filter(({ mode }) => mode === MODE.file || mode === MODE.executable);
   const [readme] = [/^readme\.(md|markdown)$/i, /^readme(\.(txt|rst))?$/i].flatMap((name) =>
     childrenOf(
@@ -92,7 +96,7 @@ async function folderCards(page: Page, folder: Located): Promise<VNode> {
         ))}
         <ul class="files">
           {children.map((child, at) => (
-            <Child page={page} child={child} last={changes.get(names[at] as string)} />
+            <Child page={page} child={child} last={changes?.get(names[at] as string)} />
           ))}
         </ul>
       </div>

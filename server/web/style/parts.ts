@@ -136,7 +136,10 @@ aside .ask { margin: 0; }
   .heading { position: relative; }
   .picker { position: static; }
   .menu { left: 0; width: 100%; }
+  .heading .end.actions, .card > header .end.actions { margin-left: 0; }
   .ask input { font-size: 16px; }
+  .ask label { flex-basis: 100%; justify-content: space-between; }
+  .ask label input { flex: 0 0 84%; }
   .branch { flex-wrap: wrap; justify-content: space-between; gap: 6px; }
   .branch .grow { flex-basis: 100%; }
   .switch { width: 100%; margin-top: 6px; }

@@ -12,7 +12,13 @@ export const TEXT = `
 .prose ul { padding-left: 24px; list-style: disc; }
 .prose ol { padding-left: 24px; list-style: decimal; }
 .prose ul > .task { list-style: none; }
-.prose ul > .task input { margin: 0 3px 0 -20px; vertical-align: -1px; }
+.task input {
+  width: 15px; height: 15px; margin: 0 3px 0 0; border: 1px solid var(--muted); border-radius: 4px; appearance: none;
+  color: var(--on-accent); font: 700 11px/13px var(--sans); text-align: center; vertical-align: middle;
+}
+.task input:checked { border-color: var(--accent); background: var(--accent); }
+.task input:checked::before { content: "✓"; }
+.prose ul > .task input { margin-left: -22px; }
 .prose a { text-decoration: underline; text-underline-offset: 2px; }
 .prose img, .picture { max-width: 100%; }
 .picture { display: block; margin: 24px auto; }
@@ -38,7 +44,7 @@ export const TEXT = `
 .source .code { padding-left: 12px; white-space: pre; }
 .found .code, .blamed .code { padding-left: 8px; }
 .found { margin-block: 8px; }
-.found mark { color: var(--ink); outline: 1px solid var(--waiting); }
+.found mark { box-shadow: 0 2px var(--waiting); font-weight: 700; }
 .blamed { display: grid; grid-template-columns: 300px minmax(0, 1fr); align-items: start; }
 .blamed + .blamed { border-top: 1px solid var(--line); }
 .blamed .lines { margin-block: 4px; }
@@ -64,7 +70,7 @@ mark { border-radius: 2px; background: var(--waiting-back); color: inherit; }
 .split .code + td, .split .absent + td { border-left: 1px solid var(--line); }
 .changes .gap td { padding: 3px 16px; background: var(--info-back); color: var(--muted); font-size: 12px; }
 .gap a { margin-left: 14px; color: var(--info); text-decoration: underline; white-space: nowrap; }
-.unended { margin-left: 12px; color: var(--muted); font-style: italic; user-select: none; }
+.unended { display: inline-block; margin-left: 12px; padding: 0 6px; border: 1px solid var(--line); border-radius: 99px; background: var(--card); color: var(--muted); font: 11px var(--sans); user-select: none; }
 .changes .beside > td, div.beside { padding: 10px 16px; border-block: 1px solid var(--line); background: var(--page); font: 15px/1.5 var(--sans); }
 .beside .card:last-child { margin-bottom: 0; }
 .difference .title { font: 600 13px/1.5 var(--mono); }
