@@ -1,6 +1,6 @@
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { printable } from '../lib/text.js';
-import { PROBLEM_STATUS, Problem, type ProblemKind } from './problem.js';
+import { internalError, PROBLEM_STATUS, Problem, type ProblemKind } from './problem.js';
 
 /** Any error as something that may be shown. What went wrong inside is logged, and not told. */
 export function problemOf(error: unknown, request: FastifyRequest): Problem {
@@ -11,7 +11,7 @@ export function problemOf(error: unknown, request: FastifyRequest): Problem {
     return new Problem(kinds.find((kind) => PROBLEM_STATUS[kind] === statusCode) ?? 'bad-request', message);
   }
   request.log.error({ err: error, req: request }, 'a request failed');
-  return new Problem('internal-error', 'Something went wrong on the server. Its log has the reason.');
+  return internalError();
 }
 
 /** JSON under /api, and elsewhere plain text, which git shows to its user. */

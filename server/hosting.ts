@@ -41,6 +41,14 @@ interface HostingEvents {
   gitKilled: [HostedRepository];
 }
 
+/** How git reaches the server over SSH. */
+export interface SshAddress {
+  /** Such as ssh://git@example.org:2222, with no slash at its end. */
+  url: string;
+  /** The host key's fingerprint, as ssh shows it. */
+  hostKey: string;
+}
+
 /** All that a route needs of the running server. */
 export interface Hosting {
   readonly settings: Settings;
@@ -48,6 +56,8 @@ export interface Hosting {
   publicUrl: string;
   /** The path of `publicUrl`: empty, or such as "/git". Routes are matched without it, and links need it. */
   readonly basePath: string;
+  /** Undefined while SSH is off. */
+  ssh?: SshAddress;
   readonly log: Logger;
   readonly data: DataFolder;
   readonly repositories: Repositories;

@@ -81,5 +81,6 @@ export async function mirror(
     const cause = `${name} is not marked as a mirror, and mirroring would overwrite its threads.`;
     throw new UsageError('already-exists', `${cause} Choose another name, or mark it: dehub repo set ${name} --mirror`);
   }
-  return { repository, fetched: await update(repository.gitDir, source, options), created: false };
+  const fetched = await update(repository.gitDir, source, options).finally(() => repositories.noteChange(name));
+  return { repository, fetched, created: false };
 }

@@ -25,3 +25,6 @@ export class Problem extends Error {
     this.statusCode = PROBLEM_STATUS[kind];
   }
 }
+
+export const internalError = (): Problem =>
+  new Problem('internal-error', 'Something went wrong on the server. Its log has the reason.');

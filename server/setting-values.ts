@@ -48,6 +48,13 @@ export function webAddress(value: string): string {
   throw new Error('an address such as https://git.example.org or https://example.org/git, with no password or query');
 }
 
+/** It is shown in commands that people paste, so it holds nothing that a shell or ssh would read as more than a name. */
+export function sshAddress(value: string): string {
+  if (/^ssh:\/\/\w[\w.-]*@(\w[\w.-]*|\[[\da-f:.]+\])(:\d+)?\/?$/i.test(value) && URL.canParse(value))
+    return value.replace(/\/$/, '');
+  throw new Error('an address such as ssh://git@git.example.org:2222, with a user, and no password or path');
+}
+
 export function networks(value: string): string[] {
   const list = value.split(/[\s,]+/);
   if (list.every(isNetwork)) return list;

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { messageOf } from '../lib/refusal.js';
 import { quoted } from '../lib/text.js';
-import { bytes, networks, oneOf, onOrOff, text, webAddress, whole } from './setting-values.js';
+import { bytes, networks, oneOf, onOrOff, sshAddress, text, webAddress, whole } from './setting-values.js';
 
 /** Every setting: its variable, its reader and its default. A test keeps docs/hosting.md in step with this table. */
 export const SETTINGS = {
@@ -9,6 +9,11 @@ export const SETTINGS = {
   host: { name: 'DEHUB_HOST', read: text, fallback: '127.0.0.1' },
   port: { name: 'DEHUB_PORT', read: whole(0, 65535), fallback: '8080' },
   url: { name: 'DEHUB_URL', read: webAddress },
+  sshPort: { name: 'DEHUB_SSH_PORT', read: whole(0, 65535) },
+  sshUrl: { name: 'DEHUB_SSH_URL', read: sshAddress },
+  sshd: { name: 'DEHUB_SSHD', read: (path: string) => resolve(path) },
+  sshSocket: { name: 'DEHUB_SSH_SOCKET', read: (path: string) => resolve(path) },
+  sshHostKey: { name: 'DEHUB_SSH_HOST_KEY', read: text, fallback: '/etc/ssh/ssh_host_ed25519_key.pub' },
   adminToken: { name: 'DEHUB_ADMIN_TOKEN', read: text },
   defaultVisibility: { name: 'DEHUB_DEFAULT_VISIBILITY', read: oneOf('private', 'public'), fallback: 'private' },
   trustNetwork: { name: 'DEHUB_TRUST_NETWORK', read: onOrOff, fallback: 'false' },
@@ -52,9 +57,9 @@ export function readSetting<Key extends keyof Table>(key: Key, env: NodeJS.Proce
     if (value === '') throw new Error('given a value');
     return (value === undefined ? undefined : setting.read(value)) as Settings[Key];
   } catch (error) {
-    const source = flag === undefined ? setting.name : `--${key}`;
+    const source = flag === undefined ? setting.name : `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
     // A mistaken address may hold a password.
-    throw new Error(`${source} must be ${messageOf(error)}${key === 'url' ? '' : `, not ${quoted(value ?? '')}`}.`);
+    throw new Error(`${source} must be ${messageOf(error)}${/url$/i.test(key) ? '' : `, not ${quoted(value ?? '')}`}.`);
   }
 }
 

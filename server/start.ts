@@ -10,6 +10,7 @@ import { type Hosting, listeningUrl, openHosting } from './hosting.js';
 import { createLog } from './log.js';
 import { Problem } from './problem.js';
 import type { Settings } from './settings.js';
+import { type SshService, startSsh } from './ssh/start.js';
 import { Upkeep } from './upkeep/upkeep.js';
 import { keepAudit } from './watch/audit.js';
 import { Webhooks } from './watch/webhooks.js';
@@ -56,7 +57,13 @@ function warnOfRisks({ settings, log }: Hosting): void {
   }
 }
 
-async function drain(app: FastifyInstance, hosting: Hosting, abandon: () => void, hurry: AbortSignal): Promise<void> {
+async function drain(
+  app: FastifyInstance,
+  ssh: SshService | undefined,
+  hosting: Hosting,
+  abandon: () => void,
+  hurry: AbortSignal,
+): Promise<void> {
   const giveUp = (): void => {
     hosting.log.warn('ending the requests that are still running');
     abandon();
@@ -67,7 +74,7 @@ async function drain(app: FastifyInstance, hosting: Hosting, abandon: () => void
   hurry.addEventListener('abort', giveUp);
   // A connection that was busy when the server began to stop would otherwise be kept alive after its answer.
   const closer = setInterval(() => app.server.closeIdleConnections(), 100);
-  await app.close();
+  await Promise.all([app.close(), ssh?.stop()]);
   await hosting.presence.idle();
   clearInterval(closer);
   clearTimeout(deadline);
@@ -88,22 +95,28 @@ export async function startServer(settings: Settings): Promise<RunningServer> {
   };
   hosting.verifiers.warm();
   await upkeep.start();
-  const address = await listen(app, settings).catch(async (error) => {
+  let address: string;
+  let ssh: SshService | undefined;
+  try {
+    address = await listen(app, settings);
+    hosting.publicUrl = settings.url ?? address;
+    ssh = await startSsh(hosting, (app.server.address() as AddressInfo).address);
+  } catch (error) {
+    await app.close();
     await release();
     throw error;
-  });
+  }
   // On a full disk the server must still start, to serve fetches.
   const showToken = await claimShowing(hosting.adminToken).catch(() => false);
-  hosting.publicUrl = settings.url ?? address;
   webhooks.start();
-  log.info({ address, url: hosting.publicUrl, data: hosting.data.root }, 'ready');
+  log.info({ address, url: hosting.publicUrl, ssh: hosting.ssh, data: hosting.data.root }, 'ready');
   warnOfRisks(hosting);
   return {
-    welcome: welcome(hosting, showToken),
+    welcome: welcome(hosting, showToken, ssh?.welcome),
     async stop(hurry) {
       log.info('stopping when the running requests have finished');
       upkeep.stopRepacking();
-      await drain(app, hosting, () => abandon.abort(new Problem('busy', 'The server is stopping.')), hurry);
+      await drain(app, ssh, hosting, () => abandon.abort(new Problem('busy', 'The server is stopping.')), hurry);
       await release();
       log.info('stopped');
     },

@@ -2,8 +2,8 @@ import { printable } from '../lib/text.js';
 import type { Hosting } from './hosting.js';
 
 /** What the person who starts the server reads. It is the one place where a secret is shown, and only once. */
-export function welcome({ adminToken, publicUrl, data }: Hosting, showToken: boolean): string {
-  const lines = [`dehub is serving ${data.root} at ${publicUrl}`];
+export function welcome({ adminToken, publicUrl, data }: Hosting, showToken: boolean, aboutSsh: string[] = []): string {
+  const lines = [`dehub is serving ${data.root} at ${publicUrl}`, ...aboutSsh];
   if (showToken) {
     lines.push(
       '',

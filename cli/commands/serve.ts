@@ -3,7 +3,7 @@ import { UsageError } from '../../lib/errors.js';
 import { messageOf } from '../../lib/refusal.js';
 import type { Settings } from '../../server/settings.js';
 
-type ServeOptions = Partial<Record<'data' | 'host' | 'port' | 'url', string>> & { trustNetwork?: true };
+type ServeOptions = Partial<Record<'data' | 'host' | 'port' | 'url' | 'sshPort', string>> & { trustNetwork?: true };
 
 async function settingsFrom({ trustNetwork, ...flags }: ServeOptions): Promise<Settings> {
   const { readSettings } = await import('../../server/settings.js');
@@ -30,11 +30,12 @@ async function serve(options: ServeOptions): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .description('host repositories over HTTP, and refuse every push that cannot be verified')
+    .description('host repositories over HTTP and SSH, and refuse every push that cannot be verified')
     .option('--data <dir>', 'the data folder (DEHUB_DATA; default: ./dehub-data)')
     .option('--host <host>', 'the address to listen on (DEHUB_HOST; default: 127.0.0.1)')
     .option('--port <port>', 'the port, or 0 for any free one (DEHUB_PORT; default: 8080)')
     .option('--url <url>', 'the address that users reach the server at (DEHUB_URL)')
+    .option('--ssh-port <port>', "also serve SSH on this port, with OpenSSH's sshd (DEHUB_SSH_PORT; default: off)")
     .option('--trust-network', 'turn logins off: everyone may read, push and create repositories (DEHUB_TRUST_NETWORK)')
     .addHelpText(
       'after',

@@ -12,7 +12,7 @@ import type { Hosting } from '../hosting.js';
 import type { Caller } from './caller.js';
 
 /** Reading a config takes longer than finding no repository. Every refusal takes this long, so the time tells nothing. */
-const REFUSAL_MS = 250;
+export const REFUSAL_MS = 250;
 
 /** By commit id, which fixes the config and every key file. Where main stands is read anew for each request. */
 const accountsByCommit = new LRUCache<string, Account[]>({ max: 256 });

@@ -6,7 +6,7 @@ import { allow, allowOnServer, callerOf, repositoryRoutes, visibleRepositories, 
 import type { HostedRepository } from '../data/repositories.js';
 import type { Hosting } from '../hosting.js';
 import { LocalManagement, repositoryView } from '../manage/local.js';
-import type { RepositoryChange, RepositoryWish, TokenWish } from '../manage/types.js';
+import type { RepositoryChange, RepositoryView, RepositoryWish, TokenWish } from '../manage/types.js';
 import { add, type Guard, type Request } from './add-route.js';
 import { questionsTo } from './questions.js';
 import { SCHEMAS } from './schemas.js';
@@ -16,6 +16,8 @@ export async function apiRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
   const manage = new LocalManagement(hosting.data, hosting.settings.defaultVisibility);
   const ask = questionsTo(hosting);
   const below = (rest: string): string[] => repositoryRoutes(rest, '/api/repos');
+  const withSsh = (view: RepositoryView): RepositoryView =>
+    hosting.ssh ? { ...view, ssh: { ...hosting.ssh, url: `${hosting.ssh.url}/${view.name}.git` } } : view;
 
   const anyone: Guard<Caller> = (request) => callerOf(hosting, request);
   const serverAdmin: Guard<void> = async (request) => allowOnServer(await anyone(request), 'admin');
@@ -37,7 +39,9 @@ export async function apiRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
     urls: ['/api/repos'],
     schema: SCHEMAS.listRepositories,
     guard: anyone,
-    answer: async (_, caller) => ({ repositories: (await visibleRepositories(hosting, caller)).map(repositoryView) }),
+    answer: async (_, caller) => ({
+      repositories: (await visibleRepositories(hosting, caller)).map(repositoryView).map(withSsh),
+    }),
   });
   add(app, {
     method: 'POST',
@@ -45,14 +49,14 @@ export async function apiRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
     schema: SCHEMAS.createRepository,
     guard: serverAdmin,
     answer: ({ body }: Request<RepositoryWish>) =>
-      hosting.presence.during(undefined, () => manage.createRepository(body)),
+      hosting.presence.during(undefined, () => manage.createRepository(body)).then(withSsh),
   });
   add(app, {
     method: 'GET',
     urls: below(''),
     schema: SCHEMAS.getRepository,
     guard: reader,
-    answer: async (_, repository) => repositoryView(repository),
+    answer: async (_, repository) => withSsh(repositoryView(repository)),
   });
   add(app, {
     method: 'PATCH',
@@ -62,7 +66,7 @@ export async function apiRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
     answer({ body }: Request<RepositoryChange>, { name, caller }) {
       // Whether a name is free tells which private repositories exist.
       if (body.name !== undefined && body.name !== name) allowOnServer(caller, 'admin');
-      return manage.changeRepository(name, body);
+      return manage.changeRepository(name, body).then(withSsh);
     },
   });
   add(app, {

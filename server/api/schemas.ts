@@ -19,7 +19,10 @@ function object(required: Record<string, Schema>, optional: Record<string, Schem
 
 const choices = { visibility: choice('private', 'public'), description: string, mirror: boolean };
 const objectFormat = choice('sha1', 'sha256');
-const repository = object({ name: string, ...choices, objectFormat, createdAt: time });
+const repository = object(
+  { name: string, ...choices, objectFormat, createdAt: time },
+  { ssh: object({ url: string, hostKey: string }) },
+);
 
 const tokenChoices = {
   label: string,

@@ -4,6 +4,7 @@ import { quoted } from '../../lib/text.js';
 import { runGit } from '../git.js';
 import { dropWaiting, takeInWaiting, waitingShelf } from '../lfs/waiting.js';
 import { Problem } from '../problem.js';
+import { noteChange } from './changes.js';
 import { hasCode, jsonText, namesIn, randomId, readJson, replaceFile, sync } from './files.js';
 import type { DataFolder } from './folder.js';
 import { type Move, withLock } from './lock.js';
@@ -135,7 +136,7 @@ export class Repositories {
       if (!hasCode(error, 'ENOTEMPTY', 'EEXIST')) throw error;
       throw nameTaken(repository.name, (await this.holderOf(repository.name))?.name);
     }
-    await Promise.all([sync(dirname(gitDir)), sync(this.#data.repositories)]);
+    await Promise.all([sync(dirname(gitDir)), sync(this.#data.repositories), this.noteChange(repository.name)]);
     return { ...repository, gitDir };
   }
 
@@ -147,6 +148,11 @@ export class Repositories {
     // The repository stands. What cannot be removed now goes when it counts as abandoned.
     await dropWaiting(waiting).catch(() => {});
     return repository;
+  }
+
+  /** Call it after moving main. */
+  noteChange(name: string): Promise<void> {
+    return noteChange(this.#data, name);
   }
 
   async create(wanted: NewRepository): Promise<HostedRepository> {

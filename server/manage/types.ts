@@ -9,6 +9,8 @@ export interface RepositoryView {
   mirror: boolean;
   objectFormat: ObjectFormat;
   createdAt: string;
+  /** Only from a server that serves SSH. `hostKey` is a fingerprint. */
+  ssh?: { url: string; hostKey: string };
 }
 
 export type RepositoryChange = Partial<Pick<RepositoryView, 'name' | 'visibility' | 'description' | 'mirror'>>;

@@ -8,6 +8,20 @@ export interface RequestBody extends AsyncIterable<Buffer> {
   discard(): void;
 }
 
+export async function* limited(
+  source: AsyncIterable<Buffer>,
+  limit: number,
+  tooLarge: () => Error,
+): AsyncGenerator<Buffer> {
+  let size = 0;
+  for await (const chunk of source) {
+    // The part that fits is still read, so that the refusal can name the refs.
+    if (size < limit) yield chunk.subarray(0, limit - size);
+    size += chunk.length;
+    if (size > limit) throw tooLarge();
+  }
+}
+
 /** A request's bytes as they arrive, unzipped. `limit` counts unzipped bytes, so a gzip bomb ends there. */
 export function requestBody(request: IncomingMessage, limit: number, tooLarge: () => Error): RequestBody {
   const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
@@ -21,23 +35,16 @@ export function requestBody(request: IncomingMessage, limit: number, tooLarge: (
   request.pipe(decoded);
 
   async function* chunks(): AsyncGenerator<Buffer> {
-    let size = 0;
     try {
-      for await (const chunk of decoded as AsyncIterable<Buffer>) {
-        // The part that fits is still read, so that the refusal can name the refs.
-        if (size < limit) yield chunk.subarray(0, limit - size);
-        size += chunk.length;
-        if (size > limit) break;
-      }
+      yield* decoded;
     } catch (error) {
       const badGzip = (error as NodeJS.ErrnoException).code?.startsWith('Z_');
       throw new Problem('bad-request', badGzip ? 'The request is not valid gzip.' : 'The request was cut short.');
     }
-    if (size > limit) throw tooLarge();
   }
 
   return {
-    [Symbol.asyncIterator]: chunks,
+    [Symbol.asyncIterator]: () => limited(chunks(), limit, tooLarge),
     discard() {
       request.unpipe(decoded).resume();
       decoded.destroy();

@@ -1,6 +1,6 @@
 import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyReply } from 'fastify';
 import type { HostedRepository } from '../data/repositories.js';
 import { startGit } from '../git.js';
 import type { Hosting } from '../hosting.js';
@@ -13,7 +13,7 @@ import { RECEIVE_CONFIG } from './receive-config.js';
 
 export type Service = 'upload-pack' | 'receive-pack';
 
-const UPLOAD_CONFIG = {
+export const UPLOAD_CONFIG = {
   'uploadpack.allowFilter': 'true',
   // A partial clone later asks for blobs by their ids. `checkFetch` has seen to it that a ref reaches them.
   'uploadpack.allowAnySHA1InWant': 'true',
@@ -23,12 +23,16 @@ const UPLOAD_CONFIG = {
 };
 
 /** Room for more than a million wanted objects. */
-const LARGEST_FETCH_REQUEST = 64 * 2 ** 20;
+export const LARGEST_FETCH_REQUEST = 64 * 2 ** 20;
+
+export const fetchTooLarge = (): Problem =>
+  new Problem('too-large', 'The request is too large. Fetch fewer refs at a time.');
+
+export const notOurRef = (id: string): Buffer =>
+  packet(`ERR upload-pack: not our ref ${id}: no branch or tag here reaches it\n`);
 
 /** Only a known version is passed on to git, never the header itself. */
-function wantsVersion2(request: FastifyRequest): boolean {
-  return String(request.headers['git-protocol']).split(':').includes('version=2');
-}
+export const wantsVersion2 = (header: unknown): boolean => String(header).split(':').includes('version=2');
 
 const greeting = (service: Service): Buffer => Buffer.concat([packet(`# service=git-${service}\n`), FLUSH]);
 
@@ -41,7 +45,7 @@ interface Exchange {
 
 /** Streams git's answer to a request that changes nothing. */
 async function relay(reply: FastifyReply, { service, gitDir, input }: Exchange): Promise<void> {
-  const version2 = service === 'upload-pack' && wantsVersion2(reply.request);
+  const version2 = service === 'upload-pack' && wantsVersion2(reply.request.headers['git-protocol']);
   const gone = new AbortController();
   if (reply.raw.destroyed) return;
   const { child, ended } = startGit([service, '--stateless-rpc', ...(input ? [] : ['--advertise-refs']), gitDir], {
@@ -91,8 +95,7 @@ export async function advertiseForPush(
 }
 
 export async function serveFetch(hosting: Hosting, reply: FastifyReply, repository: HostedRepository): Promise<void> {
-  const tooLarge = (): Problem => new Problem('too-large', 'The request is too large. Fetch fewer refs at a time.');
-  const input = requestBody(reply.request.raw, LARGEST_FETCH_REQUEST, tooLarge);
+  const input = requestBody(reply.request.raw, LARGEST_FETCH_REQUEST, fetchTooLarge);
   const gone = new AbortController();
   reply.raw.once('close', () => gone.abort());
   try {
@@ -101,8 +104,7 @@ export async function serveFetch(hosting: Hosting, reply: FastifyReply, reposito
       if ('request' in checked) {
         return relay(reply, { service: 'upload-pack', gitDir: repository.gitDir, input: checked.request });
       }
-      const error = `ERR upload-pack: not our ref ${checked.refused}: no branch or tag here reaches it\n`;
-      reply.type('application/x-git-upload-pack-result').send(packet(error));
+      reply.type('application/x-git-upload-pack-result').send(notOurRef(checked.refused));
     });
   } catch (error) {
     if (!gone.signal.aborted) throw error;

@@ -66,6 +66,32 @@ export class PacketReader {
     return data;
   }
 
+  /** What has been taken from the source, and not yet read. */
+  get held(): Buffer {
+    return this.#held;
+  }
+
+  /** Waits for another byte, or for the end. */
+  hasMore(): Promise<boolean> {
+    return this.#fill(1);
+  }
+
+  /** The packets up to and including the next "0000", as they were sent. */
+  async section(): Promise<Buffer> {
+    const parts: Buffer[] = [];
+    for (let at = 0, length = -1; length !== 0; ) {
+      length = at + 4 <= this.#held.length ? lengthAt(this.#held, at, 2) : 4;
+      const isWhole = at + Math.max(4, length) <= this.#held.length;
+      if (isWhole) at += Math.max(4, length);
+      if (isWhole && length !== 0) continue;
+      parts.push(this.#held.subarray(0, at));
+      this.#held = this.#held.subarray(at);
+      at = 0;
+      if (!isWhole && !(await this.#fill(this.#held.length + 1))) throw notGit('it ends early');
+    }
+    return Buffer.concat(parts);
+  }
+
   /** All that follows the packets read so far. */
   async *rest(): AsyncGenerator<Buffer> {
     if (this.#held.length > 0) yield this.#held;

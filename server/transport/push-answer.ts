@@ -1,5 +1,4 @@
-import { PassThrough } from 'node:stream';
-import type { FastifyReply } from 'fastify';
+import type { Writable } from 'node:stream';
 import type { Refusal } from '../../lib/refusal.js';
 import { BAND, banded, FLUSH, packet } from './packets.js';
 import type { PushRequest } from './push-request.js';
@@ -9,31 +8,34 @@ const MOST_UNREAD_BYTES = 2 ** 20;
 
 const KEEP_ALIVE_MS = 2000;
 
+/** The connection that a push came by. */
+export interface PushConnection {
+  /** The network address of the pusher. */
+  address: string;
+  /** Begins the answer. */
+  open(): Writable;
+  isUploaded(): boolean;
+  onClose(listener: () => void): void;
+}
+
 /** The answer to a push, in the form that the client asked for. Nothing is sent until there is something to say. */
 export class PushAnswer {
-  readonly #reply: FastifyReply;
+  readonly #connection: PushConnection;
   readonly #request: PushRequest;
   readonly #sideBand: boolean;
   readonly #keepAlive: NodeJS.Timeout;
-  #stream: PassThrough | undefined;
+  #stream: Writable | undefined;
 
-  constructor(reply: FastifyReply, request: PushRequest) {
-    this.#reply = reply;
+  constructor(connection: PushConnection, request: PushRequest) {
+    this.#connection = connection;
     this.#request = request;
     this.#sideBand = request.capabilities.has('side-band-64k');
     this.#keepAlive = setInterval(() => this.#showLife(), KEEP_ALIVE_MS).unref();
-    reply.raw.once('close', () => clearInterval(this.#keepAlive));
+    connection.onClose(() => clearInterval(this.#keepAlive));
   }
 
-  get isStarted(): boolean {
-    return this.#stream !== undefined;
-  }
-
-  #open(): PassThrough {
-    if (!this.#stream) {
-      this.#stream = new PassThrough().on('error', () => {});
-      this.#reply.type('application/x-git-receive-pack-result').send(this.#stream);
-    }
+  #open(): Writable {
+    this.#stream ??= this.#connection.open().on('error', () => {});
     return this.#stream;
   }
 
@@ -46,7 +48,7 @@ export class PushAnswer {
 
   /** Whatever the push waits for, it is no dead connection. But a proxy may stop an upload that is answered early. */
   #showLife(): void {
-    if (this.#sideBand && this.#reply.request.raw.complete) this.#open().write(banded(BAND.report, Buffer.alloc(0)));
+    if (this.#sideBand && this.#connection.isUploaded()) this.#open().write(banded(BAND.report, Buffer.alloc(0)));
   }
 
   #reasonFor(code: Refusal['code']): string {

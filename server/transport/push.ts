@@ -1,9 +1,11 @@
+import { PassThrough } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import { formatRefusal } from '../../lib/format-refusal.js';
+import { MAIN_REF } from '../../lib/git/refs.js';
 import { type Refusal, Refused, refuse } from '../../lib/refusal.js';
 import { plural } from '../../lib/text.js';
 import type { Admission } from '../../lib/verify/push.js';
-import { pusherOf } from '../access/caller.js';
+import { type Caller, pusherOf } from '../access/caller.js';
 import type { Visit } from '../access/gate.js';
 import { hasCode } from '../data/files.js';
 import type { Lease } from '../data/presence.js';
@@ -15,7 +17,7 @@ import { SETTINGS } from '../settings.js';
 import { requestBody } from './body.js';
 import { blameFullDisk, refusalByGit } from './git-refusal.js';
 import { PacketReader } from './packets.js';
-import { PushAnswer } from './push-answer.js';
+import { PushAnswer, type PushConnection } from './push-answer.js';
 import { readPushRequest } from './push-request.js';
 import { type IncomingPush, receivePack } from './receive-pack.js';
 
@@ -87,44 +89,73 @@ function refusalFor(hosting: Hosting, error: unknown): Refusal {
   });
 }
 
-/** Takes a push from a caller who may write, or who may create the repository if there is none. */
-export async function servePush(hosting: Hosting, reply: FastifyReply, visit: Visit): Promise<void> {
-  const { caller, name, repository } = visit;
-  const { settings } = hosting;
-  const { ip: address, raw } = reply.request;
-  const started = performance.now();
-  const pusher = pusherOf(caller);
-  const isGuest = pusher.kind === 'guest';
+/** The most bytes that this caller may push, and the error for more. */
+export function pushLimit({ settings }: Hosting, caller: Caller): [limit: number, tooLarge: () => Error] {
+  const isGuest = pusherOf(caller).kind === 'guest';
   const limit = Math.min(settings.maxPushSize, isGuest ? settings.maxGuestPushSize : Number.POSITIVE_INFINITY);
-  const body = requestBody(raw, limit, () => tooLarge(limit, isGuest));
+  return [limit, () => tooLarge(limit, isGuest)];
+}
+
+/**
+ * Judges, stores, logs and answers a push, over HTTP and SSH alike. The caller may write, or may create the repository if
+ * there is none. `pack` is within `pushLimit`.
+ */
+export async function takePush(
+  hosting: Hosting,
+  { caller, name, repository }: Visit,
+  { request, pack }: Pick<IncomingPush, 'request' | 'pack'>,
+  connection: PushConnection,
+): Promise<Admission> {
+  const { address } = connection;
+  const started = performance.now();
+  const answer = new PushAnswer(connection, request);
+  const push = { request, pack, pusher: pusherOf(caller), answer };
+  const receive = async (lease: Lease): Promise<Outcome> =>
+    repository
+      ? { admission: await receivePack(hosting, repository, push, lease), repository }
+      : receiveFirst(hosting, name, push, lease);
+
+  let outcome: Outcome;
+  try {
+    checkLimits(hosting, push, address);
+    outcome = await hosting.gitSlots.run(() => hosting.presence.during(repository?.id, receive));
+  } catch (error) {
+    const refusal = await blameFullDisk(refusalFor(hosting, error), hosting.data.root);
+    outcome = { admission: { accepted: false, refusal }, repository };
+    answer.say(formatRefusal(refusal));
+  }
+  const { admission } = outcome;
+  if (repository && request.updates.some(({ ref }) => ref === MAIN_REF)) await hosting.repositories.noteChange(name);
+  const seconds = (performance.now() - started) / 1000;
+  const event = { ...outcome, name, caller, address, updates: request.updates, seconds };
+  hosting.events.emit('push', event);
+  for (const task of hosting.beforeAnswer) await task(event);
+  answer.finish(admission.accepted ? undefined : admission.refusal.code);
+  return admission;
+}
+
+export async function servePush(hosting: Hosting, reply: FastifyReply, visit: Visit): Promise<void> {
+  const { ip: address, raw } = reply.request;
+  const send = (answer: PassThrough | string): void =>
+    void reply.type('application/x-git-receive-pack-result').send(answer);
+  const body = requestBody(raw, ...pushLimit(hosting, visit.caller));
   try {
     const reader = new PacketReader(body);
-    const request = await readPushRequest(reader, settings.maxPushRefs).catch((error) => {
+    const request = await readPushRequest(reader, hosting.settings.maxPushRefs).catch((error) => {
       throw error instanceof Refused ? new Problem('too-large', error.message) : error;
     });
-    if (!request) return void reply.type('application/x-git-receive-pack-result').send('');
-    const answer = new PushAnswer(reply, request);
-    const push = { request, pack: reader.rest(), pusher, answer };
-    const receive = async (lease: Lease): Promise<Outcome> =>
-      repository
-        ? { admission: await receivePack(hosting, repository, push, lease), repository }
-        : receiveFirst(hosting, name, push, lease);
-
-    let outcome: Outcome;
-    try {
-      checkLimits(hosting, push, address);
-      outcome = await hosting.gitSlots.run(() => hosting.presence.during(repository?.id, receive));
-    } catch (error) {
-      const refusal = await blameFullDisk(refusalFor(hosting, error), hosting.data.root);
-      outcome = { admission: { accepted: false, refusal }, repository };
-      answer.say(formatRefusal(refusal));
-    }
-    const { admission } = outcome;
-    const seconds = (performance.now() - started) / 1000;
-    const event = { ...outcome, name, caller, address, updates: request.updates, seconds };
-    hosting.events.emit('push', event);
-    for (const task of hosting.beforeAnswer) await task(event);
-    answer.finish(admission.accepted ? undefined : admission.refusal.code);
+    if (!request) return send('');
+    const connection: PushConnection = {
+      address,
+      open() {
+        const answer = new PassThrough();
+        send(answer);
+        return answer;
+      },
+      isUploaded: () => raw.complete,
+      onClose: (listener) => reply.raw.once('close', listener),
+    };
+    await takePush(hosting, visit, { request, pack: reader.rest() }, connection);
   } finally {
     body.discard();
   }

@@ -26,6 +26,7 @@ export type PageName =
 export interface Site {
   basePath: string;
   publicUrl: string;
+  ssh?: { url: string; hostKey: string };
   /** The page's own path and query, without `basePath`. */
   url: string;
   /** Who has signed in, and the token that their sign-out form carries. */

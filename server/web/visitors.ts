@@ -87,8 +87,8 @@ export class Visitors {
   }
 
   site(request: FastifyRequest): Site {
-    const { basePath, publicUrl, settings } = this.hosting;
+    const { basePath, publicUrl, ssh, settings } = this.hosting;
     const session = settings.trustNetwork ? undefined : this.#signedIn.get(request);
-    return { basePath, publicUrl, url: request.url, session, canSignIn: !settings.trustNetwork };
+    return { basePath, publicUrl, ssh, url: request.url, session, canSignIn: !settings.trustNetwork };
   }
 }

@@ -128,6 +128,14 @@ async function about(page: Page, revision: Revision): Promise<VNode> {
       <section>
         <h2>Clone</h2>
         <Commands lines={[`dehub clone ${cloneUrl(request)}`]} />
+        {request.site.ssh && (
+          <>
+            <Commands lines={[`git clone ${request.site.ssh.url}/${request.repository.name}.git`]} />
+            <p class="muted">
+              SSH host key: <code class="id">{request.site.ssh.hostKey}</code>
+            </p>
+          </>
+        )}
         <p class="actions">
           <span class="muted">Only the files:</span>
           <ArchiveLinks page={page} of={revision.ref} />

@@ -1,0 +1,107 @@
+// Run by `npm run test:ssh`: how sshd starts, ends and comes back, and the machine's own sshd in its place.
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import t from 'tap';
+import { sshPerson } from '#support/people.js';
+import { git, must, scratch } from '#support/run.js';
+import { startServer, until } from '#support/server.js';
+import { packOf, pushBody, ZERO } from '#support/wire.js';
+import { serveOnSocket } from '../sync/guarded-host.js';
+import { alice, envOf, gitAs, startSshServer, stranger } from './fixture.js';
+
+t.setTimeout(600_000);
+
+const isOpen = (port) =>
+  new Promise((resolve) => {
+    const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy()))).on('error', () => resolve(false));
+  });
+
+/** The listener, which is a child of this server. */
+const sshdOf = ({ child }) =>
+  Number(/(\d+) sshd/.exec(must('ps', ['-o', 'pid=,comm=', '--ppid', `${child.pid}`]))[1]);
+
+t.test('sshd comes back if it dies, and ends with the server, however that ends', async (t) => {
+  const env = { TMPDIR: scratch(`it's "5%"`), DEHUB_IDLE_SECONDS: '2' };
+  const sockets = () => readdirSync(env.TMPDIR).filter((name) => name.startsWith('dehub-ssh-'));
+  const server = await startSshServer(t, { env });
+  const { data, sshPort } = server;
+  const { project, prime } = await server.host('project', [alice]);
+  process.kill(sshdOf(server), 'SIGKILL');
+  await until(() => server.logs.some(({ msg }) => msg === 'sshd is running again'));
+  t.match(await server.sshAs(alice), { status: 0, stdout: 'Hello, alice' });
+
+  const stalled = await server.converse(alice, 'git-upload-pack project');
+  stalled.input.write('00');
+  t.equal(await stalled.ended, 1, 'a client that stalls in a request is dropped');
+
+  const args = ['--ssh-port', sshPort];
+  await t.rejects(startServer(t, { data, args, env }), /SSH on port \d+: another program uses that port.*--ssh-port/);
+  t.equal(sockets().length, 1);
+  const cut = await server.converse(alice, 'git-upload-pack project');
+  await server.stop('SIGKILL');
+  t.equal(await cut.ended, 1);
+  await until(async () => !(await isOpen(sshPort)));
+  t.strictSame(sockets(), []);
+
+  // A temporary folder whose path is too long for a socket.
+  const again = await startSshServer(t, { data, args, env: { TMPDIR: scratch('x'.repeat(100)) } });
+  t.strictSame(again.ssh, server.ssh, 'the host key stays');
+  const pushing = await again.converse(alice, 'git-receive-pack project');
+  const stopped = again.stop();
+  await until(async () => !(await isOpen(sshPort)));
+  const tip = project.signed(prime, { files: { a: 'a' }, by: alice });
+  pushing.input.end(pushBody([`${prime} ${tip} refs/heads/main`], packOf(project, tip)));
+  t.equal(await pushing.ended, 0);
+  t.equal(git(again.gitDir('project'), 'rev-parse', 'main'), tip, 'a running push may finish');
+  t.match(await stopped, { status: 0 });
+});
+
+t.test('two servers on one folder share the host key and the members', async (t) => {
+  const data = join(scratch('shared'), 'data');
+  const [one, two] = await Promise.all([startSshServer(t, { data }), startSshServer(t, { data })]);
+  t.equal(one.ssh.hostKey, two.ssh.hostKey);
+  const { prime } = await one.host('project', [alice]);
+  await one.stop();
+  t.match(await gitAs(alice, ['ls-remote', two.sshRemote('project')]), { status: 0, stdout: prime });
+});
+
+t.test('without sshd, the server says what to install', async (t) => {
+  const env = { DEHUB_SSH_PORT: '0', DEHUB_SSHD: join(scratch('empty'), 'sshd') };
+  await t.rejects(startServer(t, { env }), /SSH needs sshd.*apt install openssh-server/);
+});
+
+t.test("the machine's own sshd serves dehub with the lines of docs/ssh.md", async (t) => {
+  const folder = scratch('machine');
+  const [host, user, config] = [sshPerson('host'), userInfo().username, join(folder, 'sshd_config')];
+  if (process.getuid() === 0) mkdirSync('/run/sshd', { recursive: true, mode: 0o755 });
+  const port = await serveOnSocket(t, process.env.SSHD ?? '/usr/sbin/sshd', ['-i', '-f', config]);
+  const env = {
+    DEHUB_SSH_SOCKET: join(folder, 'run', 'ssh.sock'),
+    DEHUB_SSH_URL: `ssh://${user}@127.0.0.1:${port}`,
+    DEHUB_SSH_HOST_KEY: `${host.keyFile}.pub`,
+  };
+  const killed = await startSshServer(t, { env, args: [] });
+  t.strictSame(killed.ssh, { url: env.DEHUB_SSH_URL, hostKey: host.keyId });
+  const [, lines] = /```\n(Match User git\n.*?)```/s.exec(readFileSync(new URL('../../docs/ssh.md', import.meta.url), 'utf8'));
+  const [printed] = /AuthorizedKeysCommand .*/.exec(killed.stderr);
+  const match = lines.replaceAll(/ git$/gm, ` ${user}`).replace(/AuthorizedKeysCommand .*/, () => printed);
+  writeFileSync(config, `HostKey ${host.keyFile}\nUsePAM no\nAcceptEnv LANG LC_*\nSubsystem sftp internal-sftp\n${match}`);
+  const { project, prime } = await killed.host('project', [alice]);
+  await t.rejects(startServer(t, { env }), /another server is using it/);
+  await killed.stop('SIGKILL');
+  t.ok(existsSync(env.DEHUB_SSH_SOCKET));
+  t.match(await killed.sshAs(alice), { status: 255 }, 'nobody gets in while the server is down');
+
+  const server = await startSshServer(t, { env, args: [], data: killed.data });
+  const main = project.signed(prime, { files: { a: 'a' }, by: alice });
+  t.match(await project.push(`${server.ssh.url}/project`, { main }, envOf(alice)), { status: 0 });
+  t.match(await until(() => server.logs.find(({ audit }) => audit)), { who: 'account:alice', verdict: 'accepted' });
+  t.match(await server.sshAs(alice, 'sftp', { flags: ['-s'] }), { status: 1, stderr: 'There is no shell' });
+  t.match(await server.sshAs(stranger), { status: 255 });
+
+  chmodSync(join(folder, 'run'), 0o755);
+  t.match(await server.sshAs(alice), { status: 255 }, 'a socket that others could reach is not believed');
+  await t.rejects(startServer(t, { env }), /own folder, with mode 700/);
+});
