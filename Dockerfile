@@ -11,12 +11,14 @@ COPY . .
 RUN npm run build && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
 
 FROM ${BASE_IMAGE}
+# The package's host keys would be the same in every container: the server keeps its own in /data.
+# sshd starts dehub through the user's login shell, so that must be a real one.
 RUN apt-get update \
-  && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends ca-certificates git git-lfs tini \
+  && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends ca-certificates git git-lfs openssh-server tini \
   && apt-get clean \
-  && rm -rf /var/lib/apt/lists/* \
+  && rm -rf /var/lib/apt/lists/* /etc/ssh/ssh_host_* \
   && groupadd --gid 10001 dehub \
-  && useradd --uid 10001 --gid 10001 --no-log-init --no-create-home --home-dir /data --shell /usr/sbin/nologin dehub \
+  && useradd --uid 10001 --gid 10001 --no-log-init --no-create-home --home-dir /data --shell /bin/sh dehub \
   && install --directory --owner dehub --group dehub --mode 700 /data \
   && ln --symbolic /app/dist/cli/main.js /usr/local/bin/dehub
 COPY --from=build /app/package.json /app/
@@ -28,7 +30,7 @@ ENV NODE_ENV=production DEHUB_DATA=/data DEHUB_HOST=0.0.0.0 DEHUB_PORT=8080
 USER 10001:10001
 WORKDIR /data
 VOLUME /data
-EXPOSE 8080
+EXPOSE 8080 2222
 
 # The certificate is not checked: it names the public host, and this asks the container itself.
 HEALTHCHECK --interval=30s --timeout=10s --start-period=20s CMD ["node", "--eval", "\

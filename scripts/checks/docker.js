@@ -73,15 +73,20 @@ let token;
 
 await runSteps(
   {
-    'the compose file publishes the port and keeps the volume that the image declares'() {
-      assert.deepEqual(service.ports, [
-        `${new URL(url).host}:${Number.parseInt(Object.keys(config.ExposedPorts), 10)}`,
-      ]);
+    'the compose file publishes the ports and keeps the volume that the image declares'() {
+      const exposed = Object.keys(config.ExposedPorts).map((port) => Number.parseInt(port, 10));
+      assert.deepEqual(service.ports.toSorted(), exposed.map((port) => `127.0.0.1:${port}:${port}`).sort());
       assert.deepEqual(Object.keys(config.Volumes), [dataPath]);
     },
     'the image holds no source, no compiler, and no package settings of this machine'() {
       assert.equal(must('ls', ['-A', join(files, 'app')]), 'dist\nnode_modules\npackage.json');
-      const paths = ['app/node_modules/typescript', 'usr/local/etc/npmrc', 'run/lent/ca.pem', 'root/.npm'];
+      const paths = [
+        'app/node_modules/typescript',
+        'usr/local/etc/npmrc',
+        'run/lent/ca.pem',
+        'root/.npm',
+        'etc/ssh/ssh_host_ed25519_key',
+      ];
       for (const path of paths) assert.ok(!existsSync(join(files, path)), path);
       const apt = ['etc/apt', 'var/lib/apt', 'var/cache/apt'].map((path) => join(files, path));
       assert.doesNotMatch(must('find', [...apt, '-type', 'f']), /lent|\.list|Release|\.bin/);
@@ -109,6 +114,13 @@ await runSteps(
       assert.notEqual(status, 0);
       assert.match(output, /\[access-denied\]/);
       assert.equal(mainAt(token), good);
+    },
+    async 'a member reads over SSH with the key alone'() {
+      const options = `-o IdentitiesOnly=yes -o BatchMode=yes -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null`;
+      const env = { GIT_SSH_COMMAND: `ssh -F /dev/null -i ${alice.keyFile} ${options}` };
+      const address = `ssh://dehub@127.0.0.1:${service.environment.DEHUB_SSH_PORT}/project.git`;
+      const { stdout, output } = await run('git', ['ls-remote', address, 'refs/heads/main'], { env });
+      assert.equal(stdout.split('\t')[0], good, output);
     },
     async 'a token made inside the container reads the repository'() {
       const { status, stdout, output } = await exec(['dehub', 'token', 'create', '--access', 'read']);

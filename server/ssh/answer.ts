@@ -2,10 +2,11 @@
 import { Refused } from '../../lib/refusal.js';
 import { printable } from '../../lib/text.js';
 import type { Hosting } from '../hosting.js';
+import { authenticateForLfs } from '../lfs/access.js';
 import { internalError, Problem } from '../problem.js';
 import { wantsVersion2 } from '../transport/fetch.js';
-import { type KeyHolder, unlisted } from './access.js';
-import { parseCommand } from './command.js';
+import { allowKey, type KeyHolder, unlisted } from './access.js';
+import { type LfsCommand, parseCommand } from './command.js';
 import { fetchOverSsh, pushOverSsh } from './git.js';
 import type { KeyIndex } from './key-index.js';
 import type { Session } from './session.js';
@@ -27,13 +28,21 @@ async function greet({ hosting, index, key }: KeyHolder, session: Session): Prom
   await session.write(Buffer.from(lines.map((line) => `${printable(line)}\n`).join('')));
 }
 
+/** The content itself travels over HTTP. */
+async function grantLfs(holder: KeyHolder, session: Session, { name, operation }: LfsCommand): Promise<void> {
+  const visit = await allowKey(holder, name, operation === 'upload' ? 'write' : 'read');
+  const grant = await authenticateForLfs(holder.hosting, visit, operation, holder.key);
+  await session.write(Buffer.from(`${JSON.stringify(grant)}\n`));
+}
+
 async function run(holder: KeyHolder, session: Session, line: string, protocol: string): Promise<number> {
   const command = parseCommand(line);
   // This is also how git-lfs learns that there is no git-lfs-transfer, and asks git-lfs-authenticate instead.
-  if (!command || command.kind === 'lfs')
+  if (!command)
     throw new Problem('forbidden', 'Only git clone, fetch and push, and Git LFS, work here. There is no shell.');
   if (command.kind === 'fetch') return fetchOverSsh(holder, session, command.name, wantsVersion2(protocol));
   if (command.kind === 'push') await pushOverSsh(holder, session, command.name);
+  else if (command.kind === 'lfs') await grantLfs(holder, session, command);
   else await greet(holder, session);
   return 0;
 }
@@ -53,6 +62,8 @@ export class Answerer {
     const [hosting, index] = [this.#hosting, this.#index];
     const question = JSON.parse(await session.firstPacket()) as Question;
     const { key } = question;
+    // Waited for here, or strangers could hold every one of `gitSlots` for that long.
+    await index.surveyed;
     if (question.ask === 'key') return (await hosting.gitSlots.run(() => index.isListed(key))) ? 0 : 1;
     const { address, command, protocol } = question;
     hosting.log.debug({ key, address, command }, 'SSH command');

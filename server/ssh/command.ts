@@ -1,10 +1,9 @@
 // What a client may ask for. No shell ever reads its words: they match one of these forms, or nothing happens.
 import { withoutGitEnding } from '../data/names.js';
 
-export type Command =
-  | { kind: 'greet' }
-  | { kind: 'fetch' | 'push'; name: string }
-  | { kind: 'lfs'; name: string; operation: 'upload' | 'download' };
+export type LfsCommand = { kind: 'lfs'; name: string; operation: 'upload' | 'download' };
+
+export type Command = { kind: 'greet' } | { kind: 'fetch' | 'push'; name: string } | LfsCommand;
 
 const PATH = String.raw`(?:'([^']*)'|([^\s']+))`;
 const GIT = new RegExp(`^git[- ](upload|receive)-pack ${PATH}$`);

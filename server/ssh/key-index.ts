@@ -52,6 +52,11 @@ export class KeyIndex {
     this.#loop = this.#firstSurvey.then(() => this.#keepUp());
   }
 
+  /** Until then, a key that is not found may be one that has not been entered yet. */
+  get surveyed(): Promise<void> {
+    return this.#firstSurvey;
+  }
+
   async stop(): Promise<void> {
     this.#stopped.abort();
     await this.#loop;

@@ -24,7 +24,6 @@ PasswordAuthentication no
 KbdInteractiveAuthentication no
 AuthorizedKeysFile none
 PermitRootLogin forced-commands-only
-UsePAM no
 DisableForwarding yes
 PermitTunnel no
 PermitTTY no

@@ -22,7 +22,12 @@ const OPTIONS = [
 ].flatMap((option) => ['-o', option]);
 
 /** `people` is one person, or several whose keys are offered in turn. */
-const argsOf = (people) => ['-F', '/dev/null', ...OPTIONS, ...[people].flat().flatMap(({ keyFile }) => ['-i', keyFile])];
+const argsOf = (people) => [
+  '-F',
+  '/dev/null',
+  ...OPTIONS,
+  ...[people].flat().flatMap(({ keyFile }) => ['-i', keyFile]),
+];
 
 export const envOf = (people) => ({ GIT_SSH_COMMAND: `ssh ${argsOf(people).join(' ')}`, GIT_SSH_VARIANT: 'ssh' });
 

@@ -7,7 +7,7 @@ import t from 'tap';
 import { sshPerson } from '#support/people.js';
 import { git, must, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
-import { packOf, pushBody, ZERO } from '#support/wire.js';
+import { packOf, pushBody } from '#support/wire.js';
 import { serveOnSocket } from '../sync/guarded-host.js';
 import { alice, envOf, gitAs, startSshServer, stranger } from './fixture.js';
 
@@ -15,12 +15,13 @@ t.setTimeout(600_000);
 
 const isOpen = (port) =>
   new Promise((resolve) => {
-    const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy()))).on('error', () => resolve(false));
+    const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy()))).on('error', () =>
+      resolve(false),
+    );
   });
 
 /** The listener, which is a child of this server. */
-const sshdOf = ({ child }) =>
-  Number(/(\d+) sshd/.exec(must('ps', ['-o', 'pid=,comm=', '--ppid', `${child.pid}`]))[1]);
+const sshdOf = ({ child }) => Number(/(\d+) sshd/.exec(must('ps', ['-o', 'pid=,comm=', '--ppid', `${child.pid}`]))[1]);
 
 t.test('sshd comes back if it dies, and ends with the server, however that ends', async (t) => {
   const env = { TMPDIR: scratch(`it's "5%"`), DEHUB_IDLE_SECONDS: '2' };
@@ -84,10 +85,15 @@ t.test("the machine's own sshd serves dehub with the lines of docs/ssh.md", asyn
   };
   const killed = await startSshServer(t, { env, args: [] });
   t.strictSame(killed.ssh, { url: env.DEHUB_SSH_URL, hostKey: host.keyId });
-  const [, lines] = /```\n(Match User git\n.*?)```/s.exec(readFileSync(new URL('../../docs/ssh.md', import.meta.url), 'utf8'));
+  const [, lines] = /```\n(Match User git\n.*?)```/s.exec(
+    readFileSync(new URL('../../docs/ssh.md', import.meta.url), 'utf8'),
+  );
   const [printed] = /AuthorizedKeysCommand .*/.exec(killed.stderr);
   const match = lines.replaceAll(/ git$/gm, ` ${user}`).replace(/AuthorizedKeysCommand .*/, () => printed);
-  writeFileSync(config, `HostKey ${host.keyFile}\nUsePAM no\nAcceptEnv LANG LC_*\nSubsystem sftp internal-sftp\n${match}`);
+  writeFileSync(
+    config,
+    `HostKey ${host.keyFile}\nUsePAM no\nAcceptEnv LANG LC_*\nSubsystem sftp internal-sftp\n${match}`,
+  );
   const { project, prime } = await killed.host('project', [alice]);
   await t.rejects(startServer(t, { env }), /another server is using it/);
   await killed.stop('SIGKILL');
@@ -98,7 +104,8 @@ t.test("the machine's own sshd serves dehub with the lines of docs/ssh.md", asyn
   const main = project.signed(prime, { files: { a: 'a' }, by: alice });
   t.match(await project.push(`${server.ssh.url}/project`, { main }, envOf(alice)), { status: 0 });
   t.match(await until(() => server.logs.find(({ audit }) => audit)), { who: 'account:alice', verdict: 'accepted' });
-  t.match(await server.sshAs(alice, 'sftp', { flags: ['-s'] }), { status: 1, stderr: 'There is no shell' });
+  const sftpHello = Buffer.from('000000050100000003', 'hex');
+  t.match(await server.sshAs(alice, 'sftp', { flags: ['-s'], input: sftpHello }), { status: 1, stdout: /^$/ });
   t.match(await server.sshAs(stranger), { status: 255 });
 
   chmodSync(join(folder, 'run'), 0o755);

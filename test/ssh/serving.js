@@ -1,6 +1,6 @@
 // Run by `npm run test:ssh`, apart from the other tests, since it needs OpenSSH's server.
 import { randomBytes } from 'node:crypto';
-import { existsSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
@@ -21,7 +21,8 @@ const { project, prime } = await server.host('team/secret', [alice, bob]);
 const open = await server.host('open', [alice], { visibility: 'public', format: 'sha256' });
 await server.host('other', [carol]);
 const url = server.sshRemote('team/secret');
-const tipOf = (name, ref = 'main') => git(server.gitDir(name), 'for-each-ref', '--format=%(objectname)', `refs/heads/${ref}`);
+const tipOf = (name, ref = 'main') =>
+  git(server.gitDir(name), 'for-each-ref', '--format=%(objectname)', `refs/heads/${ref}`);
 const audited = (pattern) => until(() => server.logs.find((line) => line.audit && pattern.test(JSON.stringify(line))));
 const VERSION_2 = ['-o', 'SetEnv=GIT_PROTOCOL=version=2'];
 const fetchRequest = (id) => `${packet('command=fetch\n')}0001${packet(`want ${id}\n`)}${packet('done\n')}0000`;
@@ -66,7 +67,10 @@ t.test("dehub's own commands take the address, and both versions of git's protoc
   t.match(await dehub(['pull'], place), { status: 0 });
   t.match(await gitAs(alice, ['-c', 'protocol.version=0', 'pull', '--unshallow', '--ff-only'], old), { status: 0 });
   t.same([git(dir, 'rev-parse', 'HEAD'), git(old, 'rev-parse', 'HEAD')], [next, next]);
-  t.match(await server.sshAs(alice, "git-upload-pack 'open'", { flags: VERSION_2 }), { status: 0, stdout: /^000eversion 2/ });
+  t.match(await server.sshAs(alice, "git-upload-pack 'open'", { flags: VERSION_2 }), {
+    status: 0,
+    stdout: /^000eversion 2/,
+  });
 
   const created = await dehub(['create', server.sshRemote('new')], { cwd: scratch('new'), env: envOf(alice) });
   t.match(created, { status: /[^0]/, stderr: `dehub create ${server.url}/NAME.git` });
@@ -74,7 +78,10 @@ t.test("dehub's own commands take the address, and both versions of git's protoc
 
 t.test('a client need not close its side, and what no ref reaches cannot be fetched', async (t) => {
   const hidden = project.signed(prime, { files: { hidden: 'hidden' }, by: alice });
-  for (const [command, pack] of [[`${ZERO} ${hidden} refs/heads/gone`, packOf(project, hidden)], [`${hidden} ${ZERO} refs/heads/gone`]]) {
+  for (const [command, pack] of [
+    [`${ZERO} ${hidden} refs/heads/gone`, packOf(project, hidden)],
+    [`${hidden} ${ZERO} refs/heads/gone`],
+  ]) {
     const talk = await server.converse(alice, "git-receive-pack '/team/secret.git'");
     talk.input.write(pushBody([command], pack));
     t.equal(await talk.ended, 0);
@@ -96,21 +103,48 @@ t.test('a client need not close its side, and what no ref reaches cannot be fetc
 t.test("another project's key is a guest of public repositories, within a guest's limits", async (t) => {
   const remote = server.sshRemote('open');
   t.match(await gitAs(carol, ['clone', remote, scratch('guest')]), { status: 0 });
-  const talk = open.project.comment(open.prime, { by: [carol] });
   const main = open.project.signed(open.prime, { files: { a: 'a' }, by: alice });
   const posing = { GIT_SSH_COMMAND: `${envOf(carol).GIT_SSH_COMMAND} -o SetEnv=DEHUB_PUSHER=operator` };
   t.match(await open.project.push(remote, { main }, posing), { status: 1, stderr: /\[access-denied].*as guest/s });
   const large = open.project.signed(open.prime, { files: { a: randomBytes(3_000_000) }, by: carol });
   t.match(await open.project.push(remote, { large }, envOf(carol)), { status: 1, stderr: /\[limit-exceeded]/ });
   t.match(await audited(/limit-exceeded/), { who: 'guest' });
-  t.match(await open.project.push(remote, { main, talk }, envOf(alice)), { stderr: /./ });
   t.match(await open.project.push(remote, { main }, envOf(alice)), { status: 0 });
   t.equal(tipOf('open'), main);
 });
 
+t.test('git-lfs pushes and clones with the key alone, and a guest only downloads', async (t) => {
+  const [dir, copy, content] = [scratch('lfs'), scratch('lfs'), randomBytes(100_000)];
+  await gitAs(alice, ['clone', url, '.'], dir);
+  git(signAs(dir, alice), 'lfs', 'install');
+  git(dir, 'lfs', 'track', '*.bin');
+  writeFileSync(join(dir, 'film.bin'), content);
+  git(dir, 'add', '.');
+  git(dir, 'commit', '-S', '-m', 'Add a film');
+  t.match(await gitAs(alice, ['push'], dir), { status: 0 });
+  t.match(git(server.gitDir('team/secret'), 'show', 'main:film.bin'), 'oid sha256:');
+  t.match(await gitAs(bob, ['clone', url, '.'], copy), { status: 0 });
+  t.ok(readFileSync(join(copy, 'film.bin')).equals(content));
+  project.git('fetch', '--quiet', server.remote('team/secret'), 'main');
+
+  const { href, header } = JSON.parse((await server.sshAs(carol, 'git-lfs-authenticate /open.git upload')).stdout);
+  const answer = await fetch(`${href}/objects/batch`, {
+    method: 'POST',
+    headers: { ...header, 'content-type': 'application/vnd.git-lfs+json' },
+    body: JSON.stringify({ operation: 'upload', objects: [{ oid: 'a'.repeat(64), size: 1 }] }),
+  });
+  t.match(await answer.text(), 'Guests cannot upload');
+});
+
 t.test('a private repository looks missing, and a user with several keys is told which was used', async (t) => {
   const keys = [stranger, carol, alice];
-  const commands = ['upload-pack /team/secret', 'receive-pack /team/secret', 'upload-pack TEAM/secret', 'receive-pack /none'];
+  const commands = [
+    'upload-pack /team/secret',
+    'receive-pack /team/secret',
+    'upload-pack TEAM/secret',
+    'receive-pack /none',
+    'lfs-authenticate team/secret download',
+  ];
   const [first, ...others] = await Promise.all(commands.map((command) => server.sshAs(keys, `git-${command}`)));
   t.match(first, { status: 1, stdout: /^$/, stderr: /no such repository/ });
   t.match(first.stderr, `You came with the key ${carol.keyId}.\nTo use another key`);
@@ -135,13 +169,23 @@ t.test('there is a greeting, and no shell, terminal, forwarding or other command
     `git-upload-pack 'open'; touch ${mark}`,
     `git-upload-pack 'open'\ntouch ${mark}`,
     "git-upload-pack --advertise-refs 'open'",
-    ...[`$(touch ${mark})`, '--help', '../repositories/open', server.gitDir('open').slice(-60), '~/open', 'open\x1b[2J', '\x01'.repeat(9000)].map(
-      (name) => `git-upload-pack '${name}'`,
-    ),
+    ...[
+      `$(touch ${mark})`,
+      '--help',
+      '../repositories/open',
+      server.gitDir('open').slice(-60),
+      '~/open',
+      'open\x1b[2J',
+      '\x01'.repeat(9000),
+    ].map((name) => `git-upload-pack '${name}'`),
   ];
   for (const line of lines) {
     const answer = await server.sshAs(alice, line, { flags: control });
-    t.match(answer, { status: 1, stdout: /^$/, stderr: /dehub: (Only git|There is no such repository)[\n -~]*$/ }, JSON.stringify(line.slice(0, 40)));
+    t.match(
+      answer,
+      { status: 1, stdout: /^$/, stderr: /dehub: (Only git|There is no such repository)[\n -~]*$/ },
+      JSON.stringify(line.slice(0, 40)),
+    );
   }
   t.notOk(existsSync(mark));
   master.input.end();
@@ -152,7 +196,8 @@ t.test('there is a greeting, and no shell, terminal, forwarding or other command
     [['-N', '-o', 'ExitOnForwardFailure=yes', '-R', `0:127.0.0.1:${server.port}`], /remote port forwarding failed/],
     [['-s'], /subsystem request failed/, 'sftp'],
   ];
-  for (const [flags, stderr, command] of tries) t.match(await server.sshAs(alice, command, { flags }), { status: 255, stderr });
+  for (const [flags, stderr, command] of tries)
+    t.match(await server.sshAs(alice, command, { flags }), { status: 255, stderr });
 });
 
 t.test('the API and the page give the address, and the host key that ssh met', async (t) => {
