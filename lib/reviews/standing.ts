@@ -122,9 +122,12 @@ export async function proposalStanding(
 
 async function taggedAlready(view: ProjectView, { name, commit }: TagDraft, id: string): Promise<Partial<Standing>> {
   const verdict = await view.tagVerdict(name, id);
-  return verdict.status === 'verified' && verdict.commit === commit
-    ? { state: 'landed', summary: `Tagged ${shortId(commit)} as ${name}.`, landedAs: id }
-    : { state: 'conflicts', summary: `There is another tag ${name}.` };
+  if (verdict.status !== 'verified' || verdict.commit !== commit)
+    return { state: 'conflicts', summary: `There is another tag ${name}.` };
+  // The last signer's signature is only in the tag.
+  const approvals = verdict.signatures.flatMap((one) => (one.role === 'git' ? [] : [{ ...one, commit: id }]));
+  const found = { ...noApprovals(), approvals };
+  return { state: 'landed', summary: `Tagged ${shortId(commit)} as ${name}.`, landedAs: id, found };
 }
 
 /** A tag is judged by its commit's own config, and admitted under main's of today. */
@@ -152,7 +155,7 @@ export async function releaseStanding(
       const { account, pubKeyId } = credential;
       const signature = await tryCredential(then, fingerprint, credential);
       const detail = signature ? undefined : 'the tagged commit does not list that key';
-      if (signature && (tagged || (await tryCredential(today, fingerprint, credential))))
+      if (signature && (await tryCredential(today, fingerprint, credential)))
         valid.set(account ?? ` ${pubKeyId}`, { ...signature, commit: id });
       else found.stale.push({ account, pubKeyId, commit: id, reason: 'key', detail });
     }
