@@ -44,6 +44,8 @@ export async function getContent(clone: Clone, source: Source, isFresh = false):
       `Git LFS is not set up here, so you have pointers in the place of ${plural(paths.length, 'file')}. Install git-lfs, then run \`git lfs install --skip-repo\` and \`git lfs pull\`.`,
     );
   }
+  // `git clone` would have left git-lfs's hooks, and without them a push to another remote has no content.
+  if (isFresh && (await clone.setting('core.hooksPath')) === undefined) await clone.tryGit(['lfs', 'update']);
   // Left to itself, git-lfs also brings back files that were deleted, and those outside a sparse checkout.
   const takesAll = isFresh || (await clone.setting('lfs.fetchinclude')) !== undefined;
   const choices = takesAll ? [[]] : inBatches(paths).map((batch) => [`--include=${patternsFor(batch)}`]);

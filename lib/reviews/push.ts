@@ -1,9 +1,11 @@
 // Moving the remote's refs, all or none, and telling a lost race from any other failure.
+
 import { fastForward } from '../author/fast-forward.js';
 import { moveRef } from '../author/write-objects.js';
 import { DehubError, REFUSAL_CODES } from '../errors.js';
 import { BRANCHES, readRef, TAGS } from '../git/refs.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
+import { uploadNewContent } from '../lfs/publish.js';
 import { withoutPassword } from '../sync/address.js';
 import { rememberedTips, rememberTips } from '../sync/memory.js';
 import { BARE_PUSH } from '../sync/protocol-probe.js';
@@ -79,6 +81,11 @@ export async function publish(workspace: Workspace, updates: Update[]): Promise<
   );
   const specs = updates.map(({ ref, to = '' }) => `${to}:${ref}`);
   const args = [...BARE_PUSH, '--quiet', '--atomic', ...leases, '--', source.remote, ...specs];
+  await uploadNewContent(
+    clone,
+    source,
+    updates.map(({ ref, to }) => ({ ref, to, from: workspace.theirs.get(ref) })),
+  );
   const { status, stderr } = await tryWorkTreeGit(args, clone);
   if (status === 0) {
     await follow(workspace, source, updates);

@@ -1,16 +1,16 @@
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { sshPerson } from '#support/people.js';
 import { scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
-import { hostLfsProject, large, lfsComputer, lfsOf, storedAt, succeeds } from './fixture.js';
+import { hostLfsProject, large, lfsComputer, storedAt, succeeds } from './fixture.js';
 
 const server = await startServer(t);
 const alice = sshPerson('alice');
 const computer = await lfsComputer(alice);
 const hosted = await hostLfsProject(server, 'p', [alice]);
-const [old, kept, gone, late, picture] = ['old', 'kept', 'gone', 'late', 'picture'].map((word) => large(word));
+const [old, kept, gone, picture] = ['old', 'kept', 'gone', 'picture'].map((word) => large(word));
 const dir = join(scratch('lfs'), 'p');
 const read = (path) => readFileSync(join(dir, path));
 
@@ -20,23 +20,8 @@ t.test('a clone logs in by key, and gets the content of what it checks out', asy
   await succeeds(computer.dehub(computer.home, 'clone', hosted.url, dir));
   t.same([read('kept.bin'), read('gone.bin')], [kept.content, gone.content]);
   t.notOk(existsSync(storedAt(join(dir, '.git'), old)));
+  t.ok(existsSync(join(dir, '.git/hooks/pre-push')));
   t.equal(await succeeds(computer.git(dir, 'status', '--porcelain')), '');
-});
-
-t.test('a pull that cannot get content loses nothing, and goes on later', async (t) => {
-  const name = 'a, [odd] name.bin';
-  writeFileSync(join(dir, 'kept.bin'), 'my edit');
-  rmSync(join(dir, 'gone.bin'));
-  await hosted.add({ [name]: late }, [late]);
-  t.match(await computer.dehub(dir, 'pull'), {
-    status: 1,
-    stdout: 'Moved main',
-    stderr: /git lfs pull.*does not have/s,
-  });
-  t.equal(`${read(name)}`, late.pointer);
-  await lfsOf(server, 'p').put(late);
-  await succeeds(computer.dehub(dir, 'pull'));
-  t.same([read(name), `${read('kept.bin')}`, existsSync(join(dir, 'gone.bin'))], [late.content, 'my edit', false]);
 });
 
 t.test("our hook takes over from git-lfs's, and uploads only for a push that will pass", async (t) => {

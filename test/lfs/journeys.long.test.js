@@ -129,8 +129,67 @@ t.test('adopting takes along the content of old commits and other branches', asy
   await inGit(author, 'push', '--all', `file://${host}`);
   await inGit(dir, 'clone', `file://${host}`, '.');
   t.same(has(join(dir, '.git'), old, side), [false, false]);
-  await succeeds(computer.dehub(dir, 'create', server.remote('adopted'), '--yes', '--account', 'alice'));
+  const create = () => computer.dehub(dir, 'create', server.remote('adopted'), '--yes', '--account', 'alice');
+  rmSync(storedAt(host, old));
+  t.match(await create(), { status: 1, stderr: 'lfs.allowIncompletePush' });
+  t.notOk(existsSync(server.gitDir('adopted')), 'nothing is published without its content');
+  writeFileSync(storedAt(host, old), old.content);
+  await succeeds(create());
   t.same(has(server.gitDir('adopted'), old, now, side), [true, true, true]);
+});
+
+t.test('propose uploads content even where no hook does, and land keeps it', async (t) => {
+  const dir = join(scratch('review'), 'p');
+  await succeeds(computer.dehub(computer.home, 'create', server.remote('reviewed'), dir, '--account', 'alice'));
+  await inGit(dir, 'config', 'core.hooksPath', '/dev/null');
+  await inGit(dir, 'switch', '-c', 'work');
+  await stage(dir, { 'a.bin': large('huge', 2 ** 20 + 1).content });
+  await inGit(dir, 'commit', '-m', 'Add a');
+  t.match(await computer.dehub(dir, 'propose', '--yes'), {
+    status: 1,
+    stderr: /not pushed.*DEHUB_MAX_LFS_OBJECT_SIZE/s,
+  });
+  t.equal(git(server.gitDir('reviewed'), 'branch', '--format=%(refname:short)'), 'main');
+  await stage(dir, { 'a.bin': now.content });
+  await inGit(dir, 'commit', '--amend', '--no-edit');
+  await succeeds(computer.dehub(dir, 'propose', '--yes'));
+  t.same(has(server.gitDir('reviewed'), now), [true]);
+  await succeeds(computer.dehub(dir, 'land', '--yes'));
+  t.equal(`${git(server.gitDir('reviewed'), 'show', 'main:a.bin')}\n`, now.pointer);
+  t.ok(readFileSync(join(dir, 'a.bin')).equals(now.content));
+});
+
+t.test('a pull that cannot get content loses nothing, and goes on later', async (t) => {
+  const pulled = await hostLfsProject(server, 'pulled', [alice]);
+  await pulled.add({ 'edited.bin': old, 'deleted.bin': old });
+  const { dir } = await cloned(pulled.url);
+  const read = (path) => readFileSync(join(dir, path));
+  const [name, late] = ['a, [odd] name.bin', large('late')];
+  writeFileSync(join(dir, 'edited.bin'), 'my edit');
+  rmSync(join(dir, 'deleted.bin'));
+  await pulled.add({ [name]: late }, [late]);
+  t.match(await computer.dehub(dir, 'pull'), {
+    status: 1,
+    stdout: 'Moved main',
+    stderr: /git lfs pull.*does not have/s,
+  });
+  t.equal(`${read(name)}`, late.pointer);
+  await lfsOf(server, 'pulled').put(late);
+  await succeeds(computer.dehub(dir, 'pull'));
+  t.same([read(name), `${read('edited.bin')}`, existsSync(join(dir, 'deleted.bin'))], [late.content, 'my edit', false]);
+});
+
+t.test('a rebase in a pull gets the content, also where it stops', async (t) => {
+  const moving = await hostLfsProject(server, 'moving', [alice]);
+  await moving.add({ 'a.bin': old });
+  const { dir } = await cloned(moving.url);
+  await stage(dir, { 'b.bin': large('mine').content });
+  await succeeds(computer.dehub(dir, 'commit', '-m', 'Add b'));
+  await moving.add({ 'a.bin': now, 'b.bin': old });
+  t.match(await computer.dehub(dir, 'pull', '--rebase'), { status: 1, stderr: 'The rebase stopped' });
+  t.ok(readFileSync(join(dir, 'a.bin')).equals(now.content));
+  await inGit(dir, 'rebase', '--abort');
+  t.same(readFileSync(join(dir, 'b.bin')), large('mine').content);
 });
 
 t.test('two servers share objects, grants and room, and one clears up after the other', async (t) => {
