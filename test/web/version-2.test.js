@@ -69,7 +69,7 @@ t.test('kept refs, tags, the feed and the policy', async (t) => {
   }
   t.match(await verdictOf(oldSide), { status: 'unverified' });
   const tags = await textOf('tags');
-  t.match(tags, /v1 alice signed .* Release v1 .*v0 unverified The prime commit keeps it/s);
+  t.match(tags, /v1 alice signed .* Release v1 .*v0 \.tar\.gz \.zip unverified The prime commit keeps it/s);
   t.notMatch(tags, 'SIGNATURE');
   for (const path of ['feed.atom', 'threads']) t.notMatch(await textOf(path), /refused|An old merge/);
   t.match(await textOf('policy'), /Version 2\..*it is approved by/);
