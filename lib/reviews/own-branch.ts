@@ -10,6 +10,7 @@ import type { TotalChange } from '../review/total-change.js';
 import { rebaseOwnCommits } from '../sync/rebase.js';
 import { shellWord, shortId } from '../text.js';
 import { refNameFault } from '../verify/ref-rules.js';
+import type { Expected } from './dialog.js';
 import { changeOf } from './standing.js';
 import type { Workspace } from './workspace.js';
 
@@ -27,6 +28,25 @@ export async function requireChange(
     'nothing-to-do',
     `${branch} changes nothing for ${onto.name}. Commit your work first, or for a question run \`dehub issue -m TEXT\`.`,
   );
+}
+
+export async function requireAsShown(
+  workspace: Workspace,
+  onto: Destination,
+  branch: string,
+  tip: string,
+  shown: Required<Expected>,
+): Promise<void> {
+  const change = await requireChange(workspace, onto, branch, tip);
+  if (shown.commit !== tip || shown.fingerprint !== change.fingerprint.toString('base64'))
+    throw new DehubError('stale-ref', `${branch} has changed since it was shown. Nothing was proposed.`);
+  const progress = await progressOf(onto, change);
+  const obstacle = !progress.landed && obstacleIn(progress, onto.name, 3);
+  if (obstacle)
+    throw new DehubError(
+      'needs-rebase',
+      `${obstacle}. Nothing was proposed. Run \`dehub propose\`, which rebases first.`,
+    );
 }
 
 export async function firstMessage({ view }: Workspace, { opening }: TotalChange): Promise<Buffer> {

@@ -16,9 +16,10 @@ import { quoted, shellWord, shortId } from '../text.js';
 import { refNameFault } from '../verify/ref-rules.js';
 import { showReview } from './approve.js';
 import { hasHeld } from './code-branch.js';
+import type { Expected } from './dialog.js';
 import { requireAccount } from './discuss.js';
 import { descriptionFor } from './format.js';
-import { catchUp, firstMessage, leaveTarget, requireChange, requireCodeBranch } from './own-branch.js';
+import { catchUp, firstMessage, leaveTarget, requireAsShown, requireChange, requireCodeBranch } from './own-branch.js';
 import { publish } from './push.js';
 import { readReview } from './read.js';
 import { codeUpdate, type Saved, save, savedAs } from './send.js';
@@ -32,6 +33,8 @@ export interface ProposeOptions {
   onto?: string;
   /** Shares it without the author's approval. It cannot land. */
   draft?: boolean;
+  /** The branch's tip and the fingerprint of its change, as the caller showed them. Nothing else is proposed, so nothing is rebased. */
+  shown?: Required<Expected>;
 }
 
 export interface ReleaseOptions extends Omit<ProposeOptions, 'draft'> {
@@ -126,6 +129,7 @@ export async function propose(workspace: Workspace, options: ProposeOptions): Pr
   }
   const onto = await requireTarget(workspace, review?.target ?? options.onto ?? MAIN);
   const before = await commitOf(clone, 'HEAD');
+  if (options.shown) await requireAsShown(workspace, onto, current, before, options.shown);
   const branch = await leaveTarget(workspace, onto, current, before);
   await requireNoTarget(workspace, branch, before);
   await requireNothingDropped(workspace, branch, before, review);

@@ -10,8 +10,8 @@ export type Caller =
   | { kind: 'guest' }
   /** Logged in with a key that one repository's `main` lists. */
   | { kind: 'account'; account: string; repositoryId: string }
-  /** A browser that `dehub browse` signed in. Of the repositories asked about, these list its key on `main`. */
-  | { kind: 'browser'; repositoryIds: readonly string[] }
+  /** A browser that `dehub browse` signed in. Of the repositories asked about, it has an account in those whose ids are here. */
+  | { kind: 'browser'; accounts: ReadonlyMap<string, string> }
   /** `repositoryId` is null for a token that covers all. The admin token has the id `admin`. */
   | { kind: 'token'; id: string; access: AccessLevel; repositoryId: string | null }
   /** Anyone at all, on a server that trusts its network. */
@@ -34,13 +34,19 @@ export function may(caller: Caller, need: AccessLevel, repository?: HostedReposi
     case 'account':
       return need !== 'admin' && caller.repositoryId === repository?.id;
     case 'browser':
-      return need === 'read' && repository !== undefined && caller.repositoryIds.includes(repository.id);
+      return need === 'read' && repository !== undefined && caller.accounts.has(repository.id);
     case 'token':
       return (
         (caller.repositoryId === null || caller.repositoryId === repository?.id) &&
         ACCESS_LEVELS.indexOf(caller.access) >= ACCESS_LEVELS.indexOf(need)
       );
   }
+}
+
+/** The account that the caller is in this repository, if any. */
+export function accountIn(caller: Caller, repositoryId: string): string | undefined {
+  if (caller.kind === 'browser') return caller.accounts.get(repositoryId);
+  return caller.kind === 'account' && caller.repositoryId === repositoryId ? caller.account : undefined;
 }
 
 export const mayCreateByPushing = (caller: Caller): boolean => caller.kind === 'network' || may(caller, 'admin');

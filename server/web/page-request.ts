@@ -12,6 +12,7 @@ export type PageName =
   | 'thread'
   | 'reviews'
   | 'review'
+  | 'propose'
   | 'tags'
   | 'policy'
   | 'feed'
@@ -21,6 +22,46 @@ export type PageName =
   | 'search'
   | 'branches'
   | 'archive';
+
+export type ActionName =
+  | 'fetch'
+  | 'comment'
+  | 'request-changes'
+  | 'approve'
+  | 'land'
+  | 'approve-and-land'
+  | 'close'
+  | 'reopen'
+  | 'issue'
+  | 'propose';
+
+export type FormFields = Record<string, string | undefined>;
+
+/** How the clone behind `dehub web` stands. */
+export interface CloneState {
+  cloneUrl: string;
+  remote?: string;
+  /** Why the remote was not asked, or did not answer. */
+  offline?: string;
+  /** How many reviews have entries that are not sent. */
+  unsent: number;
+  /** The refs that do not verify. */
+  leftOut: string[];
+  /** Who signs. Without one there are no forms, and `cannotSign` may say why. */
+  signer?: string;
+  cannotSign?: string;
+}
+
+/** What the checked-out branch would propose. Both commits have verified. */
+export interface Proposal {
+  branch: string;
+  commit: string;
+  onto: string;
+  ontoTip: string;
+  description: string;
+  /** The open review that it would be a version of. */
+  review?: number;
+}
 
 /** What every page needs to know of the server and the visitor. */
 export interface Site {
@@ -32,6 +73,8 @@ export interface Site {
   /** Who has signed in, and the token that their sign-out form carries. */
   session?: { name: string; formToken: string };
   canSignIn: boolean;
+  /** Only in `dehub web`. `says` and `warnings` are of the action that led to this page. */
+  local?: CloneState & { formToken: string; says?: string; warnings: string[] };
 }
 
 export type ShownRepository = Pick<HostedRepository, 'id' | 'name' | 'description' | 'visibility' | 'createdAt'>;
@@ -42,6 +85,7 @@ export interface PageRequest {
   repository: ShownRepository;
   /** The visitor's account in this project, if that is known. */
   account?: string;
+  proposal?: Proposal;
   page: PageName;
   /** The rest of the path, decoded. */
   rest: string;

@@ -20,7 +20,7 @@ function headersFor({ name, size, isText }: RawFile): Record<string, string | nu
 
 /** Streams a file of any size straight from git. */
 export async function sendRaw(
-  hosting: Hosting,
+  hosting: Pick<Hosting, 'gitSlots'>,
   reply: FastifyReply,
   gitDir: string,
   file: RawFile,

@@ -11,7 +11,7 @@ const FORM_COOKIE = 'dehub-form';
 export const FORM_BYTES = 16 * 1024;
 
 /** Where to go afterwards: a path of this server, and nothing that a browser could take for another host. */
-function localPath(next: unknown): string {
+export function localPath(next: unknown): string {
   return typeof next === 'string' && /^\/(?!\/)[!-[\]-~]*$/.test(next) ? next : '/';
 }
 
@@ -27,11 +27,6 @@ function requireOwnForm(request: FastifyRequest, token: string | undefined): voi
 
 export function signInRoutes(app: FastifyInstance, visitors: Visitors): void {
   const { hosting, sessions } = visitors;
-  app.addContentTypeParser(
-    'application/x-www-form-urlencoded',
-    { parseAs: 'string', bodyLimit: FORM_BYTES },
-    (_request, body, done) => done(null, new URLSearchParams(body as string)),
-  );
 
   function showForm(request: FastifyRequest, reply: FastifyReply, next: string, error?: string): FastifyReply {
     // Keeping the token lets a form that is open in another tab work too.

@@ -71,7 +71,7 @@ export class Visitors {
     const accounts = await accountsOfSigner(this.hosting, login, asked);
     // One key may be a different account in each repository.
     const here = name === undefined ? undefined : [...accounts.values()][0];
-    return { caller: { kind: 'browser', repositoryIds: [...accounts.keys()] }, name: here ?? session.account };
+    return { caller: { kind: 'browser', accounts }, name: here ?? session.account };
   }
 
   /** Signs the browser in, in place of whoever it was before. */

@@ -45,6 +45,7 @@ const STEPS = [
   { args: ['upgrade'], status: 1, prints: /git switch main/ },
   { args: ['login'], status: 2, prints: /http/ },
   { args: ['browse'], status: 2, prints: /http/ },
+  { args: ['web', '--port', 'eighty'], status: 2, prints: /port/i },
   { args: ['credential', 'store'], prints: /^$/ },
   { args: ['plugin', 'list', '--json'], prints: /"commands"/ },
   { args: ['completion', 'bash'], prints: /_dehub/ },

@@ -10,6 +10,7 @@ import { pgpPerson, sshPerson } from '#support/people.js';
 import { dehub, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
 import { post, read, tokenIn } from './fixture.js';
+import { fakeBrowser } from './local-fixture.js';
 
 const [alice, bob, mallory] = ['alice', 'bob', 'mallory'].map((id) => sshPerson(id));
 const paula = pgpPerson('paula');
@@ -102,11 +103,9 @@ t.test('someone without a listed key is told what it takes', async (t) => {
 
 t.test("the browser's command line names a private file, and no secret", async (t) => {
   const { home, env } = computerOf(bob);
-  const [browser, seen] = [join(home, 'browser'), join(home, 'seen')];
-  writeFileSync(browser, `#!/bin/sh\necho "$@" > ${seen}.new && mv ${seen}.new ${seen}\n`, { mode: 0o755 });
-  const { stdout } = await dehub(['browse', first.url], { cwd: home, env: { ...env, BROWSER: browser } });
-  await until(() => readdirSync(home).includes('seen'));
-  const file = fileURLToPath(readFileSync(seen, 'utf8').trim());
+  const browser = fakeBrowser();
+  const { stdout } = await dehub(['browse', first.url], { cwd: home, env: { ...env, ...browser.env } });
+  const file = fileURLToPath(await browser.argument());
   const code = new URL(stdout.trim()).searchParams.get('code');
   t.same([file.includes(code), statSync(file).mode & 0o777], [false, 0o600]);
   t.match(readFileSync(file, 'utf8'), code);

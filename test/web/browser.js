@@ -1,22 +1,16 @@
-// `npm run test:browser`: the demo project in a real Chromium. CHROMIUM names one other than Debian's.
-import { existsSync } from 'node:fs';
-import { chromium } from 'playwright-core';
+// `npm run test:browser`: the demo project in a real Chromium.
 import t from 'tap';
 import { buildSampleProject } from '#dist/cli/demo/sample-project.js';
 import { scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
 import { accessibilityFaults } from './accessibility.js';
+import { startChromium } from './chromium.js';
 import { hostReviews, reviewedProject } from './reviews-fixture.js';
 
-const executablePath = process.env.CHROMIUM ?? '/usr/bin/chromium';
-if (!existsSync(executablePath)) {
-  throw new Error(`There is no browser at ${executablePath}. Install Debian's chromium, or set CHROMIUM to one.`);
-}
 t.setTimeout(900_000);
 const server = await startServer(t);
 const { alice, bob, carol } = await buildSampleProject({ url: server.url, token: server.token, folder: scratch() });
-const browser = await chromium.launch({ executablePath });
-t.teardown(() => browser.close());
+const browser = await startChromium(t);
 
 /** A fresh visitor. `faults` collects whatever ran, was blocked, or went to another host. */
 async function visitor(t, options) {

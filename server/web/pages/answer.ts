@@ -16,8 +16,10 @@ import type { Page } from './context.js';
 import { emptyFeed, feed } from './feed.js';
 import { emptyRepositoryPage } from './frame.js';
 import { historyPage } from './history.js';
+import { localForms } from './local-forms.js';
 import { logPage } from './log.js';
 import { policyPage } from './policy.js';
+import { proposePage } from './propose.js';
 import { reviewPage } from './review.js';
 import { reviewsTab } from './review-list.js';
 import { reviewsPage } from './reviews.js';
@@ -37,6 +39,7 @@ const PAGES: Record<PageName, (page: Page) => Promise<string | RawFile | Archive
   thread: (page) => (page.request.rest === '' ? threadsPage(page) : threadPage(page)),
   reviews: reviewsPage,
   review: reviewPage,
+  propose: proposePage,
   tags: tagsPage,
   policy: policyPage,
   feed,
@@ -60,6 +63,7 @@ function draw(request: PageRequest): Promise<string | RawFile | Archive> {
     const view = await ProjectView.open(repository, main);
     const page: Page = { request, links, view, repository, allowance: new Allowance() };
     if (request.page !== 'raw' && request.page !== 'archive') page.reviewsTab = await reviewsTab(page);
+    if (request.site.local?.signer) page.forms = localForms(page);
     return PAGES[request.page](page);
   });
 }

@@ -18,6 +18,13 @@ export interface Page {
   /** Set in a project of version 2. `open` is undefined while there are too many reviews to read for a count. */
   reviewsTab?: { open: number | undefined };
   forms?: ReviewForms;
+  /** Clauses for what has been left out of the change that the page shows. Add to it with `leaveOut`. */
+  unshown?: Set<string>;
+}
+
+/** Has it said beside any button that signs the change. */
+export function leaveOut(page: Page, clause: string): void {
+  page.unshown = (page.unshown ?? new Set()).add(clause);
 }
 
 /** A whole number in the query. Anything else counts as `least`. */

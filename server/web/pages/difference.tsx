@@ -9,7 +9,7 @@ import { type Query, withQuery } from '../links.js';
 import { fold, type Gap, type PatchLine, readPatch, type Side } from '../text/patch.js';
 import { patchMarkup, textsToColour } from '../text/patch-markup.js';
 import { Badge, Pager, Tabs } from '../views/parts.js';
-import { numberIn, type Page } from './context.js';
+import { leaveOut, numberIn, type Page } from './context.js';
 import { ChangedLines, type LineTable } from './difference-lines.js';
 
 /** A line of a file as it is before the change, or after it. Lines count from 1. */
@@ -108,6 +108,7 @@ async function readFile(page: Page, shown: Shown, file: ChangedFile, number: num
   const hasNote = (line: PatchLine): boolean =>
     noted.size > 0 && (noted.has(`old ${line.old}`) || noted.has(`new ${line.new}`));
   const patch = await readPatch(page.repository, file, page.allowance);
+  if (patch.unread) leaveOut(page, 'some files are not text, too large, or kept in LFS');
   const count = (kind: PatchLine['kind']): number => patch.lines.filter((line) => line.kind === kind).length;
   const read = { file, number, path, notes, remarks: patch.notes, added: count('added'), removed: count('removed') };
   const rows = fold(patch.lines, contextOf(choicesIn(page), number), hasNote);
@@ -205,6 +206,8 @@ export async function differenceOf(page: Page, shown: Shown): Promise<VNode> {
     if (++number > last) break;
     if (number >= first) read.push(await readFile(page, shown, file, number, room));
   }
+  if (read.length < files.count) leaveOut(page, `it has ${read.length} of the ${plural(files.count, 'file')}`);
+  if (read.some(({ lines }) => !lines)) leaveOut(page, 'some differences are too long');
   const link = (other: Partial<Choices>): string => withQuery(address, queryOf({ ...choices, ...other }));
   const layouts = [
     { label: 'Unified', href: link({ isSplit: false }), current: !isSplit },

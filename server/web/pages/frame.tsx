@@ -5,7 +5,7 @@ import { shortId } from '../../../lib/text.js';
 import type { PageRequest } from '../page-request.js';
 import { Icon } from '../views/icons.js';
 import { renderPage } from '../views/layout.js';
-import { Commands, Empty, Tabs } from '../views/parts.js';
+import { Badge, Commands, Empty, Tabs } from '../views/parts.js';
 import { Visibility } from '../views/repositories.js';
 import type { Page } from './context.js';
 import type { Revision } from './revisions.js';
@@ -13,7 +13,8 @@ import type { Revision } from './revisions.js';
 type Section = 'Files' | 'Threads' | 'History' | 'Branches' | 'Tags' | 'Policy';
 type Framed = Pick<Page, 'request' | 'links' | 'reviewsTab'>;
 
-export const cloneUrl = ({ site, repository }: PageRequest): string => `${site.publicUrl}/${repository.name}.git`;
+export const cloneUrl = ({ site, repository }: PageRequest): string =>
+  site.local?.cloneUrl ?? `${site.publicUrl}/${repository.name}.git`;
 
 export function framed(
   { request, links, reviewsTab }: Framed,
@@ -41,11 +42,11 @@ export function framed(
     crumb: (
       <span class="crumb">
         <a href={links.home}>{repository.name}</a>
-        <Visibility repository={repository} />
+        {site.local ? <Badge tone="info">your clone</Badge> : <Visibility repository={repository} />}
       </span>
     ),
     tabs: <Tabs label="Repository" kind="tabs wide" tabs={tabs} />,
-    feed: links.page('feed.atom'),
+    feed: site.local ? undefined : links.page('feed.atom'),
   };
   return renderPage(frame, content);
 }

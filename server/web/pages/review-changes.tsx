@@ -12,7 +12,7 @@ import { ProjectView } from '../../../lib/verify/project-view.js';
 import { withQuery } from '../links.js';
 import { Verbatim } from '../text/markup.js';
 import { Tabs } from '../views/parts.js';
-import { numberIn, type Page } from './context.js';
+import { leaveOut, numberIn, type Page } from './context.js';
 import { differenceOf, type LineNote, lineAnchor, type Shown } from './difference.js';
 import { Discussion, inReadingOrder, runsOf } from './review-comments.js';
 import { placeOf } from './review-timeline.js';
@@ -160,13 +160,17 @@ async function sinceApproval(page: Page, review: Review, newest: Version, accoun
 export async function changesOf(page: Page, review: Review, version: Version): Promise<VNode> {
   const { number, change, code } = version;
   const isNewest = number === review.versions.length;
+  if (change && change.description.length > MOST.description) leaveOut(page, 'the description is cut short');
   const account = isNewest ? page.request.query.since : undefined;
   if (account && earlierApprovers({ ...page, request: { ...page.request, account } }, review).includes(account)) {
     const drawn = await withScratchObjects(page, async (scratch) => {
       const since = await changedSince(scratch.view, review, account);
       return since && sinceApproval(scratch, review, version, account, since);
     });
-    if (drawn) return drawn;
+    if (drawn) {
+      leaveOut(page, `it has at most what changed since ${shorten(account, 40)} approved`);
+      return drawn;
+    }
   }
   const address = page.links.review(review.number, { view: 'files', version: number });
   return (

@@ -1,6 +1,7 @@
 import { sha256Of } from '../../../lib/sha256.js';
 import { OUTLINES } from '../views/icons.js';
 import { BASE } from './base.js';
+import { FORMS } from './forms.js';
 import { PARTS } from './parts.js';
 import { REVIEWS } from './reviews.js';
 import { TEXT } from './text.js';
@@ -13,6 +14,6 @@ function asset(name: string, type: string, content: string): { path: string; typ
 const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><path d="${OUTLINES.shield}" fill="none" stroke="#14917f" stroke-width="2.2" stroke-linecap="round" stroke-linejoin="round"/></svg>`;
 
 export const ASSETS = {
-  style: asset('style.css', 'text/css; charset=utf-8', BASE + PARTS + TEXT + REVIEWS),
+  style: asset('style.css', 'text/css; charset=utf-8', BASE + PARTS + TEXT + REVIEWS + FORMS),
   icon: asset('icon.svg', 'image/svg+xml', ICON),
 };

@@ -2,6 +2,7 @@
 import { diffLines } from 'diff';
 import type { Repository } from '../../../lib/git/repository.js';
 import { MODE } from '../../../lib/git/tree.js';
+import { readPointer } from '../../../lib/lfs/pointer.js';
 import type { ChangedFile } from '../../../lib/policy/types.js';
 import type { Allowance } from './allowance.js';
 import { type Content, readContent, sizeInWords } from './content.js';
@@ -30,6 +31,8 @@ export interface Patch {
   notes: string[];
   /** There was no time to work it out. */
   unfinished?: true;
+  /** A side is not text, is too large or is kept in LFS, so the lines do not show the change. */
+  unread?: true;
 }
 
 const KINDS = new Map([
@@ -106,6 +109,7 @@ export async function readPatch(repository: Repository, file: ChangedFile, allow
     const what = before.kind === 'too-large' || after.kind === 'too-large' ? 'Too large to compare here' : 'Not text';
     return {
       lines: [],
+      unread: true,
       notes: [...notes, `${what}: ${sizeInWords(before.size)} before, ${sizeInWords(after.size)} after.`],
     };
   }
@@ -114,5 +118,5 @@ export async function readPatch(repository: Repository, file: ChangedFile, allow
   const lines = allowance.spend(() => linesOf(before.text, after.text));
   if (!lines) return { lines: [], notes, unfinished: true };
   if (lines.length === 0) notes.push(before.size + after.size === 0 ? 'It is empty.' : 'Only the encoding differs.');
-  return { lines, notes };
+  return { lines, notes, ...(readPointer(after.text) && { unread: true }) };
 }

@@ -5,6 +5,7 @@ import { withQuery } from '../links.js';
 import type { Site } from '../page-request.js';
 import { ASSETS } from '../style/assets.js';
 import { Icon } from './icons.js';
+import { CloneNotices, Signer } from './local.js';
 
 export const HTML = 'text/html; charset=utf-8';
 
@@ -60,11 +61,12 @@ export function renderPage({ site, title, crumb, tabs, feed }: Frame, content: C
               dehub
             </a>
             {crumb}
-            <Visitor site={site} />
+            {site.local ? <Signer site={site} /> : <Visitor site={site} />}
           </div>
           {tabs}
         </header>
         <main id="content" class="wide">
+          <CloneNotices site={site} />
           {content}
         </main>
         <footer class="wide muted">

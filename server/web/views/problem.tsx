@@ -15,7 +15,7 @@ export function problemPage(site: Site, { kind, statusCode, message }: Problem):
         <Sentence text={message} />
       </p>
       <p class="actions">
-        <a href={`${site.basePath}/`}>All repositories</a>
+        <a href={`${site.basePath}/`}>{site.local ? 'The project' : 'All repositories'}</a>
         {site.session && kind === 'not-found' && (
           <a href={withQuery(`${site.basePath}/sign-in`, { next: site.url })}>Sign in with another password</a>
         )}
