@@ -126,7 +126,7 @@ t.test('the list reads only what has changed', async (t) => {
 });
 
 t.test('a branch that reviews are for is neither pushed to by propose nor deleted by land', async (t) => {
-  await alice.ok('fetch', '--accept-rewrite');
+  for (const desk of [alice, bob]) await desk.ok('fetch', '--accept-rewrite');
   await alice.start('stable', { stable: 'a' }, 'Start a stable line');
   alice.git('push', '-q', 'origin', 'stable');
   alice.save({ fix: 'a' }, '-m', 'Mend stable');
