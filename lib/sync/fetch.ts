@@ -208,6 +208,9 @@ async function fetchThrough(start: PendingFetch, folder: string, store: SideStor
   await applyChanges(clone, fetched.changes);
   // Each later fetch would open a file for every one of them.
   if (!options.mirror && fetched.changes.length > MOST_LOOSE_REFS) await clone.tryGit(['pack-refs', '--all']);
+  // And each push would parse the tip of every review. Only git reads the graph: the verifier turns it off.
+  if (!options.mirror && fetched.changes.filter(({ theirs = '' }) => isReviewRef(theirs)).length > MOST_LOOSE_REFS)
+    await clone.tryGit(['commit-graph', 'write', '--reachable', '--no-progress']);
   rememberTips(clone.repository, source, tips);
   if (verified.taken.has(MAIN_REF) && (await clone.pin()) === undefined) fetched.pinned = pin ?? verified.prime;
   if (fetched.pinned) await setPin(clone, fetched.pinned);

@@ -57,11 +57,18 @@ export function rememberedTips(repository: Repository, source: Source): Tips {
   return new Map(Object.entries(recordOf(readRecords(repository), source)?.tips ?? {}));
 }
 
+function hasExactly(record: SourceRecord, tips: Tips): boolean {
+  const refs = Object.keys(record.tips);
+  return refs.length === tips.size && refs.every((ref) => tips.get(ref) === record.tips[ref]);
+}
+
 export function rememberTips(repository: Repository, source: Source, tips: Tips): void {
   const records = readRecords(repository);
   const old = recordOf(records, source);
   const remote = source.remote ?? old?.remote;
-  const record = { remote, url: shownAddress(source.url), tips: Object.fromEntries(tips) };
+  const url = shownAddress(source.url);
+  if (old && old.remote === remote && old.url === url && hasExactly(old, tips)) return;
+  const record = { remote, url, tips: Object.fromEntries(tips) };
   // Two remotes may share an address for a while, and each keeps its record.
   const sources = [...records.filter((other) => other !== old || (old.remote ?? remote) !== remote), record];
   const text = `${JSON.stringify({ version: VERSION, sources }, undefined, 2)}\n`;

@@ -23,11 +23,16 @@ const foldersOf = (ref: string): string[] => [...ref.matchAll(/\//g)].map(({ ind
 
 /** git cannot have both `a` and `a/b`. Gives a function that finds the refs in a new one's way. */
 function obstaclesAmong(current: Tips): (ref: string) => string[] {
-  const folders = new Set([...current.keys()].flatMap(foldersOf));
-  return (ref) => [
-    ...foldersOf(ref).filter((folder) => current.has(folder)),
-    ...(folders.has(ref) ? [...current.keys()].filter((other) => other.startsWith(`${ref}/`)) : []),
-  ];
+  // Most fetches bring no new ref, and there may be thousands of old ones.
+  let folders: Set<string> | undefined;
+  return (ref) => {
+    if (current.has(ref)) return [];
+    folders ??= new Set([...current.keys()].flatMap(foldersOf));
+    return [
+      ...foldersOf(ref).filter((folder) => current.has(folder)),
+      ...(folders.has(ref) ? [...current.keys()].filter((other) => other.startsWith(`${ref}/`)) : []),
+    ];
+  };
 }
 
 /** A tag here may be the user's own, so it never gives way unasked. */
