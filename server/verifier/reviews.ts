@@ -30,7 +30,7 @@ export interface ReviewQuestion {
 /** `review` is the review's own branch, and `code` the branch that it proposes. */
 type Touch = 'review' | 'code' | 'landing';
 
-const MOST = { rows: 100, read: 1000, events: 100, files: 1000, people: 300, characters: 64 * 1024 };
+const MOST = { rows: 100, read: 300, events: 100, files: 1000, people: 300, characters: 64 * 1024 };
 /** A push is not answered until this is done. */
 const FOR_A_PUSH = { read: 20, commits: 20, reviews: 1000 };
 

@@ -65,7 +65,7 @@ t.test('a review leads with what it needs, and tells its story in order', async 
   );
   t.match(
     text,
-    /carol commented requests changes .* src\/app.js:8 in version 1 ?earlier version .*8 const limit = 25;/s,
+    /carol commented requests changes .* src\/app.js:8 in version 1 ?not the newest .*8 const limit = 25;/s,
   );
   t.match(html, /Why 25.*depth-1.*what mail allows.*depth-2.*Mail counts.*<details class="folded"><summary>1 stale/s);
   t.match(text, /dave \(key withdrawn\) commented .* alice proposed version 2 .* alice approved version 2/s);
@@ -102,13 +102,17 @@ t.test('comments stand beside their lines, in the version that they were written
 t.test('what is new since an approval leaves out what main did, and stores nothing', async (t) => {
   const objects = () => filesIn(join(server.gitDir('app'), 'objects'));
   const before = objects();
-  const link = (await page('/1')).links.find((one) => one.includes('since=bob'));
+  const [link, ...others] = (await page('/1')).links.filter((one) => one.includes('since='));
+  t.same(others, [], 'alice has approved the newest');
   const { html, text } = await read(server, link);
   t.match(text, 'from version 1, which bob approved, to version 2');
   const changed = [...html.matchAll(/<tr class="(?:added|removed)">.*?<\/tr>/g)].map(([row]) => partsOf(row).text);
   t.match(changed, { length: 2, 0: /1000/, 1: /1024/ });
   t.same(objects(), before);
-  t.match(await textOf('/1?view=files&since=carol'), /No earlier version that "carol" approved .* const limit = 10/s);
+  t.match(
+    await textOf('/1?view=files&since=carol'),
+    /the whole change: "carol" has no last approval .* const limit = 10/s,
+  );
 });
 
 t.test('what users wrote stays text', async (t) => {

@@ -62,8 +62,9 @@ function draw(request: PageRequest): Promise<string | RawFile | Archive> {
     }
     const view = await ProjectView.open(repository, main);
     const page: Page = { request, links, view, repository, allowance: new Allowance() };
-    if (request.page !== 'raw' && request.page !== 'archive') page.reviewsTab = await reviewsTab(page);
     if (request.site.local?.signer) page.forms = localForms(page);
+    // The list of reviews counts them as it reads them.
+    if (!['raw', 'archive', 'reviews'].includes(request.page)) page.reviewsTab = await reviewsTab(page);
     return PAGES[request.page](page);
   });
 }

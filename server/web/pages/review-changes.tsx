@@ -19,12 +19,19 @@ import { placeOf } from './review-timeline.js';
 
 const MOST = { versions: 12, approvers: 8, comments: 300, pathsSearched: 10_000, description: 64 * 1024 };
 
-/** The accounts that approved an earlier version, the visitor's first. */
-export function earlierApprovers({ request }: Page, { events, versions }: Review): string[] {
-  const accounts = events.flatMap((event) => {
-    const isEarlier = event.type === 'approval' && (event.version ?? 0) < versions.length;
-    return isEarlier && !event.by.withdrawn ? (event.by.account ?? []) : [];
-  });
+/** The accounts whose last approval is of an earlier version. */
+function approversBehind({ events, versions }: Review): string[] {
+  const last = new Map<string, number>();
+  for (const event of events) {
+    if (event.type === 'approval' && event.version && event.by.account !== null && !event.by.withdrawn)
+      last.set(event.by.account, Math.max(event.version, last.get(event.by.account) ?? 0));
+  }
+  return [...last].filter(([, version]) => version < versions.length).map(([account]) => account);
+}
+
+/** The first few of them, and the visitor before the others. */
+export function earlierApprovers({ request }: Page, review: Review): string[] {
+  const accounts = approversBehind(review);
   const own = accounts.filter((account) => account === request.account);
   return [...new Set([...own, ...accounts])].slice(0, MOST.approvers);
 }
@@ -107,7 +114,7 @@ async function withComments(page: Page, review: Review, version: Version, shown:
       )}
       {await differenceOf(page, { ...shown, notes, commentLink })}
       {others.length > 0 && (
-        <section>
+        <section class="further">
           <div class="heading">
             <h2>Other comments on files</h2>
           </div>
@@ -162,7 +169,7 @@ export async function changesOf(page: Page, review: Review, version: Version): P
   const isNewest = number === review.versions.length;
   if (change && change.description.length > MOST.description) leaveOut(page, 'the description is cut short');
   const account = isNewest ? page.request.query.since : undefined;
-  if (account && earlierApprovers({ ...page, request: { ...page.request, account } }, review).includes(account)) {
+  if (account && approversBehind(review).includes(account)) {
     const drawn = await withScratchObjects(page, async (scratch) => {
       const since = await changedSince(scratch.view, review, account);
       return since && sinceApproval(scratch, review, version, account, since);
@@ -178,7 +185,7 @@ export async function changesOf(page: Page, review: Review, version: Version): P
       <Choices page={page} review={review} shown={version} />
       {account && (
         <p class="notice waiting">
-          No earlier version that {quoted(account)} approved can be compared with this one, so this is the whole change.
+          This is the whole change: {quoted(account)} has no last approval of an earlier version to compare it with.
         </p>
       )}
       {!isNewest && (

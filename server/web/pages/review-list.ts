@@ -11,7 +11,7 @@ import type { Page } from './context.js';
 import { branchesOf, projectRefs, refsOf } from './project-refs.js';
 
 /** A page that would have to read more says so, and the next one reads on. */
-const MOST_READ = 1000;
+const MOST_READ = 300;
 /** Every page has the count, so no review may be able to make it slow. */
 const FOR_A_COUNT = { reviews: 100, commits: 1000 };
 
@@ -59,10 +59,13 @@ export async function reviewsAtHand(page: Page): Promise<ReviewList> {
 }
 
 /** What the navigation says of reviews. */
+export const tabFor = ({ reviews, unread }: ReviewList): Page['reviewsTab'] => ({
+  open: unread === 0 ? reviews.filter(isOpenReview).length : undefined,
+});
+
 export async function reviewsTab(page: Page): Promise<Page['reviewsTab']> {
   if (!(await hasReviews(page))) return undefined;
-  const { reviews, unread } = await reviewsAtHand(page);
-  return { open: unread === 0 ? reviews.filter(isOpenReview).length : undefined };
+  return tabFor(await reviewsAtHand(page));
 }
 
 /** For each branch that is no thread of its own, the newest review that has its code, or had it until it was deleted. */

@@ -164,7 +164,7 @@ export async function placeOf(page: Page, review: Review, { id, version = 0, pat
           </code>
         </a>
         <span>in version {version}</span>
-        {version < review.versions.length && <Badge tone="plain">earlier version</Badge>}
+        {version < review.versions.length && <Badge tone="plain">not the newest</Badge>}
       </div>
       {quote && <Verbatim text={quote} />}
     </div>

@@ -52,7 +52,6 @@ function Standing({ page, review }: Props) {
   const { tone, icon } = REVIEW_LOOKS[state];
   const { account } = page.request;
   const isOpen = isOpenReview(review);
-  const hasNews = isOpen && account !== undefined && !approvedBy.some((person) => person.account === account);
   const stale = review.found.stale;
   return (
     <section class="card needs" aria-label="Where it stands">
@@ -82,7 +81,7 @@ function Standing({ page, review }: Props) {
             </span>
           </li>
         )}
-        {hasNews && earlierApprovers(page, review).includes(account) && (
+        {isOpen && account !== undefined && earlierApprovers(page, review).includes(account) && (
           <li>
             <Icon name="change" />
             <a href={page.links.review(review.number, { view: 'files', since: account })}>
@@ -93,7 +92,7 @@ function Standing({ page, review }: Props) {
         {isOpen && stale.length > 0 && (
           <li class="muted">
             <details>
-              <summary>{plural(stale.length, 'approval')} no longer counting</summary>
+              <summary>{plural(stale.length, 'stale approval')}</summary>
               {stale.slice(0, MOST_LISTED).map((one) => (
                 <div>{describeStale(one)}</div>
               ))}

@@ -7,7 +7,7 @@ import { Icon } from '../views/icons.js';
 import { Badge, Commands, Empty, Pager, People, Tabs } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';
 import { framed } from './frame.js';
-import { hasReviews, reviewsOf } from './review-list.js';
+import { hasReviews, reviewsOf, tabFor } from './review-list.js';
 import { ReviewBadge, SignedTime, titleOfReview } from './review-parts.js';
 import { isOpenThread, listThreads } from './thread-list.js';
 import { ThreadRows } from './threads.js';
@@ -59,7 +59,7 @@ async function threadsWithoutReview(page: Page) {
   const { found, total } = await listThreads(page, { skip: 0, count: MOST_THREADS, wanted: isOpenThread });
   if (total === 0) return undefined;
   return (
-    <section>
+    <section class="further">
       <div class="heading">
         <h2>Threads without a review</h2>
         <a class="end" href={page.links.page('threads', { show: 'all' })}>
@@ -75,7 +75,9 @@ export async function reviewsPage(page: Page): Promise<string> {
   const { links, request } = page;
   if (!(await hasReviews(page)))
     throw new Problem('not-found', 'A project of version 1 has threads, and no reviews. `dehub upgrade` changes that.');
-  const { reviews, refused, unread } = await reviewsOf(page);
+  const list = await reviewsOf(page);
+  const { reviews, refused, unread } = list;
+  page.reviewsTab = tabFor(list);
   const kind = KINDS.find((one) => one.kind === request.query.kind)?.kind;
   const state = request.query.state === 'closed' ? 'closed' : undefined;
   const ofKind = reviews.filter((review) => !kind || review.kind === kind);
@@ -134,7 +136,7 @@ export async function reviewsPage(page: Page): Promise<string> {
             not verify: <code>[{refusal.code}]</code>
           </p>
         ))}
-      {isFront && (await threadsWithoutReview(page))}
+      {isFront && unread === 0 && (await threadsWithoutReview(page))}
     </>,
   );
 }

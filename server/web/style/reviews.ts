@@ -26,13 +26,14 @@ export const REVIEWS = `
 .comment .prose { padding: 12px 16px; }
 .comment:target > header { box-shadow: inset 3px 0 var(--accent); }
 .answer { margin: 0 0 10px calc(var(--depth) * 18px); border-left: 2px solid var(--line); }
-.answer > header { padding: 2px 16px 0 12px; border: 0; background: none; }
-.answer .prose { padding: 2px 16px 2px 12px; }
+.comment.answer > header { padding: 2px 16px 0 12px; border: 0; background: none; }
+.comment.answer .prose { padding: 2px 16px 2px 12px; }
 .about { border-bottom: 1px solid var(--line); }
 .about .meta { padding: 8px 16px; }
 .about .as-written { padding: 0 16px 10px; font-size: 12.5px; }
 .beside .discussion { max-width: 780px; }
 .switch.versions { flex-wrap: wrap; width: fit-content; margin-bottom: 16px; }
+.further { margin-top: 28px; }
 .acts .commands + h2 { margin-top: 12px; }
 
 @media (max-width: 560px) {
@@ -40,6 +41,7 @@ export const REVIEWS = `
   .review-row .badges { flex-basis: 100%; justify-content: flex-start; padding-left: 24px; }
   .comment > header, .comment .prose, .deed, .folded > summary, .about .meta, .about .as-written { padding-inline: 10px; }
   .comment > header, .deed { font-size: 13px; }
+  .comment > header .end { margin-left: 0; }
   .answer { margin-left: calc(var(--depth) * 10px); }
   .switch.versions { width: 100%; }
 }
