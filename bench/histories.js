@@ -56,7 +56,7 @@ function policies(people, accessControls) {
 }
 
 /** A bare repository that `fill` makes once. It is packed as `git gc` would pack it. */
-async function kept(name, fill) {
+export async function kept(name, fill) {
   const [dir, draft] = [join(KEPT, `${name}.git`), join(KEPT, `${name}.draft`)];
   if (existsSync(dir)) return dir;
   console.error(`Generating ${name} (once)…`);

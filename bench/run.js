@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { must } from '#support/run.js';
 import { ms, row } from './measure.js';
+import { reviews } from './reviews.js';
 import * as serving from './serving.js';
 import * as verifying from './verifying.js';
 
@@ -9,7 +10,7 @@ const { verifyMany, verifyFew, otherHistories, version1, scale, startup, million
 const { pushOne, pushThousand, firstPush, cloneAdopted, largePushes, cloneHeavy } = serving;
 const usual = {
   ...{ verifyMany, verifyFew, pushOne, pushThousand, firstPush, cloneAdopted },
-  ...{ otherHistories, version1, scale, largePushes, cloneHeavy, startup },
+  ...{ otherHistories, version1, scale, largePushes, cloneHeavy, reviews, startup },
 };
 /** `million` runs only when it is named. */
 const parts = { ...usual, million };
