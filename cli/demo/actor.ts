@@ -21,6 +21,7 @@ export class Actor {
   readonly keyFile: string;
   /** Inherits nothing that leads to the user's keys, agents or config. */
   readonly env: NodeJS.ProcessEnv;
+  readonly #gitConfig: string;
   readonly #narrator: Narrator | undefined;
 
   private constructor(id: string, folder: string, narrator: Narrator | undefined) {
@@ -28,20 +29,28 @@ export class Actor {
     this.home = join(folder, id);
     this.dir = join(this.home, 'project');
     this.keyFile = join(this.home, '.ssh', 'id_ed25519');
-    this.env = gitEnvironment({ HOME: this.home, GNUPGHOME: join(this.home, '.gnupg') });
+    this.#gitConfig = join(this.home, '.gitconfig');
+    this.env = gitEnvironment({
+      HOME: this.home,
+      GNUPGHOME: join(this.home, '.gnupg'),
+      GIT_CONFIG_GLOBAL: this.#gitConfig,
+    });
     this.#narrator = narrator;
   }
 
-  /** Makes their key, and an empty repository whose origin is `remote`. */
-  static async enter(id: string, folder: string, remote: string, narrator?: Narrator): Promise<Actor> {
+  /** Makes their key, and an empty folder for their clone. */
+  static async enter(id: string, folder: string, narrator?: Narrator): Promise<Actor> {
     const actor = new Actor(id, folder, narrator);
     for (const path of [actor.dir, dirname(actor.keyFile)]) await mkdir(path, { recursive: true, mode: 0o700 });
     await actor.quietly('ssh-keygen', '-q', '-t', 'ed25519', '-N', '', '-C', id, '-f', actor.keyFile);
-    await actor.quietly('git', 'init', '--initial-branch=main');
-    await actor.quietly('git', 'remote', 'add', 'origin', remote);
-    const settings = { 'user.name': id, 'user.email': `${id}@example.org`, 'dehub.signingKey': actor.keyFile };
-    for (const [name, value] of Object.entries(settings)) await actor.quietly('git', 'config', name, value);
+    await writeFile(actor.#gitConfig, `[user]\nname = ${id}\nemail = ${id}@example.org\n`);
     return actor;
+  }
+
+  /** Lets whoever watches the demo work in this clone as them, from a shell with another home. */
+  async lendClone(): Promise<void> {
+    await this.quietly('git', 'config', 'include.path', this.#gitConfig);
+    await this.quietly('git', 'config', 'dehub.signingKey', this.keyFile);
   }
 
   async stage(files: Record<string, string>): Promise<void> {

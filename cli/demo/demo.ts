@@ -74,7 +74,7 @@ export async function demo({ port, stay = process.stdout.isTTY === true }: DemoO
     }
     narrator.chapter('Your turn');
     console.log(`\nBrowse ${url}/greeter, or be Alice in another terminal:\n`);
-    console.log(`  cd ${shellWord(alice.dir)}\n  dehub approve farewell --patch\n  dehub combine farewell\n  git push`);
+    console.log(`  cd ${shellWord(alice.dir)}\n  dehub threads show farewell --patch\n  dehub land farewell`);
     console.log('\nCtrl-C stops the server and removes everything.');
     await stopped;
     if (!interrupted) throw new DehubError('program-failed', 'The server has stopped by itself. Run the demo again.');

@@ -8,11 +8,10 @@ node src/main.js Ada
 
 ## Contributing
 
-1. Push a signed change to a branch of its own.
-2. Ask another member to run \`dehub approve\`.
-3. Land it with \`dehub combine\`. Whatever reaches \`main\` needs **two** signatures.
+1. Commit your change on a branch, and run \`dehub propose\`.
+2. Another member reads it, and runs \`dehub land\`. Whatever reaches \`main\` needs **two** approvals.
 
-Anybody may comment on a branch under \`issues/\`. The rules are in [the config](.dehub/config.yml).
+Anybody with a key may open an issue. The rules are in [the config](.dehub/config.yml).
 `;
 
 export const greet = (ending: string): string => `export function greet(name) {
@@ -32,20 +31,11 @@ export const FAREWELL = `export function farewell(name) {
 
 export const PACKAGE = '{\n  "name": "greeter",\n  "version": "1.0.0",\n  "type": "module"\n}\n';
 
-export const CONFIG = `version: 1
-accounts:
-${['alice', 'bob', 'carol']
-  .map((id) => `  - id: ${id}\n    signifiers:\n      - {type: ssh_public_key_file, path: .dehub/${id}.pub}\n`)
-  .join('')}access_controls:
-  # Whatever reaches main needs two signatures.
-  - action: deny
-    filters:
-      - {type: branch, pattern: main}
-      - {type: not, filter: {type: signature, any_account: true, count: 2}}
-  # Anybody with a key may open an issue.
+/** Continues the config's list of rules. */
+export const GUESTS_RULE = `  # Anybody with a key may open an issue, and comment.
   - action: allow
     filters:
-      - {type: branch, pattern: "issues/**"}
+      - {type: branch, pattern: "reviews/[0-9]*"}
       - {type: payload_type, payload_type: comment}
       - {type: signature, any: true}
 `;

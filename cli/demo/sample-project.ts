@@ -1,8 +1,10 @@
 // The story of the demo. Every step is a real command, and one that does not go as told ends it.
-import { readFile } from 'node:fs/promises';
+import { appendFile } from 'node:fs/promises';
+import { join, relative } from 'node:path';
+import { PIN_SETTING } from '../../lib/git/clone.js';
 import { CONFIG_PATH } from '../../lib/policy/types.js';
 import { Actor, type Narrator } from './actor.js';
-import { CONFIG, FAREWELL, greet, main, PACKAGE, README } from './sample-files.js';
+import { FAREWELL, GUESTS_RULE, greet, main, PACKAGE, README } from './sample-files.js';
 
 export interface SampleOptions {
   /** The address of a running server, with no slash at the end. */
@@ -18,95 +20,72 @@ export interface SampleOptions {
 
 type Cast = Record<'alice' | 'bob' | 'carol' | 'visitor', Actor>;
 
-async function found({ alice, bob, carol }: Cast, remoteWithToken: string): Promise<void> {
-  const keys: Record<string, string> = {};
-  for (const { id, keyFile } of [alice, bob, carol])
-    keys[`.dehub/${id}.pub`] = await readFile(`${keyFile}.pub`, 'utf8');
+async function found({ alice, bob, carol, visitor }: Cast, remote: string, token: string): Promise<void> {
+  alice.env.DEHUB_TOKEN = token;
+  await alice.types('dehub', 'create', remote, '.', '--public');
+  delete alice.env.DEHUB_TOKEN;
   const sources = { 'src/greet.js': greet('.'), 'src/main.js': main(''), 'package.json': PACKAGE };
-  await alice.stage({ ...keys, ...sources, 'README.md': README, [CONFIG_PATH]: CONFIG });
-  await alice.quietly('dehub', 'commit', '-m', 'Start the greeter');
-  // The rules want two signatures on the first commit as well. An amend keeps the one that is there.
-  await bob.quietly('git', 'pull', alice.dir, 'main');
-  await bob.quietly('dehub', 'commit', '--amend', '--no-edit');
-  await bob.quietly('git', 'push', remoteWithToken, 'main');
-  await Promise.all(
-    [alice, bob, carol].map(async (member) => {
-      await member.quietly('dehub', 'setup');
-      await member.quietly('git', 'fetch');
-      await member.quietly('git', 'checkout', '-B', 'main', 'origin/main');
-    }),
-  );
+  await alice.stage({ ...sources, 'README.md': README });
+  await alice.types('git', 'commit', '--quiet', '-m', 'Start the greeter');
+  await alice.types('git', 'push');
+
+  for (const { id, keyFile } of [bob, carol])
+    await alice.types('dehub', 'account', 'add', id, '--key', relative(alice.dir, `${keyFile}.pub`));
+  await alice.types('dehub', 'protect', 'main', '--approvals', '2');
+  await appendFile(join(alice.dir, CONFIG_PATH), GUESTS_RULE);
+  await alice.types('git', 'commit', '--quiet', '-am', 'Add Bob and Carol, and protect main');
+  await alice.types('git', 'push', '--quiet');
+  const prime = await alice.quietly('git', 'config', PIN_SETTING);
+  await Promise.all([bob, carol, visitor].map((one) => one.quietly('dehub', 'clone', remote, '.', '--prime', prime)));
 }
 
 async function refuseThenAccept({ alice, bob }: Cast, narrator: Narrator | undefined): Promise<void> {
   narrator?.chapter('An unsigned commit is refused');
-  await alice.stage({ 'src/greet.js': greet('!') });
-  await alice.types('git', 'commit', '--quiet', '-m', 'Greet with more enthusiasm');
-  await alice.isRefused('payload-invalid', 'git', 'push');
+  await alice.stage({ 'src/greet.js': greet('!!!') });
+  await alice.types('git', 'commit', '--quiet', '--no-gpg-sign', '-m', 'Greet with more enthusiasm');
+  await alice.isRefused('signature-missing', 'git', 'push');
 
   narrator?.chapter('One signature is not enough for main');
-  await alice.types('dehub', 'sign');
+  await alice.types('git', 'commit', '--quiet', '--amend', '--no-edit');
   await alice.isRefused('access-denied', 'git', 'push');
 
   narrator?.chapter('A reviewed change is accepted');
-  await alice.types('git', 'push', '--quiet', 'origin', 'main:enthusiasm');
-  await bob.types('git', 'fetch', '--quiet');
-  await bob.types('dehub', 'approve', 'enthusiasm');
-  await bob.types('dehub', 'combine', 'enthusiasm');
-  await bob.types('git', 'push', 'origin', 'main', 'enthusiasm');
+  await alice.types('dehub', 'propose');
+  await bob.types('dehub', 'comment', '1', '--line', 'src/greet.js:2', '-m', 'One exclamation mark is enough.');
+  await alice.stage({ 'src/greet.js': greet('!') });
+  await alice.types('git', 'commit', '--quiet', '--amend', '--no-edit');
+  await alice.types('dehub', 'propose');
+  await bob.types('dehub', 'land', '1', '--patch', '--yes');
   await bob.types('dehub', 'verify', '--no-cache');
 }
 
-async function propose(author: Actor, thread: string, text: string, files: Record<string, string>): Promise<void> {
+async function propose(author: Actor, branch: string, text: string, files: Record<string, string>): Promise<void> {
   await author.quietly('git', 'fetch');
-  await author.quietly('git', 'switch', '--no-track', '-c', thread, 'origin/main');
+  await author.quietly('git', 'switch', '--no-track', '-c', branch, 'origin/main');
   await author.stage(files);
-  await author.quietly('dehub', 'commit', '-m', text);
-  await author.quietly('git', 'push', '-u', 'origin', thread);
+  await author.quietly('git', 'commit', '-m', text);
+  await author.quietly('dehub', 'propose');
 }
 
-/** A tag, a thread that is ready, one that needs approval, and a stranger's issue. */
+/** One after another, so that each review always has the same number. */
 async function leaveWorkOpen({ alice, bob, carol, visitor }: Cast): Promise<void> {
-  const issue = 'issues/no-name';
+  await bob.quietly('dehub', 'propose', '--tag', 'v1.0', '-m', 'The first release');
+  await alice.quietly('dehub', 'land', 'v1.0', '--yes');
   const report = 'It greets "undefined"\n\nRun `node src/main.js` with **no name** to see it.';
-  await visitor.quietly('dehub', 'setup');
-  await visitor.quietly('git', 'pull', 'origin', 'main');
-  await visitor.quietly('git', 'switch', '-c', issue);
-  await visitor.quietly('dehub', 'comment', '--anon-ssh-key', visitor.keyFile, '-m', report);
-  await visitor.quietly('git', 'push', 'origin', issue);
-
-  await Promise.all([
-    propose(alice, 'default-name', 'Greet the world when no name is given', { 'src/main.js': main(" ?? 'world'") }),
-    propose(carol, 'farewell', 'Learn to say goodbye\n\nNothing calls it yet.', { 'src/farewell.js': FAREWELL }),
-  ]);
-  await bob.quietly('git', 'fetch');
-  await bob.quietly('git', 'switch', 'default-name');
-  await bob.quietly('dehub', 'comment', '-m', 'That fixes the issue. Thanks!');
-  await bob.quietly('dehub', 'approve');
-  await bob.quietly('git', 'push');
-
-  await bob.quietly('git', 'switch', '-c', 'release', 'main');
-  await bob.quietly('dehub', 'tag', 'v1.0', '--approve', '-m', 'The first release');
-  await alice.quietly('git', 'fetch', bob.dir, 'release:release');
-  await alice.quietly('dehub', 'tag', 'v1.0', 'origin/main', '-m', 'The first release');
-  await alice.quietly('git', 'push', 'origin', 'v1.0');
-  await alice.quietly('git', 'branch', '-D', 'release');
+  await visitor.quietly('dehub', 'issue', '--anon-ssh-key', visitor.keyFile, '-m', report);
+  await propose(alice, 'default-name', 'Greet the world when no name is given', { 'src/main.js': main(" ?? 'world'") });
+  await bob.quietly('dehub', 'comment', 'default-name', '-m', 'That fixes #3. Thanks!');
+  await bob.quietly('dehub', 'approve', 'default-name', '--yes');
+  await propose(carol, 'farewell', 'Learn to say goodbye\n\nNothing calls it yet.', { 'src/farewell.js': FAREWELL });
 }
 
 /**
- * Makes a public sample project on a server. It ends with the tag `v1.0` and the threads `enthusiasm` (landed),
- * `default-name` (ready), `farewell` (needs approval) and `issues/no-name` (a discussion).
+ * Makes a public sample project on a server. It ends with five reviews: #1 has landed, #2 made the tag `v1.0`,
+ * #3 is a stranger's issue, #4 (`default-name`) is ready, and #5 (`farewell`) needs an approval.
  */
 export async function buildSampleProject(options: SampleOptions): Promise<Cast> {
   const { url, token, folder, name = 'greeter', narrator } = options;
-  const created = await fetch(`${url}/api/repos`, {
-    method: 'POST',
-    headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json' },
-    body: JSON.stringify({ name, visibility: 'public', description: 'The sample project of dehub demo' }),
-  });
-  if (!created.ok) throw new Error(`The server did not create ${name}: ${await created.text()}`);
-  const remote = `${url}/${name}.git`;
-  const enter = (id: string): Promise<Actor> => Actor.enter(id, folder, remote, narrator);
+  const enter = (id: string): Promise<Actor> => Actor.enter(id, folder, narrator);
   const [alice, bob, carol, visitor] = await Promise.all([
     enter('alice'),
     enter('bob'),
@@ -114,14 +93,13 @@ export async function buildSampleProject(options: SampleOptions): Promise<Cast> 
     enter('visitor'),
   ]);
   const cast = { alice, bob, carol, visitor };
-  narrator?.chapter('Alice, Bob and Carol start a project whose main needs two signatures');
-  await found(cast, remote.replace('://', `://admin:${encodeURIComponent(token)}@`));
-  await bob.types('git', 'log', '--oneline');
+  narrator?.chapter('Alice starts a project, adds Bob and Carol, and has main need two approvals');
+  await found(cast, `${url}/${name}.git`, token);
   await refuseThenAccept(cast, narrator);
-  narrator?.chapter('They tag a release and open two threads, and a stranger reports a bug');
+  narrator?.chapter('They tag a release and propose two changes, and a stranger reports a bug');
   await leaveWorkOpen(cast);
-  await alice.quietly('git', 'fetch');
   await alice.quietly('git', 'checkout', '-B', 'main', 'origin/main');
-  await alice.types('dehub', 'threads');
+  await alice.types('dehub', 'threads', '--all');
+  await alice.lendClone();
   return cast;
 }

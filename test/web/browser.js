@@ -152,10 +152,14 @@ t.test("a thread goes from needing approval to ready to landed, by the page's ow
     for (const line of commands.split('\n')) await alice.quietly(...line.split(' '));
     await page.reload();
   };
-  await page.goto('/greeter/threads');
-  await follow('Learn to say goodbye');
+  await carol.quietly('git', 'switch', '--no-track', '-c', 'thanks', 'origin/main');
+  await carol.stage({ 'src/thanks.js': 'export const thanks = "Thank you.";\n' });
+  await carol.quietly('git', 'commit', '-m', 'Learn to say thanks', '-m', 'Nothing calls it yet.');
+  await carol.quietly('dehub', 'approve', '--yes');
+  await carol.quietly('git', 'push');
+  await page.goto('/greeter/threads/thanks');
   t.equal(await text('.heading .badge'), 'needs approval');
-  t.equal(await text('.standing'), 'Needs 1 more signature from alice or bob.');
+  t.equal(await text('.standing'), 'Needs 1 more approval from alice or bob.');
   t.match(await text('.timeline'), /carol changed 1 file[\s\S]*Nothing calls it yet/);
   await obey('Approve');
   t.equal(await text('.heading .badge'), 'ready');
@@ -163,7 +167,7 @@ t.test("a thread goes from needing approval to ready to landed, by the page's ow
   await obey('Land');
   t.equal(await text('.heading .badge'), 'landed');
   await follow('Files changed (1)');
-  t.match(await text('.difference'), 'src/farewell.js');
+  t.match(await text('.difference'), 'src/thanks.js');
 });
 
 t.test('markup in a comment, a file name and a branch name stays inert', async (t) => {
