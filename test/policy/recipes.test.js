@@ -2,15 +2,16 @@
 import { readFileSync } from 'node:fs';
 import t from 'tap';
 import { compilePattern } from '#dist/lib/policy/pattern.js';
-import { policyFiles, sshPerson } from '#support/people.js';
+import { sshPerson } from '#support/people.js';
 import { CONFIG, load, team } from '#support/policy.js';
+import { policyFiles2 } from '#support/project2.js';
 import { dehub } from '#support/run.js';
 import { plainRepository } from '#support/work-tree.js';
 
 const page = readFileSync(new URL('../../docs/config.md', import.meta.url), 'utf8');
 const blockOf = (text, language) => new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(text)[1];
 const recipes = /^## Recipes$(.*?)^## /ms.exec(page)[1].split(/^### /m).slice(1);
-const files = policyFiles([...team, sshPerson('bot')]);
+const files = policyFiles2([...team, sshPerson('bot')]);
 const projectOf = (recipe) => plainRepository({ ...files, [CONFIG]: files[CONFIG] + blockOf(recipe, 'yaml') });
 
 for (const recipe of recipes) {
