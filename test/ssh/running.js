@@ -1,11 +1,21 @@
 // Run by `npm run test:ssh`: how sshd starts, ends and comes back, and the machine's own sshd in its place.
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { connect } from 'node:net';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import t from 'tap';
 import { sshPerson } from '#support/people.js';
-import { git, must, scratch } from '#support/run.js';
+import { atExit, git, must, run, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
 import { packOf, pushBody } from '#support/wire.js';
 import { serveOnSocket } from '../sync/guarded-host.js';
@@ -66,6 +76,31 @@ t.test('two servers on one folder share the host key and the members', async (t)
   const { prime } = await one.host('project', [alice]);
   await one.stop();
   t.match(await gitAs(alice, ['ls-remote', two.sshRemote('project')]), { status: 0, stdout: prime });
+});
+
+// The other tests run as whoever starts them. The user of this one exists only in the server's own mount namespace.
+const skip = (process.getuid() !== 0 || (await run('unshare', ['--mount', 'true'])).status !== 0) && 'needs root';
+t.test('sshd needs no root, but a user with a login shell', { skip }, async (t) => {
+  const home = mkdtempSync('/tmp/dehub-user-');
+  atExit(() => rmSync(home, { recursive: true, force: true }));
+  chownSync(home, 54321, 54321);
+  const withShell = (shell) => {
+    const passwd = join(scratch('etc'), 'passwd');
+    writeFileSync(passwd, `${readFileSync('/etc/passwd')}hosting:x:54321:54321::${home}:${shell}\n`, { mode: 0o644 });
+    const script = 'mount --bind "$0" /etc/passwd && exec setpriv --reuid 54321 --regid 54321 --clear-groups "$@"';
+    return {
+      data: join(home, 'data'),
+      env: { HOME: home, TMPDIR: home },
+      wrapper: ['unshare', '--mount', 'sh', '-c', script, passwd],
+    };
+  };
+  await t.rejects(startSshServer(t, withShell('/usr/sbin/nologin')), /usermod --shell \/bin\/sh hosting/);
+  const server = await startSshServer(t, withShell('/bin/sh'));
+  const { project, prime } = await server.host('project', [alice]);
+  const main = project.signed(prime, { files: { a: 'a' }, by: alice });
+  t.match(server.ssh.url, 'ssh://hosting@');
+  t.match(await project.push(server.sshRemote('project'), { main }, envOf(alice)), { status: 0 });
+  t.match(await server.sshAs(alice, undefined, { flags: ['-l', 'root'] }), { status: 255 }, 'no other user gets in');
 });
 
 t.test('without sshd, the server says what to install', async (t) => {
