@@ -62,8 +62,8 @@ export class Answerer {
     const [hosting, index] = [this.#hosting, this.#index];
     const question = JSON.parse(await session.firstPacket()) as Question;
     const { key } = question;
-    // Waited for here, or strangers could hold every one of `gitSlots` for that long.
-    await index.surveyed;
+    // Waited for here, or strangers could hold every one of `gitSlots` during a survey.
+    await index.readyFor(key);
     if (question.ask === 'key') return (await hosting.gitSlots.run(() => index.isListed(key))) ? 0 : 1;
     const { address, command, protocol } = question;
     hosting.log.debug({ key, address, command }, 'SSH command');

@@ -1,6 +1,6 @@
 // Which repositories list an SSH key. sshd asks before it knows the repository, so the answer cannot wait for a search.
 // The index only says where to look: every answer is read from a repository's main at that moment.
-import { mkdir, opendir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, opendir, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MAIN_REF, readRef } from '../../lib/git/refs.js';
@@ -52,9 +52,9 @@ export class KeyIndex {
     this.#loop = this.#firstSurvey.then(() => this.#keepUp());
   }
 
-  /** Until then, a key that is not found may be one that has not been entered yet. */
-  get surveyed(): Promise<void> {
-    return this.#firstSurvey;
+  /** Resolves at once for a key that has been entered before. Any other may be one that the first survey will find. */
+  async readyFor(key: string): Promise<void> {
+    if (!(await ifPresent(stat(this.#folderOf(key))))) await this.#firstSurvey;
   }
 
   async stop(): Promise<void> {

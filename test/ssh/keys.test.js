@@ -1,5 +1,5 @@
 // The index of keys, with no sshd. Another process, which has no SSH itself, makes the changes.
-import { mkdirSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pino } from 'pino';
 import t from 'tap';
@@ -56,12 +56,11 @@ t.test('the index follows main, however it moves', async (t) => {
 
 t.test('a lookup opens one repository at most, however many there are', async (t) => {
   const source = server.gitDir('team/second');
-  const stored = readFileSync(join(source, 'dehub-settings.json'));
   for (let serial = 0; serial < 40; serial++) {
     const gitDir = server.gitDir(`many-${serial}`);
     mkdirSync(gitDir);
-    for (const name of ['HEAD', 'config', 'objects', 'refs']) symlinkSync(join(source, name), join(gitDir, name));
-    writeFileSync(join(gitDir, 'dehub-settings.json'), stored);
+    for (const name of ['objects', 'refs']) symlinkSync(join(source, name), join(gitDir, name));
+    for (const name of ['HEAD', 'config', 'dehub-settings.json']) copyFileSync(join(source, name), join(gitDir, name));
   }
   const index = startIndex(t);
   t.equal((await index.listings(bob.keyId, 99)).length, 41);
