@@ -4,7 +4,7 @@ import type { Credential } from '../payload/types.js';
 import type { Approvers } from '../policy/approvers.js';
 import { type Approval, oneSignatureSuffices, stillNeeded } from '../review/approvals.js';
 import type { Destination } from '../review/destination.js';
-import { gitSignatureOf } from '../review/people.js';
+import { soleSignerOf } from '../review/people.js';
 import type { TotalChange } from '../review/total-change.js';
 import { type Dialog, requireConsent } from './dialog.js';
 import { makeApproval } from './make-approval.js';
@@ -21,7 +21,7 @@ async function isOwnWork(
     const commit = await repository.commit(id);
     const [parent, merged] = commit.parents;
     if (!parent || merged || (await repository.commit(parent)).tree !== tree) return false;
-    if ((await gitSignatureOf(policy, commit))?.signer.key !== key) return false;
+    if ((await soleSignerOf(policy, commit))?.key !== key) return false;
     tree = commit.tree;
   }
   return tree === change.newTree && change.describedBy?.type === 'change';

@@ -23,6 +23,8 @@ export interface Situation {
   moved: ReadonlySet<string>;
   /** The user's name and address. */
   user: string;
+  /** Whether the user can sign with this key. */
+  isAtHand(key: string): Promise<boolean>;
   how: Resigning;
 }
 
@@ -56,7 +58,7 @@ function descriptionOf({ commit, parent }: Situation, old: CommitPayload | undef
 }
 
 async function planChange(situation: Situation, old: CommitPayload | undefined): Promise<Step> {
-  const { repository, commit, parent, isOnMain, moved, user, how } = situation;
+  const { repository, commit, parent, isOnMain, moved, user, isAtHand, how } = situation;
   const { policy } = parent;
   const statement = tryStatement(commit, 2);
   const earlier = (old ?? statement)?.credentials ?? [];
@@ -77,7 +79,9 @@ async function planChange(situation: Situation, old: CommitPayload | undefined):
   const gitSigner = await how.signatoryFor(policy);
   const isOwnKey = signer !== undefined && signer.key === gitSigner.key;
   const byAccount = signer?.kind === 'account' ? signer.account : undefined;
-  const owner = isOwnKey ? undefined : (byAccount ?? (await otherOwner(commit, policy, gitSigner, user)));
+  let owner = isOwnKey ? undefined : (byAccount ?? (await otherOwner(commit, policy, gitSigner, user)));
+  // A stranger's commit verifies as anonymous, and may well have the user's address as its author.
+  if (signer && !isOwnKey && !(await isAtHand(signer.key))) owner ??= `the key ${signer.key}`;
   if (stays && (isOwnKey || (owner !== undefined && !how.includeOthers))) return { commit, dropped };
   // A thread takes a payload too: that leaves others' commits theirs, and serves those who cannot sign for git.
   const mayHavePayload = !isOnMain && commit.parents.length < 2;

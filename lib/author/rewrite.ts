@@ -3,6 +3,7 @@ import type { Clone } from '../git/clone.js';
 import type { Commit } from '../git/objects.js';
 import { versionFor } from '../model/read.js';
 import { gitSignatureOf } from '../review/people.js';
+import { keysAtHand } from './keys-at-hand.js';
 import { payloadOf } from './old-text.js';
 import { readParent } from './parent.js';
 import { planPayload, type Resigning, type Step } from './resign.js';
@@ -23,6 +24,11 @@ export async function planResigning(clone: Clone, selected: readonly Selected[],
   const { repository } = clone;
   const user = (await identity(clone, 'author')).toString();
   const moved = new Set<string>();
+  let keys: Promise<Set<string>> | undefined;
+  const isAtHand = async (key: string): Promise<boolean> => {
+    keys ??= keysAtHand(clone);
+    return (await keys).has(key);
+  };
   const planOne = async ({ commit, isOnMain, isLater }: Selected, hasMoved: boolean): Promise<Step> => {
     const untouched = { commit, dropped: [] };
     if (isLater && (!hasMoved || (await versionFor(repository, commit)) === 1)) return untouched;
@@ -30,7 +36,9 @@ export async function planResigning(clone: Clone, selected: readonly Selected[],
     if (parent.policy.version === 1) return planPayload(repository, commit, parent, user, how);
     const losesNothing =
       isLater && ((!isOnMain && payloadOf(commit, 2)) || !(await gitSignatureOf(parent.policy, commit)));
-    return losesNothing ? untouched : planGitSigning({ repository, commit, parent, isOnMain, moved, user, how });
+    return losesNothing
+      ? untouched
+      : planGitSigning({ repository, commit, parent, isOnMain, moved, user, isAtHand, how });
   };
   const steps: Step[] = [];
   for (const one of selected) {

@@ -72,7 +72,7 @@ export function requireGitSigner(
 }
 
 /** The signatory as the rules would see them. */
-export function signerOf({ account, key = '' }: Signatory): Signer {
+export function signerOf({ account, key = '' }: Pick<Signatory, 'account' | 'key'>): Signer {
   return account === undefined ? { kind: 'anonymous', key } : { kind: 'account', account, key };
 }
 

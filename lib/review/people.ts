@@ -4,6 +4,7 @@ import { headersOf } from '../git/headers.js';
 import type { Commit } from '../git/objects.js';
 import type { Repository } from '../git/repository.js';
 import type { Claim, Signature } from '../model/claims.js';
+import { tryStatement } from '../model/commit.js';
 import { commitSignature } from '../model/git-signature.js';
 import type { Policy } from '../policy/types.js';
 import { listed } from '../policy/words.js';
@@ -49,6 +50,11 @@ export async function gitSignatureOf(policy: Policy, commit: Commit): Promise<Si
     if (error instanceof Refused) return undefined;
     throw error;
   }
+}
+
+/** Whose work a git signature makes a commit. Beside a payload or approvals it only places one, as any rebase does. */
+export async function soleSignerOf(policy: Policy, commit: Commit): Promise<Signature<Claim>['signer'] | undefined> {
+  return tryStatement(commit, 2)?.form === 'plain' ? (await gitSignatureOf(policy, commit))?.signer : undefined;
 }
 
 /** Everyone with a signature in these commits that is valid under main's keys, in order of appearance. */

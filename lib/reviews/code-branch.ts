@@ -24,7 +24,7 @@ export async function hasHeld({ repository }: Clone, branch: string, code: strin
 }
 
 /** Not one that the project keeps, that reviews are for, or that the rules guard. */
-async function isOrdinary(workspace: Workspace, { number }: Review, branch: string): Promise<boolean> {
+async function isOrdinary(workspace: Workspace, { number, opener }: Review, branch: string): Promise<boolean> {
   const { view } = workspace;
   if (branch === MAIN || isReviewBranch(branch)) return false;
   const prime = (await statementAt(view.repository, view.prime))?.text?.toString() ?? '';
@@ -33,9 +33,14 @@ async function isOrdinary(workspace: Workspace, { number }: Review, branch: stri
   const { reviews } = await workspace.list((other) => other.target === branch || other.branch === branch);
   if (reviews.some((other) => other.target === branch || (other.number !== number && isOpenReview(other))))
     return false;
-  const [policy, signers] = [await view.policy(), [signerOf(await workspace.signatory())]];
-  const change = await decide(policy, { branch, files: [], nonFastForward: false, signers, payloadType: 'change' });
-  return change.allowed && (await decide(policy, { branch, files: [], nonFastForward: true, signers })).allowed;
+  const policy = await view.policy();
+  // The opener chose the branch, and must not borrow the lander's right to delete it.
+  for (const person of [await workspace.signatory(), opener]) {
+    const act = { branch, files: [], signers: [signerOf({ account: person.account ?? undefined, key: person.key })] };
+    if (!(await decide(policy, { ...act, nonFastForward: false, payloadType: 'change' })).allowed) return false;
+    if (!(await decide(policy, { ...act, nonFastForward: true })).allowed) return false;
+  }
+  return true;
 }
 
 /** Brings the local target up to date, if that only adds to it. */

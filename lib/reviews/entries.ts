@@ -1,5 +1,5 @@
 // Which commits of a review's branch are believed, and who made them.
-import { BRANCHES } from '../git/refs.js';
+import { BRANCHES, isReviewBranch, MAIN } from '../git/refs.js';
 import type { Credential } from '../payload/types.js';
 import { Refused } from '../refusal.js';
 import type { Person } from '../review/people.js';
@@ -91,7 +91,9 @@ function isOpening(entry: Entry | undefined, number: number): entry is NoteEntry
   // A guest could otherwise claim the name of someone else's branch or release.
   if (onto !== undefined && entry.by.account === null) return false;
   if (tag !== undefined) return branch === undefined && onto !== undefined && commit !== undefined;
-  return (branch === undefined) === (onto === undefined);
+  if (branch === undefined) return onto === undefined;
+  // A new version is pushed to the code's branch, unreviewed.
+  return onto !== undefined && branch !== onto && branch !== MAIN && !isReviewBranch(branch);
 }
 
 /** Undefined for a branch that does not start with an opening of that number. Refuses one that does not verify. */

@@ -2,14 +2,15 @@
 
 import { otherDescription } from '../author/approve.js';
 import { requireConsent } from '../author/dialog.js';
+import { otherOwner } from '../author/resign.js';
 import { hasSigned, requireGitSigner, type Signatory } from '../author/signatory.js';
 import { requireNothingInProgress } from '../author/staging.js';
-import { requirePlainText } from '../author/write-objects.js';
+import { identity, requirePlainText } from '../author/write-objects.js';
 import { DehubError, UsageError } from '../errors.js';
 import { BRANCHES, MAIN, readRef, TAGS } from '../git/refs.js';
 import { setUpstream } from '../git/remotes.js';
 import { commitOf } from '../git/revisions.js';
-import { gitSignatureOf, namesOf } from '../review/people.js';
+import { namesOf, soleSignerOf } from '../review/people.js';
 import type { TotalChange } from '../review/total-change.js';
 import { checkedOutBranch } from '../sync/move-branch.js';
 import { quoted, shellWord, shortId } from '../text.js';
@@ -83,11 +84,14 @@ async function requireNoTarget(workspace: Workspace, branch: string, tip: string
 }
 
 /** Running the command is the author's yes for their own commits, but not for what others have put on the branch. */
-async function isAllOwn({ view }: Workspace, { changes }: TotalChange, { account }: Signatory): Promise<boolean> {
+async function isAllOwn({ clone, view }: Workspace, { changes }: TotalChange, author: Signatory): Promise<boolean> {
+  const [policy, user] = [await view.policy(), (await identity(clone, 'author')).toString()];
   for (const id of changes) {
     const commit = await view.repository.commit(id);
-    const signer = (await gitSignatureOf(await view.policy(), commit))?.signer;
-    if (signer?.kind !== 'account' || signer.account !== account) return false;
+    const signer = await soleSignerOf(policy, commit);
+    if (signer?.kind !== 'account' || signer.account !== author.account) return false;
+    // git signs whatever it rebases or picks, whoever wrote it.
+    if (await otherOwner(commit, policy, author, user)) return false;
     if (commit.parents[1] && !(await view.isOnMain(commit.parents[1]))) return false;
   }
   return true;
@@ -140,6 +144,11 @@ export async function propose(workspace: Workspace, options: ProposeOptions): Pr
   requirePlainText(descriptionFor(text, 1));
   const isRedescribed = last !== undefined && !last.signedText.equals(text);
   if (review && isRedescribed) await confirmRedescribing(workspace, review, author);
+  // A draft gets no approval, so nothing else shows the words that its version is about to sign.
+  if (options.draft && !given && last && last.by.account !== author.account) {
+    await workspace.dialog.show({ ...change, description: text });
+    await requireConsent(workspace.dialog, 'sign', author);
+  }
   const code = await catchUp(workspace, onto, branch, before, change);
   if (code !== before) await workspace.requireVerified(branch, code);
 

@@ -3,10 +3,11 @@ import { chooseSignatory } from '../author/choose-signatory.js';
 import type { Signatory } from '../author/signatory.js';
 import { DehubError } from '../errors.js';
 import { statementAt } from '../model/read.js';
+import { changeFingerprint } from '../payload/fingerprint.js';
 import type { CommitPayload } from '../payload/types.js';
 import type { Person } from '../review/people.js';
 import { type Entries, type Entry, readEntries } from './entries.js';
-import { entryId } from './format.js';
+import { descriptionFor, entryId } from './format.js';
 import { lineOf } from './line.js';
 import { readReview } from './read.js';
 import type { Review } from './types.js';
@@ -67,6 +68,13 @@ const ANONYMOUS: Signatory = {
   sign: () => Promise.reject(new DehubError('bug', 'An anonymous entry was to be signed again.')),
 };
 
+/** Whether the review proposes what was approved under its old number. A target that was rewritten changes that. */
+function stillProposes({ release, change, versions }: Review, approved: Buffer, oldNumber: number): boolean {
+  const text = versions.at(-1)?.signedText;
+  const before = text && change && changeFingerprint(descriptionFor(text, oldNumber), change.files);
+  return (release?.fingerprint ?? before)?.equals(approved) === true;
+}
+
 /** Someone else took the number. Every entry names it, so all are signed anew, and they say nothing else that is new. */
 export async function renumber(workspace: Workspace, { opening, own }: Waiting): Promise<Head> {
   let head = await writeOpening(workspace, opening.note, await signatoryFor(workspace, opening));
@@ -81,8 +89,13 @@ export async function renumber(workspace: Workspace, { opening, own }: Waiting):
     } else {
       const { view, refs } = workspace;
       // An approval here was made for the version just before it.
-      const review = await readReview(view, head.number, head.tip as string, refs);
-      draft = await signedApproval(workspace, review as Review, signatory);
+      const review = (await readReview(view, head.number, head.tip as string, refs)) as Review;
+      if (!stillProposes(review, entry.fingerprint, opening.note.review)) {
+        const advice = `To read it and approve it: dehub approve ${head.number}`;
+        workspace.dialog.warn(`#${head.number} is not the change that you approved, since its target moved. ${advice}`);
+        continue;
+      }
+      draft = await signedApproval(workspace, review, signatory);
     }
     head = await append(workspace, head, draft, signatory);
   }

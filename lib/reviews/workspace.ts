@@ -19,6 +19,7 @@ import type { Tips } from '../sync/tips.js';
 import { quoted } from '../text.js';
 import { refusalIn } from '../verify/history.js';
 import { verifyInClone } from '../verify/in-clone.js';
+import { checkObjectStore } from '../verify/object-store.js';
 import { ProjectView } from '../verify/project-view.js';
 import type { ReviewDialog } from './dialog.js';
 import { numberIn, numberOfBranch, reviewBranch } from './format.js';
@@ -208,7 +209,10 @@ export class Workspace {
 
   async tryRead(number: number): Promise<Review | undefined> {
     const tip = this.unsent.get(number)?.reviews ?? this.publishedTip(number);
-    return tip === undefined ? undefined : readReview(this.view, number, tip, this.refs);
+    if (tip === undefined) return undefined;
+    // Plain git may have brought it, unhashed, and then what is shown need not be what is signed.
+    if (!this.#fetched) await checkObjectStore(this.clone.repository, [tip], true);
+    return readReview(this.view, number, tip, this.refs);
   }
 
   /** By its number, or by its code's branch or its tag. Of several, the newest that is open. */

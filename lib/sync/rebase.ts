@@ -2,22 +2,23 @@
 import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { keysAtHand } from '../author/keys-at-hand.js';
 import { identity } from '../author/write-objects.js';
 import { DehubError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
-import type { Clone } from '../git/clone.js';
+import { type Clone, mainsAmong } from '../git/clone.js';
 import { headerValue } from '../git/headers.js';
 import { type Commit, headOf } from '../git/objects.js';
 import { MAIN } from '../git/refs.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
 import { statementAt } from '../model/read.js';
+import type { Policy } from '../policy/types.js';
 import { versionAt } from '../policy/version.js';
 import { Refused } from '../refusal.js';
-import { readSigningSettings } from '../signing/settings.js';
-import { findSigningKeys } from '../signing/signing-keys.js';
 import { quoted, shorten, shortId } from '../text.js';
 import { inCommand } from '../verify/advice.js';
 import { authenticateAlone } from '../verify/alone.js';
+import { policyOfCommit } from '../verify/tree-policy.js';
 import { withScratch } from './scratch.js';
 
 export interface Rebase {
@@ -40,13 +41,22 @@ function decline({ id, message }: Commit, cause: string, remedy: string): never 
 
 const addressIn = (person: Buffer | undefined): string | undefined => /<(.*)>/.exec(`${person}`)?.[1];
 
+/** Whether main lists this key and one of the user's for one account. A thread's own config can pair any two keys. */
+async function isSisterKey(clone: Clone, key: string, ownKeys: ReadonlySet<string>, ofMain?: Policy): Promise<boolean> {
+  const [main] = mainsAmong(await clone.branches());
+  const policy = ofMain ?? (main && (await policyOfCommit(clone.repository, main.id)));
+  return [...(policy?.accounts.values() ?? [])].some(
+    ({ keys }) => keys.some((one) => one.fingerprint === key) && keys.some((one) => ownKeys.has(one.fingerprint)),
+  );
+}
+
 /** The committer's name is anyone's to choose, so it decides only where no valid signature does. */
 async function isOwn(clone: Clone, commit: Commit, branch: string, ownKeys: ReadonlySet<string>): Promise<boolean> {
   try {
     const { signatures, judgedBy } = await authenticateAlone(clone.repository, commit.id, branch, await clone.pin());
     const signer = signatures.find(({ role }) => role === 'git')?.signer;
-    const sisterKeys = signer?.kind === 'account' ? judgedBy.accounts.get(signer.account)?.keys : undefined;
-    if (signer) return ownKeys.has(signer.key) || (sisterKeys ?? []).some((key) => ownKeys.has(key.fingerprint));
+    if (signer)
+      return ownKeys.has(signer.key) || isSisterKey(clone, signer.key, ownKeys, branch === MAIN ? judgedBy : undefined);
   } catch (error) {
     if (!(error instanceof Refused)) throw error;
   }
@@ -63,8 +73,7 @@ async function hasEditsOfItsOwn(clone: Clone, { parents, tree }: Commit): Promis
 async function planSteps(clone: Clone, rebase: Rebase): Promise<{ steps: string[]; signs: boolean }> {
   const { repository } = clone;
   const { branch, head, base, onto } = rebase;
-  const keys = await findSigningKeys(await readSigningSettings(clone.cwd, clone.env));
-  const ownKeys = new Set(keys.map(({ publicKey }) => publicKey.fingerprint));
+  const ownKeys = await keysAtHand(clone);
   const setAside = `Keep your work on a branch (git branch before-pull), and start from the fetched tip (git reset --keep ${inCommand(onto)}).`;
   const steps: string[] = [];
   let signs = false;
