@@ -103,7 +103,7 @@ t.test('two people take a change from proposal to landed, and it verifies', asyn
     'alice: Raise the upload limit\n\nPhotos have grown.\n\nReview: #1',
   );
   t.match(fresh.git('show', 'main:app.js'), 'uploadLimit = 50');
-  t.match(await fresh.review(1), { state: 'landed' });
+  t.match(await fresh.ok('threads', 'show', '1', '--json'), { state: 'landed' });
 });
 
 t.test('the page of a proposal, and that of a wait, are sound', async (t) => {

@@ -66,12 +66,12 @@ const FILES = {
 };
 await alice.start('files', FILES, 'Add some files');
 await alice.ok('propose');
-const temporary = scratch('tmp');
-const bobsWeb = await startWeb(t, bob, ['--no-open'], { TMPDIR: temporary });
-const web = await enter(bobsWeb);
-const hosted = () => bob.git('--git-dir', server.gitDir('app'), 'for-each-ref');
 const REVIEW = '/-/reviews/1';
 const CHANGE = `${REVIEW}?view=files`;
+const temporary = scratch('tmp');
+const bobsWeb = await startWeb(t, bob, [CHANGE, '--no-open'], { TMPDIR: temporary });
+const web = await enter(bobsWeb);
+const hosted = () => bob.git('--git-dir', server.gitDir('app'), 'for-each-ref');
 
 t.test('only the printed secret gives the cookie, and only the cookie opens a page', async (t) => {
   t.equal(bobsWeb.address.hostname, '127.0.0.1');
@@ -85,6 +85,12 @@ t.test('only the printed secret gives the cookie, and only the cookie opens a pa
   for (const cookie of ['', 'dehub-web=guessed', `dehub-web=${bobsWeb.address.searchParams.get('secret')}`])
     for (const path of [REVIEW, '/raw/main/app.js', '/-/archive/main.zip', `${web.base}/-/actions/1`])
       t.equal((await web.get(path, { headers: { cookie } })).status, 403);
+});
+
+t.test("the server's page names the command that opens it here", async (t) => {
+  const { text } = await read(server, `/app${CHANGE}`, { password: server.token });
+  t.match(text, `dehub web '${CHANGE}'`);
+  t.equal(web.first, `${web.base}/app${CHANGE}`);
 });
 
 t.test('another Host, another Origin, a missing token and a GET change nothing', async (t) => {

@@ -1,7 +1,7 @@
 // What surrounds every page of a repository.
 import type { ComponentChildren } from 'preact';
 import { MAIN } from '../../../lib/git/refs.js';
-import { shortId } from '../../../lib/text.js';
+import { shellWord, shortId } from '../../../lib/text.js';
 import type { PageRequest } from '../page-request.js';
 import { Icon } from '../views/icons.js';
 import { renderPage } from '../views/layout.js';
@@ -15,6 +15,12 @@ type Framed = Pick<Page, 'request' | 'links' | 'reviewsTab'>;
 
 export const cloneUrl = ({ site, repository }: PageRequest): string =>
   site.local?.cloneUrl ?? `${site.publicUrl}/${repository.name}.git`;
+
+/** The command that opens the same page from the reader's own clone. */
+function localCommand({ site, repository }: PageRequest): string {
+  const rest = site.url.slice(repository.name.length + 1).replace(/^\.git/, '');
+  return /^\/[^?]/.test(rest) ? `dehub web ${shellWord(rest)}` : 'dehub web';
+}
 
 export function framed(
   { request, links, reviewsTab }: Framed,
@@ -46,7 +52,7 @@ export function framed(
       </span>
     ),
     tabs: <Tabs label="Repository" kind="tabs wide" tabs={tabs} />,
-    feed: site.local ? undefined : links.page('feed.atom'),
+    ...(!site.local && { feed: links.page('feed.atom'), localCommand: localCommand(request) }),
   };
   return renderPage(frame, content);
 }

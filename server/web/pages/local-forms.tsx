@@ -111,11 +111,9 @@ export function localForms(page: Page): ReviewForms {
           <summary class="button">Open an issue</summary>
           <ActionForm site={site} kind="card act">
             <TextBox label="The title, an empty line, and the rest" isRequired />
-            <div class="buttons">
-              <Act action="issue" isMain>
-                Open the issue
-              </Act>
-            </div>
+            <Act action="issue" isMain>
+              Open the issue
+            </Act>
           </ActionForm>
         </details>
       </div>
@@ -149,11 +147,9 @@ export function localForms(page: Page): ReviewForms {
           fields={{ review: `${number}`, replyTo: id, commit: versions[version - 1]?.code ?? code, ...staying }}
         >
           <TextBox label="Your answer" isRequired />
-          <div class="buttons">
-            <Act action="comment" isMain>
-              Send the answer
-            </Act>
-          </div>
+          <Act action="comment" isMain>
+            Send the answer
+          </Act>
         </ActionForm>
       </details>
     ),

@@ -28,6 +28,7 @@ button.main, a.button.main { border-color: var(--accent); background: var(--acce
 .reply > summary { width: fit-content; color: var(--accent); font-size: 13.5px; cursor: pointer; }
 .reply .act { padding: 6px 0 4px; }
 .beside .act { max-width: 780px; }
+.locally { flex-basis: 100%; }
 .failure { max-width: 680px; }
 .failure > .notice { margin: 0; white-space: pre-line; }
 .failure .act { margin-top: 16px; }

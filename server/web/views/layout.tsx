@@ -19,6 +19,7 @@ interface Frame {
   crumb?: ComponentChildren;
   tabs?: ComponentChildren;
   feed?: string;
+  localCommand?: string;
 }
 
 function Visitor({ site: { session, canSignIn, basePath, url } }: { site: Site }) {
@@ -39,7 +40,10 @@ function Visitor({ site: { session, canSignIn, basePath, url } }: { site: Site }
   );
 }
 
-export function renderPage({ site, title, crumb, tabs, feed }: Frame, content: ComponentChildren): string {
+export function renderPage(
+  { site, title, crumb, tabs, feed, localCommand }: Frame,
+  content: ComponentChildren,
+): string {
   const page = (
     <html lang="en">
       <head>
@@ -72,6 +76,11 @@ export function renderPage({ site, title, crumb, tabs, feed }: Frame, content: C
         <footer class="wide muted">
           <span>Signatures cover text and files. Dates and git's author field are at most a signer's claim.</span>
           {feed && <a href={feed}>Atom feed</a>}
+          {localCommand && (
+            <span class="locally">
+              This page from your own verified clone: <code>{localCommand}</code>
+            </span>
+          )}
         </footer>
       </body>
     </html>
