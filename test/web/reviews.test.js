@@ -133,7 +133,13 @@ t.test('a page that is drawn from a clone takes its refs, its account and its fo
   };
   const draw = (query) =>
     withRepository(project.dir, async (repository) => {
-      const request = { site: { basePath: '' }, repository: { name: 'app' }, account: 'bob', rest: '1', query };
+      const request = {
+        site: { basePath: '', local: {} },
+        repository: { name: 'app' },
+        account: 'bob',
+        rest: '1',
+        query,
+      };
       const known = new Map(Object.entries(refs).map(([name, id]) => [`refs/heads/${name}`, id]));
       const view = await ProjectView.open(repository, refs.main);
       const given = { request, view, repository, forms, refs: Promise.resolve(known) };

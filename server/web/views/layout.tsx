@@ -78,7 +78,7 @@ export function renderPage(
           {feed && <a href={feed}>Atom feed</a>}
           {localCommand && (
             <span class="locally">
-              This page from your own verified clone: <code>{localCommand}</code>
+              To open this page from your own clone: <code>{localCommand}</code>
             </span>
           )}
         </footer>
