@@ -134,7 +134,7 @@ t.test('a page that is drawn from a clone takes its refs, its account and its fo
   const draw = (query) =>
     withRepository(project.dir, async (repository) => {
       const request = {
-        site: { basePath: '', local: {} },
+        site: { basePath: '', url: '/app/-/reviews/1', local: { says: [], warnings: [], leftOut: [] } },
         repository: { name: 'app' },
         account: 'bob',
         rest: '1',
