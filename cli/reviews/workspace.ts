@@ -3,6 +3,7 @@
 import { fileLine } from '../../lib/author/file-list.js';
 import { DehubError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
+import { Refused } from '../../lib/refusal.js';
 import type { ReviewDialog } from '../../lib/reviews/dialog.js';
 import { openWorkspace } from '../../lib/reviews/open.js';
 import type { Since } from '../../lib/reviews/since.js';
@@ -70,6 +71,11 @@ export function withWorkspace<T>(
   });
 }
 
+async function isAboutCut(clone: Clone, error: unknown): Promise<boolean> {
+  const isIncomplete = error instanceof Refused && error.refusal.code === 'history-incomplete';
+  return isIncomplete && clone.repository.isShallow && (await clone.pin()) === undefined;
+}
+
 /**
  * Runs `use` on the review that is named, or that of the checked-out branch. False if there is none, so that the name may
  * be a thread of the earlier kind.
@@ -80,10 +86,15 @@ export async function withReview(
   options: ReviewFlags,
   use: (workspace: Workspace, review: Review) => Promise<void>,
 ): Promise<boolean> {
-  const workspace = await workspaceIfAny(clone, options);
   const name = given ?? (await clone.currentBranch());
-  if (!workspace || name === undefined) return false;
   const isThread = async (): Promise<boolean> => (await clone.branches()).some((branch) => branch.name === name);
+  const workspace = await workspaceIfAny(clone, options).catch(async (error: unknown) => {
+    // Nothing that reports on a review may trust a shallow cut, but a branch can be signed from one.
+    if (!(await isAboutCut(clone, error)) || options.commit !== undefined || !(await isThread())) throw error;
+    warn(`A shallow clone shows no reviews, so ${name} is taken as a thread. For its review: git fetch --unshallow`);
+    return undefined;
+  });
+  if (!workspace || name === undefined) return false;
   const review = /^#?\d+$/.test(name) && !(await isThread()) ? await workspace.read(name) : await workspace.find(name);
   // A branch's name may be used again after its review has ended.
   const there = review?.branch === name && workspace.theirs.get(`refs/heads/${name}`);

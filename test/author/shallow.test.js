@@ -31,6 +31,9 @@ for (const version of [1, 2]) {
       writeFiles(cut.cwd, { a: 'fixed' });
       await quietly(cut, 'commit', '-am', 'Fix');
       await quietly(cut, 'approve');
+      if (version === 2)
+        for (const review of [['1'], ['fix', '--commit', cut.id('fix')]])
+          t.match(await cut.dehub('approve', ...review), { status: 1, stderr: /--unshallow/ }, 'a review needs it all');
       await quietly(cut, 'combine');
       await quietly(cut, 'tag', 'v1', 'main');
       cut.git('push', 'origin', 'main', 'fix', 'v1');
