@@ -55,8 +55,8 @@ function policies(people, accessControls) {
   return { ...policyFiles2(people, accessControls), ...(grants.length > 0 && forSequoia) };
 }
 
-/** A bare repository that `fill` makes once. It is packed as `git gc` would pack it. */
-export async function kept(name, fill) {
+/** A bare repository that `fill` makes once. It is packed as `git gc` would pack it, unless `deltas` is false. */
+export async function kept(name, fill, { deltas = true } = {}) {
   const [dir, draft] = [join(KEPT, `${name}.git`), join(KEPT, `${name}.draft`)];
   if (existsSync(dir)) return dir;
   console.error(`Generating ${name} (once)…`);
@@ -64,7 +64,7 @@ export async function kept(name, fill) {
   mkdirSync(draft, { recursive: true });
   git(draft, 'init', '--quiet', '--bare', '--initial-branch=main');
   await fill(draft);
-  git(draft, 'repack', '-adFq');
+  if (deltas) git(draft, 'repack', '-adFq');
   renameSync(draft, dir);
   return dir;
 }
@@ -82,6 +82,18 @@ function straight(name, length, makeSigner, { approved = false } = {}) {
     }
     history.save(dir, tip);
   });
+}
+
+/** Each commit changes one file, and git looks for no deltas, which would take it an hour. */
+async function million(dir) {
+  const people = await team(ed25519Signer);
+  const [history, signers] = [new LongHistory(), { by: people[0] }];
+  let tip = await history.commit([], { ...policies(people, ONE_SIGNATURE), ...everyFile() }, signers);
+  for (let number = 1; number < 1_000_000; number++) {
+    if (number % (5 * BATCH) === 0) history.save(dir, tip);
+    tip = await history.commit([tip], { [pathOf((number * 769) % FILES)]: `as of commit ${number}\n` }, signers);
+  }
+  history.save(dir, tip);
 }
 
 /** Of every five commits, three are on a side line, one is on main meanwhile, and one merges the two. */
@@ -140,7 +152,7 @@ export const histories = {
   version1: () => kept('v1-rsa-10000', version1),
   heavy: () => kept('v2-200-megabytes', heavy),
   long: () => straight('v2-rsa-100000', 100_000 + SPARE, rsaSigner),
-  sshMillion: () => straight('v2-ssh-1000000', 1_000_000, ed25519Signer),
+  sshMillion: () => kept('v2-ssh-1000000', million, { deltas: false }),
 };
 
 /** The commits of main's first-parent line, oldest first. */

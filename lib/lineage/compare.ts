@@ -16,7 +16,8 @@ export interface Compared {
   files: Difference;
 }
 
-async function readCommits(repository: Repository, ids: readonly string[]): Promise<(Commit | undefined)[]> {
+/** Undefined stands for one that is missing, large or ill formed. */
+export async function readCommits(repository: Repository, ids: readonly string[]): Promise<(Commit | undefined)[]> {
   const objects = await repository.tryObjects(ids, COMMIT_START_BYTES);
   return objects.map((object, at) => {
     try {

@@ -2,22 +2,42 @@
 
 import { COMMIT_START_BYTES, firstParentLine } from '../git/ancestry.js';
 import type { Repository } from '../git/repository.js';
-import { hasConfig } from '../policy/has-config.js';
+import { Tree } from '../git/tree.js';
+import { hasConfig, mayHaveConfig } from '../policy/has-config.js';
+import { readCommits } from './compare.js';
 import type { Node } from './forest.js';
 import { NONE } from './hash-index.js';
 import type { Lineage } from './lineage.js';
 
-const BATCH = 128;
+const BATCH = 512;
+const [TREE_BYTES, BATCH_BYTES] = [512 * 1024, 16 * 1024 * 1024];
+
+/** Those of these commits that may have a config. An adopted history has thousands that plainly have none. */
+async function mayBeConfigured(repository: Repository, ids: readonly string[]): Promise<string[]> {
+  const roots = (await readCommits(repository, ids)).map((commit, at) => commit?.tree ?? (ids[at] as string));
+  const trees = await repository.tryObjects(roots, TREE_BYTES, BATCH_BYTES);
+  return ids.filter((_, at) => {
+    const tree = trees[at];
+    if (tree?.type !== 'tree' || tree.content.length < tree.size) return true;
+    try {
+      return mayHaveConfig(new Tree(roots[at] as string, tree.content));
+    } catch {
+      return true;
+    }
+  });
+}
 
 /** Where the oldest commit with a config is in `line`. The first is asked alone, since it nearly always has one. */
 async function findPrime(repository: Repository, line: readonly string[]): Promise<number> {
   const isConfigured = async (id: string): Promise<boolean> =>
     hasConfig(repository, (await repository.commit(id, COMMIT_START_BYTES)).tree);
   for (let start = 0, size = 1; start < line.length; start += size, size = BATCH) {
-    const answers = await Promise.allSettled(line.slice(start, start + size).map(isConfigured));
+    const batch = line.slice(start, start + size);
+    const ids = size === 1 ? batch : await mayBeConfigured(repository, batch).catch(() => batch);
+    const answers = await Promise.allSettled(ids.map(isConfigured));
     for (const [at, answer] of answers.entries()) {
       if (answer.status === 'rejected') throw answer.reason;
-      if (answer.value) return start + at;
+      if (answer.value) return line.indexOf(ids[at] as string, start);
     }
   }
   return -1;

@@ -1,5 +1,11 @@
 import type { Repository } from '../git/repository.js';
+import type { Tree } from '../git/tree.js';
 import { CONFIG_PATH } from './types.js';
+
+const CONFIG_FOLDER = Buffer.from(CONFIG_PATH.slice(0, CONFIG_PATH.indexOf('/')));
+
+/** False if a commit's top folder alone shows that it has none. */
+export const mayHaveConfig = (top: Tree): boolean => top.find(CONFIG_FOLDER) !== undefined;
 
 /** Whether a tree has anything at all at the config's path. */
 export async function hasConfig(repository: Repository, tree: string): Promise<boolean> {

@@ -175,6 +175,7 @@ async function fetchThrough(start: PendingFetch, folder: string, store: SideStor
     throw new DehubError('not-found', `${shownAddress(source.url)} has no branch or tag. ${advice}`);
   }
   await store.rehash();
+  if (known.length === 0) store.expect([...offered.values()]);
 
   const { verified, rewrites } = await verifyOffered(start, store.repository, offered, held);
   const main = verified.taken.get(MAIN_REF) ?? (await mainTips(clone))[0];

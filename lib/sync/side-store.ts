@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { DehubError } from '../errors.js';
 import { HARMLESS_BLEMISHES } from '../git/blemishes.js';
 import { Repository } from '../git/repository.js';
-import { packFile } from '../git/stored-files.js';
+import { listStoredFiles, packFile } from '../git/stored-files.js';
 import { refuse } from '../refusal.js';
 import { noteHashed } from '../verify/object-store.js';
 
@@ -21,12 +21,14 @@ interface CheckedPack {
 const INDEX_VERSION_2 = Buffer.from('ff744f6300000002', 'hex');
 /** After the header come 256 counts, of which the last is that of all objects. */
 const IDS_START = INDEX_VERSION_2.length + 256 * 4;
+const countIn = (index: Buffer): number => index.readUInt32BE(IDS_START - 4);
+const EMPTY_FOLDERS = ['info', 'pack'];
 
 /** Whether two pack indexes list the very same ids. */
 async function listSameIds(paths: readonly [string, string], idBytes: number): Promise<boolean> {
   const [left, right] = await Promise.all([readFile(paths[0]), readFile(paths[1])]);
   if (!left.subarray(0, INDEX_VERSION_2.length).equals(INDEX_VERSION_2)) return false;
-  const end = IDS_START + left.readUInt32BE(IDS_START - 4) * idBytes;
+  const end = IDS_START + countIn(left) * idBytes;
   return left.subarray(0, end).equals(right.subarray(0, end));
 }
 
@@ -36,6 +38,7 @@ export class SideStore {
   readonly #folder: string;
   /** The download, if it is one pack and all of it is sound. */
   #download: CheckedPack | undefined;
+  #expected: { tips: ReadonlySet<string>; isAll: Promise<boolean> } | undefined;
 
   private constructor(own: Repository, folder: string) {
     this.repository = new Repository(own.gitDir, { objectDirectory: join(folder, 'objects') });
@@ -44,10 +47,10 @@ export class SideStore {
 
   /** Makes `folder`/objects, and opens it for the length of `use`. */
   static async use<T>(own: Repository, folder: string, use: (store: SideStore) => Promise<T>): Promise<T> {
-    for (const name of ['info', 'pack']) await mkdir(join(folder, 'objects', name), { recursive: true });
+    for (const name of EMPTY_FOLDERS) await mkdir(join(folder, 'objects', name), { recursive: true });
     await writeFile(join(folder, 'objects/info/alternates'), `${join(own.commonDir, 'objects')}\n`);
     const store = new SideStore(own, folder);
-    return use(store).finally(() => store.repository.close());
+    return use(store).finally(() => Promise.all([store.repository.close(), store.#expected?.isAll]));
   }
 
   /**
@@ -79,18 +82,40 @@ export class SideStore {
 
   /** Moves into the repository what `tips` need, and nothing else, once it has passed git's object checks. */
   async release(tips: readonly string[], known: readonly string[]): Promise<void> {
-    const wanted = await this.pack(tips, known);
-    if (!wanted) return;
-    const download = this.#download;
-    const isWhole = download && (await listSameIds([download.index, `${wanted}.idx`], download.hash.length / 2));
-    if (isWhole) this.#download = undefined;
-    const { hash, pack, index } = isWhole ? download : await this.#checkPack(`${wanted}.pack`, `${wanted}-checked.idx`);
+    const checked = await this.#checkedPackFor(tips, known);
+    if (!checked) return;
+    if (checked === this.#download) this.#download = undefined;
+    const { hash, pack, index } = checked;
     const folder = join(this.repository.commonDir, 'objects/pack');
     await mkdir(folder, { recursive: true });
     // git sees a pack once its index is there.
     await rename(pack, join(folder, `pack-${hash}.pack`));
     await rename(index, join(folder, `pack-${hash}.idx`));
     noteHashed(this.repository, packFile(dirname(folder), `pack-${hash}`));
+  }
+
+  /** Starts to find out, while `tips` are verified, whether the download is just what they need. */
+  expect(tips: readonly string[]): void {
+    const download = this.#download;
+    if (download) this.#expected = { tips: new Set(tips), isAll: this.#isAllNeeded(download, tips).catch(() => false) };
+  }
+
+  /** With no other objects at hand, counting is enough, and takes half as long as packing them again. */
+  async #isAllNeeded({ index }: CheckedPack, tips: readonly string[]): Promise<boolean> {
+    const own = await listStoredFiles(new Repository(this.repository.gitDir));
+    if (own.length > 0 || (await readdir(join(this.#folder, 'objects'))).length > EMPTY_FOLDERS.length) return false;
+    const count = await this.#check(['rev-list', '--objects', '--count', '--stdin'], `${tips.join('\n')}\n`);
+    return Number(count) === countIn(await readFile(index));
+  }
+
+  async #checkedPackFor(tips: readonly string[], known: readonly string[]): Promise<CheckedPack | undefined> {
+    const [download, expected] = [this.#download, this.#expected];
+    const asExpected = expected?.tips.size === new Set(tips).size && tips.every((tip) => expected.tips.has(tip));
+    if (download && asExpected && (await expected.isAll)) return download;
+    const wanted = await this.pack(tips, known);
+    if (!wanted) return undefined;
+    const isWhole = download && (await listSameIds([download.index, `${wanted}.idx`], download.hash.length / 2));
+    return isWhole ? download : this.#checkPack(`${wanted}.pack`, `${wanted}-checked.idx`);
   }
 
   async #checkPack(pack: string, index: string): Promise<CheckedPack> {

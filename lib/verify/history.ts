@@ -255,9 +255,10 @@ export async function verifyHistory(repository: Repository, request: HistoryRequ
   const tips = [...mains, ...targets.map(({ id }) => id)];
   // The objects are hashed while the history is checked.
   const objectsAreTrue = trustObjects ? Promise.resolve() : checkObjectStore(repository, tips, cache);
-  objectsAreTrue.catch(() => {});
   try {
-    return await answer(repository, request, objectsAreTrue);
+    // False objects can make a commit its own ancestor, and the walk would then never end.
+    const [verification] = await Promise.all([answer(repository, request, objectsAreTrue), objectsAreTrue]);
+    return verification;
   } catch (error) {
     // What was learnt from false objects must not outlive their repair.
     if (cache) LineageStore.forget(repository.commonDir);

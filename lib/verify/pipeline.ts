@@ -6,6 +6,7 @@ import type { Commit } from '../git/objects.js';
 import { COMPARE_TOGETHER, type Compared, compareCommits } from '../lineage/compare.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
+import { compareSideLines } from '../lineage/side-lines.js';
 import type { SignedCommit } from '../model/commit.js';
 import { blame, type MergeableCommit } from './commit.js';
 import { examineCommit, examineCompared, type Position } from './examine.js';
@@ -64,6 +65,18 @@ export async function policyAt({ repository, lineage, policies }: Session, node:
   return policyOfTree(repository, commit.tree).catch(blame(commit));
 }
 
+/** The commits of a branch come with those that they merge in, which are then at hand for their own turn. */
+async function readBatch(
+  { repository, lineage, sideCommits: atHand }: Session,
+  nodes: readonly Node[],
+  branch: string | undefined,
+): Promise<{ batch: (Compared | undefined)[]; sideCommits?: Session['sideCommits'] }> {
+  if (nodes.every((node) => atHand.has(node))) return { batch: nodes.map((node) => atHand.get(node)) };
+  const batch = await compareCommits(repository, lineage, nodes);
+  const sideCommits = branch === undefined ? undefined : await compareSideLines(repository, lineage, batch);
+  return sideCommits?.size ? { batch, sideCommits } : { batch };
+}
+
 /** The first of `nodes` is the prime commit or a later one. Gives the policy of the last. */
 export async function runSteps<Passed extends MergeableCommit>(
   session: Session,
@@ -72,8 +85,7 @@ export async function runSteps<Passed extends MergeableCommit>(
 ): Promise<TreePolicy | undefined> {
   const { repository, lineage } = session;
   const first = nodes[0] as Node;
-  const compareFrom = (start: number) =>
-    compareCommits(repository, lineage, nodes.slice(start, start + COMPARE_TOGETHER));
+  const compareFrom = (start: number) => readBatch(session, nodes.slice(start, start + COMPARE_TOGETHER), branch);
   let next = compareFrom(0);
   let policy = lineage.prime(first) === first ? undefined : await policyAt(session, lineage.parent(first));
   let version =
@@ -98,8 +110,12 @@ export async function runSteps<Passed extends MergeableCommit>(
   };
 
   for (let start = 0; start < nodes.length; start += COMPARE_TOGETHER) {
-    const batch = await next;
+    const { batch, sideCommits } = await next;
     if (start + COMPARE_TOGETHER < nodes.length) next = compareFrom(start + COMPARE_TOGETHER);
+    if (sideCommits) {
+      await finishAllBut(0);
+      session.sideCommits = sideCommits;
+    }
     for (const [at, compared] of batch.entries()) {
       const node = nodes[start + at] as Node;
       const position = { version, branch, isPrime: lineage.prime(node) === node };

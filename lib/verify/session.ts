@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Repository } from '../git/repository.js';
+import type { Compared } from '../lineage/compare.js';
 import { Coverage } from '../lineage/coverage.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
@@ -33,6 +34,8 @@ export class Session {
   commits = 0;
   /** The policies of the commits that passed last. */
   readonly policies = new LRUCache<Node, TreePolicy>({ max: 256 });
+  /** What the merges that are now being judged bring in, as far as it was read ahead. */
+  sideCommits: ReadonlyMap<Node, Compared | undefined> = new Map();
   readonly paths: PathHistory;
   /** The commits that may be merged in, and all that they merge in themselves. That depends on no name. */
   readonly mergeable: Coverage;
