@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { dehub, git, must, scratch } from '#support/run.js';
+import { dehub, git, must, mustBytes, scratch } from '#support/run.js';
 import { by, cloneOf, forger, freePath, newHost, refsOf, refusedUntouched, serveFolder, tipOf } from './fixture.js';
 
 t.test('a forged commit on main stops everything, whatever git is set to fetch', async (t) => {
@@ -170,4 +170,16 @@ t.test('a download is kept whole only if all of it is wanted', async (t) => {
   t.ok(wanted.includes(host.tip));
   host.setRefs({ thread: forged });
   t.strictSame(stored(await cloneOf(host.dir)), wanted);
+});
+
+t.test('an object that no ref needs does not come in with a clone', async (t) => {
+  const host = newHost();
+  const stowaway = host.write('blob', 'nobody signed this\n');
+  const ids = `${host.git('rev-list', '--objects', '--no-object-names', 'main')}\n${stowaway}\n`;
+  const pack = mustBytes('git', ['pack-objects', '--stdout'], { cwd: host.dir, input: ids });
+  const bundle = freePath('project.bundle');
+  writeFileSync(bundle, Buffer.concat([Buffer.from(`# v2 git bundle\n${host.tip} refs/heads/main\n\n`), pack]));
+  const stored = git(await cloneOf(bundle), 'cat-file', '--batch-all-objects', '--batch-check=%(objectname)');
+  t.match(stored, host.tip);
+  t.notMatch(stored, stowaway);
 });

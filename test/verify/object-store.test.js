@@ -132,3 +132,9 @@ t.test('a sound pack is hashed once', async (t) => {
   t.same([await verdict(project.dir), await verdict(project.dir)], ['verified', 'verified']);
   t.equal(readFileSync(log, 'utf8').match(/index-pack --verify/g).length, 1);
 });
+
+t.test('a false commit that is its own parent is refused, and not followed for ever', async (t) => {
+  const project = adopted();
+  swap(project.dir, project.git('rev-parse', 'main~'), project.git('rev-parse', 'main'));
+  t.equal(await verdict(project.dir), 'history-incomplete');
+});
