@@ -191,7 +191,7 @@ t.test('a webhook names the reviews that a push touched, and a landing leads bac
   t.match(await textOf(''), 'Open (5) Closed (2)');
   const feed = await (await server.fetch('/app/feed.atom')).text();
   t.match(feed, /#6 Say what it is for: carol landed it/);
-  t.notMatch(feed, 'Dehub-Entry');
+  t.notMatch(feed, /Dehub-Entry|<title>reviews\//, "a review's branch is no thread");
 });
 
 t.test('a project of version 1 has no reviews, whatever its branches are called', async (t) => {

@@ -1,8 +1,9 @@
 // The branches and tags that hold files, and the menu that goes from one to another.
 import type { VNode } from 'preact';
-import { BRANCHES, isReviewBranch, MAIN, TAGS } from '../../../lib/git/refs.js';
+import { MAIN, TAGS } from '../../../lib/git/refs.js';
 import type { Page } from './context.js';
 import { RefChip } from './frame.js';
+import { latestBranches } from './project-refs.js';
 import { latestRefs, type Revision } from './revisions.js';
 
 export interface NamedRef {
@@ -15,13 +16,13 @@ export interface NamedRef {
 const MOST_OFFERED = 15;
 
 /** Main comes first, and then the latest. */
-export async function namedRefs({ repository, view }: Page): Promise<{ branches: NamedRef[]; tags: NamedRef[] }> {
-  const [branches, tags] = await Promise.all([latestRefs(repository, BRANCHES), latestRefs(repository, TAGS)]);
-  const hasReviews = (await view.policy()).version >= 2;
+export async function namedRefs(page: Page): Promise<{ branches: NamedRef[]; tags: NamedRef[] }> {
+  const { repository, view } = page;
+  const [branches, tags] = await Promise.all([latestBranches(page), latestRefs(repository, TAGS)]);
   const tagNames = new Set(tags.map(({ name }) => name));
   const isShadowed = (name: string): boolean =>
     name.split('/').some((_, at, parts) => tagNames.has(parts.slice(0, at + 1).join('/')));
-  const others = branches.filter(({ name }) => name !== MAIN && !(hasReviews && isReviewBranch(name)));
+  const others = branches.filter(({ name }) => name !== MAIN);
   return {
     branches: [
       { name: MAIN, id: view.mainTip, ref: MAIN },

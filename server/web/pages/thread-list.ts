@@ -1,14 +1,10 @@
 // Finds the threads for one page of a list, reading no more than it must.
 import { LRUCache } from 'lru-cache';
-import { COMMIT_START_BYTES } from '../../../lib/git/ancestry.js';
-import { claimedDate } from '../../../lib/git/headers.js';
-import { BRANCHES, isReviewBranch } from '../../../lib/git/refs.js';
 import { Refused } from '../../../lib/refusal.js';
 import { readThread, type Thread, threadsAmong } from '../../../lib/review/thread.js';
 import type { Page } from './context.js';
-import { branchesOf } from './project-refs.js';
+import { latestBranches } from './project-refs.js';
 import { hasReviews, reviewsAtHand, reviewsByBranch } from './review-list.js';
-import { latestRefs } from './revisions.js';
 
 export interface ThreadRow extends Pick<Thread, 'name' | 'title' | 'people' | 'summary'> {
   state: Thread['state'] | 'refused';
@@ -38,16 +34,9 @@ export const isOpenThread = ({ state }: ThreadRow): boolean => state !== 'landed
 
 /** The latest first, by git's dates. Neither a review's branch nor its code's is a thread. */
 export async function latestThreads(page: Page): Promise<{ name: string; id: string }[]> {
-  const { view, repository } = page;
-  if (!(await hasReviews(page))) return threadsAmong(view, await latestRefs(repository, BRANCHES));
-  const reviewed = await reviewsByBranch(page, await reviewsAtHand(page));
-  // git would read the tip of every review to sort them.
-  const branches = (await branchesOf(page)).filter(({ name }) => !isReviewBranch(name) && !reviewed.has(name));
-  const threads = await threadsAmong(view, branches);
-  const dated = threads.map(async (thread) => {
-    return { ...thread, time: claimedDate(await repository.commit(thread.id, COMMIT_START_BYTES))?.getTime() ?? 0 };
-  });
-  return (await Promise.all(dated)).sort((left, right) => right.time - left.time);
+  const reviewed = (await hasReviews(page)) ? await reviewsByBranch(page, await reviewsAtHand(page)) : undefined;
+  const branches = (await latestBranches(page)).filter(({ name }) => !reviewed?.has(name));
+  return threadsAmong(page.view, branches);
 }
 
 /** The latest first, after passing over `skip` branches. `next` is the `skip` of the page that follows. */
