@@ -110,11 +110,14 @@ export async function withReview(
 export async function reviewOfCheckedOut(
   clone: Clone,
   skip = false,
-): Promise<{ isVersion2: boolean; review?: number }> {
+): Promise<{ isVersion2: boolean; review?: string }> {
   const workspace = await Workspace.open(clone, { offline: true }, terminalDialog(clone, {})).catch(refusalOnly);
   // A comment on the branch itself is judged when it is made, and needs no main that verifies.
   if (workspace instanceof Error) return { isVersion2: true };
   const branch = skip ? undefined : await clone.currentBranch();
   const listed = branch === undefined ? undefined : await workspace?.list((one) => one.branch === branch);
-  return { isVersion2: workspace !== undefined, review: listed?.reviews.find(isOpenReview)?.number };
+  const number = listed?.reviews.find(isOpenReview)?.number;
+  // One that is not sent yet may still lose its number.
+  const review = number === undefined ? undefined : workspace?.publishedTip(number) ? `${number}` : branch;
+  return { isVersion2: workspace !== undefined, review };
 }

@@ -32,7 +32,7 @@ async function textOf(editText: EditText): Promise<Buffer> {
 }
 
 /** Running a command again after the network failed must not say the same thing twice. */
-const wasJustSent = ({ justSent }: Workspace, text: Buffer, number?: number): number | undefined =>
+export const wasJustSent = ({ justSent }: Workspace, text: Buffer, number?: number): number | undefined =>
   justSent.find((one) => one.text.equals(text) && (number ?? one.number) === one.number)?.number;
 
 async function say(workspace: Workspace, review: Review, words: Words, by: Signatory): Promise<Saved & { id: string }> {

@@ -16,7 +16,7 @@ import { requirePending, type SignOptions, showReview, warnIfBranchMoved } from 
 import { type Tidied, tidyUp } from './code-branch.js';
 import { requireUnchanged } from './dialog.js';
 import { keptMoving, MOST_TRIES, publish } from './push.js';
-import { reviewRef, setUnsent } from './send.js';
+import { keepUnsent, reviewRef, setUnsent } from './send.js';
 import { fingerprintOf, releaseNeeds } from './standing.js';
 import type { Release, Review } from './types.js';
 import type { Workspace } from './workspace.js';
@@ -127,7 +127,7 @@ export async function landReview(workspace: Workspace, options: LandOptions): Pr
     if (review.release) id ??= await writeRelease(workspace, review, review.release, await workspace.signatory());
     else id = await writeLanding(workspace, review, options, id);
     if (workspace.source && !workspace.isOnline) {
-      await setUnsent(workspace, [[number, { landings: id }]]);
+      await keepUnsent(workspace, number, { landings: id });
       return { review, id, made: true, sent: false };
     }
     const isSent = await sendLanding(workspace, review, id).catch((error: unknown) => {

@@ -10,8 +10,10 @@ import { Workspace, type WorkspaceOptions } from './workspace.js';
 async function sendWaiting(workspace: Workspace, waitingAs: number): Promise<void> {
   const waiting = await readWaiting(workspace, waitingAs);
   const isNew = workspace.unsent.get(waitingAs)?.bases === undefined;
-  const number = await send(workspace, waitingAs);
-  if (number !== waitingAs) workspace.dialog.warn(`Someone else took #${waitingAs} first, so yours is #${number}.`);
+  const number = await send(workspace, waitingAs).finally(() => {
+    const now = workspace.renumbered.get(waitingAs);
+    if (now) workspace.dialog.warn(`Someone else took #${waitingAs} first, so yours is #${now}.`);
+  });
   for (const entry of waiting ? [...(isNew ? [waiting.opening] : []), ...waiting.own] : [])
     if (entry.type === 'note') workspace.justSent.push({ number, text: entry.note.text });
   await sendWaitingLanding(workspace, waitingAs, number);
@@ -25,9 +27,10 @@ export async function openWorkspace(
 ): Promise<Workspace | undefined> {
   const workspace = await Workspace.open(clone, options, dialog);
   if (!workspace?.isOnline) return workspace;
-  for (const number of [...workspace.unsent.keys()].sort((left, right) => left - right)) {
-    await sendWaiting(workspace, number).catch((error: unknown) => {
+  for (const waitingAs of [...workspace.unsent.keys()].sort((left, right) => left - right)) {
+    await sendWaiting(workspace, waitingAs).catch((error: unknown) => {
       if (!(error instanceof DehubError)) throw error;
+      const number = workspace.renumbered.get(waitingAs) ?? waitingAs;
       const kind = workspace.unsent.get(number)?.reviews ? 'reviews' : 'landings';
       dialog.warn(`What you made for #${number} is still not sent. ${error.message.replace(/\s*\n\s*/g, ' ')}`);
       dialog.warn(`To give it up: git update-ref -d ${unsentRef(workspace, kind, number)}`);

@@ -7,6 +7,7 @@ import { hasSigned, requireGitSigner, type Signatory } from '../author/signatory
 import { requireNothingInProgress } from '../author/staging.js';
 import { identity, requirePlainText } from '../author/write-objects.js';
 import { DehubError, UsageError } from '../errors.js';
+import { isAncestor } from '../git/ancestry.js';
 import { BRANCHES, MAIN, readRef, TAGS } from '../git/refs.js';
 import { setUpstream } from '../git/remotes.js';
 import { commitOf } from '../git/revisions.js';
@@ -198,6 +199,13 @@ export async function proposeRelease(workspace: Workspace, options: ReleaseOptio
   const author = await workspace.signatory();
   requireAccount(author, 'propose a release');
   const words = { kind: 'opening', text: given ?? Buffer.from(tag), tag, onto: onto.name, commit } as const;
+  const local = await readRef(clone.repository, BRANCHES + onto.name);
+  // The fetch that this command began with may have brought it.
+  if (!local || !(await isAncestor(clone.repository, commit, local))) {
+    workspace.dialog.warn(`Your own ${onto.name} does not have commit ${shortId(commit)} yet.`);
+    await workspace.dialog.show({ name: tag, branch: onto.name, commit, description: words.text });
+    await requireConsent(workspace.dialog, 'sign', author);
+  }
   const head = await withOwnApproval(workspace, await writeOpening(workspace, words, author), author);
   return { ...(await save(workspace, head)), outcome: 'opened' };
 }

@@ -24,9 +24,16 @@ export interface Update {
 /** Enough for a crowd that all write to one review in the same second. */
 export const MOST_TRIES = 12;
 
-/** Sets each ref, or with no id deletes it. All move or none does. */
-export async function setRefs({ clone }: Workspace, refs: readonly [string, string | undefined][]): Promise<void> {
-  const input = refs.map(([ref, id]) => (id ? `update ${ref} ${id}\n` : `delete ${ref}\n`)).join('');
+/** With no id the ref is deleted. With `from` it must stand there, where all zeros say that it does not exist. */
+export type RefSetting = [ref: string, id: string | undefined, from?: string];
+
+/** All move or none does. */
+export async function setRefs({ clone }: Workspace, refs: readonly RefSetting[]): Promise<void> {
+  const command = ([ref, id, from]: RefSetting): string => {
+    if (from === undefined) return id ? `update ${ref} ${id}` : `delete ${ref}`;
+    return `update ${ref} ${id ?? '0'.repeat(from.length)} ${from}`;
+  };
+  const input = refs.map((setting) => `${command(setting)}\n`).join('');
   await clone.git(['-c', 'core.fsync=reference', 'update-ref', '--no-deref', '-m', 'dehub review', '--stdin'], {
     input,
   });
@@ -39,7 +46,7 @@ async function follow(
 ): Promise<void> {
   const { repository } = workspace.clone;
   const tips = rememberedTips(repository, source);
-  const refs: [string, string | undefined][] = [];
+  const refs: RefSetting[] = [];
   for (const { ref, to } of updates) {
     const name = ref.slice(BRANCHES.length);
     const tracking = `refs/remotes/${source.remote}/${name}`;

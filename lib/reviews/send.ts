@@ -4,7 +4,7 @@ import { BRANCHES } from '../git/refs.js';
 import { hasHeld } from './code-branch.js';
 import { readEntries } from './entries.js';
 import { reviewBranch } from './format.js';
-import { keptMoving, MOST_TRIES, publish, setRefs, type Update } from './push.js';
+import { keptMoving, MOST_TRIES, publish, type RefSetting, setRefs, type Update } from './push.js';
 import { unsentPrefix } from './refs.js';
 import { readWaiting, renumber, replayOnto, type Waiting } from './replay.js';
 import type { Review } from './types.js';
@@ -16,13 +16,34 @@ export const reviewRef = (number: number): string => BRANCHES + reviewBranch(num
 export const unsentRef = ({ source }: Workspace, kind: string, number: number): string =>
   `${unsentPrefix(source?.remote ?? '')}${kind}/${number}`;
 
-/** Sets the refs that are named, and deletes those that are named without an id. */
-export async function setUnsent(workspace: Workspace, changes: readonly [number, Unsent][]): Promise<void> {
-  const refs = changes.flatMap(([number, unsent]) =>
-    Object.entries(unsent).map(([kind, id]): [string, string] => [unsentRef(workspace, kind, number), id]),
-  );
-  await setRefs(workspace, refs);
+/**
+ * Sets the refs that are named, and deletes those that are named without an id. False if another command in this clone has
+ * changed one of them meanwhile, and so holds the only copy of its entries there. The workspace then shows what it did.
+ */
+export async function setUnsent(workspace: Workspace, changes: readonly [number, Unsent][]): Promise<boolean> {
+  const none = '0'.repeat(workspace.view.mainTip.length);
+  const settings = (): RefSetting[] =>
+    changes.flatMap(([number, unsent]) =>
+      (Object.keys(unsent) as (keyof Unsent)[]).map((kind): RefSetting => {
+        return [unsentRef(workspace, kind, number), unsent[kind], workspace.unsent.get(number)?.[kind] ?? none];
+      }),
+    );
+  const tried = settings();
+  try {
+    await setRefs(workspace, tried);
+  } catch (error) {
+    await workspace.load();
+    if (settings().join() === tried.join()) throw error;
+    return false;
+  }
   for (const [number, unsent] of changes) workspace.unsent.set(number, { ...workspace.unsent.get(number), ...unsent });
+  return true;
+}
+
+/** For what has just been made. */
+export async function keepUnsent(workspace: Workspace, number: number, unsent: Unsent): Promise<void> {
+  if (await setUnsent(workspace, [[number, unsent]])) return;
+  throw new DehubError('stale-ref', `Another command in this clone wrote to #${number} meanwhile. Run this again.`);
 }
 
 const NOTHING: Unsent = { reviews: undefined, bases: undefined };
@@ -61,15 +82,19 @@ export async function send(workspace: Workspace, first: number): Promise<number>
     const head = await rebased(workspace, number, waiting);
     if (head.tip !== workspace.unsent.get(number)?.reviews) {
       const unsent = { reviews: head.tip, bases: workspace.publishedTip(head.number) };
-      await setUnsent(workspace, [...new Map([[number, NOTHING] as const, [head.number, unsent] as const])]);
+      const changes = new Map([[number, NOTHING] as const, [head.number, unsent] as const]);
+      if (!(await setUnsent(workspace, [...changes]))) continue;
+      if (head.number !== first) workspace.renumbered.set(first, head.number);
       number = head.number;
     }
     const { branch } = waiting.opening.note;
     const code = waiting.own.flatMap((entry) => (entry.type === 'note' && entry.code) || []).at(-1);
     const updates = branch && code ? await codeUpdate(workspace, branch, code) : [];
     if (head.tip !== workspace.publishedTip(number)) updates.push({ ref: reviewRef(number), to: head.tip });
-    if (updates.length === 0 || (await publish(workspace, updates)))
-      return setUnsent(workspace, [[number, NOTHING]]).then(() => number);
+    if (updates.length > 0 && !(await publish(workspace, updates))) continue;
+    // What another command has added during the push goes out in the next round.
+    if (workspace.unsent.get(number)?.reviews === head.tip && (await setUnsent(workspace, [[number, NOTHING]])))
+      return number;
   }
   throw keptMoving(number);
 }
@@ -92,14 +117,16 @@ export async function save(workspace: Workspace, { number, tip }: Head): Promise
     return savedAs(workspace, number);
   }
   const { reviews, bases } = workspace.unsent.get(number) ?? {};
-  await setUnsent(workspace, [[number, { reviews: tip, bases: reviews ? bases : workspace.publishedTip(number) }]]);
+  await keepUnsent(workspace, number, { reviews: tip, bases: reviews ? bases : workspace.publishedTip(number) });
   if (!workspace.isOnline) return savedAs(workspace, number);
+  workspace.renumbered.delete(number);
   try {
     return await savedAs(workspace, await send(workspace, number));
   } catch (error) {
     if (!(error instanceof DehubError)) throw error;
     if (REFUSAL_CODES.some((code) => code === error.code && code !== 'stale-ref')) {
-      await setUnsent(workspace, [[number, { reviews, bases }]]);
+      const now = workspace.renumbered.get(number);
+      await setUnsent(workspace, [[number, { reviews, bases }], ...(now ? [[now, NOTHING] as [number, Unsent]] : [])]);
       throw error;
     }
     const note = 'What you made is kept. Run this again, or any other review command, to send it.';

@@ -6,7 +6,7 @@ import type { Signature } from '../model/claims.js';
 import { signersIn } from '../model/signers.js';
 import { changeFingerprint } from '../payload/fingerprint.js';
 import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
-import type { Signer } from '../policy/types.js';
+import type { Policy, Signer } from '../policy/types.js';
 import { Refused } from '../refusal.js';
 import { type Approvals, type Carrier, collectApprovals } from '../review/approvals.js';
 import { readThreadCommits } from '../review/commits.js';
@@ -130,11 +130,21 @@ async function taggedAlready(view: ProjectView, { name, commit }: TagDraft, id: 
   return { state: 'landed', summary: `Tagged ${shortId(commit)} as ${name}.`, landedAs: id, found };
 }
 
+/** Leaves each account only the keys that the other config lists for it too, since a signature must be valid under both. */
+function withKeysIn(other: Policy, policy: Policy): Policy {
+  const accounts = [...policy.accounts].map(([id, account]) => {
+    const listed = new Set(other.accounts.get(id)?.keys.map(({ fingerprint }) => fingerprint));
+    return [id, { ...account, keys: account.keys.filter(({ fingerprint }) => listed.has(fingerprint)) }] as const;
+  });
+  return { ...policy, accounts: new Map(accounts) };
+}
+
 /** A tag is judged by its commit's own config, and admitted under main's of today. */
 export async function releaseNeeds(view: ProjectView, draft: TagDraft, signers: Signer[]): Promise<Approvers> {
   const act = tagAct(draft.name, draft, signers);
-  const needed = await whoCouldApprove(await policyOfCommit(view.repository, draft.commit), act);
-  return needed.allowed ? whoCouldApprove(await view.policy(), act) : needed;
+  const [then, today] = [await policyOfCommit(view.repository, draft.commit), await view.policy()];
+  const needed = await whoCouldApprove(withKeysIn(today, then), act);
+  return needed.allowed ? whoCouldApprove(withKeysIn(then, today), act) : needed;
 }
 
 export async function releaseStanding(

@@ -57,6 +57,8 @@ export class Workspace {
   unsent = new Map<number, Unsent>();
   /** The entries that were waiting, and went out when this was opened. */
   readonly justSent: { number: number; text: Buffer }[] = [];
+  /** The new number of each waiting review that has just lost its own to someone else's. */
+  readonly renumbered = new Map<number, number>();
   /** The remote's refs that the last fetch left out. */
   leftOut = new Set<string>();
   #view: ProjectView | undefined;
@@ -218,6 +220,11 @@ export class Workspace {
   /** By its number, or by its code's branch or its tag. Of several, the newest that is open. */
   async find(name: string | number): Promise<Review | undefined> {
     const number = numberIn(`${name}`.replace(/^(#|reviews\/)/, ''));
+    // Whoever typed the number did not know yet whose it is now.
+    if (number && typeof name === 'string' && this.renumbered.has(number)) {
+      const cause = `#${number} is now someone else's review, and yours is #${this.renumbered.get(number)}.`;
+      throw new DehubError('stale-ref', `${cause} Run this again with the number that you mean.`);
+    }
     const numbered = number && (await this.tryRead(number));
     if (numbered || typeof name === 'number') return numbered || undefined;
     const names = [name, name.replace(`${this.source?.remote}/`, '')];
