@@ -48,7 +48,7 @@ t.test('with JavaScript off, a visitor browses files, history, tags and policy',
   await follow('Greet with more enthusiasm');
   t.match(
     await text(),
-    /verified[\s\S]*Signed by[\s\S]*alice[\s\S]*bob[\s\S]*Allowed by\s+Default rule 3[\s\S]*Not denied by\s+Rule 1/,
+    /verified.*Reviewed in #1.*Approved by\s+alice.*bob.*Placed by\s+bob.*Allowed by\s+Default rule 3.*Not denied by.*Rule 2/s,
   );
   t.match(await text('tr.added'), '!');
   await follow('Tags');
@@ -161,6 +161,7 @@ t.test("a thread goes from needing approval to ready to landed, by the page's ow
   t.equal(await text('.heading .badge'), 'needs approval');
   t.equal(await text('.standing'), 'Needs 1 more approval from alice or bob.');
   t.match(await text('.timeline'), /carol changed 1 file[\s\S]*Nothing calls it yet/);
+  t.same(await accessibilityFaults(page, 'thread'), []);
   await obey('Approve');
   t.equal(await text('.heading .badge'), 'ready');
   t.match(await text('.timeline'), 'alice approved');
@@ -241,4 +242,7 @@ t.test('a member signs in to a private repository by keyboard, and signs out', a
   await page.goto('/greeter');
   t.equal(await text('h1'), 'Sign in');
   t.same(faults, []);
+  const checked = await visitor(t);
+  await checked.page.goto('/greeter');
+  t.same(await accessibilityFaults(checked.page, 'sign-in'), []);
 });
