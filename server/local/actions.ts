@@ -1,7 +1,7 @@
 // What each form does. The work is that of lib/reviews, as for the commands.
 import { DehubError, UsageError } from '../../lib/errors.js';
 import { approveReview, type SignOptions } from '../../lib/reviews/approve.js';
-import { commentOn, openIssue, setReviewState } from '../../lib/reviews/discuss.js';
+import { commentOn, openIssue, setReviewState, wasJustSent } from '../../lib/reviews/discuss.js';
 import { numberIn } from '../../lib/reviews/format.js';
 import { landReview } from '../../lib/reviews/land.js';
 import { propose } from '../../lib/reviews/propose.js';
@@ -28,6 +28,16 @@ const incomplete = (): never => {
 };
 
 const reviewIn = ({ review = '' }: FormFields): number => numberIn(review) ?? incomplete();
+
+export class OtherReview extends DehubError {}
+
+/** A review that was not sent yet may have lost its number since the page was drawn. Its opening never changes. */
+export async function requireSameReview(workspace: Workspace, form: FormFields): Promise<void> {
+  if (form.review === undefined) return;
+  const { number, opening } = await workspace.read(reviewIn(form));
+  if (opening.id !== (form.opening || incomplete()))
+    throw new OtherReview('stale-ref', `#${number} is now another review than the page showed. Nothing was signed.`);
+}
 
 /** Without these, the library would sign whatever the review proposes now. */
 const shownIn = (form: FormFields): SignOptions => ({
@@ -62,7 +72,11 @@ const withComment =
   (action: Action): Action =>
   async (workspace, form) => {
     const done = await action(workspace, form);
-    if (typedIn(form) !== '') await comment(workspace, form);
+    if (typedIn(form) === '') return done;
+    await comment(workspace, form).catch((error: unknown) => {
+      workspace.dialog.warn(`${done.says} Only your comment failed.`);
+      throw error;
+    });
     return done;
   };
 
@@ -85,8 +99,9 @@ const setState =
   async (workspace, form) => {
     const reason = Buffer.from(typedIn(form));
     const { review, changed } = await setReviewState(workspace, { review: reviewIn(form), state, reason });
-    if (!changed && reason.length > 0) await comment(workspace, form);
-    return { review: review.number, says: changed ? `You ${state} it.` : `It was ${state} already.` };
+    const isOwn = changed || wasJustSent(workspace, reason, review.number) !== undefined;
+    if (!isOwn && reason.length > 0) await comment(workspace, form);
+    return { review: review.number, says: isOwn ? `You ${state} it.` : `It was ${state} already.` };
   };
 
 const issue: Action = async (workspace, form) => {

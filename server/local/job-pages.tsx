@@ -21,11 +21,11 @@ export function waitingPage(site: Site, { action }: Job): string {
   );
 }
 
-export function failurePage(site: Site, job: Job, { failure, isStale }: Failed): string {
+export function failurePage(site: Site, job: Job, { failure, isStale, isOtherReview }: Failed): string {
   const { text, ...fields } = job.form;
   // Only what signs a change is bound to its page. A comment that lost a race can be sent again.
-  const canRetry = !isStale || !/approve|land|propose/.test(job.action);
-  const canComment = !canRetry && Boolean(text && fields.review);
+  const canRetry = !isStale || !(isOtherReview || /approve|land|propose/.test(job.action));
+  const canComment = job.action !== 'comment' && !isOtherReview && Boolean(text && fields.review);
   return renderPage(
     { site, title: 'That did not go through' },
     <div class="card narrow failure">

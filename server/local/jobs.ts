@@ -4,13 +4,15 @@ import { DehubError } from '../../lib/errors.js';
 import { formatRefusal } from '../../lib/format-refusal.js';
 import { messageOf, Refused } from '../../lib/refusal.js';
 import type { ActionName, FormFields } from '../web/page-request.js';
-import { ACTIONS, type Done } from './actions.js';
+import { ACTIONS, type Done, OtherReview, requireSameReview } from './actions.js';
 import { type LocalProject, pageDialog } from './project.js';
 
 export interface Failed {
   failure: string;
   /** What the page showed is out of date, so the same form cannot succeed. */
   isStale: boolean;
+  /** Not even a comment can be sent with it. */
+  isOtherReview?: boolean;
 }
 
 export interface Job {
@@ -28,6 +30,7 @@ const BUSY = 'Another action is still running, perhaps waiting for your key. Try
 
 function failed(error: unknown): Failed {
   if (error instanceof Refused) return { failure: formatRefusal(error.refusal), isStale: false };
+  if (error instanceof OtherReview) return { failure: error.message, isStale: true, isOtherReview: true };
   const isStale = error instanceof DehubError && error.code === 'stale-ref';
   // The advice on the later lines is a command, for which the page has a link.
   return { failure: isStale ? messageOf(error).replace(/\nRead what is new.*/, '') : messageOf(error), isStale };
@@ -72,6 +75,7 @@ export class Jobs {
     return this.#project.withWorkspace(dialog, async (workspace) => {
       if (action === 'fetch') return { says: '' };
       if (!workspace) throw new DehubError('not-set-up', 'Reviews need a project of version 2. See `dehub upgrade`.');
+      await requireSameReview(workspace, form);
       return ACTIONS[action](workspace, form);
     });
   }

@@ -7,7 +7,7 @@ import { fastPerson } from '#support/project2.js';
 import { atExit, DEHUB, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
 import { cloneFor, projectOf, TWO_APPROVALS } from '../reviews/fixture.js';
-import { host } from './fixture.js';
+import { host, read } from './fixture.js';
 
 export async function twoPeople(t) {
   const people = [fastPerson('alice'), fastPerson('bob')];
@@ -39,6 +39,50 @@ export async function startWeb(t, desk, args = ['--no-open'], env = {}) {
     return web.stdout.endsWith('\n');
   }, 'dehub web to start');
   return Object.assign(web, { address: new URL(web.stdout.trim()) });
+}
+
+/** A browser that has opened the printed address. */
+export async function enter({ address }) {
+  const { origin } = address;
+  const entered = await fetch(address, { redirect: 'manual' });
+  const [cookie] = entered.headers.get('set-cookie').split(';');
+  const first = entered.headers.get('location');
+  const [, base, name] = first.split('/');
+  const client = {
+    fetch: (path, { headers, ...rest } = {}) =>
+      fetch(origin + path, { ...rest, headers: { cookie, connection: 'close', ...headers } }),
+  };
+  const send = (fields, options) =>
+    read(client, `/${base}/-/actions`, {
+      method: 'POST',
+      body: new URLSearchParams(fields),
+      headers: { origin },
+      ...options,
+    });
+  const browser = {
+    origin,
+    cookie,
+    first,
+    entered,
+    send,
+    base: `/${base}`,
+    get: (path, options) => read(client, path.startsWith(`/${base}`) ? path : `/${base}/${name}${path}`, options),
+    /** The hidden fields of the form that has this button. */
+    async form(path, action) {
+      const form = (await browser.get(path)).html.split('<form').findLast((part) => part.includes(`value="${action}"`));
+      const fields = [...form.split('</form>')[0].matchAll(/type="hidden" name="(\w+)" value="([^"]*)"/g)];
+      return { ...Object.fromEntries(fields.map(([, key, value]) => [key, value.replaceAll('&amp;', '&')])), action };
+    },
+    start: async (fields) => (await send(fields, { redirect: 'manual' })).headers.get('location'),
+    outcome: (path) =>
+      until(async () => {
+        const page = await browser.get(path);
+        return !page.headers.has('refresh') && page;
+      }),
+    submit: async (fields) => browser.outcome(await browser.start(fields)),
+    press: async (path, action, more) => browser.submit({ ...(await browser.form(path, action)), ...more }),
+  };
+  return browser;
 }
 
 /** With `env`, a command starts this in place of a browser. `argument` waits for what it was given. */

@@ -4,59 +4,15 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { text as textOf } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
+import { gunzipSync } from 'node:zlib';
 import t from 'tap';
 import { deskOf, projectOf } from '#support/authors.js';
 import { sshPerson } from '#support/people.js';
 import { scratch } from '#support/run.js';
-import { until } from '#support/server.js';
 import { read } from './fixture.js';
-import { fakeBrowser, slowKey, startWeb, twoPeople } from './local-fixture.js';
+import { enter, fakeBrowser, slowKey, startWeb, twoPeople } from './local-fixture.js';
 
 const { server, alice, bob } = await twoPeople(t);
-
-/** A browser that has opened the printed address. */
-async function enter({ address }) {
-  const { origin } = address;
-  const entered = await fetch(address, { redirect: 'manual' });
-  const [cookie] = entered.headers.get('set-cookie').split(';');
-  const first = entered.headers.get('location');
-  const [, base, name] = first.split('/');
-  const client = {
-    fetch: (path, { headers, ...rest } = {}) =>
-      fetch(origin + path, { ...rest, headers: { cookie, connection: 'close', ...headers } }),
-  };
-  const send = (fields, options) =>
-    read(client, `/${base}/-/actions`, {
-      method: 'POST',
-      body: new URLSearchParams(fields),
-      headers: { origin },
-      ...options,
-    });
-  const browser = {
-    origin,
-    cookie,
-    first,
-    entered,
-    send,
-    base: `/${base}`,
-    get: (path, options) => read(client, path.startsWith(`/${base}`) ? path : `/${base}/${name}${path}`, options),
-    /** The hidden fields of the form that has this button. */
-    async form(path, action) {
-      const form = (await browser.get(path)).html.split('<form').findLast((part) => part.includes(`value="${action}"`));
-      const fields = [...form.split('</form>')[0].matchAll(/type="hidden" name="(\w+)" value="([^"]*)"/g)];
-      return { ...Object.fromEntries(fields.map(([, key, value]) => [key, value.replaceAll('&amp;', '&')])), action };
-    },
-    start: async (fields) => (await send(fields, { redirect: 'manual' })).headers.get('location'),
-    outcome: (path) =>
-      until(async () => {
-        const page = await browser.get(path);
-        return !page.headers.has('refresh') && page;
-      }),
-    submit: async (fields) => browser.outcome(await browser.start(fields)),
-    press: async (path, action, more) => browser.submit({ ...(await browser.form(path, action)), ...more }),
-  };
-  return browser;
-}
 
 const FILES = {
   'page.html': '<script>alert(1)</script>',
@@ -136,6 +92,10 @@ t.test('no page can be framed or run a script, and no file becomes a page', asyn
   t.equal(await sent('/raw/files/page.html'), 'text/plain inline');
   t.equal(await sent('/raw/files/picture.svg'), 'image/svg+xml attachment');
   t.equal(await sent('/-/archive/files.zip'), 'application/zip attachment');
+  const archive = await fetch(`${web.origin}${web.base}/app/-/archive/files.tar.gz`, {
+    headers: { cookie: web.cookie },
+  });
+  t.match(`${gunzipSync(await archive.arrayBuffer())}`, /app-files\/page\.html\0.*<script>alert\(1\)/s);
 });
 
 t.test('an approval signs what its page showed, or nothing', async (t) => {
@@ -148,7 +108,7 @@ t.test('an approval signs what its page showed, or nothing', async (t) => {
   const shown = { ...(await web.form(CHANGE, 'approve-and-land')), text: 'Fine <by> me' };
   t.equal(shown.fingerprint, (await bob.review(1)).fingerprint);
   const before = hosted();
-  for (const name of ['fingerprint', 'commit'])
+  for (const name of ['fingerprint', 'commit', 'opening'])
     t.match((await web.submit({ ...shown, [name]: '' })).text, 'Nothing was signed');
   t.match((await web.submit({ ...shown, action: 'land' })).text, 'needs your approval too');
   t.equal(hosted(), before);

@@ -2,6 +2,7 @@
 
 import type { TagDraft } from '../../../lib/author/tag-approvals.js';
 import { isOpenReview, type Review } from '../../../lib/reviews/types.js';
+import type { FormFields } from '../page-request.js';
 import { Verbatim } from '../text/markup.js';
 import { Act, ActionForm, TextBox } from '../views/local.js';
 import type { Page } from './context.js';
@@ -20,12 +21,16 @@ export function Unshown({ page: { unshown } }: { page: Page }) {
 const canLand = ({ state, fingerprint }: Review): boolean =>
   fingerprint !== undefined && (state === 'ready' || state === 'needs-approval');
 
+const naming = ({ number, opening }: Review): FormFields => ({ review: `${number}`, opening: opening.id });
+
 function Verdicts({ page, review }: { page: Page; review: Review }) {
   const { account } = page.request;
   const isMine = (person: { account: string | null }): boolean => person.account === account;
   const mayApprove = !review.approvedBy.some(isMine) || review.changesRequestedBy.some(isMine);
   const isReady = review.state === 'ready';
-  const mayBeLast = account !== undefined && review.awaits.includes(account);
+  const mayBeLast = review.needed?.ways.some((needs) =>
+    needs.every(({ missing, accounts }) => missing === 1 && account !== undefined && accounts.includes(account)),
+  );
   return (
     <>
       {mayApprove && (
@@ -55,9 +60,9 @@ function Release({ release: { name, branch, commit, description } }: { release: 
 /** The code of the version that the page shows, so that a comment stays with it whatever is sent meanwhile. */
 function ReviewForm({ page, review, code, signs }: { page: Page; review: Review; code?: string; signs: boolean }) {
   const { site, account } = page.request;
-  const { number, fingerprint, state, kind } = review;
+  const { fingerprint, state, kind } = review;
   const isOpen = isOpenReview(review);
-  const fields = { review: `${number}`, commit: code, fingerprint: signs ? fingerprint : undefined };
+  const fields = { ...naming(review), commit: code, fingerprint: signs ? fingerprint : undefined };
   return (
     <ActionForm site={site} fields={fields} kind="card act">
       {/* Or Enter on the check box would press the first button, which signs. */}
@@ -139,12 +144,17 @@ export function localForms(page: Page): ReviewForms {
         />
       );
     },
-    underComment: ({ number, versions, code }, { id, version = 0 }) => (
+    underComment: (review, { id, version = 0 }) => (
       <details class="reply">
         <summary>Answer</summary>
         <ActionForm
           site={site}
-          fields={{ review: `${number}`, replyTo: id, commit: versions[version - 1]?.code ?? code, ...staying }}
+          fields={{
+            ...naming(review),
+            replyTo: id,
+            commit: review.versions[version - 1]?.code ?? review.code,
+            ...staying,
+          }}
         >
           <TextBox label="Your answer" isRequired />
           <Act action="comment" isMain>
@@ -153,11 +163,11 @@ export function localForms(page: Page): ReviewForms {
         </ActionForm>
       </details>
     ),
-    atLine: ({ number }, { code }, { path, line }) => (
+    atLine: (review, { code }, { path, line }) => (
       <ActionForm
         site={site}
         kind="card act"
-        fields={{ review: `${number}`, commit: code, path, line: `${line}`, ...staying }}
+        fields={{ ...naming(review), commit: code, path, line: `${line}`, ...staying }}
       >
         <TextBox label={`Your comment on line ${line}`} isRequired hasFocus />
         <div class="buttons">
