@@ -1,4 +1,3 @@
-// What `dehub repo` and `dehub token` share: where to act, and how to print a table.
 import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { UsageError } from '../lib/errors.js';
@@ -75,18 +74,5 @@ export async function openManagement({ data, server }: PlaceOptions, mayCreate =
   return new LocalManagement(
     await openData(data, mayCreate, ', or a running server with --server URL'),
     readSetting('defaultVisibility', process.env),
-  );
-}
-
-/** Rows as lines with aligned columns, under a heading; or just `empty` if there are none. */
-export function table(heading: string[], rows: string[][], empty: string): string[] {
-  if (rows.length === 0) return [empty];
-  const all = [heading, ...rows];
-  const widths = heading.map((_, column) => Math.max(...all.map((row) => row[column]?.length ?? 0)));
-  return all.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-      .join('  ')
-      .trimEnd(),
   );
 }

@@ -3,9 +3,10 @@ import { UsageError } from '../../lib/errors.js';
 import { printable } from '../../lib/text.js';
 import { withoutGitEnding } from '../../server/data/names.js';
 import type { RepositoryView, RepositoryWish } from '../../server/manage/types.js';
-import { managing, openManagement, type PlaceOptions, table } from '../management.js';
+import { managing, openManagement, type PlaceOptions } from '../management.js';
 import { mayBeEmpty } from '../options.js';
 import { report } from '../terminal/say.js';
+import { table } from '../terminal/table.js';
 
 type Choices = PlaceOptions & Omit<RepositoryWish, 'name'>;
 

@@ -2,8 +2,9 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { printable } from '../../lib/text.js';
 import { withoutGitEnding } from '../../server/data/names.js';
 import type { AccessLevel } from '../../server/data/tokens.js';
-import { managing, openManagement, type PlaceOptions, table } from '../management.js';
+import { managing, openManagement, type PlaceOptions } from '../management.js';
 import { report } from '../terminal/say.js';
+import { table } from '../terminal/table.js';
 
 interface CreateOptions extends PlaceOptions {
   access: AccessLevel;

@@ -12,7 +12,7 @@ import type { ReviewFlags } from '../reviews/options.js';
 import { showReview } from '../reviews/print.js';
 import { warnIfUnreachable, withReview } from '../reviews/workspace.js';
 import { paint } from '../terminal/colour.js';
-import { paintPatch, patchOf } from '../terminal/dialog.js';
+import { paintPatch, patchOf } from '../terminal/patch.js';
 import { warn } from '../terminal/say.js';
 import { verifiedProject, verifiedThreads } from './open-project.js';
 import { entryLines, firstFiles, quotedLines, stateWord, threadData } from './print.js';

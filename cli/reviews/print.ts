@@ -1,4 +1,5 @@
 // Reviews for a terminal.
+
 import { loginUrl } from '../../lib/login/url.js';
 import { describeStale } from '../../lib/review/approvals.js';
 import { namesOf, personName } from '../../lib/review/people.js';
@@ -9,7 +10,7 @@ import type { Workspace } from '../../lib/reviews/workspace.js';
 import { plural, printable, printableJson, shorten, shortId } from '../../lib/text.js';
 import { firstFiles, quotedLines, stateWord } from '../review/print.js';
 import { paint } from '../terminal/colour.js';
-import { paintPatch, patchOf } from '../terminal/dialog.js';
+import { paintPatch, patchOf } from '../terminal/patch.js';
 import { report } from '../terminal/say.js';
 import type { ReviewFlags } from './options.js';
 

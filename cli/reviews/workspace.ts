@@ -13,7 +13,8 @@ import { Workspace } from '../../lib/reviews/workspace.js';
 import { plural, printable, shortId } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
 import { paint } from '../terminal/colour.js';
-import { paintPatch, patchOf, streamFor, terminalDialog } from '../terminal/dialog.js';
+import { streamFor, terminalDialog } from '../terminal/dialog.js';
+import { paintPatch, patchOf } from '../terminal/patch.js';
 import { warn } from '../terminal/say.js';
 import type { ReviewFlags } from './options.js';
 

@@ -4,12 +4,12 @@ import type { Dialog, Questions } from '../../lib/author/dialog.js';
 import { fileLine } from '../../lib/author/file-list.js';
 import { signerName } from '../../lib/author/signatory.js';
 import type { Clone } from '../../lib/git/clone.js';
-import { emptyTreeLike } from '../../lib/git/ids.js';
 import { effectBetweenTrees } from '../../lib/policy/effect/of-trees.js';
 import type { TotalChange } from '../../lib/review/total-change.js';
 import { plural, printable, printableLines } from '../../lib/text.js';
 import { effectLines } from '../policy/effect.js';
-import { type Colour, paint } from './colour.js';
+import { paint } from './colour.js';
+import { paintPatch, patchOf } from './patch.js';
 import { ask, canAsk, choose, confirm } from './prompt.js';
 import { warn } from './say.js';
 
@@ -20,10 +20,6 @@ export interface ShowOptions {
   /** The caller shows the lines that matter itself. */
   isBrief?: boolean;
 }
-
-// Without --text, a `-diff` in the checked-out .gitattributes would hide a file's contents from its reviewer.
-const WHOLE_PATCH = ['-p', '--text', '--no-renames', '--no-ext-diff', '--no-textconv', '--ignore-submodules=none'];
-const PATCH_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '@': 'cyan' };
 
 export const streamFor = ({ json }: ShowOptions): NodeJS.WriteStream => (json ? process.stderr : process.stdout);
 
@@ -50,22 +46,6 @@ async function showChange(clone: Clone, change: TotalChange, options: ShowOption
     return;
   }
   stream.write(`${paintPatch(await patchOf(clone, change), stream)}\n`);
-}
-
-export async function patchOf(
-  { repository }: Clone,
-  { newTree, oldTree }: Pick<TotalChange, 'newTree' | 'oldTree'>,
-): Promise<string> {
-  return (await repository.git(['diff-tree', ...WHOLE_PATCH, oldTree ?? emptyTreeLike(newTree), newTree])).toString();
-}
-
-export function paintPatch(patch: string, stream: NodeJS.WriteStream = process.stdout): string {
-  const painted = (line: string, colour = PATCH_COLOURS[line.charAt(0)]) =>
-    colour ? paint(colour, line, stream) : line;
-  return printableLines(patch)
-    .split('\n')
-    .map((line) => painted(line))
-    .join('\n');
 }
 
 const QUESTIONS: Required<Questions> = {

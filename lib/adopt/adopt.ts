@@ -2,8 +2,9 @@
 
 import { chooseSignatory, type SigningOptions } from '../author/choose-signatory.js';
 import type { Questions } from '../author/dialog.js';
-import { fastForward } from '../author/fast-forward.js';
-import { identity, writePlainCommit } from '../author/write-objects.js';
+import { identity } from '../author/identity.js';
+import { fastForward } from '../author/move-ref.js';
+import { writePlainCommit } from '../author/write-objects.js';
 import { DehubError, UsageError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
 import type { Clone } from '../git/clone.js';

@@ -14,6 +14,7 @@ import { policyOfCommit } from '../verify/tree-policy.js';
 import { baseFor, findThread, type NamedBranch, newestOf, placeOf, remoteName, trackIfNew } from './branches.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import { type Dialog, requireConsent } from './dialog.js';
+import { identity } from './identity.js';
 import { requireLandable } from './land-change.js';
 import { makeApproval } from './make-approval.js';
 import { isBlank } from './old-text.js';
@@ -21,7 +22,6 @@ import { type Committed, placeCommit } from './place.js';
 import { destinationOf, readProposal } from './ranges.js';
 import { hasSigned, type Signatory } from './signatory.js';
 import { requireNothingInProgress } from './staging.js';
-import { identity } from './write-objects.js';
 
 export interface DescribedOptions extends SigningOptions {
   /** In place of the one that the commits give. */

@@ -21,8 +21,8 @@ import {
 } from './branches.js';
 import type { SigningOptions } from './choose-signatory.js';
 import type { Dialog } from './dialog.js';
-import { fastForward, replaceTip } from './fast-forward.js';
 import { landChange, type Written } from './land-change.js';
+import { fastForward, replaceTip } from './move-ref.js';
 import { destinationOf, type Onto, type Range, readProposal, readRange } from './ranges.js';
 import { requireNothingInProgress } from './staging.js';
 

@@ -11,10 +11,11 @@ import type { ProjectView } from '../verify/project-view.js';
 import { refNameFault } from '../verify/ref-rules.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Questions } from './dialog.js';
+import { identity } from './identity.js';
 import { commentPayload } from './payloads.js';
 import { pinForAuthoring } from './shallow.js';
 import { signPayload } from './signatory.js';
-import { identity, writeCommit } from './write-objects.js';
+import { writeCommit } from './write-objects.js';
 
 export interface NewThreadOptions extends SigningOptions {
   name: string;

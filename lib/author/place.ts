@@ -6,12 +6,13 @@ import { BRANCHES, MAIN } from '../git/refs.js';
 import type { Policy } from '../policy/types.js';
 import { type Refusal, type RefusalCode, Refused } from '../refusal.js';
 import { setPin } from '../sync/trust.js';
-import { fastForward } from './fast-forward.js';
-import { rewrittenPin } from './judge.js';
+import { identity } from './identity.js';
+import { fastForward, moveRef } from './move-ref.js';
 import { type Made, madeOf } from './payloads.js';
+import { rewrittenPin } from './rewritten-pin.js';
 import { refusalOfNew } from './shallow.js';
 import { requireGitSigner, type Signatory } from './signatory.js';
-import { identity, moveRef, type NewCommit, writeCommit } from './write-objects.js';
+import { type NewCommit, writeCommit } from './write-objects.js';
 
 export interface Place {
   /** `HEAD` when it is detached, as is `ref`. */

@@ -1,15 +1,17 @@
 // Signing a run of commits anew, merges and all: first the whole plan, then the objects. No ref moves.
+
 import type { Clone } from '../git/clone.js';
 import type { Commit } from '../git/objects.js';
 import { versionFor } from '../model/read.js';
 import { gitSignatureOf } from '../review/people.js';
+import { identity } from './identity.js';
 import { keysAtHand } from './keys-at-hand.js';
 import { payloadOf } from './old-text.js';
 import { readParent } from './parent.js';
 import { planPayload, type Resigning, type Step } from './resign.js';
 import { planGitSigning } from './resign-git.js';
 import { signPayload } from './signatory.js';
-import { identity, writeCommit, writePlainCommit } from './write-objects.js';
+import { writeCommit, writePlainCommit } from './write-objects.js';
 
 export interface Selected {
   commit: Commit;

@@ -1,5 +1,5 @@
 import type { Clone } from '../git/clone.js';
-import { identity } from './write-objects.js';
+import { identity } from './identity.js';
 
 const TRAILER = /^[A-Za-z0-9-]+[ \t]*:/;
 const BY_GIT = /^(Signed-off-by: |\(cherry picked from commit )/;

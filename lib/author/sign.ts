@@ -11,15 +11,15 @@ import { plural, printable } from '../text.js';
 import { refuseWithoutConfig } from '../verify/prime.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Dialog } from './dialog.js';
-import { rewrittenPin } from './judge.js';
+import { moveRef } from './move-ref.js';
 import { checkedOut } from './place.js';
 import { commitLabel, type Step } from './resign.js';
 import { carryOut, planResigning } from './rewrite.js';
+import { rewrittenPin } from './rewritten-pin.js';
 import { selectCommits } from './select-commits.js';
 import { refusalOfNew } from './shallow.js';
 import type { Signatory } from './signatory.js';
 import { requireNothingInProgress } from './staging.js';
-import { moveRef } from './write-objects.js';
 
 export interface SignOptions extends SigningOptions {
   /** `A..B`, or `A`. Without it, the commits that no remote has. */

@@ -19,6 +19,7 @@ import { type DescribedOptions, otherDescription } from './approve.js';
 import { newestOf } from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
 import { type Dialog, requireConsent } from './dialog.js';
+import { moveRef } from './move-ref.js';
 import { type Made, madeOf } from './payloads.js';
 import { type Committed, checkedOut, type Place, placeCommit } from './place.js';
 import { pinForAuthoring } from './shallow.js';
@@ -33,7 +34,7 @@ import {
 } from './signatory.js';
 import { requireNothingInProgress } from './staging.js';
 import { draftOf, type TagDraft, tagApproval, tagApprovalsIn, tagPayload } from './tag-approvals.js';
-import { moveRef, writePlainTag, writeTag } from './write-objects.js';
+import { writePlainTag, writeTag } from './write-objects.js';
 
 export interface TagOptions extends DescribedOptions {
   name: string;

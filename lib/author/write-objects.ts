@@ -1,7 +1,7 @@
 // Commits and tags are written byte for byte, so that no git setting (clean-up, encoding, signing) can alter a payload.
+
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
-import { ENCODING_SETTING, needsNoDecoding, startingBytes, toUtf8 } from '../git/encoding.js';
 import { inUtf8 } from '../git/headers.js';
 import type { Commit } from '../git/objects.js';
 import { LIMITS } from '../limits.js';
@@ -13,6 +13,7 @@ import type { CommitPayload, Credential, Payload, TagPayload } from '../payload/
 import { writeApprovals, writeMessage } from '../payload/write.js';
 import { refuse } from '../refusal.js';
 import { readCleanUp } from './clean-up.js';
+import { identity } from './identity.js';
 import { requireGitSigner, type Signatory } from './signatory.js';
 
 interface CommitPeople {
@@ -39,33 +40,6 @@ export interface NewPlainCommit extends CommitPeople {
   description: Buffer;
   approvals?: readonly Credential[];
   gitSigner: Signatory;
-}
-
-/** A name from the environment reached git through Node, which replaced the bytes that are not UTF-8. */
-function withOriginalName(ident: Buffer, variable: string, env: NodeJS.ProcessEnv): Buffer {
-  const name = env[variable];
-  if (!name?.includes('\ufffd')) return ident;
-  const entry = startingBytes('environ')?.find((one) => one.toString() === `${variable}=${name}`);
-  if (!entry) return ident;
-  const original = entry.toString('latin1', variable.length + 1).replace(/[<>\n]/g, '');
-  return bytesOf(Buffer.from(original, 'latin1'), ident.subarray(ident.indexOf(' <')));
-}
-
-/** git too takes a name for Latin-1 if it is not UTF-8 and no setting says otherwise. */
-async function identInUtf8(clone: Clone, ident: Buffer): Promise<Buffer> {
-  if (needsNoDecoding(ident)) return ident;
-  return toUtf8(ident, await clone.setting(ENCODING_SETTING)) ?? Buffer.from(ident.toString('latin1'));
-}
-
-/** The user's name, address and the time, as git would record them. Call it before asking for a signature. */
-export async function identity(clone: Clone, role: 'author' | 'committer'): Promise<Buffer> {
-  const { status, stdout, stderr } = await clone.tryGit(['var', `GIT_${role.toUpperCase()}_IDENT`]);
-  if (status === 0) return identInUtf8(clone, withOriginalName(stdout, `GIT_${role.toUpperCase()}_NAME`, clone.env));
-  const reason = stderr.split('\n').pop()?.replace('fatal: ', '');
-  throw new DehubError(
-    'not-set-up',
-    `git cannot say who you are (${reason}).\nRun \`git config --global user.name NAME\` and \`git config --global user.email ADDRESS\`.`,
-  );
 }
 
 async function personLine(clone: Clone, role: 'author' | 'committer', from: Commit | undefined): Promise<Buffer> {
@@ -170,23 +144,4 @@ export async function writePlainTag(
   requireGitSigner(gitSigner);
   const unsigned = await unsignedTag(clone, name, commit, plainMessage(description));
   return store(clone, 'tag', bytesOf(unsigned, await gitSigner.signForGit(unsigned), '\n'));
-}
-
-export interface Move {
-  /** Undefined for a ref that must not exist yet. */
-  from: string | undefined;
-  to: string;
-  /** For the reflog. */
-  reason: string;
-}
-
-/** Moves a ref (or `HEAD`) only if it still holds `from`. */
-export async function moveRef(clone: Clone, ref: string, { from, to, reason }: Move): Promise<void> {
-  const { status, stderr } = await clone.tryGit(['update-ref', '-m', `dehub ${reason}`, ref, to, from ?? '']);
-  if (status === 0) return;
-  const cause = stderr.replace(/^fatal: /, '').split('\n')[0];
-  throw new DehubError(
-    'git-failed',
-    `${ref} was left as it is: ${cause}\nWhen nothing else is changing it, run the command again.`,
-  );
 }

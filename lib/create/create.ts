@@ -26,14 +26,8 @@ import { requireVerified, setPin } from '../sync/trust.js';
 import { policyOfCommit } from '../verify/tree-policy.js';
 import { type Destination, findDestination } from './destination.js';
 import { type FounderQuestions, nameCommitter, proposeFounder } from './founder.js';
-import {
-  dropPublishedTrackingRefs,
-  type OldRefs,
-  oldRemoteTips,
-  planOldRefs,
-  releaseOldRemoteTips,
-  requireAllKept,
-} from './old-refs.js';
+import { type OldRefs, planOldRefs, requireAllKept } from './old-refs.js';
+import { dropPublishedTrackingRefs, oldRemoteTips, releaseOldRemoteTips } from './old-remote.js';
 import { becomeOrigin, followOrigin, leadsTo, ORIGIN, pushContent, pushRefs } from './publish.js';
 import { type AskToken, type Reached, reach, requireOurs } from './reach.js';
 

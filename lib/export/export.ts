@@ -3,13 +3,13 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
-import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
+import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
 import { remoteOfMain } from '../git/remotes.js';
 import { usesLfs } from '../lfs/git-lfs.js';
 import { refuse } from '../refusal.js';
 import { followedReviews } from '../reviews/refs.js';
 import { withScratch } from '../sync/scratch.js';
-import type { Tips } from '../sync/tips.js';
+import { readTips, type Tips } from '../sync/tips.js';
 import { type VerifiedRefs, verifyRefs } from '../sync/verify-refs.js';
 import { checkDestination, publishExport, writeExport } from './static.js';
 
@@ -29,9 +29,8 @@ async function tipsToExport(clone: Clone, remote: string | undefined): Promise<T
   const home = remote ?? (await remoteOfMain(clone));
   const reviews = (await followedReviews(clone.repository)).filter((review) => review.remote === home);
   const branches = [...(await clone.branches()).filter((branch) => branch.remote === remote), ...reviews];
-  const tags = (await listRefs(clone.repository, [TAGS])).filter(({ symbolic }) => !symbolic);
-  const refs = [...branches.map(({ name, id }) => ({ ref: BRANCHES + name, id })), ...tags];
-  const tips = new Map(refs.map(({ ref, id }) => [ref, id]));
+  const tags = await readTips(clone.repository, [TAGS]);
+  const tips = new Map([...branches.map(({ name, id }) => [BRANCHES + name, id] as const), ...tags]);
   if (tips.has(MAIN_REF)) return tips;
   const name = remote === undefined ? MAIN : `${remote}/${MAIN}`;
   throw new UsageError(

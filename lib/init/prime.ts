@@ -1,8 +1,10 @@
 import { lstat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { identity } from '../author/identity.js';
+import { moveRef } from '../author/move-ref.js';
 import { changePayload } from '../author/payloads.js';
 import { signatoryOf, signPayload } from '../author/signatory.js';
-import { identity, moveRef, writeCommit, writePlainCommit } from '../author/write-objects.js';
+import { writeCommit, writePlainCommit } from '../author/write-objects.js';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { MAIN_REF } from '../git/refs.js';

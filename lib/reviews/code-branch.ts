@@ -1,5 +1,5 @@
 // The branch that holds a review's code: when it may be overwritten, and when it may go.
-import { fastForward } from '../author/fast-forward.js';
+import { fastForward } from '../author/move-ref.js';
 import { signerOf } from '../author/signatory.js';
 import { DehubError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';

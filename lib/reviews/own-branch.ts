@@ -1,5 +1,5 @@
 // Getting the checked-out branch ready to be proposed.
-import { moveRef } from '../author/write-objects.js';
+import { moveRef } from '../author/move-ref.js';
 import { DehubError, UsageError } from '../errors.js';
 import { BRANCHES, isReviewBranch, MAIN, readRef } from '../git/refs.js';
 import { workTreeGit } from '../git/work-tree.js';

@@ -2,10 +2,11 @@
 
 import { otherDescription } from '../author/approve.js';
 import { requireConsent } from '../author/dialog.js';
+import { identity } from '../author/identity.js';
 import { otherOwner } from '../author/resign.js';
 import { hasSigned, requireGitSigner, type Signatory } from '../author/signatory.js';
 import { requireNothingInProgress } from '../author/staging.js';
-import { identity, requirePlainText } from '../author/write-objects.js';
+import { requirePlainText } from '../author/write-objects.js';
 import { DehubError, UsageError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
 import { BRANCHES, MAIN, readRef, TAGS } from '../git/refs.js';

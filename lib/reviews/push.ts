@@ -1,7 +1,6 @@
 // Moving the remote's refs, all or none, and telling a lost race from any other failure.
 
-import { fastForward } from '../author/fast-forward.js';
-import { moveRef } from '../author/write-objects.js';
+import { fastForward, moveRef } from '../author/move-ref.js';
 import { DehubError, REFUSAL_CODES } from '../errors.js';
 import { BRANCHES, readRef, TAGS } from '../git/refs.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';

@@ -1,8 +1,8 @@
 // A clone of a version 2 project, with its remote's reviews and branches as they last verified.
 
 import { chooseSignatory, type SigningOptions } from '../author/choose-signatory.js';
+import { identity } from '../author/identity.js';
 import type { Signatory } from '../author/signatory.js';
-import { identity } from '../author/write-objects.js';
 import { DehubError, UsageError } from '../errors.js';
 import { refLabel } from '../format-refusal.js';
 import type { Clone } from '../git/clone.js';

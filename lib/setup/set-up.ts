@@ -1,11 +1,10 @@
 // Makes a clone of a version 2 project ready for plain git. Only the clone's own config changes.
 
-import { rmSync } from 'node:fs';
 import { DehubError } from '../errors.js';
 import { type Clone, mainsAmong } from '../git/clone.js';
 import { BRANCHES, isReviewBranch, MAIN, REVIEWS } from '../git/refs.js';
 import { remoteOfMain } from '../git/remotes.js';
-import { type LoginChoice, removeLoginConfig } from '../login/configure.js';
+import type { LoginChoice } from '../login/configure.js';
 import type { Policy } from '../policy/types.js';
 import { versionAt } from '../policy/version.js';
 import { Refused } from '../refusal.js';
@@ -153,34 +152,4 @@ export async function setUpFromMain(clone: Clone, options: SetUpOptions): Promis
     return { ...setUp, pinned: await movePinToUpgrade(clone, remote, id) };
   }
   return undefined;
-}
-
-/** Notes that the set-up is about to make this login, unless there is one already. */
-export async function recordLogin(clone: Clone, url: string): Promise<void> {
-  const config = await OwnConfig.open(clone);
-  if (config.values(`credential.${url}.helper`).length > 0 || config.record.logins.includes(url)) return;
-  config.record.logins.push(url);
-  config.save();
-}
-
-export interface Undone {
-  restored: string[];
-  /** Settings that the user has changed since, which stay as they are. */
-  left: string[];
-  logins: string[];
-}
-
-/** The pin stays: it is what the clone trusts, not a preference. */
-export async function undoSetUp(clone: Clone): Promise<Undone> {
-  const config = await OwnConfig.open(clone);
-  const undone: Undone = { restored: [], left: [], logins: config.record.logins };
-  if (config.record.settings.length === 0 && undone.logins.length === 0) return undone;
-  config.record.undone = true;
-  for (const { name } of config.record.settings)
-    ((await config.restore(name)) ? undone.restored : undone.left).push(name);
-  for (const url of undone.logins) await removeLoginConfig(clone, url);
-  config.record.logins = [];
-  config.save();
-  rmSync(allowedSignersPath(clone.repository), { force: true });
-  return undone;
 }

@@ -4,7 +4,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
-import { BRANCHES, listRefs, MAIN_REF, TAGS } from '../git/refs.js';
+import { BRANCHES, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { CACHE_FOLDER } from '../lineage/store.js';
 import { versionAt } from '../policy/version.js';
@@ -27,7 +27,7 @@ import {
 import { droppedByFetch, isReviewRef, lostEntries } from './reviews.js';
 import { removeFolder, withScratch } from './scratch.js';
 import { SideStore } from './side-store.js';
-import type { Tips } from './tips.js';
+import { readTips, type Tips } from './tips.js';
 import { setPin, trustedCommit } from './trust.js';
 import { leaveOut, type VerifiedRefs, verifyRefs } from './verify-refs.js';
 
@@ -221,14 +221,14 @@ async function fetchThrough(start: PendingFetch, folder: string, store: SideStor
 /** Refuses, with no ref moved and no object added, if main does not verify or the source has gone back on its word. */
 export async function fetchVerified(clone: Clone, source: Source, options: FetchOptions = {}): Promise<Fetched> {
   const { repository } = clone;
-  const refs = (await listRefs(repository, ['refs/'])).filter(({ symbolic }) => !symbolic);
+  const current = await readTips(repository, ['refs/']);
   const pending: PendingFetch = {
     clone,
     source,
     options,
     pin: options.pin ?? (await trustedCommit(clone)),
     layout: layoutFor(source, options.mirror),
-    current: new Map(refs.map(({ ref, id }) => [ref, id])),
+    current,
     remembered: rememberedTips(repository, source),
   };
   const cache = join(repository.commonDir, CACHE_FOLDER);

@@ -1,9 +1,10 @@
 // Puts the user's own commits on a fetched tip, with git's rebase, so that git's --continue and --abort work.
+
 import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { identity } from '../author/identity.js';
 import { keysAtHand } from '../author/keys-at-hand.js';
-import { identity } from '../author/write-objects.js';
 import { DehubError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
 import { type Clone, mainsAmong } from '../git/clone.js';

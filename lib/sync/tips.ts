@@ -1,2 +1,11 @@
+import { listRefs } from '../git/refs.js';
+import type { Repository } from '../git/repository.js';
+
 /** Ids by full ref name. */
 export type Tips = Map<string, string>;
+
+/** The refs under these prefixes, without the symbolic ones. */
+export async function readTips(repository: Repository, prefixes: readonly string[]): Promise<Tips> {
+  const refs = (await listRefs(repository, prefixes)).filter(({ symbolic }) => !symbolic);
+  return new Map(refs.map(({ ref, id }) => [ref, id]));
+}

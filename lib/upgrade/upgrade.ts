@@ -2,9 +2,11 @@
 
 import { chooseSignatory, type SigningOptions } from '../author/choose-signatory.js';
 import type { Questions } from '../author/dialog.js';
+import { identity } from '../author/identity.js';
+import { moveRef } from '../author/move-ref.js';
 import { changePayload } from '../author/payloads.js';
 import { type Signatory, signPayload } from '../author/signatory.js';
-import { identity, moveRef, writeCommit } from '../author/write-objects.js';
+import { writeCommit } from '../author/write-objects.js';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { diffTrees } from '../git/difference.js';

@@ -1,14 +1,13 @@
 // The one place where the pages of reviews learn of refs, so that they can be drawn from a clone as well.
-import { BRANCHES, isReviewBranch, listRefs, TAGS } from '../../../lib/git/refs.js';
+import { BRANCHES, isReviewBranch, TAGS } from '../../../lib/git/refs.js';
 import type { ProjectRefs } from '../../../lib/reviews/types.js';
+import { readTips } from '../../../lib/sync/tips.js';
 import type { Page } from './context.js';
 import { latestRefs } from './revisions.js';
 
 /** The project's branches and tags, by their full names on the remote. */
 export function refsOf(page: Page): Promise<ReadonlyMap<string, string>> {
-  page.refs ??= listRefs(page.repository, [BRANCHES, TAGS]).then(
-    (refs) => new Map(refs.filter(({ symbolic }) => !symbolic).map(({ ref, id }) => [ref, id])),
-  );
+  page.refs ??= readTips(page.repository, [BRANCHES, TAGS]);
   return page.refs;
 }
 

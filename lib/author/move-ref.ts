@@ -1,7 +1,27 @@
+// Moving a ref, with or without the files that follow it.
+
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES } from '../git/refs.js';
-import { type Move, moveRef } from './write-objects.js';
+
+export interface Move {
+  /** Undefined for a ref that must not exist yet. */
+  from: string | undefined;
+  to: string;
+  /** For the reflog. */
+  reason: string;
+}
+
+/** Moves a ref (or `HEAD`) only if it still holds `from`. */
+export async function moveRef(clone: Clone, ref: string, { from, to, reason }: Move): Promise<void> {
+  const { status, stderr } = await clone.tryGit(['update-ref', '-m', `dehub ${reason}`, ref, to, from ?? '']);
+  if (status === 0) return;
+  const cause = stderr.replace(/^fatal: /, '').split('\n')[0];
+  throw new DehubError(
+    'git-failed',
+    `${ref} was left as it is: ${cause}\nWhen nothing else is changing it, run the command again.`,
+  );
+}
 
 // git's own fast-forward carries uncommitted work along, and stops before it would overwrite any, ignored files too.
 const CAREFULLY = ['--ff-only', '--no-squash', '--no-autostash', '--no-overwrite-ignore', '--no-verify-signatures'];

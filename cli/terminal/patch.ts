@@ -1,0 +1,28 @@
+// The changed lines, as a reviewer reads them on a terminal.
+
+import type { Clone } from '../../lib/git/clone.js';
+import { emptyTreeLike } from '../../lib/git/ids.js';
+import type { TotalChange } from '../../lib/review/total-change.js';
+import { printableLines } from '../../lib/text.js';
+import { type Colour, paint } from './colour.js';
+
+// Without --text, a `-diff` in the checked-out .gitattributes would hide a file's contents from its reviewer.
+const WHOLE_PATCH = ['-p', '--text', '--no-renames', '--no-ext-diff', '--no-textconv', '--ignore-submodules=none'];
+
+const PATCH_COLOURS: Record<string, Colour> = { '+': 'green', '-': 'red', '@': 'cyan' };
+
+export async function patchOf(
+  { repository }: Clone,
+  { newTree, oldTree }: Pick<TotalChange, 'newTree' | 'oldTree'>,
+): Promise<string> {
+  return (await repository.git(['diff-tree', ...WHOLE_PATCH, oldTree ?? emptyTreeLike(newTree), newTree])).toString();
+}
+
+export function paintPatch(patch: string, stream: NodeJS.WriteStream = process.stdout): string {
+  const painted = (line: string, colour = PATCH_COLOURS[line.charAt(0)]) =>
+    colour ? paint(colour, line, stream) : line;
+  return printableLines(patch)
+    .split('\n')
+    .map((line) => painted(line))
+    .join('\n');
+}
