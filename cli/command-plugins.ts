@@ -11,8 +11,8 @@ import {
 } from '../lib/plugins/find-commands.js';
 import { trustOf } from '../lib/plugins/trusted-commands.js';
 import { messageOf } from '../lib/refusal.js';
-import { printable } from '../lib/text.js';
 import { isBuiltIn } from './command-names.js';
+import { note } from './terminal/say.js';
 
 const SIGNALLED = 128;
 
@@ -58,7 +58,7 @@ export async function runCommandPlugin([name = '', ...args]: string[]): Promise<
   if (path === undefined) return undefined;
   if (isBuiltIn(name)) {
     const wayOut = installed ? 'rename the plugin' : `run \`dehub plugin untrust ${name}\``;
-    console.error(printable(`dehub: Running your plugin ${path}. For the built-in \`dehub ${name}\`, ${wayOut}.`));
+    note(`dehub: Running your plugin ${path}. For the built-in \`dehub ${name}\`, ${wayOut}.`);
   }
   return runProgram(path, args, { ...process.env, ...(command && { DEHUB_ROOT: command.root }) });
 }

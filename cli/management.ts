@@ -1,10 +1,11 @@
 import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { UsageError } from '../lib/errors.js';
+import { tokenIn } from '../lib/login/token.js';
 import { messageOf } from '../lib/refusal.js';
-import { printable } from '../lib/text.js';
 import type { DataFolder } from '../server/data/folder.js';
 import type { Management } from '../server/manage/types.js';
+import { note } from './terminal/say.js';
 
 export interface PlaceOptions {
   data?: string;
@@ -39,7 +40,7 @@ async function openRemote(server: string): Promise<Management> {
     import('../server/setting-values.js'),
   ]);
   try {
-    return new RemoteManagement(webAddress(server), (process.env.DEHUB_TOKEN || process.env.DEHUB_ADMIN_TOKEN)?.trim());
+    return new RemoteManagement(webAddress(server), tokenIn(process.env)?.trim());
   } catch (error) {
     throw new UsageError('bad-argument', `--server must be ${messageOf(error)}.`);
   }
@@ -61,7 +62,7 @@ export async function openData(data: string | undefined, mayCreate: boolean, orE
   }
   if (statSync(root, { throwIfNoEntry: false })) becomeOwnerOf(root);
   const folder = await openDataFolder(root);
-  if (isNew) console.error(printable(`Made the new data folder ${root}.`));
+  if (isNew) note(`Made the new data folder ${root}.`);
   return folder;
 }
 

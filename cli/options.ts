@@ -8,6 +8,16 @@ export function repeatable(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+/** The units of a length of time, such as `90d`. */
+export const SECONDS_IN: Readonly<Record<string, number>> = {
+  s: 1,
+  m: 60,
+  h: 3600,
+  d: 86_400,
+  w: 604_800,
+  y: 31_536_000,
+};
+
 const takesEmpty = new WeakSet<Option>();
 
 /** Marks an option whose empty value means something, such as "no description". */

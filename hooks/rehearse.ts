@@ -1,7 +1,9 @@
 // Admission as a remote would do it, in a stand-in that has the remote's refs and borrows this clone's objects.
+
 import { mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { objectFormatOf } from '../lib/git/ids.js';
 import { gitEnvironment, outputOf, tryGit } from '../lib/git/process.js';
 import { type Repository, withRepository } from '../lib/git/repository.js';
 import { CACHE_FOLDER } from '../lib/lineage/store.js';
@@ -16,7 +18,7 @@ export async function rehearsePush(
 ): Promise<Admission> {
   const standIn = await mkdtemp(join(tmpdir(), 'dehub-push-'));
   try {
-    const format = push.updates[0]?.newId.length === 64 ? 'sha256' : 'sha1';
+    const format = objectFormatOf(push.updates[0]?.newId ?? '');
     const args = ['init', '--quiet', '--bare', '--template=', `--object-format=${format}`, standIn];
     outputOf(await tryGit(args, { env: gitEnvironment() }), args);
     await writeFile(join(standIn, 'objects/info/alternates'), `${join(source.commonDir, 'objects')}\n`);

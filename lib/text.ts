@@ -27,6 +27,9 @@ export function quoted(text: string): string {
   return `"${shorten(text, 120)}"`;
 }
 
+/** Names with commas between them, cut short if they are many. */
+export const commaList = (names: Iterable<string>): string => shorten([...names].join(', '), 300);
+
 export function shortId(id: string): string {
   return id.slice(0, 7);
 }

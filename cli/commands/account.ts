@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { addAccount, listAccounts, removeFromAccounts } from '../../lib/accounts/edit-accounts.js';
 import type { KeyOptions } from '../../lib/accounts/key-sources.js';
-import { listed, ruleName } from '../../lib/policy/words.js';
+import { ruleNames } from '../../lib/policy/words.js';
 import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
 import { closingLines, keyData, keyLine } from '../policy/report.js';
@@ -30,7 +30,7 @@ async function add(id: string, given: string | undefined, options: Options): Pro
 async function remove(id: string, given: string | undefined, options: Options): Promise<void> {
   const { key } = withKeys(options, given);
   const edit = await withClone((clone) => removeFromAccounts(clone, id, { key }));
-  const naming = listed([...new Set(edit.rules.map(ruleName))], 'and');
+  const naming = ruleNames(edit.rules);
   const stillNamed = [
     `${id} cannot sign any more, but is still named by ${naming}, so an entry with no keys stays.`,
     `To drop that too, take ${id} out there, check the count, and run this again.`,

@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
 import type { ExportOptions } from '../../lib/export/export.js';
 import type { Clone } from '../../lib/git/clone.js';
-import { plural, printable } from '../../lib/text.js';
+import { plural } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
 import { withProgress } from '../progress.js';
 import { reportDoubts } from '../sync/report.js';
+import { note } from '../terminal/say.js';
 
 /** Only the CID goes to standard output, so that a script can take it. */
 async function exportAndReport(clone: Clone, options: ExportOptions): Promise<void> {
   const { exportVerified } = await import('../../lib/export/export.js');
-  const wrote = (refs: number, rest: string): void =>
-    console.error(printable(`Wrote ${plural(refs, 'ref')} to ${rest}`));
+  const wrote = (refs: number, rest: string): void => note(`Wrote ${plural(refs, 'ref')} to ${rest}`);
   const { taken, cid } = await withProgress((onProgress, clear) =>
     exportVerified(clone, {
       ...options,

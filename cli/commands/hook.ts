@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { InstallOptions } from '../../hooks/install.js';
-import { printable, shellWord } from '../../lib/text.js';
+import { shellWord } from '../../lib/text.js';
+import { say } from '../terminal/say.js';
 
 export function define(command: Command): void {
   command.description('guard a bare repository on any other host').addHelpText(
@@ -28,12 +29,12 @@ Example:
     .action(async (dir: string, options: InstallOptions) => {
       const { installHook } = await import('../../hooks/install.js');
       const { path, mirror, setAside, head } = await installHook(dir, options);
-      if (setAside) console.log(printable(`Moved the earlier hook to ${setAside}; it no longer runs.`));
-      console.log(printable(`Installed ${path}. Every push to this ${mirror ? 'mirror' : 'repository'} is verified.`));
-      if (head?.moved) console.log(printable(`HEAD named ${head.was}, which does not exist. It now names main.`));
+      if (setAside) say(`Moved the earlier hook to ${setAside}; it no longer runs.`);
+      say(`Installed ${path}. Every push to this ${mirror ? 'mirror' : 'repository'} is verified.`);
+      if (head?.moved) say(`HEAD named ${head.was}, which does not exist. It now names main.`);
       else if (head) {
         const change = `git --git-dir ${shellWord(dir)} symbolic-ref HEAD refs/heads/main`;
-        console.log(printable(`HEAD names ${head.was}, so clones check that out. Once main is there, run: ${change}`));
+        say(`HEAD names ${head.was}, so clones check that out. Once main is there, run: ${change}`);
       }
     });
 }

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import type { Watches } from '../../lib/inbox/watches.js';
-import { printable, printableJson } from '../../lib/text.js';
 import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
 import type { InboxOptions } from '../review/print-inbox.js';
 import { addOffline } from '../reviews/options.js';
+import { report } from '../terminal/say.js';
 
 function defineWatching(inbox: Command, name: 'watch' | 'unwatch', description: string): void {
   inbox
@@ -20,9 +20,9 @@ function defineWatching(inbox: Command, name: 'watch' | 'unwatch', description: 
       const watches = await withClone((clone) =>
         settings[name](clone, options).then(() => settings.readWatches(clone)),
       );
-      const lines = settings.pairsOf(watches).map(([kind, value]) => printable(`${kind.padEnd(8)}${value}`));
+      const lines = settings.pairsOf(watches).map(([kind, value]) => `${kind.padEnd(8)}${value}`);
       const none = 'You watch nothing but the threads that you are part of or that wait for you.';
-      console.log(options.json ? printableJson(watches) : lines.join('\n') || none);
+      report(options.json, watches, lines.length > 0 ? lines : [none]);
     });
 }
 

@@ -1,14 +1,14 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { withoutGitEnding } from '../../server/data/names.js';
+import { SECONDS_IN } from '../options.js';
 import type { FollowOptions } from '../sync/follow.js';
 import { acceptRewriteOption, gatewayOption, primeOption } from '../sync/options.js';
 
-const UNITS: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86_400 };
 const LONGEST = 7 * 86_400;
 
 function interval(text: string): number {
   const [, count, unit] = /^(\d+)([smhd]?)$/.exec(text) ?? [];
-  const seconds = Number(count) * (UNITS[unit || 's'] as number);
+  const seconds = Number(count) * (SECONDS_IN[unit || 's'] as number);
   if (seconds >= 1 && seconds <= LONGEST) return seconds;
   throw new InvalidArgumentError('Give a time from 1s to 7d, such as 30s, 5m or 1h.');
 }

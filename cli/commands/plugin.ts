@@ -9,8 +9,9 @@ import {
   workingTreeRoot,
 } from '../../lib/plugins/find-commands.js';
 import { trust, trustOf, untrust } from '../../lib/plugins/trusted-commands.js';
-import { printable, printableJson, quoted } from '../../lib/text.js';
+import { printable, quoted } from '../../lib/text.js';
 import { isReserved } from '../command-names.js';
+import { report } from '../terminal/say.js';
 
 interface Listed {
   name: string;
@@ -50,11 +51,9 @@ function listCommands({ json }: { json?: boolean }): void {
     }
   }
   const width = Math.max(...commands.map(({ name }) => name.length));
-  const lines = commands.map(({ name, status, path }) =>
-    printable(`${name.padEnd(width)}  ${status.padEnd(9)}  ${path}`),
-  );
-  if (json) console.log(printableJson({ commands }));
-  else console.log(lines.join('\n') || `There is no dehub-NAME on the PATH, and nothing in ${COMMANDS_FOLDER}.`);
+  const lines = commands.map(({ name, status, path }) => `${name.padEnd(width)}  ${status.padEnd(9)}  ${path}`);
+  const none = `There is no dehub-NAME on the PATH, and nothing in ${COMMANDS_FOLDER}.`;
+  report(json, { commands }, lines.length > 0 ? lines : [none]);
 }
 
 function trustCommand(name: string): void {

@@ -1,11 +1,10 @@
 import { type Command, Option } from 'commander';
 import { UsageError } from '../../lib/errors.js';
-import { printable } from '../../lib/text.js';
 import { withoutGitEnding } from '../../server/data/names.js';
 import type { RepositoryView, RepositoryWish } from '../../server/manage/types.js';
 import { managing, openManagement, type PlaceOptions } from '../management.js';
 import { mayBeEmpty } from '../options.js';
-import { report } from '../terminal/say.js';
+import { note, report } from '../terminal/say.js';
 import { table } from '../terminal/table.js';
 
 type Choices = PlaceOptions & Omit<RepositoryWish, 'name'>;
@@ -66,7 +65,7 @@ async function remove(name: string, options: PlaceOptions): Promise<void> {
 async function addWebhook(name: string, url: string, options: PlaceOptions): Promise<void> {
   const secret = process.env.DEHUB_WEBHOOK_SECRET;
   const added = await (await openManagement(options)).addWebhook(name, { url, secret });
-  if (!options.json) console.error(printable(`Added webhook ${added.id} to ${name}. It signs with this secret:`));
+  if (!options.json) note(`Added webhook ${added.id} to ${name}. It signs with this secret:`);
   report(options.json, added, [added.secret]);
 }
 

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { printable } from '../../lib/text.js';
 import { withoutGitEnding } from '../../server/data/names.js';
 import type { AccessLevel } from '../../server/data/tokens.js';
 import { managing, openManagement, type PlaceOptions } from '../management.js';
-import { report } from '../terminal/say.js';
+import { SECONDS_IN } from '../options.js';
+import { note, report } from '../terminal/say.js';
 import { table } from '../terminal/table.js';
 
 interface CreateOptions extends PlaceOptions {
@@ -12,11 +12,9 @@ interface CreateOptions extends PlaceOptions {
   expires?: string;
 }
 
-const SECONDS: Readonly<Record<string, number>> = { s: 1, m: 60, h: 3600, d: 86_400, w: 604_800, y: 31_536_000 };
-
 function expiry(text: string): string {
   const [, count, unit = ''] = /^(\d{1,4})([smhdwy])$/.exec(text) ?? [];
-  if (count) return new Date(Date.now() + Number(count) * (SECONDS[unit] ?? 0) * 1000).toISOString();
+  if (count) return new Date(Date.now() + Number(count) * (SECONDS_IN[unit] ?? 0) * 1000).toISOString();
   const day = /^\d{4}-\d\d-\d\d(?=$|T.*(Z|[+-]\d\d:\d\d)$)/.exec(text)?.[0];
   // Date reads February 30 as a day in March.
   if (day && Date.parse(text) && new Date(day).toISOString().startsWith(day)) return new Date(text).toISOString();
@@ -30,7 +28,7 @@ async function create(label: string | undefined, options: CreateOptions): Promis
   if (!options.json) {
     const reach = `${made.access} access to ${made.repository ?? 'all repositories'}`;
     const until = made.expiresAt ? `until ${made.expiresAt}` : 'with no expiry';
-    console.error(printable(`Token ${made.id} has ${reach}, ${until}. It is shown only now:`));
+    note(`Token ${made.id} has ${reach}, ${until}. It is shown only now:`);
   }
   report(options.json, made, [made.token]);
 }

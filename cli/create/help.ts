@@ -3,7 +3,7 @@
 import { installHook } from '../../hooks/install.js';
 import type { CreateHelp, Plan } from '../../lib/create/create.js';
 import { DehubError } from '../../lib/errors.js';
-import { BRANCHES, MAIN, TAGS } from '../../lib/git/refs.js';
+import { BRANCHES, MAIN, shortName, TAGS } from '../../lib/git/refs.js';
 import { request } from '../../lib/http/request.js';
 import { shownAddress } from '../../lib/sync/address.js';
 import { plural, printable } from '../../lib/text.js';
@@ -14,7 +14,6 @@ import { askSecret, canAsk, confirm } from '../terminal/prompt.js';
 
 const ANSWER_WITHIN_MS = 60_000;
 const WIDTH = 100;
-const shortName = (ref: string): string => ref.replace(/^refs\/\w+\//, '');
 
 /** Every name is shown, since any of them may be private. Those with nothing to explain share lines. */
 function listOf(noun: string, nouns: string, refs: Plan['kept']): string[] {

@@ -4,7 +4,7 @@ import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isCurrent, nowInSeconds, readLogin } from '../../lib/login/statement.js';
 import { sha256Of } from '../../lib/sha256.js';
-import { homeOf } from '../../lib/signing/settings.js';
+import { homeOf } from '../../lib/user-path.js';
 import { writeWhole } from '../../lib/write-whole.js';
 
 /** git sends the password again with the pack, which may take a while to make. */

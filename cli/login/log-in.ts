@@ -1,5 +1,5 @@
 // Finds the key that a server takes, and makes a login with it.
-import { type Clone, mainsAmong } from '../../lib/git/clone.js';
+import { type Clone, fetchedMainsFirst } from '../../lib/git/clone.js';
 import type { LoginChoice } from '../../lib/login/configure.js';
 import { makeLogin, nowInSeconds, type Purpose } from '../../lib/login/statement.js';
 import { loginUrl } from '../../lib/login/url.js';
@@ -43,7 +43,7 @@ const MAX_KEYS_TRIED = 4;
 async function knownPolicies(clone: Clone | undefined): Promise<Policy[]> {
   if (!clone) return [];
   // The local main comes last, for it may list a key that has not been pushed yet.
-  const mains = mainsAmong(await clone.branches()).sort((a, b) => Number(!a.remote) - Number(!b.remote));
+  const mains = fetchedMainsFirst(await clone.branches());
   const tips = [...new Set(mains.map(({ id }) => id))];
   const loaded = await Promise.allSettled(tips.map((tip) => policyOfCommit(clone.repository, tip)));
   return loaded.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));

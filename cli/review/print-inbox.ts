@@ -9,7 +9,7 @@ import { warnIfUnreachable, workspaceIfAny } from '../reviews/workspace.js';
 import { paint } from '../terminal/colour.js';
 import { warn } from '../terminal/say.js';
 import { verifiedProject } from './open-project.js';
-import { entryLines, stateWord } from './print.js';
+import { entryLines, stateLine } from './print.js';
 
 export interface InboxOptions {
   as?: string;
@@ -22,7 +22,7 @@ export interface InboxOptions {
 function newsText({ number, title, state, summary, reasons, events, earlier }: ReviewNews): string {
   return [
     `${paint('bold', printable(`#${number} ${title}`))} ${paint('dim', printable(`(${reasons.join('; ')})`))}`,
-    `State: ${stateWord(state)}. ${printable(summary)}`,
+    stateLine(state, summary),
     ...(earlier > 0 ? [`There is more before this: dehub threads show ${number}`] : []),
     ...events.flatMap((event) => eventLines(event)),
   ].join('\n');
@@ -31,7 +31,7 @@ function newsText({ number, title, state, summary, reasons, events, earlier }: R
 function itemText({ label, title, state, summary, reasons, entries, earlier }: Item): string {
   return [
     `${paint('bold', printable(`${label}: ${title}`))} ${paint('dim', printable(`(${reasons.join('; ')})`))}`,
-    `State: ${stateWord(state)}. ${printable(summary)}`,
+    stateLine(state, summary),
     ...(earlier > 0 ? [`${plural(earlier, 'earlier commit')}: see \`dehub threads show\`.`] : []),
     ...entries.flatMap((entry) => entryLines(entry)),
   ].join('\n');

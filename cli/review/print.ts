@@ -1,11 +1,13 @@
 // Threads and commits for a terminal and for --json.
+
 import { fileLine } from '../../lib/author/file-list.js';
 import { formatRefusal } from '../../lib/format-refusal.js';
 import { ruleName } from '../../lib/policy/words.js';
+import { describeStale, type StaleApproval } from '../../lib/review/approvals.js';
 import type { FoundThread } from '../../lib/review/clone-threads.js';
 import { approvalNotes, deedOf, placerOf } from '../../lib/review/entries.js';
 import { type HistoryEntry, isSigned } from '../../lib/review/history.js';
-import { namesOf, personName, signersOf } from '../../lib/review/people.js';
+import { namesOf, type Person, personName, signersOf } from '../../lib/review/people.js';
 import { STATE_LABELS, type ThreadState } from '../../lib/review/thread.js';
 import type { TotalChange } from '../../lib/review/total-change.js';
 import type { ReviewState } from '../../lib/reviews/types.js';
@@ -15,6 +17,7 @@ import { type Colour, paint } from '../terminal/colour.js';
 type State = ThreadState | ReviewState | 'refused';
 
 const MOST_FILES = 200;
+const MOST_STALE = 20;
 const STATE_COLOURS: Record<State, Colour> = {
   open: 'cyan',
   draft: 'dim',
@@ -30,6 +33,14 @@ const STATE_COLOURS: Record<State, Colour> = {
 
 export function stateWord(state: State, width = 0): string {
   return paint(STATE_COLOURS[state], (STATE_LABELS[state as ThreadState] ?? state).padEnd(width));
+}
+
+/** The line that says how a thread or a review stands. */
+export const stateLine = (state: State, summary: string): string => `State: ${stateWord(state)}. ${printable(summary)}`;
+
+export function approvalLines(approvedBy: readonly Person[], stale: readonly StaleApproval[]): string[] {
+  const staleLines = stale.slice(0, MOST_STALE).map((one) => `Stale: ${describeStale(one)}.`);
+  return [`Approved by ${namesOf(approvedBy)}.`, ...staleLines].map(printable);
 }
 
 export function firstFiles({ files }: TotalChange): string[] {

@@ -2,7 +2,6 @@ import { UsageError } from '../../lib/errors.js';
 import type { Clone } from '../../lib/git/clone.js';
 import { MAIN } from '../../lib/git/refs.js';
 import { Refused } from '../../lib/refusal.js';
-import { describeStale } from '../../lib/review/approvals.js';
 import { readTimeline } from '../../lib/review/entries.js';
 import { namesOf, signersOf } from '../../lib/review/people.js';
 import { nextSteps, type Proposal } from '../../lib/review/thread.js';
@@ -15,7 +14,7 @@ import { paint } from '../terminal/colour.js';
 import { paintPatch, patchOf } from '../terminal/patch.js';
 import { warn } from '../terminal/say.js';
 import { verifiedProject, verifiedThreads } from './open-project.js';
-import { entryLines, firstFiles, quotedLines, stateWord, threadData } from './print.js';
+import { approvalLines, entryLines, firstFiles, quotedLines, stateLine, threadData } from './print.js';
 
 function proposalLines(proposal: Proposal, forkPoint: string): string[] {
   const { files, description, descriptionSigned, approvals, stale } = proposal;
@@ -24,8 +23,7 @@ function proposalLines(proposal: Proposal, forkPoint: string): string[] {
     paint('bold', `${heading}, with this description${descriptionSigned ? '' : ', which nobody has signed'}:`),
     ...quotedLines(description.toString()),
     ...firstFiles(proposal),
-    printable(`Approved by ${namesOf(signersOf(approvals))}.`),
-    ...stale.slice(0, 20).map((one) => printable(`Stale: ${describeStale(one)}.`)),
+    ...approvalLines(signersOf(approvals), stale),
     '',
   ];
 }
@@ -71,7 +69,7 @@ export async function showThread(clone: Clone, given: string | undefined, option
     ...timeline.flatMap((entry) => [...entryLines(entry), '']),
     ...(thread.proposal ? proposalLines(thread.proposal, thread.forkPoint) : []),
     ...(patch ? [paintPatch(patch)] : []),
-    `State: ${stateWord(thread.state)}. ${printable(thread.summary)}`,
+    stateLine(thread.state, thread.summary),
     ...nextSteps(thread).map(({ purpose, commands }) =>
       printable(`  ${`${purpose}:`.padEnd(9)}${commands.join(' && ')}`),
     ),

@@ -1,14 +1,13 @@
 // Reviews for a terminal.
 
 import { loginUrl } from '../../lib/login/url.js';
-import { describeStale } from '../../lib/review/approvals.js';
 import { namesOf, personName } from '../../lib/review/people.js';
 import { reviewData, type ShownEvent, shownEvents } from '../../lib/reviews/data.js';
 import type { Saved } from '../../lib/reviews/send.js';
 import { isOpenReview, type Review, type ReviewSummary } from '../../lib/reviews/types.js';
 import type { Workspace } from '../../lib/reviews/workspace.js';
 import { plural, printable, printableJson, shorten, shortId } from '../../lib/text.js';
-import { firstFiles, quotedLines, stateWord } from '../review/print.js';
+import { approvalLines, firstFiles, quotedLines, stateLine, stateWord } from '../review/print.js';
 import { paint } from '../terminal/colour.js';
 import { paintPatch, patchOf } from '../terminal/patch.js';
 import { report } from '../terminal/say.js';
@@ -88,8 +87,7 @@ function proposalLines({ change, versions, approvedBy, found, kind }: Review): s
   const heading = `Version ${versions.length} changes ${plural(change?.files.count ?? 0, 'file')}, with this description:`;
   return [
     ...(change ? [paint('bold', heading), ...quotedLines(change.description.toString()), ...firstFiles(change)] : []),
-    printable(`Approved by ${namesOf(approvedBy)}.`),
-    ...found.stale.slice(0, 20).map((one) => printable(`Stale: ${describeStale(one)}.`)),
+    ...approvalLines(approvedBy, found.stale),
   ];
 }
 
@@ -109,7 +107,7 @@ export async function showReview(workspace: Workspace, review: Review, options: 
   if (ignored > 0) lines.push(`Left out ${plural(ignored, 'commit')} on its branch, as no part of this review.`);
   if (isOpenReview(review) && changesRequestedBy.length > 0)
     lines.push(printable(`${namesOf(changesRequestedBy)} asked for changes.`));
-  lines.push(`State: ${stateWord(state)}. ${printable(summary)}`, `  Comment: dehub comment ${number} -m TEXT`);
+  lines.push(stateLine(state, summary), `  Comment: dehub comment ${number} -m TEXT`);
   if (state === 'needs-approval') lines.push(`  Approve: dehub approve ${number} --patch`);
   if (state === 'needs-approval' || state === 'ready') lines.push(`  Land:    dehub land ${number}`);
   console.log(lines.join('\n'));

@@ -4,6 +4,9 @@ import { paint } from './colour.js';
 
 export const say = (line: string): void => console.log(printable(line));
 
+/** On standard error, so that standard output holds only what a script would take. */
+export const note = (line: string): void => console.error(printable(line));
+
 export function warn(text: string): void {
   console.error(`${paint('yellow', 'warning:', process.stderr)} ${printable(text)}`);
 }

@@ -16,7 +16,7 @@ import { workTreeOf, workTreeReader } from '../policy/edit/work-tree.js';
 import { isLockedOut } from '../policy/lint/holes.js';
 import { loadPolicy } from '../policy/load.js';
 import type { Account, Policy } from '../policy/types.js';
-import { listed, ruleName } from '../policy/words.js';
+import { ruleNames } from '../policy/words.js';
 import { Refused, type RuleReference } from '../refusal.js';
 import { quoted } from '../text.js';
 import { findKeys, type KeyOptions } from './key-sources.js';
@@ -79,11 +79,11 @@ export async function removeFromAccounts(clone: Clone, id: string, options: Pick
   const keys = new Set(options.key ? [] : account.keys);
   for (const selector of options.key ?? []) for (const key of await keysNamed(clone, account, selector)) keys.add(key);
   const rules = rulesNaming(before, id);
-  const naming = listed([...new Set(rules.map(ruleName))], 'and');
+
   const refusal = (reason: string): DehubError =>
     new DehubError(
       'config-invalid',
-      `Nothing was changed. ${reason}\nAdd another key or account first, or edit ${naming || 'the rules'}; then run this again.`,
+      `Nothing was changed. ${reason}\nAdd another key or account first, or edit ${ruleNames(rules) || 'the rules'}; then run this again.`,
     );
   try {
     if (options.key) for (const key of keys) await removeKey(draft, id, key);

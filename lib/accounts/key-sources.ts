@@ -1,16 +1,16 @@
 // Public keys from where users keep them: a file, the gpg keyring, or the web.
 
 import { readFile, stat } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { DehubError, UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
-import { get, type Response } from '../http/request.js';
+import { bodyWithin, get, reasonOf } from '../http/request.js';
 import { hasSecretKey } from '../keys/read-keys.js';
 import { LIMITS } from '../limits.js';
-import { messageOf } from '../refusal.js';
 import { exportPgpKey } from '../signing/gpg-keyring.js';
-import { expandHome, readSigningSettings } from '../signing/settings.js';
+import { readSigningSettings } from '../signing/settings.js';
 import { quoted } from '../text.js';
+import { userPath } from '../user-path.js';
 import { type FoundKeys, keysHandedOver } from './key-forms.js';
 
 export interface KeyOptions {
@@ -23,29 +23,17 @@ const FETCH_TIMEOUT_MS = 30_000;
 /** The key itself, where a file's name is expected. */
 const LITERAL = /(ssh|ecdsa|sk)-\S+\s+AAAA|-{4}[- ]BEGIN |^AAAA\S{60}|^PuTTY-User-Key/;
 
-async function bodyOf(response: Response): Promise<Buffer> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of response.body ?? []) {
-    size += chunk.length;
-    if (size > LIMITS.keyFileBytes) throw new DehubError('network-failed', 'it is larger than 8 MiB');
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
-}
-
 /** Every step must be https: whoever could alter the answer would become a member. */
 async function download(address: string, place: Clone): Promise<Buffer> {
   try {
     const response = await get(address, { place, httpsOnly: true, signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) });
-    if (response.ok) return await bodyOf(response);
+    if (response.ok) return await buffer(bodyWithin(response, LIMITS.keyFileBytes, 'it is larger than 8 MiB'));
     await response.body?.cancel();
     throw new DehubError('network-failed', `the server answered ${response.status}`);
   } catch (error) {
-    const cause = messageOf(error instanceof Error && error.cause ? error.cause : error);
     throw new DehubError(
       'network-failed',
-      `Cannot fetch ${quoted(address)}: ${cause}. Check the address, or save the key to a file and give that.`,
+      `Cannot fetch ${quoted(address)}: ${reasonOf(error)}. Check the address, or save the key to a file and give that.`,
     );
   }
 }
@@ -54,7 +42,7 @@ async function bytesOf(clone: Clone, source: string): Promise<Buffer> {
   const { cwd, env } = clone;
   if (/^[a-z]+:\/\//i.test(source)) return download(source, clone);
   if (LITERAL.test(source)) return Buffer.from(source);
-  const path = resolve(cwd, expandHome(source, env));
+  const path = userPath(source, clone);
   const stats = await stat(path).catch(() => undefined);
   if (stats && stats.size > LIMITS.keyFileBytes)
     throw new DehubError('bad-file', `${quoted(source)} is larger than 8 MiB, so it is no key file.`);

@@ -4,6 +4,7 @@ import { chooseSignatory, type SigningOptions } from '../author/choose-signatory
 import type { Questions } from '../author/dialog.js';
 import { identity } from '../author/identity.js';
 import { fastForward } from '../author/move-ref.js';
+import { requireAccepted } from '../author/require-accepted.js';
 import { writePlainCommit } from '../author/write-objects.js';
 import { DehubError, UsageError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
@@ -11,9 +12,9 @@ import type { Clone } from '../git/clone.js';
 import { BRANCHES, MAIN } from '../git/refs.js';
 import { remoteOfMain, setUpstream } from '../git/remotes.js';
 import { withScratchIndex } from '../git/scratch-index.js';
-import { Refused } from '../refusal.js';
 import { type CloneProject, openProject } from '../review/clone-threads.js';
-import { quoted, shellWord, shorten, shortId } from '../text.js';
+import { branchNamesIn } from '../sync/tips.js';
+import { commaList, quoted, shellWord, shortId } from '../text.js';
 import { policyOfCommit } from '../verify/tree-policy.js';
 import { keptRefs } from './kept-refs.js';
 
@@ -32,8 +33,8 @@ async function keptTip({ clone, view }: CloneProject, branch: string): Promise<s
   const kept = await keptRefs(clone.repository, view.prime);
   const tip = kept.get(BRANCHES + branch);
   if (tip !== undefined) return tip;
-  const names = [...kept.keys()].flatMap((ref) => (ref.startsWith(BRANCHES) ? ref.slice(BRANCHES.length) : []));
-  const known = names.length > 0 ? `It keeps: ${shorten(names.join(', '), 300)}.` : 'It keeps no branch.';
+  const names = branchNamesIn(kept);
+  const known = names.length > 0 ? `It keeps: ${commaList(names)}.` : 'It keeps no branch.';
   throw new UsageError(
     'not-found',
     `The prime commit does not keep a branch ${quoted(branch)}. ${known}\nAny other old branch goes on by \`git rebase ${MAIN}\` and \`dehub sign\`.`,
@@ -100,10 +101,8 @@ export async function adopt(
   );
   const tree = await treeOf(clone, oldTip, main);
   const commit = await writePlainCommit(clone, { tree, parents: [main, oldTip], description, gitSigner });
-  const ref = BRANCHES + branch;
-  const verdict = await view.commitVerdict(commit, branch);
-  if (verdict.status === 'refused') throw new Refused({ ...verdict.refusal, ref });
-  await fastForward(clone, ref, { from: own, to: commit, reason: 'adopt' });
+  await requireAccepted(view, commit, branch);
+  await fastForward(clone, BRANCHES + branch, { from: own, to: commit, reason: 'adopt' });
   if (remote !== undefined) await setUpstream(clone, branch, remote);
   return { branch, commit, main, oldTip, account: gitSigner.account ?? null, remote: remote ?? null };
 }

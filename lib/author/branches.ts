@@ -82,10 +82,7 @@ async function askForThread(clone: Clone, onto: string, dialog: Dialog): Promise
 /** Whether all that the remote adds is talk and signatures: no files, and no other description. */
 async function addsNothingToRead(clone: Clone, local: Branch, remote: Branch): Promise<boolean> {
   const { repository } = clone;
-  const added = (await repository.git(['rev-list', '--first-parent', remote.id, `^${local.id}`, '--']))
-    .toString()
-    .split('\n')
-    .slice(0, -1);
+  const added = await repository.lines(['rev-list', '--first-parent', remote.id, `^${local.id}`, '--']);
   if ((await repository.commit(local.id)).tree !== (await repository.commit(remote.id)).tree) return false;
   const newest = (await readThreadCommits(repository, added)).find(({ description }) => description)?.description;
   for (let id: string | undefined = local.id; newest && id; id = (await repository.commit(id)).parents[0]) {

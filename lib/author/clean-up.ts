@@ -4,6 +4,7 @@ import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
+import { configEntries } from '../git/config-listing.js';
 import { quoted } from '../text.js';
 
 const MODES = ['default', 'strip', 'whitespace', 'verbatim', 'scissors'] as const;
@@ -23,8 +24,8 @@ export const dropsComments = ({ mode }: CleanUp): boolean => mode === 'default' 
 export async function readCleanUp(clone: Clone, text = ''): Promise<CleanUp> {
   const names = '^(core\\.comment(char|string)|commit\\.cleanup)$';
   const { stdout } = await clone.tryGit(['config', '--null', '--get-regexp', names]);
-  const entries = stdout.toString('latin1').split('\0');
-  const last = (section: string) => entries.findLast((entry) => entry.startsWith(section))?.split('\n')[1];
+  const entries = configEntries(stdout.toString('latin1'));
+  const last = (section: string) => entries.findLast(({ name }) => name.startsWith(section))?.value;
   const given = last('commit.') ?? 'default';
   const mode = MODES.find((known) => known === given);
   if (!mode) {

@@ -7,6 +7,7 @@ import type { Commit } from '../git/objects.js';
 import { MAIN } from '../git/refs.js';
 import { commitOf } from '../git/revisions.js';
 import { versionFor } from '../model/read.js';
+import { FIRST_BYTE } from '../payload/fingerprint.js';
 import type { Credential, CredentialPayload } from '../payload/types.js';
 import { versionAt } from '../policy/version.js';
 import { refuse } from '../refusal.js';
@@ -83,7 +84,7 @@ async function subjectOfCommit(clone: Clone, revision: string, onto?: Destinatio
       `${subject} is ${payload ? 'a comment' : 'unsigned'}. --rev takes a change or a credential commit.`,
     );
   }
-  if (payload.fingerprint[0] === 1)
+  if (payload.fingerprint[0] === FIRST_BYTE.tag)
     throw new DehubError('bad-argument', `${subject} approves a tag. Use \`dehub tag NAME --approve\`.`);
   const change =
     payload.type === 'credential'

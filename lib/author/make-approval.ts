@@ -1,3 +1,4 @@
+import { zeroIdLike } from '../git/ids.js';
 import type { Credential } from '../payload/types.js';
 import type { Destination } from '../review/destination.js';
 import type { TotalChange } from '../review/total-change.js';
@@ -8,6 +9,6 @@ export async function makeApproval(onto: Destination, change: TotalChange, signa
   const { start, fingerprint } = change;
   if (onto.version === 1) return signatory.sign(fingerprint);
   // A range may start in the middle of a thread, and a base must be on the destination's own line.
-  const base = start === undefined ? '0'.repeat(onto.id.length) : await onto.view.newestReached(start, onto.id);
+  const base = start === undefined ? zeroIdLike(onto.id) : await onto.view.newestReached(start, onto.id);
   return signApproval(signatory, fingerprint, { branch: Buffer.from(onto.name), base });
 }

@@ -2,7 +2,6 @@ import { DehubError, UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, MAIN } from '../git/refs.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
-import { Refused } from '../refusal.js';
 import type { CloneProject } from '../review/clone-threads.js';
 import { isThread } from '../review/thread.js';
 import { withoutTrailers } from '../reviews/format.js';
@@ -13,6 +12,7 @@ import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Questions } from './dialog.js';
 import { identity } from './identity.js';
 import { commentPayload } from './payloads.js';
+import { requireAccepted } from './require-accepted.js';
 import { pinForAuthoring } from './shallow.js';
 import { signPayload } from './signatory.js';
 import { writeCommit } from './write-objects.js';
@@ -36,8 +36,7 @@ async function openingComment(
   const { tree } = await clone.repository.commit(view.mainTip);
   const payload = await signPayload(commentPayload(withoutTrailers(Buffer.from(message))), signatory);
   const id = await writeCommit(clone, { tree, parent: view.mainTip, payload });
-  const verdict = await view.commitVerdict(id, name);
-  if (verdict.status === 'refused') throw new Refused({ ...verdict.refusal, ref: BRANCHES + name });
+  await requireAccepted(view, id, name);
   return id;
 }
 

@@ -11,7 +11,7 @@ import { readParent } from './parent.js';
 import { planPayload, type Resigning, type Step } from './resign.js';
 import { planGitSigning } from './resign-git.js';
 import { signPayload } from './signatory.js';
-import { writeCommit, writePlainCommit } from './write-objects.js';
+import { storeObject, writeCommit, writePlainCommit } from './write-objects.js';
 
 export interface Selected {
   commit: Commit;
@@ -58,8 +58,7 @@ function reparent(clone: Clone, { header, message }: Commit, now: (id: string) =
     .toString('latin1')
     .replace(/^parent (.*)/gm, (_, id: string) => `parent ${now(id)}`)
     .replace(/^gpgsig.*\n(?: .*\n)*/gm, '');
-  const input = Buffer.concat([Buffer.from(lines, 'latin1'), message]);
-  return clone.git(['hash-object', '-w', '-t', 'commit', '--stdin'], { input });
+  return storeObject(clone, 'commit', Buffer.concat([Buffer.from(lines, 'latin1'), message]));
 }
 
 /** Gives the new id of each commit that changed. An approval with no signature left gives way to its parent. */

@@ -5,7 +5,7 @@ import { type Clone, mainsAmong } from '../git/clone.js';
 import type { Commit } from '../git/objects.js';
 import { MAIN } from '../git/refs.js';
 import { commitOf } from '../git/revisions.js';
-import { hasConfig } from '../policy/has-config.js';
+import { hasConfigAt } from '../policy/has-config.js';
 import { versionAt } from '../policy/version.js';
 import { quoted, shellWord, shortId } from '../text.js';
 import { payloadOf } from './old-text.js';
@@ -61,7 +61,6 @@ export async function selectCommits(clone: Clone, branch: string, tip: string, r
   const ids = (await Promise.all(parts.map((part) => list('--reverse', '--topo-order', ...part)))).flat();
   const line = new Set((await Promise.all(parts.map((part) => list('--first-parent', ...part)))).flat());
   const unpublished = new Set(bounds && line.size < ids.length ? await list(tip, ...published) : ids);
-  const configured = async (id: string): Promise<boolean> => hasConfig(repository, (await repository.commit(id)).tree);
 
   const listed = new Set(ids);
   const selected = new Map<string, Selected>();
@@ -71,8 +70,8 @@ export async function selectCommits(clone: Clone, branch: string, tip: string, r
     const isPublished = parent !== undefined && !(listed.has(parent) && unpublished.has(parent));
     const isGoverned =
       selected.has(parent ?? '') ||
-      (line.has(id) && (await configured(id))) ||
-      (isPublished && (await configured(parent)));
+      (line.has(id) && (await hasConfigAt(repository, id))) ||
+      (isPublished && (await hasConfigAt(repository, parent)));
     if (isGoverned) selected.set(id, { commit, isOnMain: branch === MAIN && line.has(id), isLater: later.has(id) });
   }
   for (const { commit } of [...selected.values()].reverse()) await requireSignable(clone, commit);

@@ -3,7 +3,7 @@
 import { DehubError, UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { commitOf } from '../git/revisions.js';
-import { hasConfig } from '../policy/has-config.js';
+import { hasConfigAt } from '../policy/has-config.js';
 import type { Policy } from '../policy/types.js';
 import type { Refusal } from '../refusal.js';
 import { setPin } from '../sync/trust.js';
@@ -57,7 +57,7 @@ export async function sign(clone: Clone, options: SignOptions, dialog: Dialog): 
   requireNothingInProgress(clone);
   const { branch, ref, tip = await commitOf(clone, 'HEAD') } = await checkedOut(clone);
   const chosen = await selectCommits(clone, branch, tip, options.range);
-  if (chosen.length === 0 && !(await hasConfig(clone.repository, (await clone.repository.commit(tip)).tree))) {
+  if (chosen.length === 0 && !(await hasConfigAt(clone.repository, tip))) {
     refuseWithoutConfig();
   }
   const signatories = new Map<Policy, Signatory>();

@@ -5,6 +5,7 @@ import type { KeyKind } from '../keys/types.js';
 import type { Signature } from '../model/claims.js';
 import { approvalFingerprint } from '../payload/fingerprint.js';
 import type { ApprovalScope, Credential, Payload } from '../payload/types.js';
+import { listsKey } from '../policy/account-keys.js';
 import type { Policy, Signer } from '../policy/types.js';
 import { listed } from '../policy/words.js';
 import type { SigningKey } from '../signing/types.js';
@@ -52,7 +53,7 @@ export function gitSignerFault(
   needsAccount = false,
 ): string | undefined {
   if (!signForGit) return BY_PLUGIN;
-  const owner = [...policy.accounts.values()].find(({ keys }) => keys.some(({ fingerprint }) => fingerprint === key));
+  const owner = [...policy.accounts.values()].find((one) => listsKey(one, key));
   if (owner && owner.id !== account)
     return `This needs a git signature, and one by that key always counts as ${owner.id}. Sign as that account, or use another key.`;
   if (owner) return undefined;

@@ -5,7 +5,7 @@ import { type Clone, mainsAmong } from '../git/clone.js';
 import { isObjectId } from '../git/ids.js';
 import { MAIN } from '../git/refs.js';
 import { statementAt } from '../model/read.js';
-import { tagFingerprint } from '../payload/fingerprint.js';
+import { FIRST_BYTE, tagFingerprint } from '../payload/fingerprint.js';
 import type { CredentialPayload, TagPayload } from '../payload/types.js';
 
 export interface TagDraft {
@@ -33,7 +33,7 @@ export async function tagApprovalsIn(clone: Clone, tips?: string[]): Promise<Cre
   const found: CredentialPayload[] = [];
   for (const id of await clone.repository.lines(['rev-list', '--reverse', '--stdin'], input)) {
     const payload = (await statementAt(clone.repository, id))?.payload;
-    if (payload?.type === 'credential' && payload.fingerprint[0] === 1) found.push(payload);
+    if (payload?.type === 'credential' && payload.fingerprint[0] === FIRST_BYTE.tag) found.push(payload);
   }
   return found;
 }

@@ -7,7 +7,7 @@ import { branchesHolding, commitOf } from '../git/revisions.js';
 import type { Signature } from '../model/claims.js';
 import type { Credential } from '../payload/types.js';
 import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
-import { hasConfig } from '../policy/has-config.js';
+import { hasConfigAt } from '../policy/has-config.js';
 import type { Policy, Signer } from '../policy/types.js';
 import { Refused, refuse } from '../refusal.js';
 import { quoted, shellWord, shortId } from '../text.js';
@@ -91,7 +91,7 @@ async function prepare(clone: Clone, options: TagOptions, approving: boolean): P
     );
   }
   const { draft, adopted } = await draftFor(clone, place, options, approving);
-  if (!(await hasConfig(repository, (await repository.commit(draft.commit)).tree))) {
+  if (!(await hasConfigAt(repository, draft.commit))) {
     throw new DehubError(
       'not-set-up',
       `Commit ${shortId(draft.commit)} has no config, so no tag of it can be verified. Tag a later one.`,

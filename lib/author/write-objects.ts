@@ -55,7 +55,7 @@ const bytesOf = (...parts: (string | Buffer)[]): Buffer => Buffer.concat(parts.m
 
 const headerLines = (name: string, value: string): string => `${name} ${value.replaceAll('\n', '\n ')}\n`;
 
-function store(clone: Clone, type: string, input: Buffer): Promise<string> {
+export function storeObject(clone: Clone, type: string, input: Buffer): Promise<string> {
   return clone.git(['hash-object', '-w', '-t', type, '--stdin'], { input });
 }
 
@@ -109,10 +109,10 @@ async function storeCommit(
     approvals.length > 0 ? headerLines(APPROVALS_HEADER, writeApprovals(approvals)) : '',
   );
   const unsigned = bytesOf(header, '\n', message);
-  if (!gitSigner) return store(clone, 'commit', unsigned);
+  if (!gitSigner) return storeObject(clone, 'commit', unsigned);
   requireGitSigner(gitSigner);
   const signature = headerLines(signatureHeaderFor(tree), await gitSigner.signForGit(unsigned));
-  return store(clone, 'commit', bytesOf(header, signature, '\n', message));
+  return storeObject(clone, 'commit', bytesOf(header, signature, '\n', message));
 }
 
 /** Stores a commit with a payload and gives its id. No ref moves. */
@@ -132,7 +132,7 @@ async function unsignedTag(clone: Clone, name: string, commit: string, message: 
 
 /** Stores an annotated tag with a payload and gives its id. No ref moves. */
 export async function writeTag(clone: Clone, name: string, commit: string, payload: TagPayload): Promise<string> {
-  return store(clone, 'tag', await unsignedTag(clone, name, commit, await payloadMessage(clone, payload)));
+  return storeObject(clone, 'tag', await unsignedTag(clone, name, commit, await payloadMessage(clone, payload)));
 }
 
 /** Stores a tag as `git tag --sign` makes it, and gives its id. No ref moves. */
@@ -143,5 +143,5 @@ export async function writePlainTag(
 ): Promise<string> {
   requireGitSigner(gitSigner);
   const unsigned = await unsignedTag(clone, name, commit, plainMessage(description));
-  return store(clone, 'tag', bytesOf(unsigned, await gitSigner.signForGit(unsigned), '\n'));
+  return storeObject(clone, 'tag', bytesOf(unsigned, await gitSigner.signForGit(unsigned), '\n'));
 }

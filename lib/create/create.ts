@@ -6,15 +6,23 @@ import { keptRefs } from '../adopt/kept-refs.js';
 import { DehubError, UsageError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
 import { Clone } from '../git/clone.js';
+import { type ObjectFormat, objectFormatOf } from '../git/ids.js';
 import { MAIN, MAIN_REF, readRef } from '../git/refs.js';
-import { remoteOfMain } from '../git/remotes.js';
+import { ORIGIN, remoteOfMain } from '../git/remotes.js';
 import type { FounderOptions } from '../init/founder.js';
 import { makePrimeCommit } from '../init/prime.js';
-import { existingRepository, headToAdopt, mainWithConfig, makeBare, newRepository } from '../init/repository.js';
+import {
+  existingRepository,
+  headToAdopt,
+  mainWithConfig,
+  makeBare,
+  newRepository,
+  shallowClone,
+} from '../init/repository.js';
 import { writeLoginConfig } from '../login/configure.js';
 import { loginUrl } from '../login/url.js';
 import { workTreeReader } from '../policy/edit/work-tree.js';
-import { hasConfig } from '../policy/has-config.js';
+import { hasConfigAt } from '../policy/has-config.js';
 import { versionAt } from '../policy/version.js';
 import type { Setting } from '../setup/record.js';
 import { type SetUp, setUpClone } from '../setup/set-up.js';
@@ -28,11 +36,10 @@ import { type Destination, findDestination } from './destination.js';
 import { type FounderQuestions, nameCommitter, proposeFounder } from './founder.js';
 import { type OldRefs, planOldRefs, requireAllKept } from './old-refs.js';
 import { dropPublishedTrackingRefs, oldRemoteTips, releaseOldRemoteTips } from './old-remote.js';
-import { becomeOrigin, followOrigin, leadsTo, ORIGIN, pushContent, pushRefs } from './publish.js';
+import { becomeOrigin, followOrigin, leadsTo, pushContent, pushRefs } from './publish.js';
 import { type AskToken, type Reached, reach, requireOurs } from './reach.js';
 
 export type Visibility = 'public' | 'private';
-type ObjectFormat = 'sha1' | 'sha256';
 
 export interface CreateOptions extends FounderOptions {
   cwd: string;
@@ -114,11 +121,7 @@ async function projectIn(clone: Clone): Promise<Project | undefined> {
     );
   }
   const { prime } = await requireVerified(clone, MAIN, main);
-  if (prime === undefined)
-    throw new DehubError(
-      'history-incomplete',
-      'This clone is shallow. Run `git fetch --unshallow`, and then this again.',
-    );
+  if (prime === undefined) throw shallowClone();
   const keeps = await keptRefs(clone.repository, prime);
   // A clone of the project lacks a kept branch that has been deleted since.
   for (const [ref, id] of keeps) if (!(await clone.repository.tryObject(id, 0))) keeps.delete(ref);
@@ -142,7 +145,7 @@ async function planAdoption(run: Run, clone: Clone): Promise<OldRefs | undefined
   const remote = await remoteOfMain(clone);
   const theirs = await oldRemoteTips(clone, remote, run.options.fetch !== false);
   const theirMain = theirs.get(MAIN_REF);
-  if (theirMain && (await hasConfig(clone.repository, (await clone.repository.commit(theirMain)).tree)))
+  if (theirMain && (await hasConfigAt(clone.repository, theirMain)))
     throw new DehubError('already-exists', `${remote} has adopted dehub already. Get that with \`dehub pull\`.`);
   const { tips } = run.reached;
   const old = await planOldRefs(clone, { branch, parent }, theirs, tips.size > 0);
@@ -188,7 +191,7 @@ async function begin(run: Run, existing: Clone | undefined): Promise<Begun> {
 
 async function prepareDestination({ options, help, reached }: Run, { prime }: Project): Promise<void> {
   const { destination } = reached;
-  const format = prime.length === 64 ? 'sha256' : 'sha1';
+  const format = objectFormatOf(prime);
   if (options.visibility) await help.setVisibility(destination, options.visibility, format);
   if (destination.kind !== 'folder') return;
   await makeBare(destination.url, options.env, `--object-format=${format}`);

@@ -9,9 +9,9 @@ import { tryWorkTreeGit } from '../git/work-tree.js';
 import { request } from '../http/request.js';
 import { asksForLogin } from '../login/configure.js';
 import { bareWebUrl } from '../login/url.js';
-import { expandHome } from '../signing/settings.js';
 import { checkAddress, shownAddress } from '../sync/address.js';
 import type { Tips } from '../sync/tips.js';
+import { userPath } from '../user-path.js';
 
 export interface Destination {
   /** `server` is a dehub server that wants a login; `host` is anything else that git can reach. */
@@ -32,7 +32,7 @@ export async function findDestination(
   checkAddress(address);
   if (/^file:\/\/\//i.test(address)) return { kind: 'folder', url: resolve(fileURLToPath(address)) };
   // As in git, a colon before the first slash marks a host.
-  if (!/^[^/]*:/.test(address)) return { kind: 'folder', url: resolve(place.cwd, expandHome(address, place.env)) };
+  if (!/^[^/]*:/.test(address)) return { kind: 'folder', url: userPath(address, place) };
   if (!/^https?:/i.test(address)) return { kind: 'host', url: address };
   const url = bareWebUrl(address);
   if (url === undefined || new URL(url).pathname === '/') {

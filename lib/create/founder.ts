@@ -12,9 +12,9 @@ import { OwnConfig } from '../setup/own-config.js';
 import type { Setting } from '../setup/record.js';
 import type { AccountSigner } from '../signing/find-signer.js';
 import { lastWords, runTool, withTerminal } from '../signing/run-tool.js';
-import { homeOf } from '../signing/settings.js';
 import { findSigningKeys } from '../signing/signing-keys.js';
 import type { SigningSettings } from '../signing/types.js';
+import { homeOf } from '../user-path.js';
 
 export interface FounderQuestions extends Pick<Questions, 'chooseKey' | 'nameAccount'> {
   confirmNewKey?(path: string): Promise<boolean>;

@@ -3,11 +3,11 @@
 import { DehubError } from '../errors.js';
 import { isAncestor } from '../git/ancestry.js';
 import type { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN_REF, TAGS } from '../git/refs.js';
+import { BRANCHES, foldersOf, MAIN_REF, shortName, TAGS } from '../git/refs.js';
 import type { Head } from '../init/repository.js';
 import { LIMITS } from '../limits.js';
 import { isInTheWayOfReviews, requireRoomForReviews } from '../policy/edit/version-2.js';
-import { readTips, type Tips } from '../sync/tips.js';
+import { branchNamesIn, readTips, type Tips } from '../sync/tips.js';
 import { plural, quoted } from '../text.js';
 import { keepingLine } from '../verify/kept.js';
 import { refNameFault } from '../verify/ref-rules.js';
@@ -34,13 +34,9 @@ class Names {
   readonly #refs = new Set<string>();
   readonly #folders = new Set<string>();
 
-  static foldersOf(ref: string): string[] {
-    return [...ref.matchAll(/\//g)].map(({ index }) => ref.slice(0, index));
-  }
-
   /** Says whether the name was free. */
   claim(ref: string): boolean {
-    const folders = Names.foldersOf(ref);
+    const folders = foldersOf(ref);
     if (this.#folders.has(ref) || [ref, ...folders].some((name) => this.#refs.has(name))) return false;
     if (ref.startsWith(BRANCHES) && isInTheWayOfReviews(ref.slice(BRANCHES.length))) return false;
     this.#refs.add(ref);
@@ -120,7 +116,7 @@ export async function planOldRefs(
     else displaced.push(candidate);
   }
   for (const { ref, id, ending } of displaced) {
-    const name = ref.replace(/^refs\/\w+\//, '');
+    const name = shortName(ref);
     const why = isInTheWayOfReviews(name) ? 'that name is for reviews' : 'another has that name';
     plan.kept.push({
       ref: names.claimLike(ref, ending),
@@ -139,7 +135,7 @@ export async function planOldRefs(
 
 /** What stays at a destination that has the old history, and is not kept, could never be verified. */
 export function requireAllKept(there: Tips, { kept }: OldRefs, remote: string | undefined): void {
-  const names = [...there.keys()].flatMap((ref) => (ref.startsWith(BRANCHES) ? ref.slice(BRANCHES.length) : []));
+  const names = branchNamesIn(there);
   requireRoomForReviews(names.map((name) => ({ name, remote })));
   const values = new Map(kept.map(({ ref, id }) => [ref, id]));
   const [lost] = [...there].find(([ref, id]) => ref !== MAIN_REF && !refNameFault(ref) && values.get(ref) !== id) ?? [];

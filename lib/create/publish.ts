@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
-import { remoteNames, setUpstream } from '../git/remotes.js';
+import { ORIGIN, remoteNames, setUpstream } from '../git/remotes.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
 import { publishContent } from '../lfs/publish.js';
 import { loginUrl } from '../login/url.js';
@@ -12,8 +12,6 @@ import { shownAddress } from '../sync/address.js';
 import { BARE_PUSH, outdatedMessage, probeProtocol } from '../sync/protocol-probe.js';
 import type { Tips } from '../sync/tips.js';
 import { type Destination, failureAt, gitAt } from './destination.js';
-
-export const ORIGIN = 'origin';
 
 /** Few enough for any command line. A server that takes fewer says so, and gets half as many. */
 const REFS_AT_ONCE = 200;

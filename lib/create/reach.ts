@@ -8,6 +8,8 @@ import { isAncestor } from '../git/ancestry.js';
 import type { Clone } from '../git/clone.js';
 import { type GitOptions, tryGit } from '../git/process.js';
 import { BRANCHES, MAIN_REF } from '../git/refs.js';
+import { isBareRepository } from '../init/repository.js';
+import { tokenIn } from '../login/token.js';
 import { shownAddress } from '../sync/address.js';
 import { outdatedMessage, probeProtocol } from '../sync/protocol-probe.js';
 import { withScratch } from '../sync/scratch.js';
@@ -27,7 +29,7 @@ export type AskToken = (server: string) => Promise<string>;
 
 async function tokenFor({ url, token }: Destination, env: NodeJS.ProcessEnv, ask?: AskToken): Promise<string> {
   const { origin } = new URL(url);
-  const given = (token || env.DEHUB_TOKEN || env.DEHUB_ADMIN_TOKEN || (await ask?.(origin)))?.trim();
+  const given = (token || tokenIn(env) || (await ask?.(origin)))?.trim();
   if (given && !/\s/.test(given)) return given;
   const problem = given ? 'A token is one word.' : `Making a repository on ${origin} needs its admin token.`;
   throw new UsageError(
@@ -47,8 +49,8 @@ function probeFrom(destination: Destination, clone: Clone | undefined, env: Node
 }
 
 function requireFolderIsFree({ url }: Destination): void {
-  const isBare = existsSync(join(url, 'HEAD')) && existsSync(join(url, 'objects'));
-  if (!existsSync(url) || isBare || (statSync(url).isDirectory() && readdirSync(url).length === 0)) return;
+  if (!existsSync(url) || isBareRepository(url) || (statSync(url).isDirectory() && readdirSync(url).length === 0))
+    return;
   throw new DehubError(
     'already-exists',
     `${quoted(url)} is neither empty nor a bare repository. Give a new folder for the remote, such as project.git.`,
@@ -63,7 +65,7 @@ export async function reach(
 ): Promise<Reached> {
   const { kind, url } = wanted;
   if (kind === 'folder') requireFolderIsFree(wanted);
-  const hasToken = Boolean(wanted.token || place.env.DEHUB_TOKEN || place.env.DEHUB_ADMIN_TOKEN);
+  const hasToken = Boolean(wanted.token || tokenIn(place.env));
   const needsToken = kind === 'server' && (hasToken || !isResuming);
   const destination = needsToken ? { ...wanted, token: await tokenFor(wanted, place.env, ask) } : wanted;
   const listed = await listDestination(destination, { ...place, cwd: clone?.cwd ?? place.cwd });

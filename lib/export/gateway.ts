@@ -5,25 +5,17 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { DehubError } from '../errors.js';
+import { objectFormatOf } from '../git/ids.js';
 import type { GitOptions } from '../git/process.js';
-import { get } from '../http/request.js';
+import { bodyWithin, get, reasonOf } from '../http/request.js';
 import { bareWebUrl } from '../login/url.js';
-import { messageOf, refuse } from '../refusal.js';
+import { refuse } from '../refusal.js';
 import { shownAddress } from '../sync/address.js';
 import { cidOf } from './car.js';
 import { exportedFiles, PACK_LIST, REF_LIST } from './static.js';
 
 const LARGEST_LIST = 64 * 2 ** 20;
 const OTHER_WAY = 'For a repository that was added to IPFS some other way: dehub clone GATEWAY/ipfs/CID --prime ID.';
-
-async function* atMost(chunks: AsyncIterable<Uint8Array>, bytes: number): AsyncIterable<Uint8Array> {
-  let left = bytes;
-  for await (const chunk of chunks) {
-    left -= chunk.length;
-    if (left < 0) throw new DehubError('network-failed', 'it is too large');
-    yield chunk;
-  }
-}
 
 async function save(base: string, file: string, folder: string, place: GitOptions): Promise<void> {
   const path = join(folder, file);
@@ -35,12 +27,11 @@ async function save(base: string, file: string, folder: string, place: GitOption
       throw new DehubError('network-failed', `status ${response.status}`);
     }
     const largest = file.startsWith('objects/pack/') ? Number.POSITIVE_INFINITY : LARGEST_LIST;
-    await pipeline(atMost(response.body, largest), createWriteStream(path));
+    await pipeline(bodyWithin(response, largest, 'it is too large'), createWriteStream(path));
   } catch (error) {
-    const reason = messageOf((error as Error).cause ?? error);
     throw new DehubError(
       'network-failed',
-      `Could not get ${base}/${file} (${reason}). Check the CID, or try another gateway.`,
+      `Could not get ${base}/${file} (${reasonOf(error)}). Check the CID, or try another gateway.`,
     );
   }
 }
@@ -84,7 +75,7 @@ export async function bundleFromGateway(
   if ((await cidOf(folder, files)) !== cid) mismatch();
 
   const refs = [...(await readFile(join(folder, REF_LIST), 'utf8')).matchAll(/^([0-9a-f]+)\t([^\n^]+)\n/gm)];
-  const format = refs[0]?.[1]?.length === 64 ? 'sha256' : 'sha1';
+  const format = objectFormatOf(refs[0]?.[1] ?? '');
   const bundle = join(folder, 'export.bundle');
   const lines = refs.map(([, id, ref]) => `${id} ${ref}\n`).join('');
   await writeFile(bundle, `# v3 git bundle\n@object-format=${format}\n${lines}\n`);

@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { copyFile, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DehubError } from '../errors.js';
+import { objectFormatOf } from '../git/ids.js';
 import { MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { SideStore } from '../sync/side-store.js';
@@ -50,7 +51,7 @@ export async function writeExport(
   const pack = (await SideStore.use(repository, scratch, (store) => store.pack(ids, [], options))) as string;
   const name = pack.slice(dirname(pack).length + 1);
   const main = tips.get(MAIN_REF) as string;
-  const format = main.length === 40 ? '0\n' : '1\n[extensions]\n\tobjectformat = sha256\n';
+  const format = objectFormatOf(main) === 'sha1' ? '0\n' : '1\n[extensions]\n\tobjectformat = sha256\n';
   const texts = {
     config: `[core]\n\tbare = true\n\trepositoryformatversion = ${format}${MARK}`,
     HEAD: `ref: ${MAIN_REF}\n`,

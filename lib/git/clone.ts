@@ -124,3 +124,8 @@ export function mainsAmong(branches: readonly Branch[]): Branch[] {
   const rank = ({ ref, remote }: Branch): number => (ref === MAIN_REF ? 0 : remote === 'origin' ? 1 : 2);
   return branches.filter(({ name }) => name === MAIN).sort((left, right) => rank(left) - rank(right));
 }
+
+/** The same, with the local one last. */
+export function fetchedMainsFirst(branches: readonly Branch[]): Branch[] {
+  return mainsAmong(branches).sort((left, right) => Number(!left.remote) - Number(!right.remote));
+}

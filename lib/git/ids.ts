@@ -1,6 +1,10 @@
 const SHA1_ZERO = '0'.repeat(40);
 const SHA256_ZERO = '0'.repeat(64);
 
+export type ObjectFormat = 'sha1' | 'sha256';
+
+export const objectFormatOf = (id: string): ObjectFormat => (id.length === 64 ? 'sha256' : 'sha1');
+
 /** A full object id, as git prints it: SHA-1 or SHA-256. */
 export function isObjectId(text: string): boolean {
   return /^(?:[0-9a-f]{40}|[0-9a-f]{64})$/.test(text);

@@ -13,6 +13,12 @@ export const REVIEWS = 'reviews/';
 /** In version 2, no commit of such a branch changes a file. */
 export const isReviewBranch = (name: string): boolean => /^reviews\/[0-9]+$/.test(name);
 
+/** A branch's or a tag's own name. */
+export const shortName = (ref: string): string => ref.replace(/^refs\/\w+\//, '');
+
+/** git cannot store a ref beside one that has the name of any of these. */
+export const foldersOf = (ref: string): string[] => [...ref.matchAll(/\//g)].map(({ index }) => ref.slice(0, index));
+
 export interface Ref {
   ref: string;
   /** Empty for a symbolic ref that points nowhere. */

@@ -4,6 +4,8 @@ import type { Clone } from './clone.js';
 import { BRANCHES, MAIN } from './refs.js';
 import { workTreeGit } from './work-tree.js';
 
+export const ORIGIN = 'origin';
+
 export async function remoteNames(clone: Clone): Promise<string[]> {
   return (await clone.git(['remote'])).split('\n').filter(Boolean);
 }
@@ -19,16 +21,16 @@ export async function addressesOf(clone: Clone, remote: string): Promise<string[
 /** The remote named, or else `origin`, or else the only one. */
 export async function chooseRemote(clone: Clone, named: string | undefined): Promise<string> {
   const names = await remoteNames(clone);
-  const remote = named ?? (names.length === 1 ? names[0] : 'origin');
+  const remote = named ?? (names.length === 1 ? names[0] : ORIGIN);
   if (remote !== undefined && names.includes(remote)) return remote;
   const next = names.length > 0 ? `Name one of: ${names.join(', ')}.` : 'Add one with `git remote add origin URL`.';
-  throw new UsageError('not-found', `There is no remote called ${quoted(remote ?? 'origin')}. ${next}`);
+  throw new UsageError('not-found', `There is no remote called ${quoted(remote ?? ORIGIN)}. ${next}`);
 }
 
 /** The remote that main is pulled from, if there is one. */
 export async function remoteOfMain(clone: Clone): Promise<string | undefined> {
   const [upstream, names] = await Promise.all([clone.setting(`branch.${MAIN}.remote`), remoteNames(clone)]);
-  return [upstream, 'origin'].find((name) => names.includes(name ?? '')) ?? (names.length === 1 ? names[0] : undefined);
+  return [upstream, ORIGIN].find((name) => names.includes(name ?? '')) ?? (names.length === 1 ? names[0] : undefined);
 }
 
 /** Makes a local branch follow the remote's branch of its name, which need not be there yet. */

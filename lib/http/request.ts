@@ -2,6 +2,7 @@
 
 import type { Response } from 'undici';
 import { DehubError } from '../errors.js';
+import { messageOf } from '../refusal.js';
 import type { SendOptions } from './send.js';
 
 export type { Response };
@@ -37,3 +38,16 @@ export async function get(address: string, { httpsOnly, ...options }: GetOptions
   }
   throw new DehubError('network-failed', 'it redirects too often');
 }
+
+/** A body's chunks. It fails with the clause `tooLarge` once they are more than `bytes`. */
+export async function* bodyWithin({ body }: Response, bytes: number, tooLarge: string): AsyncIterable<Uint8Array> {
+  let left = bytes;
+  for await (const chunk of body ?? []) {
+    left -= chunk.length;
+    if (left < 0) throw new DehubError('network-failed', tooLarge);
+    yield chunk;
+  }
+}
+
+/** A body that breaks off says only "terminated", and keeps the reason in its cause. */
+export const reasonOf = (error: unknown): string => messageOf((error as Error).cause ?? error);

@@ -2,12 +2,13 @@
 
 import { readdir, readFile } from 'node:fs/promises';
 import { BlockList, isIP } from 'node:net';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { DehubError } from '../errors.js';
+import { configEntries } from '../git/config-listing.js';
 import { type GitOptions, tryGit } from '../git/process.js';
-import { expandHome } from '../signing/settings.js';
 import { quoted } from '../text.js';
+import { userPath } from '../user-path.js';
 
 /** Where Debian, Red Hat, SUSE and macOS keep the authorities that the machine trusts. Node reads none of them. */
 const SYSTEM_BUNDLES = [
@@ -36,11 +37,8 @@ export async function readHttpSettings(
   const args = ['config', '--null', '--get-urlmatch', 'http', url.origin + (isSecret ? '' : url.pathname)];
   // Managing a server needs no git.
   const listing = await tryGit(args, { cwd, env }).catch(() => undefined);
-  const config = new Map<string, string>();
-  for (const entry of listing?.stdout.toString().split('\0') ?? []) {
-    const [name = '', value = 'true'] = entry.split('\n');
-    config.set(name.replace('http.', ''), value);
-  }
+  const entries = configEntries(listing?.stdout.toString() ?? '');
+  const config = new Map(entries.map(({ name, value = 'true' }) => [name.replace('http.', ''), value]));
   return { config, cwd, env };
 }
 
@@ -86,8 +84,6 @@ export function proxyFor(url: URL, { config, env }: HttpSettings): URL | undefin
   return parsed;
 }
 
-const pathOf = (path: string, { cwd, env }: HttpSettings): string => resolve(cwd, expandHome(path, env));
-
 const readIfThere = (path: string): Promise<string> => readFile(path, 'latin1').catch(() => '');
 
 /** A file that git's own settings name must be there, as it must for git. */
@@ -95,7 +91,7 @@ async function readNamed(settings: HttpSettings, variable: string, name: string)
   const { env, config } = settings;
   const path = env[variable] || config.get(name.toLowerCase());
   if (!path) return undefined;
-  return readFile(pathOf(path, settings), 'latin1').catch((error: NodeJS.ErrnoException) => {
+  return readFile(userPath(path, settings), 'latin1').catch((error: NodeJS.ErrnoException) => {
     const source = env[variable] ? variable : `git's http.${name}`;
     throw new DehubError('network-failed', `${source} names ${quoted(path)}, which cannot be read (${error.code})`);
   });
@@ -107,12 +103,12 @@ export async function authoritiesOf(settings: HttpSettings, whose: 'host' | 'pro
   const files = [env.NODE_EXTRA_CA_CERTS, env.SSL_CERT_FILE, env.CURL_CA_BUNDLE, ...SYSTEM_BUNDLES];
   for (const given of [env.GIT_SSL_CAPATH || config.get('sslcapath'), env.SSL_CERT_DIR]) {
     if (!given) continue;
-    const folder = pathOf(given, settings);
+    const folder = userPath(given, settings);
     for (const name of await readdir(folder).catch(() => [])) files.push(join(folder, name));
   }
   const texts = [...rootCertificates, await readNamed(settings, 'GIT_SSL_CAINFO', 'sslCAInfo')];
   if (whose === 'proxy') texts.push(await readNamed(settings, 'GIT_PROXY_SSL_CAINFO', 'proxySSLCAInfo'));
-  for (const file of files) if (file) texts.push(await readIfThere(pathOf(file, settings)));
+  for (const file of files) if (file) texts.push(await readIfThere(userPath(file, settings)));
   return [...new Set(texts.join('\n').match(CERTIFICATE))];
 }
 

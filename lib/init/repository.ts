@@ -8,7 +8,7 @@ import { Clone, mainsAmong } from '../git/clone.js';
 import { outputOf, tryGit } from '../git/process.js';
 import { MAIN, MAIN_REF } from '../git/refs.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
-import { hasConfig } from '../policy/has-config.js';
+import { hasConfigAt } from '../policy/has-config.js';
 import { quoted, shellWord } from '../text.js';
 
 async function gitInit(dir: string, env: NodeJS.ProcessEnv, ...flags: string[]): Promise<void> {
@@ -16,11 +16,13 @@ async function gitInit(dir: string, env: NodeJS.ProcessEnv, ...flags: string[]):
   outputOf(await tryGit(args, { env }), args);
 }
 
+export const isBareRepository = (dir: string): boolean =>
+  ['HEAD', 'objects'].every((name) => existsSync(join(dir, name)));
+
 /** Leaves a bare repository that is already there as it is. */
 export async function makeBare(dir: string, env: NodeJS.ProcessEnv, ...flags: string[]): Promise<{ created: boolean }> {
-  const entries = await readdir(dir).catch((): string[] => []);
-  if (entries.includes('HEAD') && entries.includes('objects')) return { created: false };
-  if (entries.length > 0)
+  if (isBareRepository(dir)) return { created: false };
+  if ((await readdir(dir).catch(() => [])).length > 0)
     throw new DehubError('already-exists', `${quoted(dir)} is not empty. Give a new folder, such as project.git.`);
   await gitInit(dir, env, '--bare', ...flags);
   return { created: true };
@@ -59,11 +61,13 @@ export async function newRepository(dir: string, env: NodeJS.ProcessEnv): Promis
 /** The first main at hand, local or remote-tracking, that has a config. */
 export async function mainWithConfig(clone: Clone): Promise<string | undefined> {
   for (const { id, remote } of mainsAmong(await clone.branches())) {
-    const { tree } = await clone.repository.commit(id);
-    if (await hasConfig(clone.repository, tree)) return remote === undefined ? MAIN : `${remote}/${MAIN}`;
+    if (await hasConfigAt(clone.repository, id)) return remote === undefined ? MAIN : `${remote}/${MAIN}`;
   }
   return undefined;
 }
+
+export const shallowClone = (): DehubError =>
+  new DehubError('history-incomplete', 'This clone is shallow. Run `git fetch --unshallow`, and then this again.');
 
 export interface Head {
   /** The checked-out branch, which is main or is to be renamed. */
@@ -95,11 +99,7 @@ export async function headToAdopt(clone: Clone): Promise<Head> {
       'needs-rebase',
       `The remote already has a ${MAIN}. Get it first (git pull), and run this again.`,
     );
-  if (clone.repository.isShallow)
-    throw new DehubError(
-      'history-incomplete',
-      'This clone is shallow. Run `git fetch --unshallow`, and then this again.',
-    );
+  if (clone.repository.isShallow) throw shallowClone();
   if (await clone.resolveCommit('MERGE_HEAD'))
     throw new DehubError('work-in-the-way', 'A merge is under way. Finish or abort it, and run this again.');
   return { branch, parent };

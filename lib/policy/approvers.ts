@@ -1,4 +1,6 @@
 import type { RuleReference } from '../refusal.js';
+import { plural } from '../text.js';
+import { accountSigner } from './account-keys.js';
 import { decide } from './decide.js';
 import { alsoSignedBy, counted, type RuleInput } from './match-filter.js';
 import { routesOf, type Shortfall, turnsOnASignature } from './needs.js';
@@ -41,7 +43,7 @@ export function signersFor(needs: Need[]): Signer[] {
     else for (const account of accounts.slice(0, missing)) chosen.add(account);
   }
   return [
-    ...[...chosen].map((account): Signer => ({ kind: 'account', account, key: `key of ${account}` })),
+    ...[...chosen].map(accountSigner),
     ...Array.from({ length: strangers }, (_, index): Signer => ({ kind: 'anonymous', key: `stranger ${index}` })),
   ];
 }
@@ -81,7 +83,7 @@ function withoutRedundant<Item>(items: Item[], covers: (one: Item, other: Item) 
 }
 
 function inWords({ missing, accounts, anyKey }: Need, noun: string): string {
-  const count = `${missing} more ${noun}${missing === 1 ? '' : 's'}`;
+  const count = plural(missing, `more ${noun}`);
   if (anyKey) return `${count} from anybody`;
   if (missing === accounts.length) return `${count} from ${listed(accounts, 'and')}`;
   return missing === 1 ? `${count} from ${listed(accounts, 'or')}` : `${count} from among ${listed(accounts, 'and')}`;

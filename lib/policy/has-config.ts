@@ -11,3 +11,7 @@ export const mayHaveConfig = (top: Tree): boolean => top.find(CONFIG_FOLDER) !==
 export async function hasConfig(repository: Repository, tree: string): Promise<boolean> {
   return (await repository.entry(tree, CONFIG_PATH)) !== undefined;
 }
+
+export async function hasConfigAt(repository: Repository, commit: string): Promise<boolean> {
+  return hasConfig(repository, (await repository.commit(commit)).tree);
+}

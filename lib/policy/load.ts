@@ -6,6 +6,7 @@ import { LIMITS } from '../limits.js';
 import { loadPlugin, pluginKey } from '../plugins/plugin.js';
 import { refuse } from '../refusal.js';
 import { decodeSavedText, quoted, shellWord } from '../text.js';
+import { canLand } from './account-keys.js';
 import { mistake, placeOf } from './mistake.js';
 import { type Config, readConfig, type Signifier } from './read-config.js';
 import { type Account, CONFIG_PATH, type Policy, type ReadPolicyFile } from './types.js';
@@ -97,7 +98,7 @@ export async function loadPolicy(read: ReadPolicyFile): Promise<Policy> {
     const cause = `${CONFIG_PATH}: no account has a usable key, so nobody could sign the next commit.`;
     refuse('config-invalid', cause, 'Add one: `dehub account add ID --key KEY`.', { details: warnings.slice(0, 10) });
   }
-  if (version === 2 && ![...accounts.values()].some(({ keys }) => keys.some(({ kind }) => kind !== 'plugin'))) {
+  if (version === 2 && ![...accounts.values()].some(canLand)) {
     const cause = `${CONFIG_PATH}: no account has a usable PGP or SSH key, and version 2 needs one for git to sign the next commit.`;
     refuse('config-invalid', cause, 'Add one: `dehub account add ID --key KEY`.', { details: warnings.slice(0, 10) });
   }

@@ -24,3 +24,5 @@ export function ruleName({ source, number, line }: RuleReference): string {
 export function ruleLabel({ source, number, line }: RuleReference): string {
   return source === 'default' ? `default ${number}` : `rule ${number} (line ${line})`;
 }
+
+export const ruleNames = (rules: readonly RuleReference[]): string => listed([...new Set(rules.map(ruleName))], 'and');

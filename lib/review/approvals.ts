@@ -4,6 +4,7 @@ import { MAIN } from '../git/refs.js';
 import { LIMITS } from '../limits.js';
 import type { Signature } from '../model/claims.js';
 import { signersIn } from '../model/signers.js';
+import { FIRST_BYTE } from '../payload/fingerprint.js';
 import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
 import { decide } from '../policy/decide.js';
 import type { Act, Signer } from '../policy/types.js';
@@ -76,7 +77,8 @@ export async function collectApprovals(
   for (const { id, type, fingerprint: declared, credentials } of carriers.toReversed()) {
     const signed = declared ?? change.fingerprint;
     // In version 2, what an author signs of their own commit was never meant as an approval.
-    if (type === 'comment' || signed[0] !== 0 || (onto.version === 2 && type === 'change' && declared)) continue;
+    const isAuthors = onto.version === 2 && type === 'change' && declared;
+    if (type === 'comment' || signed[0] !== FIRST_BYTE.changeOrComment || isAuthors) continue;
     const isOfThis = signed.equals(change.fingerprint);
     for (const credential of credentials) {
       if (!isOfThis && stale.has(who(credential))) continue;

@@ -4,7 +4,7 @@ import type { Branch, Clone } from '../git/clone.js';
 import { reachOf } from '../git/reach.js';
 import { MAIN } from '../git/refs.js';
 import { mergeInto } from '../git/revisions.js';
-import { hasConfig } from '../policy/has-config.js';
+import { hasConfigAt } from '../policy/has-config.js';
 import { type Refusal, Refused } from '../refusal.js';
 import { shortId } from '../text.js';
 import { refusalIn } from '../verify/history.js';
@@ -92,7 +92,7 @@ export async function readLog(clone: Clone, branches: readonly Branch[], request
   const kept = verification.refs[0]?.status === 'unverified' || undefined;
   // With no commit to blame, such as when the pin is missing, no part of the line can be trusted.
   if (refusal && !refusal.commit) {
-    const isOld = !(await hasConfig(repository, (await repository.commit(tip)).tree));
+    const isOld = !(await hasConfigAt(repository, tip));
     const view = isOld && (await nearestView(clone, mains, top, pin).catch(() => undefined));
     if (view) return readOldLog(view, request, refusal);
     throw new Refused(refusal);

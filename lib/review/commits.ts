@@ -5,6 +5,7 @@ import { claimedDate, inUtf8 } from '../git/headers.js';
 import type { Repository } from '../git/repository.js';
 import { type Statement, tryStatement } from '../model/commit.js';
 import { versionFor } from '../model/read.js';
+import { FIRST_BYTE } from '../payload/fingerprint.js';
 import type { CommitPayload, Credential } from '../payload/types.js';
 import { shorten } from '../text.js';
 
@@ -41,8 +42,8 @@ export function readableText({
 
 function descriptionOf(payload: CommitPayload): Buffer | undefined {
   if (payload.type === 'change') return payload.description;
-  // The fingerprint of a tag starts with 1, and its description is not the thread's.
-  const approvesChange = payload.type === 'credential' && payload.fingerprint[0] === 0;
+  // A tag's description is not the thread's.
+  const approvesChange = payload.type === 'credential' && payload.fingerprint[0] === FIRST_BYTE.changeOrComment;
   return approvesChange && payload.changeDescription?.length ? payload.changeDescription : undefined;
 }
 

@@ -1,9 +1,11 @@
 // One commit as people read it, in a log or in a thread's timeline. What is signed and what is not are kept apart.
+
 import { claimedAuthor, claimedDate, inUtf8 } from '../git/headers.js';
 import { type Commit, headOf } from '../git/objects.js';
 import { MAIN } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Claim, Signature } from '../model/claims.js';
+import { FIRST_BYTE } from '../payload/fingerprint.js';
 import type { CommitPayload } from '../payload/types.js';
 import type { Policy } from '../policy/types.js';
 import type { Refusal, RuleReference } from '../refusal.js';
@@ -154,7 +156,7 @@ export async function readTimeline(view: ProjectView, thread: Thread, ids: reado
   const current = thread.proposal?.fingerprint.toString('base64');
   return (await readEntries(view, thread.name, ids)).map((entry) => {
     if (entry.status !== 'verified' || entry.type !== 'credential') return entry;
-    if (Buffer.from(entry.fingerprint, 'base64')[0] === 1) return { ...entry, approves: 'tag' };
+    if (Buffer.from(entry.fingerprint, 'base64')[0] === FIRST_BYTE.tag) return { ...entry, approves: 'tag' };
     return {
       ...entry,
       approves: entry.fingerprint === current && !thread.proposal?.inapplicable.has(entry.id) ? 'current' : 'stale',

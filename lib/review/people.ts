@@ -6,6 +6,7 @@ import type { Repository } from '../git/repository.js';
 import type { Claim, Signature } from '../model/claims.js';
 import { tryStatement } from '../model/commit.js';
 import { commitSignature } from '../model/git-signature.js';
+import { listsKey } from '../policy/account-keys.js';
 import type { Policy } from '../policy/types.js';
 import { listed } from '../policy/words.js';
 import { Refused } from '../refusal.js';
@@ -30,7 +31,7 @@ export function signersOf(signatures: readonly Signature<Claim>[], main?: Policy
   const people = signatures.map(({ signer }): Person => {
     if (signer.kind !== 'account') return { account: null, key: signer.key };
     const { account, key } = signer;
-    const isListed = !main || main.accounts.get(account)?.keys.some(({ fingerprint }) => fingerprint === key);
+    const isListed = !main || listsKey(main.accounts.get(account), key);
     return isListed ? { account, key } : { account, key, keyNotOnMain: true };
   });
   return [...new Map(people.map((person) => [personName(person), person])).values()];

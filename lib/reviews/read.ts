@@ -1,7 +1,9 @@
 // One review as it stands. It reads a server's bare repository as well as a clone.
+
 import { BRANCHES, readRef, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { statementAt } from '../model/read.js';
+import { listsKey } from '../policy/account-keys.js';
 import type { Policy } from '../policy/types.js';
 import type { Carrier } from '../review/approvals.js';
 import { firstLine } from '../review/commits.js';
@@ -20,7 +22,7 @@ export const admittedRefs = (repository: Repository): ProjectRefs => ({
 
 /** Marks a key that main listed for the account once, and lists no longer. */
 export function asOfToday(main: Policy, { account, key }: Person): Person {
-  const isListed = account === null || main.accounts.get(account)?.keys.some(({ fingerprint }) => fingerprint === key);
+  const isListed = account === null || listsKey(main.accounts.get(account), key);
   return isListed ? { account, key } : { account, key, withdrawn: true };
 }
 

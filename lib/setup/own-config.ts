@@ -1,4 +1,5 @@
 import type { Clone } from '../git/clone.js';
+import { configEntries } from '../git/config-listing.js';
 import { workTreeGit } from '../git/work-tree.js';
 import { type MadeSetting, readRecord, type Setting, type SetUpRecord, saveRecord } from './record.js';
 
@@ -23,11 +24,8 @@ export class OwnConfig {
     const config = new OwnConfig(clone);
     const [own, all] = await Promise.all(
       [['--local'], []].map(async (scope) => {
-        const entries = (await clone.git(['config', ...scope, '--null', '--list'])).split('\0').slice(0, -1);
-        return entries.map((entry) => {
-          const [name = '', ...lines] = entry.split('\n');
-          return { name, value: lines.length > 0 ? lines.join('\n') : 'true' };
-        });
+        const entries = configEntries(await clone.git(['config', ...scope, '--null', '--list']));
+        return entries.map(({ name, value = 'true' }) => ({ name, value }));
       }),
     );
     config.#own = own ?? [];

@@ -1,10 +1,8 @@
 // What the set-up has changed in a clone's config, and what was there before, so that it can be undone.
 
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DehubError } from '../errors.js';
 import type { Repository } from '../git/repository.js';
-import { writeWhole } from '../write-whole.js';
+import { readStateFile, writeStateFile } from '../state-file.js';
 
 export interface Setting {
   name: string;
@@ -24,7 +22,6 @@ export interface SetUpRecord {
   undone?: boolean;
 }
 
-const VERSION = 1;
 const pathIn = (repository: Repository): string => join(repository.commonDir, 'dehub-setup.json');
 const areTexts = (list: unknown): boolean => Array.isArray(list) && list.every((item) => typeof item === 'string');
 
@@ -35,19 +32,10 @@ function isRecord({ settings, logins }: Partial<SetUpRecord>): boolean {
 }
 
 export function readRecord(repository: Repository): SetUpRecord {
-  const path = pathIn(repository);
-  let stored: (SetUpRecord & { version?: unknown }) | undefined;
-  try {
-    stored = JSON.parse(readFileSync(path, 'utf8'));
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return { settings: [], logins: [] };
-  }
-  if (Number(stored?.version) > VERSION)
-    throw new DehubError('newer-format', `${path} was written by a newer dehub. Upgrade dehub.`);
-  if (stored?.version === VERSION && isRecord(stored)) return stored;
-  throw new DehubError('bad-file', `${path} is damaged. Delete it and run \`dehub setup\`; only the undo is lost.`);
+  const ifDamaged = '. Delete it and run `dehub setup`; only the undo is lost.';
+  return readStateFile<SetUpRecord>(pathIn(repository), isRecord, ifDamaged) ?? { settings: [], logins: [] };
 }
 
 export function saveRecord(repository: Repository, record: SetUpRecord): void {
-  writeWhole(pathIn(repository), `${JSON.stringify({ version: VERSION, ...record }, undefined, 2)}\n`);
+  writeStateFile(pathIn(repository), record);
 }

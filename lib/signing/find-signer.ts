@@ -2,7 +2,7 @@
 
 import { DehubError } from '../errors.js';
 import type { Account, Policy } from '../policy/types.js';
-import { quoted, shorten } from '../text.js';
+import { commaList, quoted } from '../text.js';
 import { hasAddress } from './program-signer.js';
 import { signingKeyFor, signingKeysAmong } from './signing-keys.js';
 import type { SigningKey, SigningSettings } from './types.js';
@@ -19,7 +19,7 @@ export class SeveralSigners extends DehubError {
   constructor(choices: AccountSigner[]) {
     super(
       'ambiguous',
-      `Your keys belong to several accounts: ${namesOf(choices.map(({ account }) => account))}. Choose one with --as ID.`,
+      `Your keys belong to several accounts: ${commaList(choices.map(({ account }) => account))}. Choose one with --as ID.`,
     );
     this.choices = choices;
   }
@@ -27,10 +27,6 @@ export class SeveralSigners extends DehubError {
 
 const WHERE =
   'dehub looks in gpg, ssh-agent, ~/.ssh, user.signingkey and gpg.ssh.defaultKeyCommand; for a key elsewhere, run `git config dehub.signingKey PATH`.';
-
-function namesOf(ids: Iterable<string>): string {
-  return shorten([...ids].join(', '), 300);
-}
 
 /** Every account that has a key at hand, with its best key. */
 export async function signersAtHand(policy: Policy, settings: SigningSettings): Promise<AccountSigner[]> {
@@ -58,14 +54,14 @@ async function signerOf({ id, keys }: Account, settings: SigningSettings): Promi
   const subkeys = keys.some(({ kind }) => kind === 'pgp')
     ? ' A new PGP subkey counts only once the repository holds it.'
     : '';
-  const ids = namesOf(keys.map((listed) => listed.id));
+  const ids = commaList(keys.map((listed) => listed.id));
   throw new DehubError('key-unusable', `You have no secret key of account ${quoted(id)} (${ids}). ${WHERE}${subkeys}`);
 }
 
 /** The account given (`--as`), or else the one that the clone remembers, or else the only one with a key at hand. */
 export async function findSigner(policy: Policy, settings: SigningSettings, as?: string): Promise<AccountSigner> {
   const id = as ?? settings.account;
-  const known = `The accounts here are: ${namesOf(policy.accounts.keys())}.`;
+  const known = `The accounts here are: ${commaList(policy.accounts.keys())}.`;
   if (id !== undefined) {
     const account = policy.accounts.get(id);
     if (account) return signerOf(account, settings);

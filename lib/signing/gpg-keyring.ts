@@ -21,6 +21,8 @@ export interface GpgKey {
   userId?: string;
 }
 
+const LIST_FLAGS = { public: '--list-keys', secret: '--list-secret-keys' };
+
 function gpg({ gpgProgram, cwd, env }: SigningSettings, args: string[]): Promise<ToolResult> {
   return runTool(gpgProgram, ['--batch', '--no-tty', ...args], { cwd, env });
 }
@@ -54,12 +56,11 @@ export async function listGpgKeys(
   half: 'public' | 'secret',
   selector?: string,
 ): Promise<GpgKey[]> {
-  const list = half === 'secret' ? '--list-secret-keys' : '--list-keys';
   const { ok, stdout, stderr } = await gpg(settings, [
     '--with-colons',
     '--with-fingerprint',
     '--with-fingerprint',
-    list,
+    LIST_FLAGS[half],
     '--',
     ...(selector ? [selector] : []),
   ]);
@@ -78,10 +79,9 @@ export async function selectGpgKey(
   const keys = selector.trim() === '' ? [] : await listGpgKeys(settings, half, selector);
   const [key] = keys;
   if (!key) {
-    const list = half === 'secret' ? '--list-secret-keys' : '--list-keys';
     throw new DehubError(
       'not-found',
-      `gpg has no ${half} key for ${quoted(selector)}, or only a revoked one. See \`gpg ${list}\`.`,
+      `gpg has no ${half} key for ${quoted(selector)}, or only a revoked one. See \`gpg ${LIST_FLAGS[half]}\`.`,
     );
   }
   if (keys.length === 1) return key;

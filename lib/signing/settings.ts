@@ -1,20 +1,15 @@
 import { existsSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { isAbsolute, join, resolve } from 'node:path';
+import { isAbsolute, resolve } from 'node:path';
 import { DehubError } from '../errors.js';
+import { configEntries } from '../git/config-listing.js';
 import { tryGit } from '../git/process.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
+import { expandHome } from '../user-path.js';
 import { lastWords } from './run-tool.js';
 import type { SigningSettings } from './types.js';
 
 const NAMES =
   '^(gpg\\.(((openpgp|ssh)\\.)?program|format|ssh\\.defaultkeycommand)|user\\.(signingkey|email)|committer\\.email|dehub\\.(account|signingkey))$';
-
-export const homeOf = (env: NodeJS.ProcessEnv): string => env.HOME ?? homedir();
-
-export function expandHome(path: string, env: NodeJS.ProcessEnv): string {
-  return path.startsWith('~/') ? join(homeOf(env), path.slice(2)) : path;
-}
 
 /** git runs at the top of the work tree, so that is where a key's relative path starts. */
 async function fromTop(key: string | undefined, cwd: string, env: NodeJS.ProcessEnv): Promise<string | undefined> {
@@ -29,11 +24,8 @@ export async function readSigningSettings(cwd: string, env: NodeJS.ProcessEnv = 
   const { status, stdout, stderr } = await tryGit(['config', '--null', '--get-regexp', NAMES], { cwd, env });
   if (status !== 0 && stderr !== '')
     throw new DehubError('git-failed', `git cannot read its config: ${lastWords(stderr)}.`);
-  const values = new Map<string, string | undefined>();
-  for (const entry of stdout.toString().split('\0')) {
-    const [name = '', ...lines] = entry.split('\n');
-    values.set(name.replace('.openpgp.', '.'), lines.join('\n') || undefined);
-  }
+  const entries = configEntries(stdout.toString());
+  const values = new Map(entries.map(({ name, value }) => [name.replace('.openpgp.', '.'), value || undefined]));
   const format = values.get('gpg.format') ?? 'openpgp';
   const gitKey = values.get('user.signingkey');
   const address = env.GIT_COMMITTER_EMAIL || values.get('committer.email') || values.get('user.email') || env.EMAIL;

@@ -64,7 +64,7 @@ async function pgpKeys(settings: SigningSettings, listed?: readonly PublicKey[])
     throw error;
   });
   if (secretKeys.length === 0) return throughProgram;
-  const namesOne = signingKey !== undefined && secretKeys.length > 0 && !(await namesSshKey(signingKey, settings));
+  const namesOne = signingKey !== undefined && !(await namesSshKey(signingKey, settings));
   const named = namesOne ? await listGpgKeys(settings, 'secret', signingKey) : [];
   const found: (SigningKey | undefined)[] = [];
   for (const key of secretKeys) {

@@ -2,15 +2,15 @@
 
 import { existsSync, statSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { DehubError } from '../errors.js';
 import { ByteReader } from '../keys/byte-reader.js';
 import { readKeys } from '../keys/read-keys.js';
 import { certifiedKey } from '../keys/ssh-certificate.js';
 import { sshKeyLine } from '../keys/ssh-key.js';
 import { shellWord } from '../text.js';
+import { homeOf, userPath } from '../user-path.js';
 import { runTool } from './run-tool.js';
-import { expandHome, homeOf } from './settings.js';
 import type { SshIdentity } from './ssh-signer.js';
 import type { SigningSettings } from './types.js';
 
@@ -28,12 +28,10 @@ function isSmallFile(path: string): boolean {
   }
 }
 
-const pathOf = (selector: string, { cwd, env }: SigningSettings): string => resolve(cwd, expandHome(selector, env));
-
 /** Tells an SSH key from a gpg selector. A bare word is a file only if it holds a key, for it may also be a name. */
 export async function namesSshKey(selector: string, settings: SigningSettings): Promise<boolean> {
   if (LITERAL_KEY.test(selector) || /^(~|\.{0,2})\/|\.pub$/.test(selector)) return true;
-  const path = pathOf(selector, settings);
+  const path = userPath(selector, settings);
   return isSmallFile(path) && /PRIVATE KEY-----|^(ssh|ecdsa|sk)-/m.test(await readFile(path, 'latin1'));
 }
 
@@ -79,7 +77,7 @@ async function secretFileIdentity(file: string): Promise<SshIdentity | undefined
 /** A secret key file, a public key file whose secret half is beside it or in the agent, or a public key itself. */
 export async function selectSshIdentity(selector: string, settings: SigningSettings): Promise<SshIdentity> {
   if (LITERAL_KEY.test(selector)) return identityOf(selector.replace(LITERAL_KEY, ''));
-  const path = pathOf(selector, settings);
+  const path = userPath(selector, settings);
   const unsuffixed = path.replace(/\.pub$/, '');
   const secretFile = existsSync(unsuffixed) ? unsuffixed : path.replace(/(-cert)?\.pub$/, '');
   if (!isSmallFile(path)) {

@@ -1,10 +1,11 @@
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { readFile, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DehubError } from '../errors.js';
 import { sshFields } from '../keys/ssh-key.js';
 import { CREDENTIAL_NAMESPACE } from '../keys/ssh-signature.js';
 import type { PublicKey } from '../keys/types.js';
+import { withScratch } from '../sync/scratch.js';
 import { shellWord } from '../text.js';
 import { lastWords, runTool, withTerminal } from './run-tool.js';
 import type { SigningKey, SigningSettings } from './types.js';
@@ -30,14 +31,13 @@ function failureMessage({ publicKey, file }: SshIdentity, stderr: string, attend
 }
 
 /** The data goes through a file, as git's does: ssh-keygen may read a passphrase from its standard input. */
-async function runSshKeygen(
+function runSshKeygen(
   settings: SigningSettings,
   identity: SshIdentity,
   data: Uint8Array,
   namespace: string,
 ): Promise<Buffer> {
-  const folder = await mkdtemp(join(tmpdir(), 'dehub-sign-'));
-  try {
+  return withScratch(join(tmpdir(), 'dehub-sign-'), async (folder) => {
     const dataFile = join(folder, 'data');
     const keyFile = identity.file ?? join(folder, 'key.pub');
     await writeFile(dataFile, data);
@@ -54,9 +54,7 @@ async function runSshKeygen(
     });
     const armored = await readFile(`${dataFile}.sig`, 'latin1').catch(() => '');
     return Buffer.from(armored.replace(/-----[A-Z ]+-----/g, ''), 'base64');
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
 }
 
 /** A signature names the certificate that it was made with, and accounts list plain keys. That field is not signed. */

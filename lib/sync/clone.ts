@@ -4,6 +4,7 @@ import { DehubError, UsageError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { outputOf } from '../git/process.js';
 import { BRANCHES, MAIN } from '../git/refs.js';
+import { ORIGIN } from '../git/remotes.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
 import { getContent, POINTERS_ONLY } from '../lfs/check-out.js';
 import { configureLogin } from '../login/configure.js';
@@ -37,8 +38,6 @@ export interface Cloned {
   /** Why some LFS files are still pointers. The clone is whole otherwise. */
   lfsProblem?: DehubError;
 }
-
-const ORIGIN = 'origin';
 
 /** Makes the folder if need be, and gives what puts things back as they were. */
 function claimFolder(folder: string): () => void {

@@ -55,7 +55,7 @@ const OPTIONS = [
   '--refmap=',
 ];
 
-async function objectFormatOf(clone: Clone): Promise<string> {
+async function formatOfRepository(clone: Clone): Promise<string> {
   return (await clone.repository.git(['rev-parse', '--show-object-format'])).toString().trim();
 }
 
@@ -130,7 +130,7 @@ export async function download(
 ): Promise<Tips> {
   // A remote's relative path starts at the top of the work tree.
   const top = clone.workTree ?? clone.cwd;
-  const [format, address] = await Promise.all([objectFormatOf(clone), readableAddress(clone, source, folder)]);
+  const [format, address] = await Promise.all([formatOfRepository(clone), readableAddress(clone, source, folder)]);
   if (((await bundleFormat(resolve(top, address))) ?? format) !== format) throw new OtherObjectFormat(source.url);
   // By its name, a remote brings its own settings, such as a proxy.
   const place = address === source.url ? (source.remote ?? address) : address;

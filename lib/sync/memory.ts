@@ -1,13 +1,10 @@
 // The tips that each source had when it was last verified. They are in a file, not in refs, which a plain `git fetch`
 // can be set to move; and not in the cache folder, which may be deleted.
 
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { DehubError } from '../errors.js';
 import { isObjectId } from '../git/ids.js';
 import type { Repository } from '../git/repository.js';
-import { decodeSavedText } from '../text.js';
-import { writeWhole } from '../write-whole.js';
+import { readStateFile, writeStateFile } from '../state-file.js';
 import { type Source, shownAddress } from './address.js';
 import type { Tips } from './tips.js';
 
@@ -18,7 +15,6 @@ export interface SourceRecord {
   tips: Record<string, string>;
 }
 
-const VERSION = 1;
 const pathIn = (repository: Repository): string => join(repository.commonDir, 'dehub-remotes.json');
 
 function isRecord(record: Partial<SourceRecord> | null): record is SourceRecord {
@@ -27,24 +23,12 @@ function isRecord(record: Partial<SourceRecord> | null): record is SourceRecord 
 }
 
 export function readRecords(repository: Repository): SourceRecord[] {
-  const path = pathIn(repository);
-  let stored: { version?: unknown; sources?: unknown } | undefined;
-  try {
-    stored = JSON.parse(decodeSavedText(readFileSync(path)));
-  } catch (error) {
-    const { code, syscall } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT') return [];
-    if (syscall) throw error;
-  }
-  if (Number(stored?.version) > VERSION)
-    throw new DehubError('newer-format', `${path} was written by a newer dehub. Upgrade dehub.`);
-  if (stored?.version === VERSION && Array.isArray(stored.sources) && stored.sources.every(isRecord)) {
-    return stored.sources;
-  }
-  throw new DehubError(
-    'bad-file',
-    `${path} is damaged, so a rollback would go unseen. Restore it, or delete it to start afresh.`,
+  const stored = readStateFile<{ sources: SourceRecord[] }>(
+    pathIn(repository),
+    ({ sources }) => Array.isArray(sources) && sources.every(isRecord),
+    ', so a rollback would go unseen. Restore it, or delete it to start afresh.',
   );
+  return stored?.sources ?? [];
 }
 
 /** A remote is still known after it is renamed, and after its address changes. */
@@ -71,6 +55,5 @@ export function rememberTips(repository: Repository, source: Source, tips: Tips)
   const record = { remote, url, tips: Object.fromEntries(tips) };
   // Two remotes may share an address for a while, and each keeps its record.
   const sources = [...records.filter((other) => other !== old || (old.remote ?? remote) !== remote), record];
-  const text = `${JSON.stringify({ version: VERSION, sources }, undefined, 2)}\n`;
-  writeWhole(pathIn(repository), text, { flush: true });
+  writeStateFile(pathIn(repository), { sources }, { flush: true });
 }

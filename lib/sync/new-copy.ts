@@ -1,8 +1,10 @@
 // What `dehub clone` and `dehub mirror` share: they work on a repository other than the one around them.
+
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import { Clone } from '../git/clone.js';
+import type { ObjectFormat } from '../git/ids.js';
 import { OtherObjectFormat, REPOSITORY_VARIABLES } from './download.js';
 
 /** git sets variables for its hooks that name the repository around them, and a hook may well call us. */
@@ -23,7 +25,7 @@ export async function withCloneAt<T>(
 }
 
 /** Trying the common format first spares most users a second connection, and a second password prompt. */
-export async function inEitherFormat<T>(attempt: (format: 'sha1' | 'sha256') => Promise<T>): Promise<T> {
+export async function inEitherFormat<T>(attempt: (format: ObjectFormat) => Promise<T>): Promise<T> {
   try {
     return await attempt('sha1');
   } catch (error) {

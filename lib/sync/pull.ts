@@ -4,7 +4,7 @@ import type { Clone } from '../git/clone.js';
 import { reachOf } from '../git/reach.js';
 import { BRANCHES, isReviewBranch, MAIN, MAIN_REF } from '../git/refs.js';
 import { movingWithContent } from '../lfs/check-out.js';
-import { hasConfig } from '../policy/has-config.js';
+import { hasConfigAt } from '../policy/has-config.js';
 import { versionAt } from '../policy/version.js';
 import { movePinToUpgrade } from '../setup/pin.js';
 import { plural, quoted, shellWord, shortId } from '../text.js';
@@ -73,9 +73,8 @@ async function verifiedTip(
 ): Promise<string> {
   const tip = taken.get(BRANCHES + theirs);
   if (tip !== undefined) return tip;
-  const { repository } = clone;
   const head = await clone.resolveCommit('HEAD');
-  const isOld = head !== undefined && !(await hasConfig(repository, (await repository.commit(head)).tree));
+  const isOld = head !== undefined && !(await hasConfigAt(clone.repository, head));
   const moved = isOld && branch !== MAIN && taken.has(MAIN_REF) ? switchToMain(branch, source) : undefined;
   const refusal = leftOut.find(({ ref }) => ref === BRANCHES + theirs);
   if (refusal) {

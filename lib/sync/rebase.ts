@@ -13,6 +13,7 @@ import { type Commit, headOf } from '../git/objects.js';
 import { MAIN } from '../git/refs.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
 import { statementAt } from '../model/read.js';
+import { listsKey } from '../policy/account-keys.js';
 import type { Policy } from '../policy/types.js';
 import { versionAt } from '../policy/version.js';
 import { Refused } from '../refusal.js';
@@ -47,7 +48,7 @@ async function isSisterKey(clone: Clone, key: string, ownKeys: ReadonlySet<strin
   const [main] = mainsAmong(await clone.branches());
   const policy = ofMain ?? (main && (await policyOfCommit(clone.repository, main.id)));
   return [...(policy?.accounts.values() ?? [])].some(
-    ({ keys }) => keys.some((one) => one.fingerprint === key) && keys.some((one) => ownKeys.has(one.fingerprint)),
+    (account) => listsKey(account, key) && account.keys.some(({ fingerprint }) => ownKeys.has(fingerprint)),
   );
 }
 

@@ -2,7 +2,7 @@
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { zeroIdLike } from '../git/ids.js';
-import { MAIN_REF, TAGS } from '../git/refs.js';
+import { foldersOf, MAIN_REF, TAGS } from '../git/refs.js';
 import { shellWord, shortId } from '../text.js';
 import type { Tips } from './tips.js';
 import { leaveOut, type VerifiedRefs } from './verify-refs.js';
@@ -18,8 +18,6 @@ export interface RefChange {
 
 /** Gives the ref here that follows one of the source's, if any does. */
 export type Layout = (ref: string) => string | undefined;
-
-const foldersOf = (ref: string): string[] => [...ref.matchAll(/\//g)].map(({ index }) => ref.slice(0, index));
 
 /** git cannot have both `a` and `a/b`. Gives a function that finds the refs in a new one's way. */
 function obstaclesAmong(current: Tips): (ref: string) => string[] {

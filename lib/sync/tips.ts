@@ -1,4 +1,4 @@
-import { listRefs } from '../git/refs.js';
+import { BRANCHES, listRefs } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 
 /** Ids by full ref name. */
@@ -9,3 +9,6 @@ export async function readTips(repository: Repository, prefixes: readonly string
   const refs = (await listRefs(repository, prefixes)).filter(({ symbolic }) => !symbolic);
   return new Map(refs.map(({ ref, id }) => [ref, id]));
 }
+
+export const branchNamesIn = (tips: Tips): string[] =>
+  [...tips.keys()].flatMap((ref) => (ref.startsWith(BRANCHES) ? ref.slice(BRANCHES.length) : []));

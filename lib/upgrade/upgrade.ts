@@ -5,6 +5,7 @@ import type { Questions } from '../author/dialog.js';
 import { identity } from '../author/identity.js';
 import { moveRef } from '../author/move-ref.js';
 import { changePayload } from '../author/payloads.js';
+import { requireAccepted } from '../author/require-accepted.js';
 import { type Signatory, signPayload } from '../author/signatory.js';
 import { writeCommit } from '../author/write-objects.js';
 import { DehubError } from '../errors.js';
@@ -14,13 +15,13 @@ import { BRANCHES, MAIN, MAIN_REF, readRef } from '../git/refs.js';
 import { remoteOfMain } from '../git/remotes.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
 import { treeWith } from '../init/prime.js';
+import { hasOnlyPlugins } from '../policy/account-keys.js';
 import { decide } from '../policy/decide.js';
 import { Draft } from '../policy/edit/draft.js';
 import { raiseToVersion2, requireRoomForReviews } from '../policy/edit/version-2.js';
 import { saveFiles, stage, workTreeOf, workTreeReader } from '../policy/edit/work-tree.js';
 import { CONFIG_PATH, type Policy } from '../policy/types.js';
 import { versionAt } from '../policy/version.js';
-import { Refused } from '../refusal.js';
 import { type CloneProject, findThreads, openProject } from '../review/clone-threads.js';
 import { movePinToUpgrade } from '../setup/pin.js';
 import { type SetUp, setUpClone } from '../setup/set-up.js';
@@ -86,9 +87,7 @@ async function threadsOfVersion1(project: CloneProject): Promise<string[]> {
 }
 
 const pluginOnlyAccounts = ({ accounts }: Policy): string[] =>
-  [...accounts.values()]
-    .filter(({ keys }) => keys.length > 0 && keys.every(({ kind }) => kind === 'plugin'))
-    .map(({ id }) => id);
+  [...accounts.values()].filter(hasOnlyPlugins).map(({ id }) => id);
 
 /** Main's tree with the upgraded config, which must load. */
 async function upgradedTree({ clone, view }: CloneProject): Promise<string> {
@@ -138,10 +137,8 @@ async function startThread({ clone, view }: CloneProject, tree: string, signator
   await identity(clone, 'committer');
   const unsigned = await changePayload(repository, (await repository.commit(parent)).tree, tree, UPGRADE_DESCRIPTION);
   const id = await writeCommit(clone, { tree, parent, payload: await signPayload(unsigned, signatory) });
-  const ref = BRANCHES + UPGRADE_THREAD;
-  const verdict = await view.commitVerdict(id, UPGRADE_THREAD);
-  if (verdict.status === 'refused') throw new Refused({ ...verdict.refusal, ref });
-  await moveRef(clone, ref, { from: undefined, to: id, reason: 'upgrade' });
+  await requireAccepted(view, id, UPGRADE_THREAD);
+  await moveRef(clone, BRANCHES + UPGRADE_THREAD, { from: undefined, to: id, reason: 'upgrade' });
   return id;
 }
 

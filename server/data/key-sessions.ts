@@ -1,9 +1,11 @@
 // What `dehub browse` leaves in the data folder, where all servers see it: a signed request becomes one link, and a
 // link becomes one session. A file is named by the hash of its secret, so a copy of the folder signs nobody in.
-import { createHash, randomBytes } from 'node:crypto';
+
+import { randomBytes } from 'node:crypto';
 import { mkdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { MAX_BROWSE_SECONDS, nowInSeconds } from '../../lib/login/statement.js';
+import { sha256Of } from '../../lib/sha256.js';
 import { createFile, ifPresent, jsonText, namesIn, readJson, sync } from './files.js';
 import type { DataFolder } from './folder.js';
 
@@ -66,7 +68,7 @@ export class KeySessions {
   }
 
   #fileOf(kind: Kind, secret: string | Buffer): string {
-    return join(this.#folder, `${kind}-${createHash('sha256').update(secret).digest('hex')}.json`);
+    return join(this.#folder, `${kind}-${sha256Of(secret)}.json`);
   }
 
   #create(kind: Kind, secret: string | Buffer, session?: KeySession): Promise<boolean> {

@@ -1,5 +1,6 @@
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import type { ObjectFormat } from '../../lib/git/ids.js';
 import { quoted } from '../../lib/text.js';
 import { runGit } from '../git.js';
 import { dropWaiting, takeInWaiting, waitingShelf } from '../lfs/waiting.js';
@@ -11,7 +12,6 @@ import { type Move, withLock } from './lock.js';
 import { checkName, nameFault } from './names.js';
 
 export type Visibility = 'private' | 'public';
-export type ObjectFormat = 'sha1' | 'sha256';
 
 export interface Webhook {
   id: string;

@@ -1,5 +1,6 @@
 // What an admin can do, in the shapes that the JSON API sends and that `--json` prints.
-import type { ObjectFormat, Visibility } from '../data/repositories.js';
+import type { ObjectFormat } from '../../lib/git/ids.js';
+import type { Visibility } from '../data/repositories.js';
 import type { AccessLevel } from '../data/tokens.js';
 
 export interface RepositoryView {

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { ObjectFormat } from '../data/repositories.js';
+import type { ObjectFormat } from '../../lib/git/ids.js';
 
 /**
  * Ends where the pack does. Over HTTP the request's end says so, but over SSH a client may just wait for its answer. It

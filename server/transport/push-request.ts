@@ -1,6 +1,6 @@
 import { parseUpdate } from '../../hooks/updates.js';
+import { type ObjectFormat, objectFormatOf } from '../../lib/git/ids.js';
 import type { RefUpdate } from '../../lib/verify/push.js';
-import type { ObjectFormat } from '../data/repositories.js';
 import { FLUSH, notGit, type PacketReader, packet } from './packets.js';
 
 /** What comes before the pack in a push. */
@@ -39,7 +39,7 @@ export async function readPushRequest(reader: PacketReader, mostRefs: number): P
   if (!capabilities) return undefined;
   // Users set push options for other hosts. They mean nothing here, and git never sees them.
   if (capabilities.has('push-options') && request.updates.length <= mostRefs) while (await reader.next());
-  return { ...request, capabilities, objectFormat: request.updates[0]?.newId.length === 64 ? 'sha256' : 'sha1' };
+  return { ...request, capabilities, objectFormat: objectFormatOf(request.updates[0]?.newId ?? '') };
 }
 
 /**

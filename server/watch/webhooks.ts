@@ -1,5 +1,5 @@
 import { createHmac, randomUUID } from 'node:crypto';
-import { request } from '../../lib/http/request.js';
+import { reasonOf, request } from '../../lib/http/request.js';
 import { messageOf } from '../../lib/refusal.js';
 import { describeCaller } from '../access/caller.js';
 import { Deliveries, type Delivery, type DeliveryContent } from '../data/deliveries.js';
@@ -34,7 +34,7 @@ async function attempt(id: string, body: string, webhook: Webhook): Promise<stri
     await response.body?.cancel();
     return response.ok ? undefined : `status ${response.status}`;
   } catch (error) {
-    return messageOf((error as Error).cause ?? error);
+    return reasonOf(error);
   }
 }
 

@@ -1,7 +1,9 @@
 // Streams the files of a commit as an archive, exactly as they were signed.
+
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { FastifyReply } from 'fastify';
+import { objectFormatOf } from '../../lib/git/ids.js';
 import { withScratch } from '../../lib/sync/scratch.js';
 import { ARCHIVE_TYPES, type Archive } from './page-request.js';
 import { streamGit } from './stream-git.js';
@@ -13,7 +15,7 @@ const ATTRIBUTES = '* -export-ignore -export-subst -text -eol -ident -filter -wo
 /** A repository with no refs and no settings, so that git has nothing to go by but the objects that it borrows. */
 async function makeBlankRepository(gitDir: string, { commit }: Archive): Promise<void> {
   for (const folder of ['refs', 'info']) await mkdir(join(gitDir, folder));
-  const format = commit.length === 40 ? 'sha1' : 'sha256';
+  const format = objectFormatOf(commit);
   const files = {
     HEAD: 'ref: refs/heads/none\n',
     config: `[core]\nbare = true\nrepositoryformatversion = 1\n[extensions]\nobjectformat = ${format}\n`,

@@ -9,7 +9,7 @@ import { type AccountEntry, type Config, readConfig } from '../read-config.js';
 import { CONFIG_PATH, type ReadPolicyFile, type Rule, type Version } from '../types.js';
 import { parseSyntax } from '../yaml-syntax.js';
 import { parseYamlTree, type YamlList, type YamlNode } from '../yaml-tree.js';
-import { lineBreakOf, type NewItem, withItem, withoutItem, yamlText } from './list-edits.js';
+import { afterDash, lineBreakOf, type NewItem, withItem, withoutItem, yamlText } from './list-edits.js';
 import { ruleComments, withoutRule, withRule, withVersion } from './rule-edits.js';
 import { type NewRule, ruleItem } from './rule-text.js';
 
@@ -112,8 +112,7 @@ export class Draft {
       return;
     }
     const dashesAreLevel = /^( *)signifiers:.*[\r\n]+\1- /m.test(this.#text);
-    const dash = dashesAreLevel ? '- ' : '  - ';
-    const nested = item.lines.map((line, at) => (at === 0 ? dash : ' '.repeat(dash.length)) + line);
+    const nested = afterDash(dashesAreLevel ? '- ' : '  - ', item.lines);
     const lines = [`id: ${yamlText(id)}`, 'signifiers:', ...nested];
     const flow = `{id: ${yamlText(id)}, signifiers: [${item.flow}]}`;
     this.#edit(id, withItem(this.#text, accountsIn(this.#text), { lines, flow }), [

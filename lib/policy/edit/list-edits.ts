@@ -22,6 +22,21 @@ export const lineStart = (text: string, at: number): number =>
   Math.max(text.lastIndexOf('\n', at - 1), text.lastIndexOf('\r', at - 1)) + 1;
 export const lineEnd = (text: string, at: number): number => at + text.slice(at).search(/[\r\n]|$/);
 
+export const insertAt = (text: string, at: number, inserted: string): string =>
+  splice(text, { start: at, end: at }, inserted);
+
+/** Where the line break starts that ends at `at`. */
+export const breakBefore = (text: string, at: number): number => at - (text.slice(at - 2, at) === '\r\n' ? 2 : 1);
+
+/** The indent, the dash and the space after it, of the item whose line starts at `start`. */
+export function dashAt(text: string, start: number): string {
+  const [, indent = '', gap = ''] = /^( *)-( *)/.exec(text.slice(start)) ?? [];
+  return `${indent}-${gap || ' '}`;
+}
+
+export const afterDash = (dash: string, lines: readonly string[]): string[] =>
+  lines.map((line, at) => (at === 0 ? dash : ' '.repeat(dash.length)) + line);
+
 /** The whole lines of a block list's item, from its dash on, without the last line break. */
 export function linesOf(text: string, span: Span): Span {
   let start = lineStart(text, span.start);
@@ -32,18 +47,17 @@ export function linesOf(text: string, span: Span): Span {
 
 export function withItem(text: string, list: YamlList, item: NewItem): string {
   const last = list.spans.at(-1);
-  if (!last) return splice(text, { start: list.start + 1, end: list.start + 1 }, item.flow);
+  if (!last) return insertAt(text, list.start + 1, item.flow);
   if (list.flow) {
     const before = text.slice(lineStart(text, last.start), last.start);
     const gap = before.trim() === '' ? lineBreakOf(text) + before : ' ';
-    return splice(text, { start: last.end, end: last.end }, `,${gap}${item.flow}`);
+    return insertAt(text, last.end, `,${gap}${item.flow}`);
   }
   const { start, end } = linesOf(text, last);
-  const [, indent = '', gap = ''] = /^( *)-( *)/.exec(text.slice(start, end)) ?? [];
-  const dash = `${indent}-${gap || ' '}`;
+
   const lines = text[last.start] === '{' && item.lines.length <= 2 ? [item.flow] : item.lines;
-  const added = lines.map((line, at) => `${lineBreakOf(text)}${at === 0 ? dash : ' '.repeat(dash.length)}${line}`);
-  return splice(text, { start: end, end }, added.join(''));
+  const added = afterDash(dashAt(text, start), lines).map((line) => lineBreakOf(text) + line);
+  return insertAt(text, end, added.join(''));
 }
 
 export function withoutItem(text: string, list: YamlList, index: number): string {
@@ -57,5 +71,5 @@ export function withoutItem(text: string, list: YamlList, index: number): string
   const { start, end } = linesOf(text, span);
   // A block list cannot be empty.
   if (list.items.length === 1) return splice(text, { start, end }, `${/^ */.exec(text.slice(start, end))?.[0]}  []`);
-  return splice(text, { start: start - (text.slice(start - 2, start) === '\r\n' ? 2 : 1), end });
+  return splice(text, { start: breakBefore(text, start), end });
 }

@@ -3,14 +3,24 @@ import { DehubError } from '../../errors.js';
 import { printable } from '../../text.js';
 import type { Version } from '../types.js';
 import { parseYamlTree, type Span, type YamlList, type YamlMap } from '../yaml-tree.js';
-import { lineBreakOf, lineEnd, lineStart, linesOf, type NewItem, splice, withoutItem } from './list-edits.js';
+import {
+  afterDash,
+  breakBefore,
+  dashAt,
+  insertAt,
+  lineBreakOf,
+  lineEnd,
+  lineStart,
+  linesOf,
+  type NewItem,
+  splice,
+  withoutItem,
+} from './list-edits.js';
 
 const FIELD = 'access_controls';
 
 const rootOf = (text: string): YamlMap => parseYamlTree(text) as YamlMap;
-const insertAt = (text: string, at: number, inserted: string): string => splice(text, { start: at, end: at }, inserted);
 const indentAt = (text: string, at: number): string => /^ */.exec(text.slice(lineStart(text, at), at))?.[0] ?? '';
-const breakBefore = (text: string, at: number): number => at - (text.slice(at - 2, at) === '\r\n' ? 2 : 1);
 
 function rulesIn(text: string): YamlList | undefined {
   const list = rootOf(text).entries.get(FIELD)?.value;
@@ -46,15 +56,13 @@ export function ruleComments(text: string): (string | undefined)[] {
 
 /** Each line comes after a line break. `dash` is what goes before the item's first line. */
 function blockText(text: string, dash: string, { lines }: NewItem, comment: string): string {
-  const item = lines.map((line, at) => (at === 0 ? dash : ' '.repeat(dash.length)) + line);
+  const item = afterDash(dash, lines);
   return [`${dash.replace(/-.*/, '')}# ${comment}`, ...item].map((line) => lineBreakOf(text) + line).join('');
 }
 
 function dashOf(text: string, list: YamlList): string | undefined {
   const [first] = list.spans;
-  if (list.flow || !first) return undefined;
-  const [, indent = '', gap = ''] = /^( *)-( *)/.exec(text.slice(linesOf(text, first).start)) ?? [];
-  return `${indent}-${gap || ' '}`;
+  return list.flow || !first ? undefined : dashAt(text, linesOf(text, first).start);
 }
 
 /** Just before the line break that precedes an item and the comments above it. */

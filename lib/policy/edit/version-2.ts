@@ -2,7 +2,7 @@
 
 import { DehubError } from '../../errors.js';
 import { REVIEWS } from '../../git/refs.js';
-import { shellWord, shorten } from '../../text.js';
+import { commaList, shellWord } from '../../text.js';
 import { compilePattern, matchesAny } from '../pattern.js';
 import type { Draft } from './draft.js';
 
@@ -32,7 +32,7 @@ export function requireRoomForReviews(branches: readonly { name: string; remote?
   const rename = remote
     ? `git push ${shellWord(remote)} ${shellWord(`${remote}/${name}:refs/heads/old-${name}`)} :${from}`
     : `git branch -m ${from} ${to}`;
-  const names = shorten([...new Set(found.map((branch) => branch.name))].join(', '), 300);
+  const names = commaList(new Set(found.map((branch) => branch.name)));
   throw new DehubError(
     'work-in-the-way',
     `Version 2 keeps reviews on the branches ${REVIEWS}1, ${REVIEWS}2 and so on, and these are in the way: ${names}.\nRename each (\`${rename}\`), and run this again.`,

@@ -1,8 +1,9 @@
 // The accounts and keys that come and go between two policies.
+
 import { isDeepStrictEqual } from 'node:util';
 import type { PublicKey } from '../../keys/types.js';
 import { quoted, shorten } from '../../text.js';
-import { canLand } from '../lint/samples.js';
+import { hasOnlyPlugins } from '../account-keys.js';
 import type { Account, Policy } from '../types.js';
 import { listed } from '../words.js';
 
@@ -41,7 +42,7 @@ function changeOf(id: string, old: Policy, next: Policy): AccountChange[] {
     isDeepStrictEqual(had.get(fingerprint)?.subkeys ?? subkeys, subkeys) ? [] : [key],
   );
   const isStranded = ({ version }: Policy, account?: Account): boolean =>
-    version === 2 && account !== undefined && account.keys.length > 0 && !canLand(account);
+    version === 2 && account !== undefined && hasOnlyPlugins(account);
   const clauses = [
     !after && 'no longer be an account',
     !before && `be an account, with ${named(added) || 'no usable key'}`,

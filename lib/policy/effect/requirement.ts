@@ -1,12 +1,14 @@
 // Whose signatures an act needs. Every answer is tried out with `decide`, within a fixed amount of work.
+
 import { quoted } from '../../text.js';
+import { accountSigner, accountsWithKeys } from '../account-keys.js';
 import { signersFor, whoCouldApprove } from '../approvers.js';
 import { pluginIn } from '../ask-plugins.js';
 import { decide } from '../decide.js';
 import { describeSigners } from '../describe.js';
 import { innermost } from '../examples.js';
 import { trialsOf } from '../judge.js';
-import { accountSigner, accountsWithKeys, withoutPlugins } from '../lint/samples.js';
+import { withoutPlugins } from '../lint/samples.js';
 import { alsoSignedBy, matchFilter } from '../match-filter.js';
 import { turnsOnASignature } from '../needs.js';
 import { type Act, countsSigners, type Filter, type Policy, type Rule, type Signer } from '../types.js';

@@ -1,9 +1,10 @@
 // Made-up acts that a config's own words suggest, to try its rules on.
 
+import { accountSigner, accountsWithKeys, canLand } from '../account-keys.js';
 import { decide } from '../decide.js';
 import { examplesOf, innermost, patternsIn } from '../examples.js';
 import { trialsOf } from '../judge.js';
-import type { Account, Act, Policy, Rule, Signer } from '../types.js';
+import type { Act, Policy, Rule, Signer } from '../types.js';
 import { countsSigners } from '../types.js';
 
 /** Keeps the check of a very large config quick. */
@@ -22,14 +23,6 @@ export function changeOf(branch: string, paths: readonly string[], signers: read
   const approvers = signers.some(({ kind }) => kind === 'account') ? signers : [];
   return { branch, payloadType: 'change', files, nonFastForward: false, signers, approvers };
 }
-
-export const accountSigner = (account: string): Signer => ({ kind: 'account', account, key: `key of ${account}` });
-
-export const accountsWithKeys = ({ accounts }: Policy): string[] =>
-  [...accounts.values()].filter(({ keys }) => keys.length > 0).map(({ id }) => id);
-
-/** In version 2, only a PGP or SSH key can make the git signature that puts a commit on a branch. */
-export const canLand = ({ keys }: Account): boolean => keys.some(({ kind }) => kind !== 'plugin');
 
 /** Names that people might give a thread. */
 export const THREAD_NAMES = ['topic', 'my/topic', 'my/own/topic'];

@@ -1,20 +1,14 @@
 // Tries a protection out with the real rules.
+
 import { DehubError } from '../../errors.js';
 import { MAIN } from '../../git/refs.js';
 import { quoted } from '../../text.js';
+import { accountSigner, accountsWithKeys, canLand } from '../account-keys.js';
 import { decide } from '../decide.js';
 import { actOf, type Place, probesOf } from '../effect/places.js';
 import { examplesOf } from '../examples.js';
 import { isLockedOut, who } from '../lint/holes.js';
-import {
-  accountSigner,
-  accountsWithKeys,
-  canLand,
-  sampleSigners,
-  someoneMayPush,
-  THREAD_NAMES,
-  withoutPlugins,
-} from '../lint/samples.js';
+import { sampleSigners, someoneMayPush, THREAD_NAMES, withoutPlugins } from '../lint/samples.js';
 import type { Warning } from '../lint/warning.js';
 import { alsoSignedBy } from '../match-filter.js';
 import type { Pattern } from '../pattern.js';

@@ -1,8 +1,10 @@
 // Adds, replaces and removes protections in the config of a work tree.
+
 import { DehubError, UsageError } from '../../errors.js';
 import type { Clone } from '../../git/clone.js';
 import { MAIN, REVIEWS } from '../../git/refs.js';
 import { plural, quoted, shellWord } from '../../text.js';
+import { accountSigner, accountsWithKeys } from '../account-keys.js';
 import { decide } from '../decide.js';
 import { accountIn } from '../edit/accounts.js';
 import { Draft } from '../edit/draft.js';
@@ -13,7 +15,7 @@ import { type Effect, effectOf } from '../effect/effect.js';
 import { Requirements } from '../effect/requirement.js';
 import { needSentence, type PlaceNeed, type Summary, whatIsNeeded } from '../effect/summary.js';
 import { isLockedOut } from '../lint/holes.js';
-import { accountSigner, accountsWithKeys, changeOf, sampleSigners, withoutPlugins } from '../lint/samples.js';
+import { changeOf, sampleSigners, withoutPlugins } from '../lint/samples.js';
 import { loadPolicy } from '../load.js';
 import { alsoSignedBy } from '../match-filter.js';
 import { meaningOf } from '../meaning.js';
