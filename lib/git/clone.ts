@@ -1,4 +1,5 @@
-import { resolve } from 'node:path';
+import { readFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
 import { DehubError } from '../errors.js';
 import { quoted, shellWord } from '../text.js';
 import { isObjectId } from './ids.js';
@@ -34,6 +35,7 @@ export class Clone {
   readonly repository: Repository;
   /** The top of the work tree; undefined in a bare repository. */
   readonly workTree: string | undefined;
+  #lastPin: { config: string | undefined; pin: string | undefined } | undefined;
 
   private constructor(cwd: string, env: NodeJS.ProcessEnv, gitDir: string, workTree: string | undefined) {
     this.cwd = cwd;
@@ -70,9 +72,14 @@ export class Clone {
 
   /** The commit that this clone has pinned. Only the repository's own config is asked. */
   async pin(): Promise<string | undefined> {
+    // A command asks many times, and reading the file costs far less than starting git.
+    const config = await readFile(join(this.repository.commonDir, 'config'), 'latin1').catch(() => undefined);
+    if (config !== undefined && config === this.#lastPin?.config) return this.#lastPin.pin;
     const args = ['config', '--local', '--get', PIN_SETTING];
     const result = await this.repository.tryGit(args);
-    return result.status === 1 ? undefined : outputOf(result, args).toString().trim();
+    const pin = result.status === 1 ? undefined : outputOf(result, args).toString().trim();
+    this.#lastPin = { config, pin };
+    return pin;
   }
 
   /** The checked-out branch; undefined on a detached HEAD. */

@@ -1,4 +1,5 @@
 // The list of reviews. A row is worked out once and kept by the ids that went into it, so finished reviews cost little.
+import { mapAtOnce } from '../at-once.js';
 import { BRANCHES, listRefs, MAIN, REVIEWS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Refusal } from '../refusal.js';
@@ -28,12 +29,14 @@ export interface ListOptions {
   only?(review: Pick<ReviewSummary, 'kind' | 'branch' | 'tag' | 'target'>): boolean;
 }
 
+const READ_AT_ONCE = 16;
+
 interface Row {
   tip: string;
   /** Null for a branch that is no review. */
   review: ReviewSummary | null;
   /** Where main, the target and the tag stood. */
-  footing: string;
+  otherTips: string;
 }
 
 /** The reviews under a prefix such as `refs/heads/`. */
@@ -58,17 +61,17 @@ function memoized<Value>(ask: (name: string) => Promise<Value>): (name: string) 
   return (name) => answers.get(name) ?? (answers.set(name, ask(name)).get(name) as Promise<Value>);
 }
 
-async function footingOf(view: ProjectView, refs: ProjectRefs, review: ReviewSummary | null): Promise<string> {
+async function otherTipsOf(view: ProjectView, refs: ProjectRefs, review: ReviewSummary | null): Promise<string> {
   const { target = MAIN, tag } = review ?? {};
   return [view.mainTip, target === MAIN ? '' : await refs.branch(target), tag && (await refs.tag(tag))].join();
 }
 
-async function stillHolds(view: ProjectView, refs: ProjectRefs, { review, footing }: Row): Promise<boolean> {
+async function stillHolds(view: ProjectView, refs: ProjectRefs, { review, otherTips }: Row): Promise<boolean> {
   if (!review || review.kind === 'issue') return true;
   const { state, landedAs, target = MAIN, tag } = review;
   // Whoever lands a closed review by hand leaves it closed in the list, and landed on its own page.
   if (state === 'closed' && review.summary.startsWith('Closed')) return true;
-  if (landedAs === undefined) return footing === (await footingOf(view, refs, review));
+  if (landedAs === undefined) return otherTips === (await otherTipsOf(view, refs, review));
   if (tag !== undefined) return landedAs === (await refs.tag(tag));
   // The rows are dropped when main is rewritten.
   if (target === MAIN) return true;
@@ -86,27 +89,31 @@ export async function listReviews(view: ProjectView, tips: ReviewTips, options: 
   const file = new CacheFile<{ main: string; rows: [number, Row][] }>(view.repository, 'reviews-v1', view.prime);
   const stored = file.read();
   const rows = new Map(stored && (await view.leadsTo(stored.main, view.mainTip)) ? stored.rows : []);
-  let read = 0;
+  const wanted: number[] = [];
+  const stale: [number, string][] = [];
   for (const [number, tip] of [...tips].sort(([left], [right]) => right - left)) {
-    let row = rows.get(number);
+    const row = rows.get(number);
     if (row?.tip === tip && row.review && only?.(row.review) === false) continue;
-    if (row?.tip !== tip || !(await stillHolds(view, refs, row))) {
-      if (read++ >= mostRead) {
-        list.unread++;
-        continue;
-      }
-      const found = await readReview(view, number, tip, refs).catch(refusalOnly);
-      if (found instanceof Error) {
-        list.refused.push({ number, tip, refusal: found.refusal });
-        continue;
-      }
-      const review = found ? summaryOf(found) : null;
-      row = { tip, review, footing: await footingOf(view, refs, review) };
-      rows.set(number, row);
+    if (row?.tip === tip && (await stillHolds(view, refs, row))) wanted.push(number);
+    else if (stale.length >= mostRead) list.unread++;
+    else {
+      wanted.push(number);
+      stale.push([number, tip]);
     }
-    const { review } = row;
+  }
+  const refusals = await mapAtOnce(stale, READ_AT_ONCE, async ([number, tip]) => {
+    rows.delete(number);
+    const found = await readReview(view, number, tip, refs).catch(refusalOnly);
+    if (found instanceof Error) return [{ number, tip, refusal: found.refusal }];
+    const review = found ? summaryOf(found) : null;
+    rows.set(number, { tip, review, otherTips: await otherTipsOf(view, refs, review) });
+    return [];
+  });
+  list.refused = refusals.flat();
+  for (const number of wanted) {
+    const review = rows.get(number)?.review;
     if (review && only?.(review) !== false) list.reviews.push({ ...review, opener: asOfToday(main, review.opener) });
   }
-  if (read > list.refused.length) file.write({ main: view.mainTip, rows: [...rows] });
+  if (stale.length > list.refused.length) file.write({ main: view.mainTip, rows: [...rows] });
   return list;
 }

@@ -1,6 +1,7 @@
 // Verifying branches and tags from the prime commit (docs/protocol.md, "History"), as any clone can.
 
-import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
+import { mapAtOnce } from '../at-once.js';
+import { BRANCHES, isReviewBranch, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
@@ -61,6 +62,8 @@ export interface Verification {
   warnings: string[];
 }
 
+const REVIEWS_AT_ONCE = 16;
+
 class HistoryCheck {
   readonly #session: Session;
   readonly #mains: readonly MainLine[];
@@ -81,7 +84,21 @@ class HistoryCheck {
     );
   }
 
-  async verify(target: Target): Promise<RefVerdict> {
+  /** A project may have thousands of reviews. Once main has verified, each needs only its own few commits. */
+  async verifyAll(targets: readonly Target[]): Promise<RefVerdict[]> {
+    const verdicts = new Map<Target, RefVerdict>();
+    const judge = async (target: Target): Promise<void> => {
+      verdicts.set(target, await this.#verify(target).catch((error) => refused(target, error)));
+    };
+    const isReview = (target: Target): boolean => 'branch' in target && isReviewBranch(target.branch);
+    for (const target of targets.filter((other) => !isReview(other))) await judge(target);
+    const { base, tip } = this.trusted;
+    const atOnce = this.remembered.reach(MAIN, base, tip) === tip ? REVIEWS_AT_ONCE : 1;
+    await mapAtOnce(targets.filter(isReview), atOnce, judge);
+    return targets.map((target) => verdicts.get(target) as RefVerdict);
+  }
+
+  async #verify(target: Target): Promise<RefVerdict> {
     const { ref, id } = target;
     const session = this.#session;
     if (await this.trusted.keeps('tag' in target ? TAGS + target.tag : BRANCHES + target.branch, target.id)) {
@@ -219,8 +236,7 @@ async function verifyTargets(
     await objectsAreTrue;
     return allRefused(targets, error);
   }
-  const refs: RefVerdict[] = [];
-  for (const target of targets) refs.push(await check.verify(target).catch((error) => refused(target, error)));
+  const refs = await check.verifyAll(targets);
   await objectsAreTrue;
   session.save();
   check.remembered.save();
