@@ -1,7 +1,8 @@
 // Makes a clone of a version 2 project ready for plain git. Only the clone's own config changes.
 
 import { DehubError } from '../errors.js';
-import { type Clone, mainsAmong } from '../git/clone.js';
+import { isOnLine } from '../git/ancestry.js';
+import { type Branch, type Clone, mainsAmong } from '../git/clone.js';
 import { BRANCHES, isReviewBranch, MAIN, REVIEWS } from '../git/refs.js';
 import { remoteOfMain } from '../git/remotes.js';
 import type { LoginChoice } from '../login/configure.js';
@@ -138,10 +139,18 @@ export async function renewSetUp(
   }
 }
 
-/** From the mains at hand: that of `options.remote`, or else the local one. Undefined unless one is of version 2. */
+/** The main of the remote named, then the local one. A fork that lags behind gives way to main's own remote. */
+async function mainsToTrust(clone: Clone, named: string | undefined): Promise<Branch[]> {
+  const [mains, home] = [mainsAmong(await clone.branches()), await remoteOfMain(clone)];
+  const mainOf = (name: string | undefined): Branch | undefined => mains.find(({ remote }) => remote === name);
+  const [asked, usual] = [named, home].map((name) => (name === undefined ? undefined : mainOf(name)));
+  const isCurrent = asked && (!usual || (await isOnLine(clone.repository, usual.id, asked.id)));
+  return [isCurrent ? asked : usual, mainOf(undefined)].filter((main) => main !== undefined);
+}
+
+/** From the mains at hand. Undefined unless one is of version 2. */
 export async function setUpFromMain(clone: Clone, options: SetUpOptions): Promise<SetUp | undefined> {
-  const mains = mainsAmong(await clone.branches()).filter(({ remote }) => !remote || remote === options.remote);
-  for (const { id, remote } of mains.reverse()) {
+  for (const { id, remote } of await mainsToTrust(clone, options.remote)) {
     if ((await versionAt(clone.repository, id)) !== 2) continue;
     await requireVerified(clone, MAIN, id).catch((error: unknown) => {
       if (!(error instanceof Refused)) throw error;

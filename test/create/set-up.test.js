@@ -69,6 +69,25 @@ t.test('undo puts back what was there, and a fetch respects both that and later 
   t.equal(plain.git('config', 'tag.gpgSign'), 'false');
 });
 
+t.test('a login for a fork that lags behind brings no removed key back', async (t) => {
+  const carol = sshPerson('carol');
+  await hers.ok('pull');
+  await hers.ok('account', 'add', 'carol', '--key', `${carol.keyFile}.pub`);
+  hers.git('commit', '-m', 'Add carol');
+  aliceHome.git('clone', '--quiet', '--bare', hers.cwd, 'fork.git');
+  hers.git('remote', 'add', '--fetch', 'fork', '../fork.git');
+  await hers.ok('setup', 'fork');
+  t.match(signersOf(hers), 'carol', 'a fork that is ahead may add one');
+  await hers.ok('account', 'remove', 'carol');
+  hers.git('commit', '-m', 'Remove carol');
+  hers.git('push');
+  await hers.ok('fetch');
+  t.notMatch(signersOf(hers), 'carol');
+  await hers.ok('setup', 'fork');
+  t.notMatch(signersOf(hers), 'carol');
+  hers.git('remote', 'remove', 'fork');
+});
+
 t.test('the list of signers comes from no main that does not verify', async (t) => {
   await hers.ok('pull');
   const listed = signersOf(hers);
