@@ -29,6 +29,11 @@ function nextSteps({ state, remote, thread, needsPull }: Upgraded): string[] {
   if (thread) {
     return [
       `Your signature alone is not enough for ${MAIN}, so the upgrade is proposed on the thread ${thread.name}.`,
+      ...(thread.holdsMore
+        ? [
+            `That thread holds more than the upgrade. Read it before anyone approves it: dehub threads show ${thread.name} --patch`,
+          ]
+        : []),
       ...(thread.pushError ? ['It could not be pushed:', ...thread.pushError.split('\n')] : []),
       'Next:',
       ...(thread.pushed ? [] : [`${push} ${thread.name}`]),

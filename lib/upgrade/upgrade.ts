@@ -45,7 +45,14 @@ export interface Upgraded {
   /** What the remote said of version 2. `unguarded` is a host that verifies nothing. */
   remoteCheck: 'current' | 'unguarded' | 'unknown' | null;
   /** Of a proposal. `pushError` is what git said if the remote did not get it. */
-  thread?: { name: string; tip: string; pushed: boolean; pushError?: string };
+  thread?: {
+    name: string;
+    tip: string;
+    pushed: boolean;
+    pushError?: string;
+    /** It was there already, and its files are not just the upgrade. Anyone who can push a thread can take the name. */
+    holdsMore?: true;
+  };
   /** The open threads that forked under version 1. */
   needRebase: string[];
   /** Accounts that can approve in version 2, but not land. */
@@ -89,13 +96,13 @@ async function threadsOfVersion1(project: CloneProject): Promise<string[]> {
 const pluginOnlyAccounts = ({ accounts }: Policy): string[] =>
   [...accounts.values()].filter(hasOnlyPlugins).map(({ id }) => id);
 
-/** Main's tree with the upgraded config, which must load. */
-async function upgradedTree({ clone, view }: CloneProject): Promise<string> {
+/** The tree of a commit of main with the upgraded config, which must load. */
+async function upgradedTree(clone: Clone, main: string): Promise<string> {
   const { repository } = clone;
-  const entry = await repository.entry((await repository.commit(view.mainTip)).tree, CONFIG_PATH);
+  const entry = await repository.entry((await repository.commit(main)).tree, CONFIG_PATH);
   const draft = await Draft.of(async (_, maxBytes) => (entry ? repository.blob(entry.id, maxBytes) : 'missing'));
   raiseToVersion2(draft);
-  const tree = await treeWith(clone, view.mainTip, [CONFIG_PATH], draft.read);
+  const tree = await treeWith(clone, main, [CONFIG_PATH], draft.read);
   await policyOfTree(repository, tree);
   return tree;
 }
@@ -149,11 +156,16 @@ async function earlierProposal({ clone, branches }: CloneProject): Promise<strin
   throw new DehubError('already-exists', `The branch ${UPGRADE_THREAD} holds something else. ${advice}`);
 }
 
+async function isUpgradeAlone({ clone, view }: CloneProject, tip: string): Promise<boolean> {
+  const { forkPoint } = await view.thread(tip);
+  return (await clone.repository.commit(tip)).tree === (await upgradedTree(clone, forkPoint));
+}
+
 async function share(
   { clone, branches }: CloneProject,
   remote: string | undefined,
   tip: string,
-): Promise<Upgraded['thread']> {
+): Promise<NonNullable<Upgraded['thread']>> {
   const name = UPGRADE_THREAD;
   const isThere = branches.some((branch) => branch.name === name && branch.remote === remote);
   if (remote === undefined || isThere) return { name, tip, pushed: remote !== undefined };
@@ -172,13 +184,14 @@ async function stageOrPropose(
 ): Promise<Pick<Upgraded, 'state' | 'thread'>> {
   requireRoomForReviews(project.branches);
   let tip = await earlierProposal(project);
+  const holdsMore = tip !== undefined && !(await isUpgradeAlone(project, tip));
   if (tip === undefined) {
-    const tree = await upgradedTree(project);
+    const tree = await upgradedTree(project.clone, project.view.mainTip);
     const signatory = await chooseSignatory(project.clone, await project.view.policy(), options, questions);
     if (await isEnoughAlone(project, tree, signatory)) return stageUpgrade(project).then(() => ({ state: 'staged' }));
     tip = await startThread(project, tree, signatory);
   }
-  return { state: 'proposed', thread: await share(project, remote, tip) };
+  return { state: 'proposed', thread: { ...(await share(project, remote, tip)), ...(holdsMore && { holdsMore }) } };
 }
 
 export async function upgrade(clone: Clone, options: UpgradeOptions, questions: Questions): Promise<Upgraded> {

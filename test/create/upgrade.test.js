@@ -70,3 +70,15 @@ t.test('where two must sign, it is proposed on a thread', async (t) => {
   t.match(await his.ok('pull'), /as bob.*Moved the pin/s);
   t.equal(pinOf(his), hers.id('main'));
 });
+
+t.test('a thread of that name that holds more than the upgrade is not passed off as it', async (t) => {
+  const [, hers, his] = await team(TWO_ON_MAIN);
+  const { thread } = await his.ok('upgrade', '--json');
+  t.notMatch(await hers.ok('upgrade'), /more than the upgrade/);
+  his.git('switch', '--quiet', thread.name);
+  writeFileSync(join(his.cwd, 'rider'), 'Not part of any upgrade');
+  his.git('add', 'rider');
+  await his.ok('commit', '--amend', '--no-edit');
+  his.git('push', '--force');
+  t.match(await hers.ok('upgrade'), /holds more than the upgrade.*dehub threads show upgrade-to-version-2 --patch/);
+});
