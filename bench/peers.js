@@ -10,7 +10,7 @@ import { freePort, until } from '#support/server.js';
 import { commitsOf, withUnsignedCommit } from './histories.js';
 import { timed } from './measure.js';
 
-export const isInstalled = (name) => process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, name)));
+const isInstalled = (name) => process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, name)));
 
 /** The command must fail, and for the reason that `cause` matches. */
 export async function mustRefuse(cause, command, args, cwd) {

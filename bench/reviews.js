@@ -1,9 +1,9 @@
 // What a project's past reviews cost those who work on today's: 5,000 are finished, and 50 are open.
 import { copyFileSync, cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { LongHistory, policyFiles2 } from '#support/long-history.js';
+import { LongHistory } from '#support/long-history.js';
 import { sshPerson } from '#support/people.js';
-import { approvalsOnMain, signAs } from '#support/project2.js';
+import { approvalsOnMain, policyFiles2, signAs } from '#support/project2.js';
 import { ed25519Signer } from '#support/quick-signers.js';
 import { ReviewHistory } from '#support/review-history.js';
 import { DEHUB, git, must, scratch } from '#support/run.js';

@@ -7,7 +7,7 @@ import { branchesHolding, commitOf } from '../lib/git/revisions.js';
 import { quoted, shortId } from '../lib/text.js';
 import type { Target } from '../lib/verify/history.js';
 
-export interface Selection {
+interface Selection {
   /** A revision, or a range `A..B`. */
   revision?: string;
   branch?: string;

@@ -17,7 +17,7 @@ export interface MirrorOptions {
   acceptRewrite?: boolean;
 }
 
-export interface Mirrored {
+interface Mirrored {
   repository: HostedRepository;
   fetched: Fetched;
   created: boolean;

@@ -2,15 +2,13 @@ import type { Command } from 'commander';
 import { addAccount, listAccounts, removeFromAccounts } from '../../lib/accounts/edit-accounts.js';
 import type { KeyOptions } from '../../lib/accounts/key-sources.js';
 import { ruleNames } from '../../lib/policy/words.js';
+import { examples } from '../help-examples.js';
 import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
 import { closingLines, keyData, keyLine } from '../policy/report.js';
 import { report } from '../terminal/say.js';
 
 type Options = KeyOptions & { json?: boolean };
-
-const examples = (...lines: string[]): string =>
-  `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  dehub account ${line}`).join('\n')}`;
 
 function withKeys(options: Options, key: string | undefined): Options {
   return key === undefined ? options : { ...options, key: [key, ...(options.key ?? [])] };
@@ -60,7 +58,7 @@ export function define(command: Command): void {
   command
     .summary('add, remove and list accounts and their keys')
     .description('Edits .dehub/config.yml in the work tree, keeping its comments and layout, and stages the change.')
-    .addHelpText('after', examples('add bob --key bob.pub'));
+    .addHelpText('after', examples('dehub account add bob --key bob.pub'));
   command
     .command('add')
     .description('add an account, give one another key, or store a renewed PGP key')
@@ -72,7 +70,11 @@ export function define(command: Command): void {
     .option('--json', 'print JSON')
     .addHelpText(
       'after',
-      examples('add bob --key bob.pub', 'add carol --key carol@example.org', 'add dan --github dan'),
+      examples(
+        'dehub account add bob --key bob.pub',
+        'dehub account add carol --key carol@example.org',
+        'dehub account add dan --github dan',
+      ),
     )
     .action(add);
   command
@@ -86,12 +88,12 @@ export function define(command: Command): void {
       repeatable,
     )
     .option('--json', 'print JSON')
-    .addHelpText('after', examples('remove bob', 'remove alice --key old-laptop.pub'))
+    .addHelpText('after', examples('dehub account remove bob', 'dehub account remove alice --key old-laptop.pub'))
     .action(remove);
   command
     .command('list')
     .description('show the accounts and their keys')
     .option('--json', 'print JSON')
-    .addHelpText('after', examples('list'))
+    .addHelpText('after', examples('dehub account list'))
     .action(list);
 }

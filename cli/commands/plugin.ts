@@ -11,6 +11,7 @@ import {
 import { trust, trustOf, untrust } from '../../lib/plugins/trusted-commands.js';
 import { printable, quoted } from '../../lib/text.js';
 import { isReserved } from '../command-names.js';
+import { examples } from '../help-examples.js';
 import { report } from '../terminal/say.js';
 
 interface Listed {
@@ -78,8 +79,6 @@ function untrustCommand(name: string): void {
   console.log(untrust(requireRoot(), name) ? `${file} is no longer trusted.` : `${file} was not trusted.`);
 }
 
-const example = (text: string): string => `\nExample:\n  dehub plugin ${text}`;
-
 export function define(command: Command): void {
   command
     .summary('list and trust command plugins')
@@ -87,23 +86,23 @@ export function define(command: Command): void {
       `"dehub NAME" runs dehub-NAME from the PATH, or else ${COMMANDS_FOLDER}/NAME once you have trusted it. ` +
         'Filter and signifier plugins run in a box and need no trust.',
     )
-    .addHelpText('after', example('trust release'));
+    .addHelpText('after', examples('dehub plugin trust release'));
   command
     .command('list')
     .description('show the command plugins on the PATH and in this repository')
     .option('--json', 'print JSON')
-    .addHelpText('after', example('list'))
+    .addHelpText('after', examples('dehub plugin list'))
     .action(listCommands);
   command
     .command('trust')
     .description('let a command of this repository run, for as long as its content stays the same')
     .argument('<name>', `a file in ${COMMANDS_FOLDER}`)
-    .addHelpText('after', example('trust release'))
+    .addHelpText('after', examples('dehub plugin trust release'))
     .action(trustCommand);
   command
     .command('untrust')
     .description('stop trusting a command of this repository')
     .argument('<name>', `a file in ${COMMANDS_FOLDER}`)
-    .addHelpText('after', example('untrust release'))
+    .addHelpText('after', examples('dehub plugin untrust release'))
     .action(untrustCommand);
 }

@@ -3,11 +3,10 @@ import type { NewThreadOptions } from '../../lib/author/new-thread.js';
 import { MAIN } from '../../lib/git/refs.js';
 import { shellWord, shortId } from '../../lib/text.js';
 import { addSigningOptions, addTextOptions } from '../author/options.js';
+import { examples } from '../help-examples.js';
 import { withClone } from '../open-clone.js';
 import { addOffline, REVIEW_ARGUMENT, type ReviewFlags } from '../reviews/options.js';
 import { report, warn } from '../terminal/say.js';
-
-const examples = (...lines: string[]): string => `\nExample${lines.length > 1 ? 's' : ''}:\n  ${lines.join('\n  ')}`;
 
 async function startThread(name: string, options: Omit<NewThreadOptions, 'name'> & { json?: boolean }): Promise<void> {
   const { message, as, signWith, anonPgpKey, anonSshKey } = options;

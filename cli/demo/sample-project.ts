@@ -6,7 +6,7 @@ import { CONFIG_PATH } from '../../lib/policy/types.js';
 import { Actor, type Narrator } from './actor.js';
 import { FAREWELL, GUESTS_RULE, greet, main, PACKAGE, README } from './sample-files.js';
 
-export interface SampleOptions {
+interface SampleOptions {
   /** The address of a running server, with no slash at the end. */
   url: string;
   /** Its admin token. */

@@ -13,7 +13,7 @@ import { quoted } from '../../lib/text.js';
 import { policyOfCommit } from '../../lib/verify/tree-policy.js';
 import { GUEST, type Probe, probe } from './probe.js';
 
-export interface LoginRequest extends LoginChoice {
+interface LoginRequest extends LoginChoice {
   /** As git would fetch from it. */
   url: string;
   /** A clone of that repository, whose config says which keys are worth trying. */

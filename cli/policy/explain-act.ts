@@ -32,7 +32,7 @@ export interface ExplainOptions {
   json?: boolean;
 }
 
-export interface Question {
+interface Question {
   policy: Policy;
   act: Act;
   /** In words: what is judged, and by which config. */

@@ -13,7 +13,7 @@ import { paintPatch, patchOf } from '../terminal/patch.js';
 import { report } from '../terminal/say.js';
 import type { ReviewFlags } from './options.js';
 
-export const NOT_SENT = 'It is not sent yet. The next review command without --offline sends it.';
+const NOT_SENT = 'It is not sent yet. The next review command without --offline sends it.';
 
 export function pageOf({ source }: Workspace, { number }: Review): string | null {
   const project = source && loginUrl(source.url);

@@ -21,14 +21,14 @@ import { Refused, type RuleReference } from '../refusal.js';
 import { quoted } from '../text.js';
 import { findKeys, type KeyOptions } from './key-sources.js';
 
-export interface Addition extends SavedEdit {
+interface Addition extends SavedEdit {
   created: boolean;
   keys: AddedKey[];
   /** A sentence for each key that was passed over. */
   skipped: string[];
 }
 
-export interface Removal extends SavedEdit {
+interface Removal extends SavedEdit {
   /** False if the account keeps an entry, as it does while `rules` name it. */
   removed: boolean;
   keys: PublicKey[];

@@ -8,7 +8,7 @@ import { sshFields, sshKeyLine } from '../keys/ssh-key.js';
 import { messageOf } from '../refusal.js';
 import { quoted } from '../text.js';
 
-export interface SshLines {
+interface SshLines {
   lines: string[];
   /** A sentence for each key that was seen and not taken. */
   problems: string[];

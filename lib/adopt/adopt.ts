@@ -18,7 +18,7 @@ import { commaList, quoted, shellWord, shortId } from '../text.js';
 import { policyOfCommit } from '../verify/tree-policy.js';
 import { keptRefs } from './kept-refs.js';
 
-export interface Adopted {
+interface Adopted {
   branch: string;
   /** The merge that the branch now stands at. */
   commit: string;

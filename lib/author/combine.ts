@@ -33,7 +33,7 @@ export interface CombineOptions extends SigningOptions {
   onto?: string;
 }
 
-export interface Landed extends Written {
+interface Landed extends Written {
   head: string;
   change: TotalChange;
   onto: NamedBranch;

@@ -40,7 +40,7 @@ export interface CommitOptions extends SigningOptions {
   verify?: boolean;
 }
 
-export interface NewlyCommitted extends Committed {
+interface NewlyCommitted extends Committed {
   /** Credentials of the amended commit whose accounts no longer sign it. */
   lost: Credential[];
 }

@@ -13,7 +13,7 @@ import { commitLabel, otherOwner, planPayload, type Resigning, type Step } from 
 import { gitSignerFault, requireGitSigner, validApprovals } from './signatory.js';
 import { requirePlainText } from './write-objects.js';
 
-export interface Situation {
+interface Situation {
   repository: Repository;
   commit: Commit;
   parent: Parent;

@@ -32,7 +32,7 @@ export interface NewCommit extends CommitPeople {
 }
 
 /** A commit of version 2 with an ordinary message. */
-export interface NewPlainCommit extends CommitPeople {
+interface NewPlainCommit extends CommitPeople {
   tree: string;
   /** None for a root commit, two for a merge. */
   parents: readonly string[];

@@ -39,9 +39,9 @@ import { dropPublishedTrackingRefs, oldRemoteTips, releaseOldRemoteTips } from '
 import { becomeOrigin, followOrigin, leadsTo, pushContent, pushRefs } from './publish.js';
 import { type AskToken, type Reached, reach, requireOurs } from './reach.js';
 
-export type Visibility = 'public' | 'private';
+type Visibility = 'public' | 'private';
 
-export interface CreateOptions extends FounderOptions {
+interface CreateOptions extends FounderOptions {
   cwd: string;
   env: NodeJS.ProcessEnv;
   dir?: string;

@@ -12,7 +12,7 @@ import { plural, quoted } from '../text.js';
 import { keepingLine } from '../verify/kept.js';
 import { refNameFault } from '../verify/ref-rules.js';
 
-export interface KeptRef {
+interface KeptRef {
   ref: string;
   id: string;
   /** Why its name or its value may not be what the user expects. */

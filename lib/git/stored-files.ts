@@ -35,7 +35,7 @@ function namesIn(folder: string): string[] {
 }
 
 /** Undefined if a part is missing, since git then passes over the rest too. */
-export function storedFile(kind: StoredFile['kind'], store: string, ...parts: string[]): StoredFile | undefined {
+function storedFile(kind: StoredFile['kind'], store: string, ...parts: string[]): StoredFile | undefined {
   let [stamp, changedAt] = ['', 0];
   for (const part of parts) {
     const status = statSync(part, { throwIfNoEntry: false });

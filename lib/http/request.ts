@@ -18,7 +18,7 @@ export async function request(url: string | URL, options: SendOptions = {}): Pro
   return (await import('./send.js')).send(new URL(url), options);
 }
 
-export interface GetOptions extends Pick<SendOptions, 'signal' | 'timeoutMs' | 'place' | 'mayGoUnchecked'> {
+interface GetOptions extends Pick<SendOptions, 'signal' | 'timeoutMs' | 'place' | 'mayGoUnchecked'> {
   httpsOnly?: boolean;
 }
 

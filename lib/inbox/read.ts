@@ -11,7 +11,7 @@ import { quoted } from '../text.js';
 import { type Item, readState, writeState } from './state.js';
 import { readWatches, watchPattern } from './watches.js';
 
-export interface Inbox {
+interface Inbox {
   threads: Item[];
   /** Undefined in version 1. */
   reviews?: ReviewNews[];

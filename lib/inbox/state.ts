@@ -12,13 +12,13 @@ import { writeWhole } from '../write-whole.js';
 
 export type Item = Pick<Thread, 'name' | 'tip' | 'title' | 'state' | 'summary'> & { label: string } & News;
 
-export interface Run {
+interface Run {
   at: string;
   threads: Item[];
   reviews?: ReviewNews[];
 }
 
-export interface InboxState {
+interface InboxState {
   seen: Map<string, Seen>;
   /** Oldest first. */
   history: Run[];

@@ -25,7 +25,7 @@ export interface InitOptions extends FounderOptions {
   protocol?: Version;
 }
 
-export interface Started {
+interface Started {
   prime: string;
   account: string;
   key: string;

@@ -21,7 +21,7 @@ import { adoptionLine } from '../verify/prime.js';
 import { draftFirstPolicy } from './founder.js';
 import { becomeMain, type Head } from './repository.js';
 
-export interface Beginning {
+interface Beginning {
   version: Version;
   /** The old branches and tags to keep, by their full names. Only version 2 can. */
   keeps?: ReadonlyMap<string, string>;

@@ -4,7 +4,7 @@ import { readPayload } from '../payload/read.js';
 import { writeMessage } from '../payload/write.js';
 import type { Mail } from './mailbox.js';
 
-export interface Patch {
+interface Patch {
   message: Buffer;
   /** Empty for a comment or a credential. */
   diff: Buffer;

@@ -4,7 +4,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { type Refusal, Refused } from '../refusal.js';
 
 /** Enough for 64 filters that each use all their steps, or for nearly 20,000 signature checks. */
-export const PUSH_STEPS = 10_000_000_000;
+const PUSH_STEPS = 10_000_000_000;
 
 /** A whole history arrives at once when a project is moved. */
 const TIMES_WHEN_MOVING = 100;

@@ -15,7 +15,7 @@ export interface RepositoryCommand {
   sha256: string;
 }
 
-export type Trust = 'trusted' | 'changed' | 'untrusted';
+type Trust = 'trusted' | 'changed' | 'untrusted';
 
 /** One file for each command, so that two processes never rewrite one list. */
 function recordPath(root: string, name: string): string {

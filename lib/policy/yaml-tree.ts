@@ -28,7 +28,7 @@ interface Placed {
   /** Nodes in it, with aliases expanded. */
   size: number;
 }
-export interface YamlText extends Placed {
+interface YamlText extends Placed {
   kind: 'text';
   text: string;
   /** Written without quotes, so that `null` and `<<` have their special meanings. */

@@ -16,7 +16,7 @@ import { type HistoryEntry, readHistoryEntry } from './history.js';
 
 const MOST_MERGED_IN = 20;
 
-export interface LogRequest extends Pick<SessionOptions, 'onProgress'> {
+interface LogRequest extends Pick<SessionOptions, 'onProgress'> {
   ref: string;
   id: string;
   branch: string;
@@ -26,7 +26,7 @@ export interface LogRequest extends Pick<SessionOptions, 'onProgress'> {
   count: number;
 }
 
-export interface Log {
+interface Log {
   /** Newest first. */
   commits: HistoryEntry[];
   /** Whether older commits were left out for lack of room. */

@@ -3,7 +3,7 @@ import type { Repository } from '../git/repository.js';
 import { MODE } from '../git/tree.js';
 import type { TotalChange } from './total-change.js';
 
-export interface Fit {
+interface Fit {
   /** The first few paths where the branch no longer has what the change started from. */
   conflicts: string[];
   /** The branch already has every file as the change leaves it. */

@@ -51,7 +51,7 @@ export interface SignedEntry {
   unsigned: Unsigned;
 }
 
-export interface VerifiedEntry extends SignedEntry {
+interface VerifiedEntry extends SignedEntry {
   status: 'verified';
   /** The name that it was verified for. */
   branch: string;

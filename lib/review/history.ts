@@ -4,7 +4,7 @@ import type { ProjectView } from '../verify/project-view.js';
 import { type Entry, entryOf, type SignedEntry, signedEntry, unverifiedEntry } from './entries.js';
 
 /** Its signatures are valid, and no rule was asked: the signers of `merge` answer for what it changes. */
-export interface MergedInEntry extends SignedEntry {
+interface MergedInEntry extends SignedEntry {
   status: 'merged-in';
   /** The outermost merge, and the name that it was verified for. */
   merge: string;

@@ -18,7 +18,7 @@ import { OwnConfig } from './own-config.js';
 import { movePinToUpgrade } from './pin.js';
 import type { Setting } from './record.js';
 
-export interface SetUpOptions extends LoginChoice {
+interface SetUpOptions extends LoginChoice {
   /** The remote whose review branches a plain `git fetch` is to leave out. */
   remote?: string;
   /** Nobody asked for it, so what the user has changed or undone stays that way. */

@@ -14,7 +14,7 @@ export async function recordLogin(clone: Clone, url: string): Promise<void> {
   config.save();
 }
 
-export interface Undone {
+interface Undone {
   restored: string[];
   /** Settings that the user has changed since, which stay as they are. */
   left: string[];

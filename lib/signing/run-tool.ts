@@ -5,7 +5,7 @@ import { closeSync, openSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { DehubError } from '../errors.js';
 
-export interface ToolOptions {
+interface ToolOptions {
   cwd: string;
   env: NodeJS.ProcessEnv;
   input?: Uint8Array;

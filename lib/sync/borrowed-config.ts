@@ -7,7 +7,7 @@ import type { Clone } from '../git/clone.js';
 import { outputOf } from '../git/process.js';
 import { withScratch } from './scratch.js';
 
-export interface BorrowedConfig {
+interface BorrowedConfig {
   /** The file for the throw-away repository's config to include. */
   local: string;
   env: NodeJS.ProcessEnv;

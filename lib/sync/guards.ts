@@ -13,7 +13,7 @@ import { leaveOut, type VerifiedRefs } from './verify-refs.js';
 const REMOTES = 'refs/remotes/';
 const REMEDY = 'Ask the maintainers, by another way than this host. If they meant it, add --accept-rewrite.';
 
-export interface EarlierMains {
+interface EarlierMains {
   remembered: string | undefined;
   /** Where the ref stands that follows the source's main. A push or a plain `git fetch` may have put it there. */
   followed: string | undefined;

@@ -8,7 +8,7 @@ import { readStateFile, writeStateFile } from '../state-file.js';
 import { type Source, shownAddress } from './address.js';
 import type { Tips } from './tips.js';
 
-export interface SourceRecord {
+interface SourceRecord {
   remote?: string;
   /** Without its login. */
   url: string;

@@ -7,7 +7,7 @@ export const PROBE_REF = 'refs/dehub/protocol-versions';
 export const VERSIONS_LINE = 'dehub verifies protocol versions: 1 2';
 
 /** `unguarded` is a host that no dehub stands in front of, and which so takes any version. */
-export type RemoteProtocol = { kind: 'current' | 'outdated' | 'unguarded' } | { kind: 'unknown'; reason: string };
+type RemoteProtocol = { kind: 'current' | 'outdated' | 'unguarded' } | { kind: 'unknown'; reason: string };
 
 /** Keep the user's settings from adding anything to a push. */
 export const BARE_PUSH = ['push', '--no-follow-tags', '--no-signed', '--recurse-submodules=no'];

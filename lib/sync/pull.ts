@@ -28,7 +28,7 @@ export interface PullOptions extends SourceOptions {
   onRebased?: (branch: string, onto: string) => void;
 }
 
-export type Pulled = {
+type Pulled = {
   branch: string;
   tip: string;
   /** The prime commit keeps this tip, so it is unverified. */

@@ -23,7 +23,7 @@ import { authenticateAlone } from '../verify/alone.js';
 import { policyOfCommit } from '../verify/tree-policy.js';
 import { withScratch } from './scratch.js';
 
-export interface Rebase {
+interface Rebase {
   branch: string;
   /** The user's own commits are those on the line of `head` that neither `base` nor `onto` has. */
   head: string;

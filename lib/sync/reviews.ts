@@ -17,7 +17,7 @@ export const isReviewRef = (ref: string): boolean =>
 const REMEDY =
   'The copy here stays. If the maintainers meant it, as when they remove spam, fetch with --accept-rewrite.';
 
-export interface ReviewMemory {
+interface ReviewMemory {
   /** The reviews that verified last time and are still here, by the source's names. */
   held: Tips;
   offered: Tips;

@@ -30,7 +30,7 @@ import { fetchFrom, findSource } from '../sync/fetch-from.js';
 import { BARE_PUSH, outdatedMessage, probeProtocol } from '../sync/protocol-probe.js';
 import { policyOfTree } from '../verify/tree-policy.js';
 
-export const UPGRADE_THREAD = 'upgrade-to-version-2';
+const UPGRADE_THREAD = 'upgrade-to-version-2';
 export const UPGRADE_DESCRIPTION = 'Upgrade to version 2 of the protocol';
 
 export interface UpgradeOptions extends Pick<SigningOptions, 'as' | 'signWith'> {

@@ -44,10 +44,13 @@ async function findCaller(hosting: Hosting, login: Login): Promise<Caller | unde
 }
 
 /** Looks at repositories in such a way that neither the time nor an error tells a private one from a missing one. */
-async function discreetly<Found>(hosting: Hosting, look: () => Promise<Found | undefined>): Promise<Found | undefined> {
+async function discreetly<Found>(
+  hosting: Hosting,
+  search: () => Promise<Found | undefined>,
+): Promise<Found | undefined> {
   const earliestRefusal = performance.now() + REFUSAL_MS;
   // A busy server says so before it looks. Once it has looked, any answer but a refusal would show what it found.
-  const found = await hosting.gitSlots.run(() => look().catch((err: unknown) => unchecked(hosting, err)));
+  const found = await hosting.gitSlots.run(() => search().catch((err: unknown) => unchecked(hosting, err)));
   if (!found) await sleep(Math.max(0, earliestRefusal - performance.now()));
   return found;
 }

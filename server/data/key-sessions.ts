@@ -9,7 +9,7 @@ import { sha256Of } from '../../lib/sha256.js';
 import { createFile, ifPresent, jsonText, namesIn, readJson, sync } from './files.js';
 import type { DataFolder } from './folder.js';
 
-export interface KeySession {
+interface KeySession {
   /** As it was signed. Its signature says which key this is. */
   request: string;
   account: string;
@@ -46,7 +46,7 @@ export class KeySessions {
   }
 
   /** Changes nothing. */
-  lookAtLink(code: string): Promise<KeySession | undefined> {
+  readLink(code: string): Promise<KeySession | undefined> {
     return this.#read('link', code);
   }
 

@@ -17,7 +17,7 @@ interface ServerRecord {
   pid: number;
 }
 
-export interface Census {
+interface Census {
   /** For each repository's id, when the oldest write that is still running began. */
   busySince: Map<string, number>;
   /** The files of servers that have died. */

@@ -20,7 +20,7 @@ export interface Webhook {
 }
 
 /** What may be changed after a repository is made. */
-export interface RepositoryChoices {
+interface RepositoryChoices {
   visibility: Visibility;
   description: string;
   mirror: boolean;
@@ -39,7 +39,7 @@ export interface HostedRepository extends StoredSettings {
   gitDir: string;
 }
 
-export type NewRepository = { name: string } & Partial<RepositoryChoices & { objectFormat: ObjectFormat }>;
+type NewRepository = { name: string } & Partial<RepositoryChoices & { objectFormat: ObjectFormat }>;
 
 // Not inside GITDIR/dehub/, which holds only what may be deleted at any time.
 const SETTINGS_FILE = 'dehub-settings.json';

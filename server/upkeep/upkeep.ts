@@ -9,7 +9,7 @@ import { needsSurvey, prune } from './prune.js';
 import { needsRepack, repack } from './repack.js';
 
 const ROUND_MS = 2000;
-const LOOK_FOR_SURVEYS_MS = 3_600_000;
+const SURVEY_CHECK_MS = 3_600_000;
 /** A large data folder is swept while the server already answers. */
 const START_WAITS_MS = 5000;
 
@@ -92,7 +92,7 @@ export class Upkeep {
     const { pruneSeconds } = settings;
     const { signal } = this.#noMoreRepacks;
     if (pruneSeconds === 0 || Date.now() < this.#nextSurveys) return;
-    this.#nextSurveys = Date.now() + Math.min(pruneSeconds * 1000, LOOK_FOR_SURVEYS_MS);
+    this.#nextSurveys = Date.now() + Math.min(pruneSeconds * 1000, SURVEY_CHECK_MS);
     for (const repository of await repositories.list()) {
       await this.#tend('prune', repository, async () => {
         if (!(await needsSurvey(repository, pruneSeconds))) return;

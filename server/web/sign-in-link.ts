@@ -50,7 +50,7 @@ export function signInLinkRoutes(app: FastifyInstance, visitors: Visitors): void
 
   app.get<{ Querystring: { code?: unknown } }>('/sign-in/link', async (request, reply) => {
     const code = `${request.query.code}`;
-    const link = await keySessions.lookAtLink(code);
+    const link = await keySessions.readLink(code);
     if (!link) throw deadLink();
     return reply.type(HTML).send(signInLinkPage(visitors.site(request), code, link.account));
   });

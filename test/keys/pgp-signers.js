@@ -3,7 +3,7 @@ import { newGnupgHome, pgpPerson } from '#support/people.js';
 import { check, read } from '#support/pgp.js';
 
 export const DATA = Buffer.alloc(33, 7);
-export const home = newGnupgHome();
+const home = newGnupgHome();
 const ALGORITHMS = [
   'ed25519',
   'rsa2048',

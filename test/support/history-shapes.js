@@ -1,5 +1,6 @@
 // The shapes of history that could make the cost of verifying grow faster than their length.
-import { LongHistory, policyFiles2 } from './long-history.js';
+import { LongHistory } from './long-history.js';
+import { policyFiles2 } from './project2.js';
 import { ed25519Signer } from './quick-signers.js';
 
 const [alice, bob] = [ed25519Signer('alice'), ed25519Signer('bob')];

@@ -1,11 +1,12 @@
 // Version 2 histories of many thousand commits, written as one pack. `project2.js` is the independent builder: this one
 // borrows the product's writers, and is for measuring cost.
+
 import { createHash } from 'node:crypto';
 import { deflateSync } from 'node:zlib';
 import { writeArmor } from '#dist/lib/keys/armor.js';
 import { approvalFingerprint, changeFingerprint } from '#dist/lib/payload/fingerprint.js';
 import { writeApprovals } from '#dist/lib/payload/write.js';
-import { policyFiles } from './people.js';
+import { header } from './project2.js';
 import { git, must } from './run.js';
 
 const TYPES = { commit: 1, tree: 2, blob: 3 };
@@ -13,13 +14,6 @@ const ZERO = '0'.repeat(40);
 /** Setting zlib up costs more than packing one small object, unless its tables are small too. */
 const QUICK = { level: 1, memLevel: 3, windowBits: 10, chunkSize: 1024 };
 const EMPTY = { entries: new Map() };
-
-const header = (name, value) => `${name} ${value.replaceAll('\n', '\n ')}\n`;
-
-export function policyFiles2(people, rules) {
-  const files = policyFiles(people, rules);
-  return { ...files, '.dehub/config.yml': `version: 2\n${files['.dehub/config.yml']}` };
-}
 
 export class LongHistory {
   #packed = [];

@@ -1,7 +1,7 @@
 // A project with one review of each kind and state.
-import { LongHistory, policyFiles2 } from '#support/long-history.js';
+import { LongHistory } from '#support/long-history.js';
 import { Project } from '#support/project.js';
-import { approvalsOnMain } from '#support/project2.js';
+import { approvalsOnMain, policyFiles2 } from '#support/project2.js';
 import { ed25519Signer } from '#support/quick-signers.js';
 import { ReviewHistory } from '#support/review-history.js';
 

@@ -40,7 +40,7 @@ export async function committedPolicy(clone: Clone): Promise<Policy | undefined>
   return policyIfAny(clone.repository, head && (await clone.repository.commit(head)).tree);
 }
 
-export interface Checked {
+interface Checked {
   policy: Policy;
   warnings: Warning[];
   /** Against the policy of HEAD. */

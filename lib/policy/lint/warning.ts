@@ -1,5 +1,5 @@
 /** Stable: scripts match on them. */
-export type WarningCode =
+type WarningCode =
   | 'never-matches'
   | 'misspelt-pattern'
   | 'locked-out'

@@ -26,7 +26,7 @@ import { capitalised, listed, ruleName } from '../words.js';
 import { examplesIn, isRewritable, lostKeyWarnings, requireNoException, threadNote, unchanged } from './checks.js';
 import { commandFor, isMarked, isRuleFor, rewriteRule, type Signers, signersRule, type Target } from './rules.js';
 
-export interface ProtectRequest {
+interface ProtectRequest {
   /** A pattern. Paths are protected on main unless it is given. */
   branch?: string;
   paths?: readonly string[];
@@ -38,7 +38,7 @@ export interface ProtectRequest {
   remove?: boolean;
 }
 
-export interface Outcome {
+interface Outcome {
   /** What the protected places will need under all the rules together. */
   places: PlaceNeed[];
   /** What follows from that for the people who work there. */

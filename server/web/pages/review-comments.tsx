@@ -54,7 +54,7 @@ interface Props {
 }
 
 /** The address of an entry in the conversation, on whichever page it is. */
-export function entryLink({ links }: Page, { number }: Review, id: string): string {
+function entryLink({ links }: Page, { number }: Review, id: string): string {
   return `${links.review(number, { at: shortEntryId(id) })}#${shortEntryId(id)}`;
 }
 
