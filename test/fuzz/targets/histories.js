@@ -7,6 +7,7 @@ import { verifyHistory } from '#dist/lib/verify/history.js';
 import { fullRef } from '#support/project.js';
 import { git, scratch } from '#support/run.js';
 import { PushMaker } from '../push-maker.js';
+import { PushMaker2 } from '../push-maker-2.js';
 
 const PUSHES = 30;
 
@@ -62,6 +63,8 @@ async function play(maker, remote) {
       refs.main && wanted.main !== refs.main && git(project.dir, 'rev-list', `${wanted.main}..${refs.main}`);
     if (dropsCommits) outcomes.push('main rewritten');
     if (updates.some(({ ref }) => ref.startsWith('refs/tags/'))) outcomes.push('tagged');
+    if (updates.some(({ ref }) => ref.startsWith('refs/heads/reviews/'))) outcomes.push('review pushed');
+    outcomes.push(...(maker.checkMain?.(wanted.main) ?? []));
     project.setRefs(changes);
     refs = wanted;
   }
@@ -69,19 +72,31 @@ async function play(maker, remote) {
   return outcomes;
 }
 
+const OUTCOMES = ['accepted from operator', 'accepted from account', 'main rewritten', 'tagged', 'access-denied'];
+
+const playedWith = (Maker) => async (random) => {
+  const maker = new Maker(random);
+  const remote = new Repository(maker.project.dir);
+  try {
+    return await play(maker, remote);
+  } finally {
+    await remote.close();
+    rmSync(maker.project.dir, { recursive: true });
+  }
+};
+
 export const histories = {
   name: 'histories',
   cost: 1000,
   leastCases: 2,
-  outcomes: ['accepted from operator', 'accepted from account', 'main rewritten', 'tagged', 'access-denied'],
-  async run(random) {
-    const maker = new PushMaker(random);
-    const remote = new Repository(maker.project.dir);
-    try {
-      return await play(maker, remote);
-    } finally {
-      await remote.close();
-      rmSync(maker.project.dir, { recursive: true });
-    }
-  },
+  outcomes: OUTCOMES,
+  run: playedWith(PushMaker),
+};
+
+export const histories2 = {
+  name: 'histories-2',
+  cost: 1000,
+  leastCases: 6,
+  outcomes: [...OUTCOMES, 'approved by two', 'review pushed'],
+  run: playedWith(PushMaker2),
 };
