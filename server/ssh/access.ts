@@ -38,15 +38,17 @@ async function callerAt({ hosting, index, key }: KeyHolder, repository?: HostedR
 }
 
 /** Reads main anew each time. --trust-network has no say here: a key is always somebody's. */
+async function allowNow(holder: KeyHolder, name: string, need: 'read' | 'write'): Promise<AllowedVisit> {
+  const found = await visitBy(holder.hosting, { kind: 'anonymous' }, name);
+  const visit = { ...found, caller: await callerAt(holder, found.repository ?? found.otherCase) };
+  return { ...visit, repository: allow(visit, need) };
+}
+
 export async function allowKey(holder: KeyHolder, name: string, need: 'read' | 'write'): Promise<AllowedVisit> {
   const { hosting, key } = holder;
   const earliestRefusal = performance.now() + REFUSAL_MS;
   try {
-    return await hosting.gitSlots.run(async () => {
-      const found = await visitBy(hosting, { kind: 'anonymous' }, name);
-      const visit = { ...found, caller: await callerAt(holder, found.repository ?? found.otherCase) };
-      return { ...visit, repository: allow(visit, need) };
-    });
+    return await hosting.gitSlots.run(() => allowNow(holder, name, need));
   } catch (error) {
     await sleep(Math.max(0, earliestRefusal - performance.now()));
     if (!(error instanceof Problem) || error.kind !== 'not-found') throw error;
@@ -55,13 +57,16 @@ export async function allowKey(holder: KeyHolder, name: string, need: 'read' | '
   }
 }
 
-/** A client can keep a command open, so each of its requests is allowed anew. */
+/**
+ * A client can keep a command open, and hold back the end of a request. So each request is allowed anew, once it has
+ * said all that it asks for. The caller holds one of `gitSlots`.
+ */
 export async function allowAgain(
   holder: KeyHolder,
   before: AllowedVisit,
   need: 'read' | 'write',
 ): Promise<AllowedVisit> {
-  const now = await allowKey(holder, before.name, need);
+  const now = await allowNow(holder, before.name, need);
   if (now.repository.id === before.repository.id && isDeepStrictEqual(now.caller, before.caller)) return now;
   throw new Problem('forbidden', `The repository, or whose key ${holder.key} is there, has just changed. Try again.`);
 }

@@ -59,10 +59,10 @@ export async function fetchOverSsh(
   const reader = new PacketReader(limited(session.input(), LARGEST_FETCH_REQUEST, fetchTooLarge));
   while (await session.patiently(() => reader.hasMore())) {
     session.beginRequest();
-    const { repository } = await allowAgain(holder, visit, 'read');
     const status = await gitSlots.run(async () => {
       const request = await reader.section();
       if (request.equals(FLUSH)) return 0;
+      const { repository } = await allowAgain(holder, visit, 'read');
       const checked = await checkFetch(repository, request, session.closed);
       if ('refused' in checked) return session.write(notOurRef(checked.refused)).then(() => 1);
       // In version 0 the first section holds every want, and git takes only "have" and "done" after it.
@@ -101,7 +101,7 @@ export async function pushOverSsh(holder: KeyHolder, session: Session, name: str
   const output = session.output();
   const { accepted } = await takePush(
     hosting,
-    await allowAgain(holder, visit, 'write'),
+    await hosting.gitSlots.run(() => allowAgain(holder, visit, 'write')),
     { request, pack: pack(request.objectFormat) },
     {
       address,

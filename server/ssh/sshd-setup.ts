@@ -141,11 +141,17 @@ export async function setUpSshd({ data, settings }: Hosting, host: string, socke
     `AuthorizedKeysCommandUser ${user}`,
   ];
   const args = ['-f', config, '-h', keyFile, ...options.flatMap((option) => ['-o', option])];
-  // Before OpenSSH 9.2 nothing ends a connection that runs no command.
-  const unused = ['-o', `UnusedConnectionTimeout ${settings.idleSeconds}`];
-  await runProgram(program, ['-t', ...args, ...unused]).then(
-    () => args.push(...unused),
-    () => {},
-  );
+  const whereKnown = [
+    // Before OpenSSH 9.2 nothing ends a connection that runs no command.
+    `UnusedConnectionTimeout ${settings.idleSeconds}`,
+    // From 9.8 on, a few unlisted keys would shut out all who share an address, as behind a balancer or Docker's proxy.
+    'PerSourcePenalties no',
+  ];
+  for (const option of whereKnown) {
+    await runProgram(program, ['-t', ...args, '-o', option]).then(
+      () => args.push('-o', option),
+      () => {},
+    );
+  }
   return { program, args, port, hostKey };
 }

@@ -77,9 +77,8 @@ export class Sshd {
       const fail = (error?: unknown): void => {
         const words = error instanceof Error ? error.message : (said?.join(' ') ?? '');
         const cause = /Address already in use/.test(words) ? 'another program uses that port' : `sshd said "${words}"`;
-        failed(
-          new Error(`Cannot serve SSH on port ${port}: ${cause}. Choose another with --ssh-port, or leave SSH off.`),
-        );
+        const remedy = /Bind to port/.test(words) ? 'Choose another with --ssh-port' : 'Mend that';
+        failed(new Error(`Cannot serve SSH on port ${port}: ${cause}. ${remedy}, or leave SSH off.`));
       };
       child.once('close', fail).once('error', fail);
     });

@@ -15,11 +15,12 @@ import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import t from 'tap';
 import { sshPerson } from '#support/people.js';
+import { policyFiles2 } from '#support/project2.js';
 import { atExit, git, must, run, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
-import { packOf, pushBody } from '#support/wire.js';
+import { packet, packOf, pushBody } from '#support/wire.js';
 import { serveOnSocket } from '../sync/guarded-host.js';
-import { alice, envOf, gitAs, startSshServer, stranger } from './fixture.js';
+import { alice, bob, envOf, gitAs, startSshServer, stranger } from './fixture.js';
 
 t.setTimeout(600_000);
 
@@ -78,6 +79,36 @@ t.test('two servers on one folder share the host key and the members', async (t)
   t.match(await gitAs(alice, ['ls-remote', two.sshRemote('project')]), { status: 0, stdout: prime });
 });
 
+t.test('a request that is held back gets nothing once its key, or its repository, has gone', async (t) => {
+  const server = await startSshServer(t);
+  const { project, prime } = await server.host('left', [alice, bob]);
+  await server.host('replaced', [bob]);
+  const talks = [];
+  for (const name of ['left', 'replaced']) {
+    talks.push(await server.converse(bob, `git-upload-pack ${name}`, ['-o', 'SetEnv=GIT_PROTOCOL=version=2']));
+    talks.at(-1).input.write(packet('command=ls-refs\n'));
+  }
+  const metrics = async () => (await server.fetch('/metrics', { password: server.token })).text();
+  await until(async () => /^dehub_git_processes 2$/m.test(await metrics()));
+  await server.pushMain('left', project, project.signed(prime, { files: policyFiles2([alice]), by: alice }));
+  await server.api('DELETE', '/repos/replaced');
+  await server.host('replaced', [alice]);
+  for (const talk of talks) {
+    talk.input.end('0000');
+    t.equal(await talk.ended, 1);
+    t.notMatch(talk.output, 'refs/heads/main');
+  }
+});
+
+// OpenSSH 9.8 and later would shut the address out, and with it everyone behind the same balancer.
+t.test('keys that nobody lists do not lock out a member who comes from the same address', async (t) => {
+  const server = await startSshServer(t);
+  await server.host('project', [alice]);
+  const refusals = await Promise.all(Array.from({ length: 8 }, () => server.sshAs(stranger)));
+  for (const refusal of refusals) t.match(refusal, { status: 255, stderr: 'Permission denied (publickey)' });
+  t.match(await server.sshAs(alice), { status: 0, stdout: 'Hello, alice' });
+});
+
 // The other tests run as whoever starts them. The user of this one exists only in the server's own mount namespace.
 const skip = (process.getuid() !== 0 || (await run('unshare', ['--mount', 'true'])).status !== 0) && 'needs root';
 t.test('sshd needs no root, but a user with a login shell', { skip }, async (t) => {
@@ -103,9 +134,11 @@ t.test('sshd needs no root, but a user with a login shell', { skip }, async (t) 
   t.match(await server.sshAs(alice, undefined, { flags: ['-l', 'root'] }), { status: 255 }, 'no other user gets in');
 });
 
-t.test('without sshd, the server says what to install', async (t) => {
+t.test('without sshd, the server says what to install, and it passes on why one fails', async (t) => {
   const env = { DEHUB_SSH_PORT: '0', DEHUB_SSHD: join(scratch('empty'), 'sshd') };
   await t.rejects(startServer(t, { env }), /SSH needs sshd.*apt install openssh-server/);
+  writeFileSync(env.DEHUB_SSHD, '#!/bin/sh\necho No such folder >&2\nexit 1\n', { mode: 0o755 });
+  await t.rejects(startServer(t, { env }), /sshd said "No such folder". Mend that/);
 });
 
 t.test("the machine's own sshd serves dehub with the lines of docs/ssh.md", async (t) => {
@@ -127,7 +160,7 @@ t.test("the machine's own sshd serves dehub with the lines of docs/ssh.md", asyn
   const match = lines.replaceAll(/ git$/gm, ` ${user}`).replace(/AuthorizedKeysCommand .*/, () => printed);
   writeFileSync(
     config,
-    `HostKey ${host.keyFile}\nUsePAM no\nAcceptEnv LANG LC_*\nSubsystem sftp internal-sftp\n${match}`,
+    `HostKey ${host.keyFile}\nTrustedUserCAKeys ${host.keyFile}.pub\nUsePAM no\nAcceptEnv LANG LC_*\nSubsystem sftp internal-sftp\n${match}`,
   );
   const { project, prime } = await killed.host('project', [alice]);
   await t.rejects(startServer(t, { env }), /another server is using it/);
@@ -142,6 +175,9 @@ t.test("the machine's own sshd serves dehub with the lines of docs/ssh.md", asyn
   const sftpHello = Buffer.from('000000050100000003', 'hex');
   t.match(await server.sshAs(alice, 'sftp', { flags: ['-s'], input: sftpHello }), { status: 1, stdout: /^$/ });
   t.match(await server.sshAs(stranger), { status: 255 });
+  const certified = sshPerson('certified');
+  must('ssh-keygen', ['-s', host.keyFile, '-I', 'certified', '-n', user, `${certified.keyFile}.pub`]);
+  t.match(await server.sshAs(certified, 'true'), { status: 255 }, "the machine's certificates give no shell");
 
   chmodSync(join(folder, 'run'), 0o755);
   t.match(await server.sshAs(alice), { status: 255 }, 'a socket that others could reach is not believed');
