@@ -41,15 +41,15 @@ export function allowUpload(asked: LfsVisit): void {
 async function passOf(
   hosting: Hosting,
   caller: Caller,
-  key: string | undefined,
+  login: { key: string; expires?: number } | undefined,
   { id }: Shelf,
   operation: Operation,
 ): Promise<Pass> {
   const scope = { shelfId: id, operation };
   if (caller.kind === 'anonymous' || caller.kind === 'network') return {};
   if (caller.kind === 'token') return makeGrant(hosting, { ...scope, holder: { token: caller.id } });
-  if (caller.kind !== 'account' || caller.repositoryId !== id || key === undefined) return AS_GUEST;
-  return makeGrant(hosting, { ...scope, holder: { account: caller.account, key } });
+  if (caller.kind !== 'account' || caller.repositoryId !== id || !login) return AS_GUEST;
+  return makeGrant(hosting, { ...scope, holder: { account: caller.account, key: login.key }, expires: login.expires });
 }
 
 /** A visit by someone who may read the repository, or create it. An upload needs `allowUpload` as well. */
@@ -58,7 +58,7 @@ export async function lfsVisit(hosting: Hosting, request: FastifyRequest, operat
   if (!isGrant(password)) {
     const asked = await visit(hosting, request);
     const shelf = await shelfFor(hosting, asked, operation);
-    return { ...asked, shelf, pass: () => passOf(hosting, asked.caller, readLogin(password)?.key, shelf, operation) };
+    return { ...asked, shelf, pass: () => passOf(hosting, asked.caller, readLogin(password), shelf, operation) };
   }
   const name = repositoryName(request);
   const repository = await hosting.repositories.find(name);
@@ -84,6 +84,6 @@ export async function authenticateForLfs(
     throw new Problem('bad-request', `git-lfs-authenticate takes download or upload, not ${quoted(operation)}.`);
   }
   const shelf = await shelfFor(hosting, asked, operation);
-  const pass = await passOf(hosting, asked.caller, key, shelf, operation);
+  const pass = await passOf(hosting, asked.caller, { key }, shelf, operation);
   return { href: lfsUrl(hosting.publicUrl, shelf.name), ...pass };
 }

@@ -56,9 +56,13 @@ const passFor = (password: string, { expires }: Grant): Pass => ({
   expires_in: expires - nowInSeconds(),
 });
 
-export async function makeGrant(hosting: Hosting, wanted: Omit<Grant, 'expires'>): Promise<Pass> {
+/** `wanted.expires` is when the login ends that it stands in for, if that has an end. */
+export async function makeGrant(
+  hosting: Hosting,
+  wanted: Omit<Grant, 'expires'> & { expires?: number },
+): Promise<Pass> {
   if (!(await readKey(hosting))) await createFile(keyFile(hosting), `${randomBytes(32).toString('hex')}\n`);
-  const grant = { ...wanted, expires: nowInSeconds() + GRANT_SECONDS };
+  const grant = { ...wanted, expires: Math.min(wanted.expires ?? Infinity, nowInSeconds() + GRANT_SECONDS) };
   return passFor(sealed(hosting, (await readKey(hosting)) as string, grant), grant);
 }
 

@@ -3,12 +3,13 @@ import { existsSync, readdirSync, readFileSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { pino } from 'pino';
 import t from 'tap';
+import { readLogin } from '#dist/lib/login/statement.js';
 import { visitBy } from '#dist/server/access/gate.js';
 import { openHosting } from '#dist/server/hosting.js';
 import { authenticateForLfs } from '#dist/server/lfs/access.js';
 import { dropAbandoned } from '#dist/server/lfs/waiting.js';
 import { readSettings } from '#dist/server/settings.js';
-import { hostProject } from '#support/logins.js';
+import { computerOf, hostProject } from '#support/logins.js';
 import { sshPerson } from '#support/people.js';
 import { startServer, until } from '#support/server.js';
 import { draftsOf, large, lfsOf, storedAt } from './fixture.js';
@@ -127,6 +128,14 @@ t.test('a grant is for one operation on one repository, and ends with its key or
     return `${grant}.${createHmac('sha256', key).update(`${grant}\n`).digest('base64url')}`;
   };
   t.same([(await tries(endingIn(600)))[0], (await tries(endingIn(-1)))[0]], [200, 401]);
+  const computer = computerOf(bob);
+  const login = (await computer.dehub(computer.home, 'login', '--minutes', '5', hosted.url)).stdout.trim();
+  const { download } = (await lfsOf(server, 'team', login).batch('download', one)).objects[0].actions;
+  t.equal(
+    JSON.parse(Buffer.from(grantIn(download).split('.')[1], 'base64url')).expires,
+    readLogin(login).expires,
+    'it does not outlast the login that it was given for',
+  );
   await hosted.setPolicy([alice]);
   t.same(await tries(up), [401, 401, 401]);
   await t.rejects(ask('hidden', 'download'), { kind: 'not-found' });
