@@ -5,7 +5,7 @@ import type { Clone } from '../git/clone.js';
 import { zeroIdLike } from '../git/ids.js';
 import type { GitResult } from '../git/process.js';
 import type { Source } from '../sync/address.js';
-import { hasGitLfs, hasLfsStore, inBatches, lastWordsOfLfs, usesLfs } from './git-lfs.js';
+import { hasGitLfs, hasLfsStore, historyUsesLfs, inBatches, lastWordsOfLfs, usesLfs } from './git-lfs.js';
 
 export interface NewHome {
   remote: string;
@@ -36,9 +36,13 @@ function uploadFailure({ stdout, stderr }: GitResult, url: string): DehubError {
 
 /** The content of every commit behind `tips`. What this clone lacks is first fetched from `oldRemotes`. */
 export async function publishContent(clone: Clone, tips: string[], home: NewHome, oldRemotes: string[]): Promise<void> {
-  if (tips.length === 0 || !((await hasLfsStore(clone)) || (await usesLfs(clone, tips)))) return;
+  if (tips.length === 0) return;
+  if (!((await hasLfsStore(clone)) || (await usesLfs(clone, tips)) || (await historyUsesLfs(clone, tips)))) return;
   if (!(await hasGitLfs(clone))) {
-    throw new DehubError('missing-program', 'This project has files in Git LFS. Install git-lfs, and run this again.');
+    throw new DehubError(
+      'missing-program',
+      'This project has files in Git LFS, now or in its history. Install git-lfs, and run this again.',
+    );
   }
   for (const batch of inBatches([...new Set(tips)])) {
     // If no remote has it all, the upload says what is missing.

@@ -138,6 +138,18 @@ t.test('adopting takes along the content of old commits and other branches', asy
   t.same(has(server.gitDir('adopted'), old, now, side), [true, true, true]);
 });
 
+t.test('so it does where only old commits use LFS, and git-lfs has never run in the clone', async (t) => {
+  const [author, dir] = [scratch('author'), scratch('adopter')];
+  await inGit(author, 'init', '-b', 'main');
+  await stage(author, { 'a.bin': old.content });
+  await inGit(author, 'commit', '-m', 'Add a');
+  await inGit(author, 'rm', 'a.bin', '.gitattributes');
+  await inGit(author, 'commit', '-m', 'Do without LFS');
+  await inGit(dir, 'clone', `file://${author}`, '.');
+  await succeeds(computer.dehub(dir, 'create', server.remote('once'), '--yes', '--account', 'alice'));
+  t.same(has(server.gitDir('once'), old), [true]);
+});
+
 t.test('propose uploads content even where no hook does, and land keeps it', async (t) => {
   const dir = join(scratch('review'), 'p');
   await succeeds(computer.dehub(computer.home, 'create', server.remote('reviewed'), dir, '--account', 'alice'));
