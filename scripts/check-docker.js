@@ -5,7 +5,7 @@ import { addNode, debootstrapArguments, packageSources } from './checks/base-ima
 import { BASE_IMAGE, IMAGE, storageIn } from './checks/buildah.js';
 import { CONTAINED, PROJECT, runCheck, runIsolated, succeeds } from './checks/host.js';
 
-const TOOLS = { buildah: 'buildah', debootstrap: 'debootstrap', openssl: 'openssl' };
+const TOOLS = { buildah: 'buildah', debootstrap: 'debootstrap', openssl: 'openssl', 'git-lfs': 'git-lfs' };
 
 await runCheck(TOOLS, async (work) => {
   const log = join(work, 'build.log');

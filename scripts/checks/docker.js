@@ -2,14 +2,16 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { load } from 'js-yaml';
-import { policyFiles, sshPerson } from '#support/people.js';
+import { policyFiles } from '#support/people.js';
 import { processesWith } from '#support/processes.js';
 import { Project } from '#support/project.js';
 import { git, must, run, scratch } from '#support/run.js';
 import { until } from '#support/server.js';
+import { large, lfsComputer, succeeds } from '../../test/lfs/fixture.js';
+import { alice, envOf, knownHosts } from '../../test/ssh/fixture.js';
 import { IMAGE, storageIn } from './buildah.js';
 import { PROJECT } from './host.js';
 import { runSteps } from './tally.js';
@@ -62,14 +64,33 @@ async function stop() {
   assert.deepEqual(containerProcesses(), []);
 }
 
-const alice = sshPerson('alice');
-const project = new Project();
-const prime = project.change(null, { files: policyFiles([alice]), by: [alice] });
-const good = project.change(prime, { files: { 'good.txt': 'signed\n' }, by: [alice] });
-const bad = project.change(good, { files: { 'bad.txt': 'unsigned\n' }, by: [] });
-const remote = (password) => `${url.replace('://', `://user:${password}@`)}/project.git`;
-const mainAt = (password) => project.git('ls-remote', remote(password), 'refs/heads/main').split('\t')[0];
+const computer = await lfsComputer(alice);
+Object.assign(computer.env, envOf(alice));
+const inGit = (dir, ...args) => succeeds(computer.git(dir, ...args));
+const [overHttp, overSsh] = [join(computer.home, 'project'), scratch('ssh')];
+const film = large('film', 3 * 2 ** 20);
+const remote = (password, name = 'project') => `${url.replace('://', `://user:${password}@`)}/${name}.git`;
+const mainAt = (password) => must('git', ['ls-remote', remote(password), 'refs/heads/main']).split('\t')[0];
 let token;
+let sshRemote;
+
+async function commit(dir, path, content, ...options) {
+  writeFileSync(join(dir, path), content);
+  await inGit(dir, 'add', '.');
+  await inGit(dir, 'commit', '-m', `Write ${path}`, ...options);
+}
+
+/** `signing` is what `git commit` needs in this clone to sign. */
+async function takesOnlySigned(dir, ...signing) {
+  await commit(dir, 'hello.txt', dir, ...signing);
+  assert.match(await inGit(dir, 'push'), /dehub verified 1 commit/);
+  await commit(dir, 'unsigned.txt', dir, '--no-gpg-sign');
+  const { status, output } = await computer.git(dir, 'push', '--no-verify');
+  assert.equal(status, 1, output);
+  assert.match(output, /remote: dehub refused main.*\[signature-missing\]/);
+  await inGit(dir, 'reset', '--hard', 'HEAD~');
+  assert.equal(mainAt(token), git(dir, 'rev-parse', 'HEAD'));
+}
 
 await runSteps(
   {
@@ -94,8 +115,8 @@ await runSteps(
     },
     async 'it starts on a new volume, and prints the admin token'() {
       await start();
-      token = /admin:([^@]+)@/.exec(printed)[1];
-      assert.equal(readFileSync(join(volume, 'admin-token'), 'utf8').trim(), token);
+      token = /shown this once.*\n\n +(\S+)/.exec(printed)[1];
+      assert.equal((await exec(['cat', `${dataPath}/admin-token`])).stdout.trim(), token);
     },
     async 'no process runs as root, and none can change the program'() {
       assert.deepEqual([...new Set(containerProcesses().map(({ uid }) => uid))], [10001]);
@@ -104,39 +125,51 @@ await runSteps(
     async 'the health check passes'() {
       assert.ok(await isHealthy());
     },
-    async 'a signed commit is accepted'() {
-      const { status, output } = await project.push(remote(token), { main: good });
-      assert.equal(status, 0, output);
-      assert.equal(mainAt(token), good);
+    async 'the command that it prints starts a project of version 2'() {
+      const args = /^ +dehub (create .*)/m.exec(printed)[1].split(' ');
+      const place = { cwd: computer.home, env: { ...computer.env, DEHUB_TOKEN: token } };
+      await succeeds(run('dehub', [...args, '--account', alice.id, '--yes'], place));
+      assert.match(git(overHttp, 'show', 'origin/main:.dehub/config.yml'), /^version: 2$/m);
     },
-    async 'an unsigned commit is refused'() {
-      const { status, output } = await project.push(remote(token), { main: bad });
-      assert.notEqual(status, 0);
-      assert.match(output, /\[access-denied\]/);
-      assert.equal(mainAt(token), good);
+    'over HTTP, a plain git push lands a signed commit, and no unsigned one': () => takesOnlySigned(overHttp),
+    async 'so it does over SSH, with only git and the key, at the address and host key that it prints'() {
+      const [, address, hostKey] = /SSH is at (\S+), with the host key (\S+)/.exec(printed);
+      sshRemote = `${address}/project.git`;
+      await inGit(overSsh, 'clone', sshRemote, '.');
+      assert.equal(must('ssh-keygen', ['-l', '-f', knownHosts]).split(' ')[1], hostKey);
+      await inGit(overSsh, 'config', 'gpg.format', 'ssh');
+      await inGit(overSsh, 'config', 'user.signingKey', `${alice.keyFile}.pub`);
+      await takesOnlySigned(overSsh, '-S');
     },
-    async 'a member reads over SSH with the key alone'() {
-      const options = `-o IdentitiesOnly=yes -o BatchMode=yes -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null`;
-      const env = { GIT_SSH_COMMAND: `ssh -F /dev/null -i ${alice.keyFile} ${options}` };
-      const address = `ssh://dehub@127.0.0.1:${service.environment.DEHUB_SSH_PORT}/project.git`;
-      const { stdout, output } = await run('git', ['ls-remote', address, 'refs/heads/main'], { env });
-      assert.equal(stdout.split('\t')[0], good, output);
+    async 'an LFS file that is pushed over SSH is pulled over HTTP'() {
+      await inGit(overSsh, 'lfs', 'track', '*.bin');
+      await commit(overSsh, 'film.bin', film.content, '-S');
+      await inGit(overSsh, 'push');
+      await succeeds(computer.dehub(overHttp, 'pull'));
+      assert.equal(`${git(overHttp, 'show', 'HEAD:film.bin')}\n`, film.pointer);
+      assert.ok(readFileSync(join(overHttp, 'film.bin')).equals(film.content));
+    },
+    async 'a project of version 1 is accepted too'() {
+      const project = new Project();
+      const main = project.change(null, { files: policyFiles([alice]), by: [alice] });
+      await succeeds(project.push(remote(token, 'old'), { main }));
     },
     async 'a token made inside the container reads the repository'() {
       const { status, stdout, output } = await exec(['dehub', 'token', 'create', '--access', 'read']);
       assert.equal(status, 0, output);
-      assert.equal(mainAt(stdout.trim()), good);
+      assert.equal(mainAt(stdout.trim()), git(overSsh, 'rev-parse', 'HEAD'));
     },
     'SIGTERM stops it in order, with status 0': stop,
     async 'the health check fails when nothing listens'() {
       assert.ok(!(await isHealthy()));
     },
-    async 'started again, it has the repository and the token, and a clone verifies'() {
+    async 'started again, it has the token, the host key and the LFS file, and a clone verifies'() {
       await start();
       assert.ok(!printed.includes(token), 'the token is shown only once');
       const clone = scratch('clone');
-      git(clone, 'clone', remote(token), '.');
-      assert.equal(git(clone, 'rev-parse', 'HEAD'), good);
+      await inGit(clone, 'clone', sshRemote, '.');
+      assert.equal(git(clone, 'rev-parse', 'HEAD'), mainAt(token));
+      assert.ok(readFileSync(join(clone, 'film.bin')).equals(film.content));
       must('dehub', ['verify', '--all'], { cwd: clone });
       await stop();
     },
