@@ -38,6 +38,8 @@ export function lfsOf(server, name, password = server.token) {
     batch: (operation, ...files) =>
       post('/objects/batch', { operation, objects: files.map(({ oid, size }) => ({ oid, size })) }),
     get: ({ oid }, headers) => server.fetch(`${base}/objects/${oid}`, { password, headers }),
+    content: async ({ oid }) =>
+      Buffer.from(await (await server.fetch(`${base}/objects/${oid}`, { password })).arrayBuffer()),
     put: async (file, body = file.content) =>
       (await server.fetch(uploadPath(file), { method: 'PUT', password, body })).status,
     /** An upload that has sent its first bytes and has its room. `finish` gives the status. */

@@ -33,9 +33,12 @@ export const envOf = (people) => ({ GIT_SSH_COMMAND: `ssh ${argsOf(people).join(
 
 export const gitAs = (people, args, cwd) => run('git', args, { cwd, env: envOf(people) });
 
-/** A server with `ssh` ({ url, hostKey }) and ways to reach it. Unless `args` say otherwise, it runs its own sshd. */
-export async function startSshServer(t, options) {
-  const server = await startServer(t, { args: ['--ssh-port', '0'], ...options });
+/** Unless `args` say otherwise, it runs its own sshd. */
+export const startSshServer = async (t, options) =>
+  reachedBySsh(t, await startServer(t, { args: ['--ssh-port', '0'], ...options }));
+
+/** Gives a server `ssh` ({ url, hostKey }) and ways to reach it. */
+export function reachedBySsh(t, server) {
   const { ssh } = server.logs.find(({ msg }) => msg === 'ready');
   const line = (people, command, flags = []) => [...argsOf(people), ...flags, ssh.url, ...(command ? [command] : [])];
   return Object.assign(server, {
@@ -47,7 +50,7 @@ export async function startSshServer(t, options) {
     async converse(person, command, flags) {
       const child = spawn('ssh', line(person, command, flags));
       t.teardown(() => child.kill());
-      const talk = { output: '', input: child.stdin.on('error', () => {}) };
+      const talk = { output: '', input: child.stdin.on('error', () => {}), child };
       talk.ended = new Promise((resolve) => child.on('close', resolve));
       for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (talk.output += chunk));
       await until(() => talk.output.endsWith('0000') || child.exitCode !== null);

@@ -1,27 +1,27 @@
-// A signed project and the people who push it, with a record of each push that a server acknowledged.
+// A project of version 2 and the people who push it, with a record of each push that a server acknowledged.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { policyFiles, sshPerson } from './people.js';
-import { fullRef, Project } from './project.js';
+import { fullRef } from './project.js';
+import { fastPerson, Project2, policyFiles2 } from './project2.js';
 import { run, scratch } from './run.js';
 
-const alice = sshPerson('alice');
+export const [alice, bob] = ['alice', 'bob'].map(fastPerson);
 
 // git runs this hook when it has seen the remote's refs, and has not yet sent anything.
 const startingLine = scratch('hooks');
 writeFileSync(join(startingLine, 'pre-push'), '#!/bin/sh\necho >&3\nread -r go <&3\n', { mode: 0o755 });
 
 export class Team {
-  project = new Project();
-  prime = this.project.change(undefined, { files: policyFiles([alice]), by: [alice] });
+  project = new Project2();
+  prime = this.project.signed(undefined, { files: policyFiles2([alice, bob]), by: alice, approvals: [alice, bob] });
   /** As `faultsAfter` takes them. */
   acknowledged = [];
   #serial = 0;
 
   change(parent, files = { [`file-${this.#serial++}`]: `${this.#serial}\n` }) {
-    return this.project.change(parent, { files, by: [alice] });
+    return this.project.signed(parent, { files, by: alice });
   }
 
   /** `length` changes, each on top of the last. */
@@ -31,11 +31,10 @@ export class Team {
     return ids;
   }
 
-  /** `count` valid children of one commit. They differ in their dates only, which saves signing each. */
+  /** `count` valid children of one commit. They have one tree, which saves making each. */
   rivals(parent, count) {
-    const model = this.change(parent);
-    const [tree, text] = ['%T', '%B'].map((format) => this.project.git('log', '-1', `--format=${format}`, model));
-    return Array.from({ length: count }, () => this.project.commit(parent, tree, `${text}\n`));
+    const tree = this.project.tree(parent, { rival: `${this.#serial++}\n` });
+    return Array.from({ length: count }, () => this.project.signed(parent, { tree, by: alice }));
   }
 
   #note(result, push) {
@@ -53,6 +52,14 @@ export class Team {
   async mustPush(...args) {
     const { status, output } = await this.push(...args);
     if (status !== 0) throw new Error(`the push failed: ${output}`);
+  }
+
+  /** Fetches a branch that someone else has moved, and gives its tip, which from now on must not be lost either. */
+  follow(server, name, branch) {
+    this.project.git('fetch', '--quiet', server.remote(name), branch);
+    const id = this.project.git('rev-parse', 'FETCH_HEAD');
+    this.acknowledged.push({ name, ref: fullRef(branch), id });
+    return id;
   }
 
   /** Pushes each { server, name, id } to main. None is sent until all have seen the same refs. */

@@ -4,6 +4,8 @@ import { rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { atExit, git, must, scratch } from '#support/run.js';
+import { until } from '#support/server.js';
+import { large, lfsOf } from '../lfs/fixture.js';
 import { NAME, Site } from './site.js';
 
 const DISK_FULL = /\[internal-error\][\s\S]*disk is full/;
@@ -27,6 +29,13 @@ const mainNow = () => git(site.server.gitDir(NAME), 'rev-parse', 'main');
 t.test('a push that is larger than the disk is refused, and gives the space back', async (t) => {
   const id = team.change(site.tip, { noise: randomBytes(6 * 2 ** 20) });
   t.match(await team.push(site.server, NAME, id), { status: 1, output: DISK_FULL });
+  await site.survived(t);
+});
+
+t.test('so is an LFS file, and a smaller one then fits', async (t) => {
+  const lfs = lfsOf(site.server, NAME);
+  t.same([await lfs.put(large('huge', 6 * 2 ** 20)), await lfs.put(large('small'))], [503, 200]);
+  await until(() => site.server.logs.some(({ msg, err }) => msg === 'an LFS upload failed' && err.code === 'ENOSPC'));
   await site.survived(t);
 });
 

@@ -14,7 +14,7 @@ const both = (ask) => Promise.all([first, second].map(ask));
 const alternating = (name, ids) => ids.map((id, at) => ({ server: site.servers[at % 2], name, id }));
 
 t.test('two servers that start together on a new folder agree on one admin token, shown once', async (t) => {
-  const shown = site.servers.flatMap(({ stderr }) => /admin:([^@]+)@/.exec(stderr)?.[1] ?? []);
+  const shown = site.servers.flatMap(({ stderr }) => /shown this once.*\n\n +(\S+)/.exec(stderr)?.[1] ?? []);
   t.equal(shown.length, 1);
   for (const server of site.servers) {
     const { api, remote } = server;

@@ -1,0 +1,26 @@
+// A member who works over SSH, with git-lfs. The check on GlusterFS has such members too.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { must, scratch, spawnDehub } from '#support/run.js';
+import { ATTRIBUTES, lfsComputer, succeeds } from '../lfs/fixture.js';
+import { envOf } from '../ssh/fixture.js';
+
+export async function memberAt(url, person) {
+  const env = { ...(await lfsComputer(person)).env, ...envOf(person) };
+  const dir = scratch('member');
+  const inGit = (...args) => must('git', args, { cwd: dir, env });
+  const dehub = (...args) => spawnDehub(args, { cwd: dir, env });
+  await succeeds(dehub('clone', url, '.'));
+  return {
+    dir,
+    dehub,
+    /** Commits `file` as BRANCH.bin, on a new branch. */
+    commitFilm(branch, file) {
+      inGit('switch', '--no-track', '-c', branch, 'origin/main');
+      const files = { ...ATTRIBUTES, [`${branch}.bin`]: file.content };
+      for (const [path, content] of Object.entries(files)) writeFileSync(join(dir, path), content);
+      inGit('add', '.');
+      inGit('commit', '-m', `Add ${branch}`);
+    },
+  };
+}
