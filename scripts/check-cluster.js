@@ -2,7 +2,13 @@
 import { existsSync } from 'node:fs';
 import { runCheck, runIsolated } from './checks/host.js';
 
-const TOOLS = { glusterd: 'glusterfs-server', glusterfs: 'glusterfs-client', nginx: 'nginx' };
+const TOOLS = {
+  glusterd: 'glusterfs-server',
+  glusterfs: 'glusterfs-client',
+  nginx: 'nginx',
+  sshd: 'openssh-server',
+  'git-lfs': 'git-lfs',
+};
 
 await runCheck(TOOLS, (work) => {
   if (!existsSync('/dev/fuse')) throw new Error('This check needs /dev/fuse. Load the module with: modprobe fuse');

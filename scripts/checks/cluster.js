@@ -1,12 +1,17 @@
 // check-cluster.js starts this, in namespaces of its own.
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { faultsAfter, startWatchedServer } from '#support/aftermath.js';
-import { atExit, git, must, run, scratch } from '#support/run.js';
+import { policyFiles2 } from '#support/project2.js';
+import { atExit, git, must, run } from '#support/run.js';
 import { until } from '#support/server.js';
-import { Team, USUAL_ADVICE } from '#support/team.js';
+import { alice, bob, Team, USUAL_ADVICE } from '#support/team.js';
 import { isReceiving } from '#support/wire.js';
+import { large, lfsOf, succeeds } from '../../test/lfs/fixture.js';
+import { gitAs } from '../../test/ssh/fixture.js';
+import { memberAt } from '../../test/survival/member.js';
 import { bricksOnline, healed, mountVolume, startBalancer, startBricks, startVolume } from './services.js';
 import { runSteps } from './tally.js';
 
@@ -17,13 +22,20 @@ const token = randomBytes(16).toString('hex');
 const balancer = { remote: (name) => `http://user:${token}@127.0.0.1:${PORT}/${name}.git` };
 const team = new Team();
 const servers = [];
+const film = large('film', 8 * 2 ** 20);
+const sshPortOf = (port) => port + 100;
+const sshRemote = ({ port }) => `ssh://root@127.0.0.1:${sshPortOf(port)}/${NAME}.git`;
 let tip = team.prime;
 
 /** With its own mount and its own process ids, a server can tell no more about the other than another machine could. */
 async function startMachine(port) {
   const mount = mountVolume();
   atExit(() => must('umount', ['--lazy', mount]));
-  const env = { DEHUB_URL: `http://127.0.0.1:${PORT}`, DEHUB_TRUST_PROXY: '127.0.0.1' };
+  const env = {
+    DEHUB_URL: `http://127.0.0.1:${PORT}`,
+    DEHUB_TRUST_PROXY: '127.0.0.1',
+    DEHUB_SSH_PORT: `${sshPortOf(port)}`,
+  };
   const wrapper = ['unshare', '--pid', '--fork', '--kill-child', '--mount-proc'];
   // The end of the namespace stops the server.
   servers.push(await startWatchedServer({ teardown() {} }, { data: join(mount, 'data'), port, token, env, wrapper }));
@@ -81,12 +93,47 @@ await runSteps(
     },
     'of pushes that race through both, one wins each round': () => race(4, servers),
     async 'both refuse an unsigned commit'() {
-      const unsigned = team.project.change(tip, { files: { unsigned: 'x' }, by: [] });
-      for (const server of servers) assert.match((await team.push(server, NAME, unsigned)).output, /\[access-denied\]/);
+      const unsigned = team.project.signed(tip, { files: { unsigned: 'x' } });
+      for (const server of servers)
+        assert.match((await team.push(server, NAME, unsigned)).output, /\[signature-missing\]/);
     },
     async 'a push of 8 MiB passes through nginx'() {
       tip = team.change(tip, { large: randomBytes(8 * 2 ** 20) });
       await team.mustPush(balancer, NAME, tip);
+    },
+    async 'a change with an LFS file is proposed over SSH on one, and discussed and landed on the other'() {
+      const [one, other] = servers.map((server) => server.logs.find(({ msg }) => msg === 'ready').ssh.hostKey);
+      assert.equal(one, other);
+      const [author, reviewer] = [
+        await memberAt(sshRemote(servers[0]), alice),
+        await memberAt(sshRemote(servers[1]), bob),
+      ];
+      author.commitFilm('film', film);
+      await succeeds(author.dehub('propose', '--yes'));
+      await succeeds(reviewer.dehub('comment', '1', '-m', 'Well shot'));
+      await succeeds(reviewer.dehub('land', '1', '--yes'));
+      assert.match(await succeeds(author.dehub('threads', 'show', '1')), /landed.*Well shot/s);
+      team.follow(balancer, NAME, 'reviews/1');
+      tip = team.follow(balancer, NAME, 'main');
+      assert.equal(`${team.project.git('show', `${tip}:film.bin`)}\n`, film.pointer);
+    },
+    async 'LFS files that are uploaded through both at once are whole on both'() {
+      const files = [...'abcdefgh'].map((word) => large(word, 2 ** 20));
+      const uploads = files.flatMap((file) => servers.map((server) => lfsOf(server, NAME).put(file)));
+      assert.deepEqual([...new Set(await Promise.all(uploads))], [200]);
+      for (const server of servers) {
+        for (const file of files) assert.ok(file.content.equals(await lfsOf(server, NAME).content(file)));
+      }
+    },
+    async 'an SSH key that is removed or added through one is out or in on the other at once'() {
+      for (const [people, status] of [
+        [[alice], 128],
+        [[alice, bob], 0],
+      ]) {
+        tip = team.change(tip, policyFiles2(people));
+        await team.mustPush(servers[0], NAME, tip);
+        assert.equal((await gitAs(bob, ['ls-remote', sshRemote(servers[1])])).status, status);
+      }
     },
     async 'a token revoked on one server is dead on both at once'() {
       for (const [maker, revoker] of [servers, servers.toReversed()]) {
@@ -97,14 +144,17 @@ await runSteps(
         assert.deepEqual(await Promise.all(servers.map(read)), [128, 128]);
       }
     },
-    async 'pushes go on when one server is killed in the middle of one'() {
-      const [victim] = servers;
+    async 'pushes go on when one server is killed in the middle of one, and of an LFS upload'() {
+      const [victim, survivor] = servers;
+      const cut = large('cut');
+      await lfsOf(victim, NAME).begin(cut);
       const isWriting = () => victim.processes().some(({ command }) => /unpack-objects|pre-receive/.test(command));
       const { chains, note } = await pushThrough('server', async () => {
         await until(() => isWriting() && isReceiving(victim.gitDir(NAME)));
         await victim.stop('SIGKILL');
       });
       await nothingLost();
+      assert.equal((await lfsOf(survivor, NAME).get(cut)).status, 404);
       // A lock of the dead server may have held up a branch until now.
       for (const [at, chain] of chains.entries()) await team.mustPush(balancer, NAME, chain.at(-1), `server-${at}`);
       return note;
@@ -129,13 +179,13 @@ await runSteps(
       });
       return race(2, [survivor, returned]);
     },
-    async 'with another brick killed, the healed one has it all, and a clone verifies'() {
+    async 'with another brick killed, the healed one has it all, and a clone over SSH verifies'() {
       await healed();
       process.kill(bricksOnline()[1], 'SIGKILL');
-      const clone = scratch('clone');
-      git(clone, 'clone', balancer.remote(NAME), '.');
-      assert.equal(git(clone, 'rev-parse', 'HEAD'), tip);
-      must('dehub', ['verify', '--all'], { cwd: clone });
+      const { dir } = await memberAt(sshRemote(servers.at(-1)), bob);
+      assert.equal(git(dir, 'rev-parse', 'HEAD'), tip);
+      assert.ok(readFileSync(join(dir, 'film.bin')).equals(film.content));
+      must('dehub', ['verify', '--all'], { cwd: dir });
       return nothingLost();
     },
   },
