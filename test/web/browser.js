@@ -235,7 +235,7 @@ t.test('a member signs in to a private repository by keyboard, and signs out', a
   t.equal(await text('h1'), 'Sign in');
   await submit('not a password');
   t.match(await text('[role=alert]'), 'That password is wrong');
-  await submit(await bob.quietly(...(await text('.commands')).split(' ')));
+  await submit(await bob.quietly(...(await text('.commands:has-text("dehub login")')).split(' ')));
   t.same([await text('h1'), await text('.visitor span')], ['Policy', 'Signed in as bob']);
   await follow('Sign out', 'button');
   t.notMatch(await text(), 'greeter');

@@ -49,7 +49,7 @@ t.test('landing is offered only to the last approver, and a failure says what di
   await alice.ok('propose');
   await web.press('', 'fetch');
   const change = '/-/reviews/3?view=files';
-  t.notMatch((await web.get(change)).html, 'approve-and-land');
+  t.notMatch((await web.get(change)).html, /approve-and-land|When landing/);
   const form = { ...(await web.form(change, 'approve')), text: 'Fine by me' };
   await alice.ok('threads', 'close', '3');
   t.match((await web.submit(form)).text, /#3 is closed[\s\S]*Fine by me[\s\S]*Send it as a comment/);

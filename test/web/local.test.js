@@ -123,7 +123,8 @@ t.test('an approval signs what its page showed, or nothing', async (t) => {
 
 t.test('a proposal signs what its page showed, or nothing', async (t) => {
   t.match((await web.get('/-/propose')).text, 'changes nothing for main');
-  await bob.start('mine', { 'mine.txt': 'one\n' }, 'Add mine');
+  await bob.start('mine', { 'mine.txt': 'one\n' }, `Add mine\n\n${'More.\n'.repeat(8)}The end.`);
+  t.match((await web.get('/-/propose')).html, /rows="12"[^<]*The end/, 'all of the description is in sight');
   const [form, before] = [{ ...(await web.form('/-/propose', 'propose')), text: 'Add mine' }, hosted()];
   bob.save({ 'mine.txt': 'two\n' }, '--amend', '--no-edit');
   t.match((await web.submit(form)).text, 'has changed since it was shown');

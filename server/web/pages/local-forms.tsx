@@ -1,6 +1,7 @@
 // The forms of `dehub web`. Whatever signs a change carries the fingerprint that this very page was drawn from.
 
 import type { TagDraft } from '../../../lib/author/tag-approvals.js';
+import type { Need } from '../../../lib/policy/approvers.js';
 import { isOpenReview, type Review } from '../../../lib/reviews/types.js';
 import type { FormFields } from '../page-request.js';
 import { Verbatim } from '../text/markup.js';
@@ -23,14 +24,17 @@ const canLand = ({ state, fingerprint }: Review): boolean =>
 
 const naming = ({ number, opening }: Review): FormFields => ({ review: `${number}`, opening: opening.id });
 
+/** It is ready, or the user's approval is the last that it needs. */
+function offersLanding({ request: { account } }: Page, { state, needed }: Review): boolean {
+  const isOwn = ({ missing, accounts }: Need): boolean => missing === 1 && accounts.some((one) => one === account);
+  return state === 'ready' || Boolean(needed?.ways.some((needs) => needs.every(isOwn)));
+}
+
 function Verdicts({ page, review }: { page: Page; review: Review }) {
   const { account } = page.request;
   const isMine = (person: { account: string | null }): boolean => person.account === account;
   const mayApprove = !review.approvedBy.some(isMine) || review.changesRequestedBy.some(isMine);
   const isReady = review.state === 'ready';
-  const mayBeLast = review.needed?.ways.some((needs) =>
-    needs.every(({ missing, accounts }) => missing === 1 && account !== undefined && accounts.includes(account)),
-  );
   return (
     <>
       {mayApprove && (
@@ -38,7 +42,7 @@ function Verdicts({ page, review }: { page: Page; review: Review }) {
           Approve
         </Act>
       )}
-      {(isReady || mayBeLast) && (
+      {offersLanding(page, review) && (
         <Act action={isReady ? 'land' : 'approve-and-land'} isMain={isReady} needsNoText>
           {isReady ? 'Land' : 'Approve and land'}
         </Act>
@@ -84,7 +88,7 @@ function ReviewForm({ page, review, code, signs }: { page: Page; review: Review;
           </span>
         )}
       </div>
-      {signs && kind === 'proposal' && (
+      {signs && kind === 'proposal' && offersLanding(page, review) && (
         <label class="choice">
           <input type="checkbox" name="merge" value="yes" /> When landing, keep the branch's commits
         </label>

@@ -35,7 +35,7 @@ a { color: var(--accent); text-decoration: none; }
 a:hover, p a { text-decoration: underline; text-underline-offset: 2px; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; border-radius: 4px; }
 code, pre { font-family: var(--mono); font-size: 13px; }
-.muted { color: var(--muted); }
+.muted, ::placeholder { color: var(--muted); }
 .icon { flex: none; fill: none; stroke: currentColor; stroke-width: 2; stroke-linecap: round; stroke-linejoin: round; }
 .wide { width: 100%; max-width: 1160px; margin: 0 auto; padding-inline: 24px; }
 .end { margin-left: auto; }

@@ -8,6 +8,7 @@ export const FORMS = `
 .act textarea { display: block; width: 100%; margin: 6px 0 12px; padding: 8px 10px; resize: vertical; }
 .proposal input[type=text] { width: 150px; padding: 4px 10px; font-size: 14px; }
 .proposal .corner { display: none; }
+.proposal .heading .meta { align-items: center; }
 .act > p.muted { margin: 10px 0 0; font-size: 13px; }
 .act > .notice { margin: 0 0 12px; font-size: 14px; }
 .buttons { display: flex; flex-wrap: wrap; align-items: center; gap: 8px; }

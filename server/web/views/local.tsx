@@ -6,6 +6,7 @@ import type { ActionName, FormFields, Site } from '../page-request.js';
 import { Sentence } from './parts.js';
 
 const MOST_LEFT_OUT = 5;
+const ROWS = { fewest: 4, most: 200 };
 
 export function ActionForm(props: { site: Site; fields?: FormFields; kind?: string; children: ComponentChildren }) {
   const { site, fields, kind = 'act', children } = props;
@@ -36,11 +37,13 @@ export function Act({ action, isMain, needsNoText, children }: Button) {
 
 export function TextBox(props: { label: string; text?: string; isRequired?: boolean; hasFocus?: boolean }) {
   const { label, text = '', isRequired, hasFocus } = props;
+  // A description that someone else wrote is signed too, so its end must not be out of sight.
+  const rows = Math.min(Math.max(ROWS.fewest, text.split('\n').length + 1), ROWS.most);
   return (
     <label>
       {label}
       {/* A browser drops the line feed that follows the tag, and so keeps the text's own first one. */}
-      <textarea name="text" rows={4} required={isRequired} autofocus={hasFocus}>
+      <textarea name="text" rows={rows} required={isRequired} autofocus={hasFocus}>
         {`\n${text}`}
       </textarea>
     </label>
