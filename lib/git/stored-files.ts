@@ -22,8 +22,14 @@ export interface StoredFile {
 /** It unpacks to at most a thousand times that, which may be held in memory. */
 const SMALL_BYTES = 32 * 1024;
 
-/** The verifier keeps two cores busy meanwhile, and each further thread costs git more work in all. */
-const THREADS = Math.min(Math.max(availableParallelism() - 2, 1), 8);
+/** That of about half a million objects. To hash a pack, git holds three times its index in memory. */
+const LARGE_INDEX_BYTES = 14 * 1024 * 1024;
+
+const isLarge = (pack: string): boolean =>
+  (statSync(pack.replace(/pack$/, 'idx'), { throwIfNoEntry: false })?.size ?? 0) > LARGE_INDEX_BYTES;
+
+/** Beside a small pack, the verifier keeps two cores busy. Each further thread costs git more work in all. */
+const threadsFor = (pack: string): number => Math.min(Math.max(availableParallelism() - (isLarge(pack) ? 0 : 2), 1), 8);
 
 function namesIn(folder: string): string[] {
   try {
@@ -67,6 +73,11 @@ function* filesIn(store: string): Generator<StoredFile | undefined> {
   }
 }
 
+export function hasLargePack({ commonDir }: Repository): boolean {
+  const folder = join(commonDir, 'objects/pack');
+  return namesIn(folder).some((name) => name.endsWith('.pack') && isLarge(join(folder, name)));
+}
+
 /** The repository's own store, and those that it borrows from. */
 async function storesOf(repository: Repository): Promise<string[]> {
   const own = join(repository.commonDir, 'objects');
@@ -107,7 +118,7 @@ export async function isTrue(repository: Repository, { kind, path, store }: Stor
   if (kind === 'loose') return isTrueLoose(path);
   const args =
     kind === 'pack'
-      ? ['index-pack', '--verify', `--threads=${THREADS}`, path]
+      ? ['index-pack', '--verify', `--threads=${threadsFor(path)}`, path]
       : [kind, 'verify', '--no-progress', `--object-dir=${store}`];
   return (await repository.tryGit(args)).status === 0;
 }

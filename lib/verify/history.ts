@@ -3,6 +3,7 @@
 import { mapAtOnce } from '../at-once.js';
 import { BRANCHES, isReviewBranch, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
+import { hasLargePack } from '../git/stored-files.js';
 import type { Node } from '../lineage/forest.js';
 import { NONE } from '../lineage/hash-index.js';
 import { LineageStore } from '../lineage/store.js';
@@ -271,7 +272,10 @@ export async function verifyHistory(repository: Repository, request: HistoryRequ
   const tips = [...mains, ...targets.map(({ id }) => id)];
   // The objects are hashed while the history is checked.
   const objectsAreTrue = trustObjects ? Promise.resolve() : checkObjectStore(repository, tips, cache);
+  objectsAreTrue.catch(() => {});
   try {
+    // Doing both at once would double the memory.
+    if (hasLargePack(repository)) await objectsAreTrue;
     // False objects can make a commit its own ancestor, and the walk would then never end.
     const [verification] = await Promise.all([answer(repository, request, objectsAreTrue), objectsAreTrue]);
     return verification;
