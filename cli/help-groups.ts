@@ -2,10 +2,10 @@
 
 const GROUPS: Record<string, string> = {
   'Every day:': 'pull propose inbox threads comment approve land issue log browse web',
-  'Start or join a project:': 'create clone setup demo init adopt upgrade',
+  'Start or join a project:': 'create clone setup demo adopt upgrade init',
   'People and rules:': 'account protect check explain',
   'Verify:': 'verify fetch trust',
-  'Sign by hand:': 'sign commit tag combine',
+  'Sign by hand, and version 1:': 'sign commit tag combine',
   'Run a server:': 'serve repo token login mirror hook',
   'Mail and static hosts:': 'am export',
 };

@@ -8,7 +8,7 @@ import { report } from '../terminal/say.js';
 
 export function define(command: Command): void {
   command
-    .summary('continue a branch from before the prime commit, under the rules')
+    .summary('go on with a branch from before dehub, under the rules')
     .description(
       'Adds one signed merge to a branch that `dehub create` kept. It has the files of that branch and the .dehub of ' +
         'main, and is a fast-forward for those who have the branch.',

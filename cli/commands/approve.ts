@@ -41,7 +41,7 @@ export function define(command: Command): void {
       ),
     ),
   )
-    .summary('sign what a review or a thread proposes')
+    .summary('sign the change that a review proposes')
     .description(
       'Shows the description and the files, and what is new since you last approved, then signs them. On a terminal it asks first. The approval of a review is pushed at once.',
     )

@@ -24,7 +24,7 @@ export async function combine(thread: string | undefined, options: CombineOption
 
 export function define(command: Command): void {
   addSigningOptions(command)
-    .summary('land an approved thread on main, as one change')
+    .summary('land a branch that has no review, as version 1 does')
     .description(
       "Makes one commit from the thread's total difference, its last description and every valid approval. It makes nothing that would not verify. In a version 1 project it signs nothing. In version 2 the commit has your git signature, and if only your approval is missing, it shows the change and asks for it.",
     )

@@ -31,7 +31,7 @@ async function run(given: string | undefined, options: CommitFlags & CommentFlag
 
 export function define(command: Command): void {
   addOffline(addSigningOptions(addTextOptions(command, 'the comment (default: open the editor)')))
-    .summary('add a signed comment to a review, or to the checked-out thread')
+    .summary('comment on a review, an issue or a line of code')
     .description(
       "Comments on the review that is named, or on the checked-out branch's open review, and pushes that. On a branch without one, it makes a commit that says something and changes no file. Whatever is staged stays staged.",
     )

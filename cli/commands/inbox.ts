@@ -28,7 +28,7 @@ function defineWatching(inbox: Command, name: 'watch' | 'unwatch', description: 
 
 export function define(command: Command): void {
   addOffline(command)
-    .summary('show what is new in the threads that concern you')
+    .summary('show what is new in the reviews that concern you')
     .description(
       'Shows what is new since it last ran, in threads that you are part of, that wait for your approval, or that you ' +
         'watch. In a version 2 project it fetches first. It keeps its state in this clone.',
@@ -38,7 +38,7 @@ export function define(command: Command): void {
     .option('--peek', 'leave it unread')
     .addOption(new Option('--history', 'show earlier output again').conflicts(['as', 'peek']))
     .option('--json', 'print it as JSON')
-    .addHelpText('after', "\nExamples:\n  dehub fetch && dehub inbox\n  dehub inbox watch --branch 'release/*'")
+    .addHelpText('after', "\nExamples:\n  dehub inbox\n  dehub inbox watch --branch 'release/*'")
     .action(async (options: InboxOptions) => {
       const { printInbox } = await import('../review/print-inbox.js');
       await withClone((clone) => printInbox(clone, options));

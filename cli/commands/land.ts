@@ -23,7 +23,7 @@ async function run(given: string | undefined, options: ReviewFlags & { merge?: b
 
 export function define(command: Command): void {
   addOffline(addVersionOptions(addSigningOptions(command)))
-    .summary('land a review, and push it')
+    .summary('put an approved change on main, and push it')
     .description(
       "Adds your approval if it is needed, makes one commit on the review's target, pushes it, and deletes the code's branch. For a release it makes and pushes the tag. If it cannot, it says who or what is missing. For a thread without a review it does what `dehub combine` does, and pushes nothing.",
     )

@@ -40,7 +40,7 @@ export function define(command: Command): void {
     .addHelpText(
       'after',
       `
-The first start prints an admin token and the commands to push a first project.
+The first start prints an admin token, and the command that starts a project.
 docs/hosting.md lists every other setting.
 
 Example:

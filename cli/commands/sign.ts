@@ -48,7 +48,7 @@ async function run(range: string | undefined, options: SignOptions & ShowOptions
 
 export function define(command: Command): void {
   addSigningOptions(command)
-    .summary('sign ordinary commits, and repair those that a rebase or an amend invalidated')
+    .summary('mend commits that are unsigned, or whose signature has broken')
     .description(
       'Rewrites commits of the checked-out branch as signed ones. Files, authors, dates, the merges of a version 2 project and the signatures that still hold stay as they are, and the old tip stays in the reflog.',
     )

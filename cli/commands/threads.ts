@@ -18,14 +18,19 @@ async function startThread(name: string, options: Omit<NewThreadOptions, 'name'>
   const { terminalQuestions } = await import('../terminal/dialog.js');
   const { decodeArguments } = await import('../author/decode.js');
   const [text] = await decodeArguments(message === undefined ? [] : [message]);
-  const thread = await withClone((clone) =>
-    newThread(clone, { ...options, name, message: text?.toString() }, terminalQuestions(), verifiedProject),
-  );
+  const { versionAt } = await import('../../lib/policy/version.js');
+  const [thread, version] = await withClone(async (clone) => {
+    const request = { ...options, name, message: text?.toString() };
+    const started = await newThread(clone, request, terminalQuestions(), verifiedProject);
+    return [started, await versionAt(clone.repository, started.forkPoint)] as const;
+  });
   const first =
     options.message === undefined ? 'Add to it with `dehub commit` or `dehub comment`, then share' : 'Share';
   report(options.json, thread, [
     `Started the thread ${name} from ${MAIN} (${shortId(thread.forkPoint)}), and switched to it.`,
-    `${first} it: git push -u origin ${shellWord(name)}`,
+    version === 2 && options.message === undefined
+      ? 'Add to it with `git commit`, then send it for review: dehub propose'
+      : `${first} it: git push -u origin ${shellWord(name)}`,
   ]);
 }
 
@@ -42,7 +47,7 @@ function defineStateChange(threads: Command, name: string, state: 'closed' | 're
 
 export function define(command: Command): void {
   command
-    .summary('list, show, close and reopen reviews and other threads')
+    .summary('list, show, close and reopen reviews and issues')
     .description(
       'Proposals, issues and releases. In version 2 they are numbered reviews; a branch that has no review is listed by its name.',
     )
@@ -61,7 +66,7 @@ export function define(command: Command): void {
     .argument('[name]', "a review's number, a branch, or REMOTE/NAME (default: the checked-out branch)")
     .option('-p, --patch', 'also show the total difference')
     .option('--json', 'print it as JSON')
-    .addHelpText('after', examples('dehub threads show fix-typo --patch'))
+    .addHelpText('after', examples('dehub threads show 12 --patch'))
     .action(async (name: string | undefined, options: { patch?: boolean; json?: boolean }) => {
       const { showThread } = await import('../review/show-thread.js');
       await withClone((clone) => showThread(clone, name, options));

@@ -91,7 +91,7 @@ async function verify(clone: Clone, range: string | undefined, options: Options)
 
 export function define(command: Command): void {
   command
-    .summary('check a branch, a tag or everything, from the prime commit')
+    .summary('check the whole history of a branch, a tag or everything')
     .description('Verifies HEAD for the checked-out branch, with all the history that it rests on.')
     .argument('[range]', 'a revision, or A..B to check only the commits after A')
     .option('--rev <rev>', 'the commit, branch or tag to verify instead of HEAD')

@@ -47,7 +47,7 @@ async function credentialsFor(url: string, choice: LoginChoice, clone: Clone | u
   }
   // With no answer from us git asks for a password, which is how a token creates a repository.
   tell(
-    `${explainFailure(url, result.reasons)}\nIf you have a token, as the first push to a new repository needs, give it as the password.`,
+    `${explainFailure(url, result.reasons)}\nTo join the project, send your public key to a member, who runs \`dehub account add\`.\nIf you have a token, as the first push to a new repository needs, give it as the password.`,
   );
   return {};
 }

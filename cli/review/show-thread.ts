@@ -70,7 +70,7 @@ export async function showThread(clone: Clone, given: string | undefined, option
     ...(thread.proposal ? proposalLines(thread.proposal, thread.forkPoint) : []),
     ...(patch ? [paintPatch(patch)] : []),
     stateLine(thread.state, thread.summary),
-    ...nextSteps(thread).map(({ purpose, commands }) =>
+    ...nextSteps(thread, (await project.view.policy()).version).map(({ purpose, commands }) =>
       printable(`  ${`${purpose}:`.padEnd(9)}${commands.join(' && ')}`),
     ),
   ];

@@ -79,7 +79,7 @@ export async function land(clone: Clone, options: CombineOptions, dialog: Dialog
     : planForRange(clone, start, end ?? 'HEAD', branch));
   const { branch: onto, change } = plan;
   const found = await collectApprovals(plan.onto, change, plan.commits);
-  const remedy = `Nothing was made. Have them run \`${plan.approveCommand}\` and push; then fetch, and combine again.`;
+  const remedy = `Nothing was made. Have them run \`${plan.approveCommand}\` and push; then fetch, and run this again.`;
   const { id, made } = await landChange(clone, { ...plan, found, remedy }, options, dialog);
   const head = firstLine(change.description);
   const from = onto.local?.id;

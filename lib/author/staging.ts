@@ -42,7 +42,7 @@ export function requireNothingInProgress(clone: Clone): void {
   if (hasState(clone, 'MERGE_HEAD'))
     throw new DehubError(
       'work-in-the-way',
-      'A merge is in progress. Finish it (dehub commit) or abort it (git merge --abort) first.',
+      'A merge is in progress. Finish it (git commit) or abort it (git merge --abort) first.',
     );
   if (!['rebase-merge', 'rebase-apply', ...PICKS].some((name) => hasState(clone, name))) return;
   throw new DehubError(

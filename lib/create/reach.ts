@@ -32,9 +32,10 @@ async function tokenFor({ url, token }: Destination, env: NodeJS.ProcessEnv, ask
   const given = (token || tokenIn(env) || (await ask?.(origin)))?.trim();
   if (given && !/\s/.test(given)) return given;
   const problem = given ? 'A token is one word.' : `Making a repository on ${origin} needs its admin token.`;
+  const how = ask ? 'run this again and paste it' : 'run this on a terminal, which asks for it';
   throw new UsageError(
     'answer-needed',
-    `${problem} Put it in DEHUB_TOKEN, or run this on a terminal, which asks for it.`,
+    `${problem} The server keeps it in admin-token, in its data folder. Put it in DEHUB_TOKEN, or ${how}.`,
   );
 }
 

@@ -29,7 +29,7 @@ export function decodeConfig(bytes: Uint8Array): string {
 export async function loadConfig(read: ReadPolicyFile): Promise<Config> {
   const bytes = await read(CONFIG_PATH, LIMITS.configBytes);
   if (bytes === 'missing') {
-    const remedy = 'Restore it as a regular file. A project that never had one adopts dehub with `dehub init`.';
+    const remedy = 'Restore it as a regular file. A project that never had one adopts dehub with `dehub create URL`.';
     refuse('config-invalid', `There is no file ${CONFIG_PATH}.`, remedy);
   }
   if (bytes === 'too-large') mistake(undefined, 'the file is larger than 1 MiB.', 'Move keys into files of their own.');

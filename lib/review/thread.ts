@@ -144,20 +144,23 @@ export interface Step {
 }
 
 /** What someone in an up-to-date clone can do next. */
-export function nextSteps({ name, state }: Pick<Thread, 'name' | 'state'>): Step[] {
+export function nextSteps({ name, state }: Pick<Thread, 'name' | 'state'>, version = 1): Step[] {
   // git takes a leading dash for an option wherever the name stands, so such a thread needs a local name.
   if (name.startsWith('-')) return [];
   const word = shellWord(name);
   const enter = `git switch ${word}`;
   const push = `git push origin ${word}`;
   const steps = [{ purpose: 'Comment', commands: [enter, 'dehub comment', push] }];
+  if (version === 2 && state === 'needs-approval')
+    steps.unshift({ purpose: 'Review', commands: [enter, 'dehub propose'] });
   if (state === 'conflicts') {
     const rebase = [`git rebase origin/${MAIN}`, 'dehub sign', `git push --force-with-lease origin ${word}`];
     steps.push({ purpose: 'Rebase', commands: [enter, ...rebase] });
   }
   if (state === 'needs-approval' || state === 'ready') {
     steps.push({ purpose: 'Approve', commands: [`dehub approve ${word}`, push] });
-    steps.push({ purpose: 'Land', commands: [`dehub combine ${word}`, `git push origin ${MAIN}`] });
+    const land = version === 2 ? 'land' : 'combine';
+    steps.push({ purpose: 'Land', commands: [`dehub ${land} ${word}`, `git push origin ${MAIN}`] });
   }
   return steps;
 }

@@ -81,7 +81,11 @@ async function verifiedTip(
     const cause = `${theirs} was refused [${refusal.code}], so your branch stays where it is.`;
     throw new DehubError(refusal.code, moved ? `${cause} ${moved}` : cause);
   }
-  const advice = moved ?? 'Push yours first, or name the one to pull: dehub pull REMOTE BRANCH.';
+  const wasPushed = theirs !== MAIN && (await clone.setting(`branch.${branch}.merge`)) === BRANCHES + theirs;
+  const otherwise = wasPushed
+    ? `If it has landed, it was deleted there: go on with \`git switch ${MAIN} && dehub pull\`. If not, push it again.`
+    : 'Push yours first, or name the one to pull: dehub pull REMOTE BRANCH.';
+  const advice = moved ?? otherwise;
   throw new UsageError(
     'not-found',
     `${source.remote ?? shownAddress(source.url)} has no branch ${quoted(theirs)}. ${advice}`,

@@ -91,7 +91,7 @@ function checkTreeKept({ object, version, kind }: Statement, { parentTree, branc
       parentTree === undefined
         ? `It is a ${kind} commit, and a project must begin with a change.`
         : `It is a ${kind} commit, yet it changes files, which its signature does not cover.`,
-      'Take the files out of it, and commit them as a change with `dehub commit`.',
+      `Take the files out of it, and commit them as a change with \`${version === 2 ? 'git' : 'dehub'} commit\`.`,
     );
   }
   if (version === 2 && branch !== undefined && isReviewBranch(branch)) {

@@ -58,7 +58,7 @@ export class MainLine {
     return refuse(
       'prime-mismatch',
       `It does not grow from this project's prime commit, ${shortId(this.primeId)}, so no rules can judge it.`,
-      `Check that it belongs to this project. If so, move it onto ${MAIN} (git rebase ${MAIN}), and run \`dehub sign\`.`,
+      `Check that it belongs to this project. If so, move it onto ${MAIN} (git rebase ${MAIN}), and run \`dehub sign\`. To go on with an old branch that \`dehub create\` kept, run \`dehub adopt BRANCH\` instead.`,
     );
   }
 

@@ -39,7 +39,7 @@ export function refuseWithoutConfig(): never {
   return refuse(
     'config-invalid',
     `No commit on main has a ${CONFIG_PATH}, so there are no accounts or rules to verify by.`,
-    'Adopt dehub on main with `dehub init --account ID --key KEY`. The earlier history stays as it is.',
+    'Adopt dehub with `dehub create URL`, or without publishing with `dehub init`. The earlier history stays as it is.',
   );
 }
 
@@ -61,6 +61,6 @@ export function refuseWithoutMain(other: string | undefined): never {
     'There is no branch main, and everything is verified from the first commit of main that has a config.',
     rename
       ? `Push or fetch main first. If this branch is meant to be main, ${rename}, and push main.`
-      : 'Push or fetch main first. A new project begins with `dehub init --account ID --key KEY`.',
+      : 'Push or fetch main first. A new project begins with `dehub create URL`.',
   );
 }

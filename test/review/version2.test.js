@@ -28,6 +28,7 @@ t.test('two people approve and land a thread that has merged main, over a server
     people: [{ account: 'alice' }],
     proposal: { description: /^Raise the limit$/, files: 1, base: newer },
   });
+  t.match(await hers.ok('threads', 'show'), /Review: +git switch limits && dehub propose.*Land: +dehub land limits/s);
   await failsCleanly(t, hers, ['combine', '--yes'], /Needs 2 more approvals/);
   t.match(await hers.ok('approve'), 'Needs 1 more approval from bob or carol.');
   t.match(await hers.ok('approve'), 'Already approved by alice.');
@@ -46,6 +47,7 @@ t.test('two people approve and land a thread that has merged main, over a server
   const { state, proposal } = await shown(his, 'limits');
   t.match([state, proposal], ['landed', { landedAs: his.id('main'), approvals: [{ account: 'alice' }] }]);
   t.match(await page('limits'), 'Landed on main as');
+  t.match(await his.ok('threads', 'new', 'next'), /`git commit`, then send it for review: dehub propose/);
 });
 
 t.test('only current approvals for this branch count, and the others say why not', async (t) => {

@@ -23,7 +23,11 @@ t.test('a pull verifies only what is new, and never overwrites an edit', async (
   t.equal(tipOf(cwd), tip);
   t.equal(readFileSync(join(cwd, 'a.txt'), 'utf8'), 'two\n');
   t.match(await dehub(['pull', 'orign'], { cwd }), { status: 2, stderr: 'neither a remote nor a file' });
-  t.match(await dehub(['pull', 'origin', 'none'], { cwd }), { status: 2, stderr: 'has no branch "none"' });
+  t.match(await dehub(['pull', 'origin', 'none'], { cwd }), { status: 2, stderr: /has no branch "none". Push yours/ });
+  git(cwd, 'switch', '--quiet', '--create', 'landed');
+  git(cwd, 'config', 'branch.landed.remote', 'origin');
+  git(cwd, 'config', 'branch.landed.merge', 'refs/heads/landed');
+  t.match(await dehub(['pull'], { cwd }), { status: 2, stderr: /If it has landed.*git switch main && dehub pull/ });
   git(cwd, 'switch', '--quiet', '--detach');
   t.match(await dehub(['pull'], { cwd }), { status: 2, stderr: 'No branch is checked out' });
 });
