@@ -1,4 +1,4 @@
-// What an entry of a review means beyond its text (docs/reviews.md, "The stored format"). This is a stored format.
+// What an entry of a review means beyond its text (docs/review-format.md). This is a stored format.
 import { isObjectId } from '../git/ids.js';
 import { BRANCHES, isWellFormedRef, REVIEWS } from '../git/refs.js';
 import { commentFingerprint } from '../payload/fingerprint.js';

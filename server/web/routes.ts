@@ -11,7 +11,7 @@ import { HTML } from './views/layout.js';
 import { repositoriesPage } from './views/repositories.js';
 import { Visitors } from './visitors.js';
 
-/** The read-only pages. docs/reviews.md describes them. */
+/** The read-only pages. docs/pages.md describes them. */
 export async function webRoutes(app: FastifyInstance, { hosting }: { hosting: Hosting }): Promise<void> {
   const visitors = new Visitors(hosting);
   await protectPages(app, 'no-referrer');
