@@ -8,7 +8,7 @@ import type { Act, Policy, Signer } from './types.js';
 import { listed } from './words.js';
 
 /** `missing` more signatures, from these accounts (which have not signed yet) or, with `anyKey`, from anybody. */
-interface Need {
+export interface Need {
   rule: RuleReference;
   missing: number;
   accounts: string[];
