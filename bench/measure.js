@@ -45,20 +45,21 @@ function family(pid) {
   return [pid, ...children.flatMap(family)];
 }
 
-/** Follows a process and its children (Linux only). The function that it gives stops, with peak megabytes of Node and of git. */
+/** Follows a process and its children (Linux only). The function that it gives stops, with the peak of their megabytes in words. */
 export function watchMemory(pid) {
-  const peak = { node: 0, git: 0 };
+  let peak = { node: 0, git: 0 };
   const sample = () => {
     try {
       const statuses = family(pid).map((member) => readFileSync(`/proc/${member}/status`, 'utf8'));
-      for (const kind of ['node', 'git']) {
+      const [node, git] = ['node', 'git'].map((kind) => {
         const ofKind = statuses.filter((status) => /^Name:\s+git/.test(status) === (kind === 'git'));
         const sizes = (field) =>
           ofKind.map((status) => Number(new RegExp(`${field}:\\s+(\\d+)`).exec(status)?.[1] ?? 0));
         // Processes of one program share the files that they map, so those count once.
         const kibibytes = sizes('RssAnon').reduce((sum, size) => sum + size, Math.max(0, ...sizes('RssFile')));
-        peak[kind] = Math.max(peak[kind], Math.round((kibibytes * 1024) / 1e6));
-      }
+        return Math.round((kibibytes * 1024) / 1e6);
+      });
+      if (node + git > peak.node + peak.git) peak = { node, git };
     } catch {
       // A process ended while it was being read.
     }
@@ -66,7 +67,7 @@ export function watchMemory(pid) {
   const timer = setInterval(sample, 50);
   return () => {
     clearInterval(timer);
-    return peak;
+    return `${peak.node + peak.git} MB, of which git has ${peak.git}`;
   };
 }
 

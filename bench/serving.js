@@ -185,7 +185,6 @@ export async function cloneHeavy() {
     compare('clone 200 MB', ours, { 'no hook': theirs });
     const stop = watchMemory(dehub.child.pid);
     await clone(dehub)();
-    const peak = stop();
-    row("the server's peak memory meanwhile", `${peak.node} MB, and git ${peak.git} MB`);
+    row("the server's peak memory meanwhile", stop());
   });
 }

@@ -55,7 +55,7 @@ async function timeAndMemory(work, dir, commits) {
   const { ms: time } = await verifyAll(dir, commits, { onStart });
   const peak = stop();
   row(work, `${ms(time)}, ${Math.round((time * 1000) / commits)} µs a commit`);
-  row('its peak memory', `${peak.node} MB, and git ${peak.git} MB`);
+  row('its peak memory', peak);
 }
 
 export const scale = async () => timeAndMemory('verify 100,000 commits', await histories.long(), 100_000 + SPARE);
