@@ -10,7 +10,7 @@ import { parseArgs } from 'node:util';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const SECONDS_PER_FILE = 600;
-const SLOWEST = /\/(tutorials|demo|every-\w+|signals|many-repositories)\.test\.js$/;
+const SLOWEST = /\/(tutorials|demo|week|cost|every-\w+|signals|many-repositories)(\.long)?\.test\.js$/;
 const isLong = (file) => /^test\/(survival|fuzz)\/|\.long\.test\.js$/.test(file);
 
 function testsIn(path) {
