@@ -65,6 +65,7 @@ function signedObjects(name, type, armorIn, pick, judge) {
   return {
     name,
     cost: 6,
+    leastCases: 1000,
     outcomes: ['accepted', 'signature-invalid', 'signature-missing'],
     close,
     async run(random) {
