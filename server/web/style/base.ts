@@ -32,7 +32,7 @@ h2 { margin: 0; font-size: 15px; font-weight: 600; }
 p { margin: 0 0 16px; }
 ol, ul { margin: 0; padding: 0; list-style: none; }
 a { color: var(--accent); text-decoration: none; }
-a:hover, p a { text-decoration: underline; text-underline-offset: 2px; }
+a:hover, p a, .meta.lead > span > a { text-decoration: underline; text-underline-offset: 2px; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; border-radius: 4px; }
 code, pre { font-family: var(--mono); font-size: 13px; }
 .muted, ::placeholder { color: var(--muted); }
