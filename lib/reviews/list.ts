@@ -39,6 +39,9 @@ interface Row {
   otherTips: string;
 }
 
+/** One command may ask several times. */
+const rowsAtHand = new WeakMap<ProjectView, ReadonlyMap<number, Row>>();
+
 /** The reviews under a prefix such as `refs/heads/`. */
 export async function reviewTips(repository: Repository, prefix = BRANCHES): Promise<ReviewTips> {
   const tips: ReviewTips = new Map();
@@ -87,8 +90,8 @@ export async function listReviews(view: ProjectView, tips: ReviewTips, options: 
   if (main.version === 1 || tips.size === 0) return list;
   const refs = { branch: memoized(given.branch), tag: memoized(given.tag) };
   const file = new CacheFile<{ main: string; rows: [number, Row][] }>(view.repository, 'reviews-v1', view.prime);
-  const stored = file.read();
-  const rows = new Map(stored && (await view.leadsTo(stored.main, view.mainTip)) ? stored.rows : []);
+  const stored = rowsAtHand.has(view) ? undefined : file.read();
+  const rows = new Map(stored && (await view.leadsTo(stored.main, view.mainTip)) ? stored.rows : rowsAtHand.get(view));
   const wanted: number[] = [];
   const stale: [number, string][] = [];
   for (const [number, tip] of [...tips].sort(([left], [right]) => right - left)) {
@@ -114,6 +117,9 @@ export async function listReviews(view: ProjectView, tips: ReviewTips, options: 
     const review = rows.get(number)?.review;
     if (review && only?.(review) !== false) list.reviews.push({ ...review, opener: asOfToday(main, review.opener) });
   }
-  if (stale.length > list.refused.length) file.write({ main: view.mainTip, rows: [...rows] });
+  rowsAtHand.set(view, rows);
+  // For a mere look-up, reading a few again next time costs less than writing thousands.
+  if (stale.length - list.refused.length > (only ? READ_AT_ONCE / 2 : 0))
+    file.write({ main: view.mainTip, rows: [...rows] });
   return list;
 }

@@ -8,6 +8,7 @@ import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { BRANCHES, listRefs, TAGS } from '../git/refs.js';
 import { withRepository } from '../git/repository.js';
+import { LineageStore } from '../lineage/store.js';
 import { FETCHING_FOR } from '../login/url.js';
 import { refuse } from '../refusal.js';
 import { checkAddress, type Source, shownAddress, withoutPassword } from './address.js';
@@ -139,9 +140,12 @@ export async function download(
   const args = ['-C', top, ...SETTINGS, 'fetch', ...OPTIONS, '--', place, ...specs];
   const { status, stderr } = await withBorrowedConfig(clone, async ({ local, env }) => {
     await prepare(clone, folder, format, local, known, expected);
-    return clone.tryGit(args, {
+    const fetching = clone.tryGit(args, {
       env: { ...unset, ...env, GIT_DIR: folder, [FETCHING_FOR]: clone.repository.gitDir, LC_ALL: 'C' },
     });
+    // The verifier needs it next, and until then this process would only wait.
+    LineageStore.open(clone.repository.commonDir, format === 'sha256' ? 32 : 20);
+    return fetching;
   });
   if (status !== 0 || /shallow roots/.test(stderr)) explain(stderr, source.url);
   const offered = await withRepository(folder, (repository) => listRefs(repository, [OFFERED]));

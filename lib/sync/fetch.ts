@@ -4,7 +4,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN_REF, TAGS } from '../git/refs.js';
+import { BRANCHES, MAIN_REF, REVIEWS, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { CACHE_FOLDER } from '../lineage/store.js';
 import { versionAt } from '../policy/version.js';
@@ -187,8 +187,7 @@ async function fetchThrough(start: PendingFetch, folder: string, store: SideStor
     if (options.acceptRewrite) rewrites.push(refusal);
     else leaveOut(verified, refusal);
   }
-  const followers = [...offered.keys()].flatMap((ref) => layout(ref) ?? []);
-  leaveOutMisleadingTags(verified, [...current.keys(), ...offered.keys(), ...followers]);
+  leaveOutMisleadingTags(verified, current, offered, layout);
   leaveOutClashingTags(verified, current, options.acceptRewrite === true);
   if ((await clone.setting('core.ignoreCase')) === 'true') leaveOutOtherCases(verified, layout, current);
   await releaseObjects(store, verified, known);
@@ -198,7 +197,8 @@ async function fetchThrough(start: PendingFetch, folder: string, store: SideStor
   // A tag that moved to something bad is left out, and once that is accepted it must not stop every later fetch.
   for (const { ref = '' } of rewrites) if (ref.startsWith(TAGS) && !verified.taken.has(ref)) tips.delete(ref);
   // A plain `git clone` made remote-tracking branches of the reviews.
-  const strays = [...verified.taken.keys()].flatMap(
+  const hasStrays = [...current.keys()].some((ref) => ref.startsWith(`refs/remotes/${source.remote}/${REVIEWS}`));
+  const strays = [...(hasStrays ? verified.taken.keys() : [])].flatMap(
     (ref) => (layout(ref) !== start.layout(ref) && start.layout(ref)) || [],
   );
   const unwanted = [...strays, ...dropVanished(pending, offered, tips, fetched)];

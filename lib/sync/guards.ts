@@ -7,6 +7,7 @@ import type { Refusal } from '../refusal.js';
 import { shortId } from '../text.js';
 import { refusalAsMain } from '../verify/history.js';
 import { ProjectView } from '../verify/project-view.js';
+import type { Layout } from './ref-changes.js';
 import type { Tips } from './tips.js';
 import { leaveOut, type VerifiedRefs } from './verify-refs.js';
 
@@ -61,7 +62,10 @@ export function movedTags(offered: Tips, remembered: Tips): Refusal[] {
  * sign on a thread can have a tag verify there. One that verifies, or is kept, may still
  * share a branch's plain name, as releases do.
  */
-export function leaveOutMisleadingTags(verified: VerifiedRefs, refs: readonly string[]): void {
+export function leaveOutMisleadingTags(verified: VerifiedRefs, current: Tips, offered: Tips, layout: Layout): void {
+  const tags = [...verified.taken.keys()].filter((taken) => taken.startsWith(TAGS));
+  if (tags.length === 0) return;
+  const refs = [...current.keys(), ...offered.keys(), ...[...offered.keys()].flatMap((ref) => layout(ref) ?? [])];
   const branches = refs.filter((ref) => ref.startsWith(BRANCHES) || ref.startsWith(REMOTES));
   const remotes = branches.flatMap((ref) => /^refs\/remotes\/([^/]+)/.exec(ref)?.[1] ?? []);
   const qualifiedNames = new Set([
@@ -71,7 +75,7 @@ export function leaveOutMisleadingTags(verified: VerifiedRefs, refs: readonly st
   ]);
   const [known, unverified] = [new Set(branches), new Set(verified.unverified)];
   const firstParts = new Set(['heads', 'remotes', 'tags', ...remotes]);
-  for (const ref of [...verified.taken.keys()].filter((taken) => taken.startsWith(TAGS))) {
+  for (const ref of tags) {
     const name = ref.slice(TAGS.length);
     const isSuspect = unverified.has(ref) && (known.has(BRANCHES + name) || firstParts.has(name.split('/')[0] ?? ''));
     if (!isSuspect && !qualifiedNames.has(name)) continue;
