@@ -112,7 +112,7 @@ await runSteps(
       await succeeds(author.dehub('propose', '--yes'));
       await succeeds(reviewer.dehub('comment', '1', '-m', 'Well shot'));
       await succeeds(reviewer.dehub('land', '1', '--yes'));
-      assert.match(await succeeds(author.dehub('threads', 'show', '1')), /landed.*Well shot/s);
+      assert.match(await succeeds(author.dehub('threads', 'show', '1')), /Well shot.*State: landed/s);
       team.follow(balancer, NAME, 'reviews/1');
       tip = team.follow(balancer, NAME, 'main');
       assert.equal(`${team.project.git('show', `${tip}:film.bin`)}\n`, film.pointer);
