@@ -5,6 +5,7 @@ import { randomBytes } from 'node:crypto';
 import { readdir, stat, unlink, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { hasCode } from '../lib/error-code.js';
 import { Refused } from '../lib/refusal.js';
 import { sha256Of } from '../lib/sha256.js';
 import { isRunning, LEASE, lostLease, processSpace } from './lease.js';
@@ -65,7 +66,7 @@ async function isHeld(gitDir: string, name: string): Promise<boolean> {
   const [, , , space, pid] = name.split('.');
   const file = join(gitDir, name);
   const status = await stat(file).catch((error) => {
-    if (!['ENOENT', 'ESTALE'].includes(error.code)) throw error;
+    if (!hasCode(error, 'ENOENT', 'ESTALE')) throw error;
   });
   if (!status) return false;
   if (Date.now() - status.mtimeMs <= LEASE.deadMs) return space !== SPACE || isRunning(Number(pid));

@@ -1,9 +1,9 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import ipaddr from 'ipaddr.js';
+import { hasCode } from '../lib/error-code.js';
 import { messageOf } from '../lib/refusal.js';
 import { buildApp } from './app.js';
-import { hasCode } from './data/files.js';
 import { claimShowing } from './data/tokens.js';
 import { runGit } from './git.js';
 import { type Hosting, listeningUrl, openHosting } from './hosting.js';

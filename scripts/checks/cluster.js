@@ -41,6 +41,8 @@ async function startMachine(port) {
   servers.push(await startWatchedServer({ teardown() {} }, { data: join(mount, 'data'), port, token, env, wrapper }));
 }
 
+/** After a failure, every error is shown, and the last few lines. */
+const isTelling = ({ level }, at, { length }) => level === 'error' || at >= length - 8;
 const pushesSeenBy = (server) => server.logs.filter(({ msg }) => msg === 'push').length;
 const tipOn = (server) => team.project.git('ls-remote', server.remote(NAME), 'main').split('\t')[0];
 
@@ -189,5 +191,5 @@ await runSteps(
       return nothingLost();
     },
   },
-  () => servers.flatMap(({ logs }) => logs.slice(-8).map((line) => JSON.stringify(line))).join('\n'),
+  () => servers.flatMap(({ logs }) => logs.filter(isTelling).map((line) => JSON.stringify(line))).join('\n'),
 );

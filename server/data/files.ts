@@ -3,13 +3,10 @@
 import { randomBytes } from 'node:crypto';
 import { link, open, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { hasCode } from '../../lib/error-code.js';
 import { fillWhole } from '../../lib/write-whole.js';
 
 export const randomId = (): string => randomBytes(8).toString('hex');
-
-export function hasCode(error: unknown, ...codes: string[]): boolean {
-  return error instanceof Error && codes.includes((error as NodeJS.ErrnoException).code ?? '');
-}
 
 /** The result of a file operation, or undefined if the file is not there. */
 export async function ifPresent<Result>(operation: Promise<Result>): Promise<Result | undefined> {

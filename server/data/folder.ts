@@ -1,7 +1,8 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { hasCode } from '../../lib/error-code.js';
 import { messageOf } from '../../lib/refusal.js';
-import { createFile, hasCode, jsonText, namesIn, readJson } from './files.js';
+import { createFile, jsonText, namesIn, readJson } from './files.js';
 
 const DATA_FORMAT = 1;
 

@@ -4,8 +4,9 @@
 import { mkdir, realpath, rename, rm, rmdir, stat, unlink } from 'node:fs/promises';
 import { basename, dirname, join, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { hasCode } from '../../lib/error-code.js';
 import { Problem } from '../problem.js';
-import { hasCode, ifPresent, namesIn, randomId } from './files.js';
+import { ifPresent, namesIn, randomId } from './files.js';
 
 const STALE_MS = 30_000;
 const WAIT_MS = 10_000;
@@ -35,7 +36,7 @@ async function tryToTake(lock: string, holder: string): Promise<boolean> {
     return true;
   } catch (error) {
     await rm(draft, { recursive: true, force: true });
-    if (hasCode(error, 'ENOTEMPTY', 'EEXIST', 'ENOTDIR', 'ENOENT')) return false;
+    if (hasCode(error, 'ENOTEMPTY', 'EEXIST', 'ENOTDIR', 'ENOENT', 'ESTALE')) return false;
     throw error;
   }
 }
@@ -51,7 +52,7 @@ async function moveBy(held: string, from: string, to: string): Promise<void> {
   }
 }
 
-export async function withLock<Result>(lock: string, work: (move: Move) => Promise<Result>): Promise<Result> {
+async function take(lock: string): Promise<string> {
   const giveUpAt = Date.now() + WAIT_MS;
   const holder = randomId();
   while (!(await tryToTake(lock, holder))) {
@@ -59,7 +60,23 @@ export async function withLock<Result>(lock: string, work: (move: Move) => Promi
     await breakIfStale(lock);
     await sleep(20);
   }
-  const held = join(lock, holder);
+  return join(lock, holder);
+}
+
+/** The last of this process's waiters for each lock. */
+const lastInLine = new Map<string, Promise<unknown>>();
+
+/** Only the first in line tries. On a network file system, a crowd's tries slow the holder until they all give up. */
+function takeInTurn(lock: string): Promise<string> {
+  const taken = (lastInLine.get(lock) ?? Promise.resolve()).then(() => take(lock));
+  const leave = (): boolean => lastInLine.get(lock) === done && lastInLine.delete(lock);
+  const done: Promise<unknown> = taken.then(leave, leave);
+  lastInLine.set(lock, done);
+  return taken;
+}
+
+export async function withLock<Result>(lock: string, work: (move: Move) => Promise<Result>): Promise<Result> {
+  const held = await takeInTurn(lock);
   try {
     return await work((from, to) => moveBy(held, String(from), String(to)));
   } finally {

@@ -1,12 +1,13 @@
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { hasCode } from '../../lib/error-code.js';
 import type { ObjectFormat } from '../../lib/git/ids.js';
 import { quoted } from '../../lib/text.js';
 import { runGit } from '../git.js';
 import { dropWaiting, takeInWaiting, waitingShelf } from '../lfs/waiting.js';
 import { Problem } from '../problem.js';
 import { noteChange } from './changes.js';
-import { hasCode, jsonText, namesIn, randomId, readJson, replaceFile, sync } from './files.js';
+import { jsonText, namesIn, randomId, readJson, replaceFile, sync } from './files.js';
 import type { DataFolder } from './folder.js';
 import { type Move, withLock } from './lock.js';
 import { checkName, nameFault } from './names.js';

@@ -1,5 +1,6 @@
 import { PassThrough } from 'node:stream';
 import type { FastifyReply } from 'fastify';
+import { hasCode } from '../../lib/error-code.js';
 import { formatRefusal } from '../../lib/format-refusal.js';
 import { MAIN_REF } from '../../lib/git/refs.js';
 import { type Refusal, Refused, refuse } from '../../lib/refusal.js';
@@ -7,7 +8,6 @@ import { plural } from '../../lib/text.js';
 import type { Admission } from '../../lib/verify/push.js';
 import { type Caller, pusherOf } from '../access/caller.js';
 import type { Visit } from '../access/gate.js';
-import { hasCode } from '../data/files.js';
 import type { Lease } from '../data/presence.js';
 import type { HostedRepository } from '../data/repositories.js';
 import type { Hosting } from '../hosting.js';

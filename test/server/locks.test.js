@@ -1,8 +1,12 @@
 import { existsSync, mkdirSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
+import { constants } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { getSystemErrorName } from 'node:util';
 import t from 'tap';
 import { takeTurn, tryTurn } from '#dist/hooks/turns.js';
+import { hasCode } from '#dist/lib/error-code.js';
+import { ifPresent } from '#dist/server/data/files.js';
 import { withLock } from '#dist/server/data/lock.js';
 import { scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
@@ -22,7 +26,7 @@ async function crowd(guard) {
     await sleep(5);
     inside--;
   };
-  await Promise.all(Array.from({ length: 12 }, () => guard(work)));
+  await Promise.all(Array.from({ length: 12 }, (_, at) => guard(work, at)));
   return most;
 }
 
@@ -32,8 +36,33 @@ t.test('many waiters find one stale lock, and get in one at a time', async (t) =
   writeFileSync(join(dir, 'released.lock'), '');
   age(join(dir, 'new.lock'));
   age(dir);
-  for (const name of ['new.lock', 'released.lock']) t.equal(await crowd((work) => withLock(join(dir, name), work)), 1);
+  // Each spells the path in its own way, and so does not stand in line with the others, as in another process.
+  for (const name of ['new.lock', 'released.lock'])
+    t.equal(await crowd((work, at) => withLock(`${dir}${'/.'.repeat(at)}/${name}`, work)), 1);
   t.same(readdirSync(dir), []);
+});
+
+t.test('the waiters of one process get in by their order, also after one that failed', async (t) => {
+  const lock = join(scratch('locks'), 'lock');
+  const order = [];
+  const work = async (at) => {
+    order.push(at);
+    await sleep(5);
+    if (at === 3) throw new Error('failed');
+  };
+  await Promise.allSettled(Array.from({ length: 12 }, (_, at) => withLock(lock, () => work(at))));
+  t.same(order, [...Array(12).keys()]);
+});
+
+t.test('errors that Node gives only a number are known by their names', async (t) => {
+  const failure = (name) => {
+    const errno = -constants.errno[name];
+    return Object.assign(new Error(name), { errno, code: getSystemErrorName(errno) });
+  };
+  t.equal(await ifPresent(Promise.reject(failure('ESTALE'))), undefined);
+  await t.rejects(ifPresent(Promise.reject(failure('EDQUOT'))));
+  t.ok(hasCode(failure('EDQUOT'), 'ENOSPC', 'EDQUOT'));
+  t.notOk(hasCode(new Error('other'), 'ERR_NO_SUCH_NUMBER'));
 });
 
 t.test('a holder whose lock was broken can move nothing', async (t) => {
