@@ -86,6 +86,23 @@ t.test('nothing is signed or dropped that was not seen', async (t) => {
   t.same([tipOf('main^'), tipOf('later')], [main, bobs]);
 });
 
+t.test('a mirror keeps a review that its source rolls back or deletes', async (t) => {
+  const data = scratch('data');
+  const mirror = (...options) => bob.dehub('mirror', host.dir, 'copy', '--data', data, ...options);
+  const mirrored = () => git(join(data, 'repositories/copy.git'), 'rev-parse', 'reviews/1');
+  const honest = tipOf('reviews/1');
+  t.match(await mirror(), { status: 0 });
+  host.git('update-ref', '-d', 'refs/heads/reviews/1');
+  t.match(await mirror(), { stderr: 'reviews/1' });
+  t.equal(mirrored(), honest);
+  host.setRefs({ 'reviews/1': `${honest}^` });
+  t.match(await mirror(), { stderr: 'reviews/1' });
+  t.equal(mirrored(), honest);
+  await mirror('--accept-rewrite');
+  t.equal(mirrored(), tipOf('reviews/1'));
+  host.setRefs({ 'reviews/1': honest });
+});
+
 t.test('a host that moves, repeats, forges or drops entries gains nothing', async (t) => {
   await bob.ok('threads', 'close', '2', '-m', 'Mended');
   await bob.ok('threads', 'reopen', '2');
