@@ -1,6 +1,7 @@
 // How those who share a folder tell whether one of them is still there.
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { hasCode } from '../lib/error-code.js';
 import { Refused } from '../lib/refusal.js';
 
 /** A silent holder gives up after `trustMs`, before others count it dead after `deadMs`. The gap allows for clocks. */
@@ -26,6 +27,6 @@ export function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
   } catch (error) {
-    return (error as NodeJS.ErrnoException).code !== 'ESRCH';
+    return !hasCode(error, 'ESRCH');
   }
 }

@@ -2,6 +2,7 @@
 
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { hasCode } from '../error-code.js';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
 import { messageOf } from '../refusal.js';
@@ -37,7 +38,7 @@ export async function readState(clone: Clone): Promise<InboxState> {
     }
     return { seen: new Map(seen), history };
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return { seen: new Map(), history: [] };
+    if (hasCode(error, 'ENOENT')) return { seen: new Map(), history: [] };
     throw new DehubError(
       'bad-file',
       `Cannot read ${fileOf(clone)}: ${messageOf(error)}. Delete it to start with everything unread.`,

@@ -4,6 +4,7 @@
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
+import { hasCode } from '../error-code.js';
 import { sha256Of } from '../sha256.js';
 import { writeWhole } from '../write-whole.js';
 
@@ -46,7 +47,7 @@ export function untrust(root: string, name: string): boolean {
     rmSync(recordPath(root, name));
     return true;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return false;
+    if (hasCode(error, 'ENOENT')) return false;
     throw error;
   }
 }

@@ -39,6 +39,16 @@ interface Row {
   otherTips: string;
 }
 
+interface StoredRows {
+  main: string;
+  rows: [number, Row][];
+}
+
+async function storedRows(view: ProjectView, file: CacheFile<StoredRows>): Promise<StoredRows['rows']> {
+  const stored = file.read();
+  return stored && (await view.leadsTo(stored.main, view.mainTip)) ? stored.rows : [];
+}
+
 /** One command may ask several times. */
 const rowsAtHand = new WeakMap<ProjectView, ReadonlyMap<number, Row>>();
 
@@ -89,9 +99,8 @@ export async function listReviews(view: ProjectView, tips: ReviewTips, options: 
   const main = await view.policy();
   if (main.version === 1 || tips.size === 0) return list;
   const refs = { branch: memoized(given.branch), tag: memoized(given.tag) };
-  const file = new CacheFile<{ main: string; rows: [number, Row][] }>(view.repository, 'reviews-v1', view.prime);
-  const stored = rowsAtHand.has(view) ? undefined : file.read();
-  const rows = new Map(stored && (await view.leadsTo(stored.main, view.mainTip)) ? stored.rows : rowsAtHand.get(view));
+  const file = new CacheFile<StoredRows>(view.repository, 'reviews-v1', view.prime);
+  const rows = new Map(rowsAtHand.get(view) ?? (await storedRows(view, file)));
   const wanted: number[] = [];
   const stale: [number, string][] = [];
   for (const [number, tip] of [...tips].sort(([left], [right]) => right - left)) {

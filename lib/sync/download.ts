@@ -6,6 +6,7 @@ import { join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
+import { idBytesIn, type ObjectFormat } from '../git/ids.js';
 import { BRANCHES, listRefs, TAGS } from '../git/refs.js';
 import { withRepository } from '../git/repository.js';
 import { LineageStore } from '../lineage/store.js';
@@ -56,8 +57,8 @@ const OPTIONS = [
   '--refmap=',
 ];
 
-async function formatOfRepository(clone: Clone): Promise<string> {
-  return (await clone.repository.git(['rev-parse', '--show-object-format'])).toString().trim();
+async function formatOfRepository(clone: Clone): Promise<ObjectFormat> {
+  return (await clone.repository.git(['rev-parse', '--show-object-format'])).toString().trim() as ObjectFormat;
 }
 
 /** It has the clone's settings (remotes, logins, proxies) and says that it has the clone's commits. */
@@ -144,7 +145,7 @@ export async function download(
       env: { ...unset, ...env, GIT_DIR: folder, [FETCHING_FOR]: clone.repository.gitDir, LC_ALL: 'C' },
     });
     // The verifier needs it next, and until then this process would only wait.
-    LineageStore.open(clone.repository.commonDir, format === 'sha256' ? 32 : 20);
+    LineageStore.open(clone.repository.commonDir, idBytesIn(format));
     return fetching;
   });
   if (status !== 0 || /shallow roots/.test(stderr)) explain(stderr, source.url);

@@ -4,7 +4,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { DehubError } from '../errors.js';
 import type { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN_REF, REVIEWS, TAGS } from '../git/refs.js';
+import { BRANCHES, MAIN_REF, TAGS } from '../git/refs.js';
 import type { Repository } from '../git/repository.js';
 import { CACHE_FOLDER } from '../lineage/store.js';
 import { versionAt } from '../policy/version.js';
@@ -116,6 +116,16 @@ async function releaseObjects(store: SideStore, verified: VerifiedRefs, known: s
   }
 }
 
+/** The remote-tracking branches that a plain `git clone` made of reviews, which are followed elsewhere. */
+function strayReviews({ source, options, layout, current }: PendingFetch, taken: Tips): string[] {
+  if (options.mirror || source.remote === undefined) return [];
+  const tracking = `refs/remotes/${source.remote}/`;
+  return [...current.keys()].filter((ref) => {
+    const theirs = BRANCHES + ref.slice(tracking.length);
+    return ref.startsWith(tracking) && taken.has(theirs) && layout(theirs) !== ref;
+  });
+}
+
 /** The refs here that are to go, with the source's names for them taken out of `tips`. */
 function dropVanished(
   { options, layout, current }: PendingFetch,
@@ -196,12 +206,7 @@ async function fetchThrough(start: PendingFetch, folder: string, store: SideStor
   const tips = new Map([...pending.remembered, ...verified.taken]);
   // A tag that moved to something bad is left out, and once that is accepted it must not stop every later fetch.
   for (const { ref = '' } of rewrites) if (ref.startsWith(TAGS) && !verified.taken.has(ref)) tips.delete(ref);
-  // A plain `git clone` made remote-tracking branches of the reviews.
-  const hasStrays = [...current.keys()].some((ref) => ref.startsWith(`refs/remotes/${source.remote}/${REVIEWS}`));
-  const strays = [...(hasStrays ? verified.taken.keys() : [])].flatMap(
-    (ref) => (layout(ref) !== start.layout(ref) && start.layout(ref)) || [],
-  );
-  const unwanted = [...strays, ...dropVanished(pending, offered, tips, fetched)];
+  const unwanted = [...strayReviews(pending, verified.taken), ...dropVanished(pending, offered, tips, fetched)];
   fetched.changes = planChanges(verified.taken, layout, current, unwanted);
   if (!options.mirror)
     fetched.warnings.push(...(await droppedByFetch(clone.repository, fetched.changes, offered.get(MAIN_REF))));

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { ObjectFormat } from '../../lib/git/ids.js';
+import { idBytesIn } from '../../lib/git/ids.js';
 
 /**
  * Ends where the pack does. Over HTTP the request's end says so, but over SSH a client may just wait for its answer. It
@@ -7,7 +8,7 @@ import type { ObjectFormat } from '../../lib/git/ids.js';
  */
 export async function* untilPackEnds(source: AsyncIterable<Buffer>, format: ObjectFormat): AsyncGenerator<Buffer> {
   const hash = createHash(format);
-  const length = format === 'sha256' ? 32 : 20;
+  const length = idBytesIn(format);
   let tail = Buffer.alloc(0);
   for await (const chunk of source) {
     const unhashed = Buffer.concat([tail, chunk]);

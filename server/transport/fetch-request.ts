@@ -1,4 +1,6 @@
 // In version 2 of its protocol git sends any object that is asked for by id, whatever its settings. So we ask first.
+
+import { idBytesIn } from '../../lib/git/ids.js';
 import type { HostedRepository } from '../data/repositories.js';
 import { tipsOf, unreachable } from '../reachable.js';
 import { notGit, packetsIn } from './packets.js';
@@ -12,7 +14,7 @@ export async function checkFetch(
   body: Buffer,
   signal: AbortSignal,
 ): Promise<CheckedFetch> {
-  const digits = objectFormat === 'sha256' ? 64 : 40;
+  const digits = 2 * idBytesIn(objectFormat);
   const wanted = new Set<string>();
   const cuts: { id: string; start: number; end: number }[] = [];
   let unshallows = false;
