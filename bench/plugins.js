@@ -1,6 +1,6 @@
 // What plugins cost: the first call, each further call, and the time until a runaway is stopped.
 import { readFileSync } from 'node:fs';
-import { askFilter } from '#dist/lib/plugins/plugin.js';
+import { askFilter } from '#dist/lib/core/plugins/plugin.js';
 
 const example = (name) => readFileSync(new URL(`../examples/plugins/${name}.js`, import.meta.url), 'utf8');
 const runaway = (body) => `export default () => { ${body} }`;

@@ -1,7 +1,7 @@
 // What 2,000 threads cost: the list in a browser, and in a terminal. Half are proposals, and each has three commits.
 import { createHash } from 'node:crypto';
-import { changeFingerprint, commentFingerprint } from '#dist/lib/payload/fingerprint.js';
-import { writeMessage } from '#dist/lib/payload/write.js';
+import { writeMessage } from '#dist/lib/client/sign/write-message.js';
+import { changeFingerprint, commentFingerprint } from '#dist/lib/core/formats/payload/fingerprint.js';
 import { policyFiles, sshPerson } from '#support/people.js';
 import { Project } from '#support/project.js';
 import { ed25519Signer } from '#support/quick-signers.js';

@@ -2,8 +2,8 @@
 import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { changeFingerprint } from '#dist/lib/payload/fingerprint.js';
-import { writeMessage } from '#dist/lib/payload/write.js';
+import { writeMessage } from '#dist/lib/client/sign/write-message.js';
+import { changeFingerprint } from '#dist/lib/core/formats/payload/fingerprint.js';
 
 const ZERO = '0'.repeat(40);
 const blobId = (content) => createHash('sha1').update(`blob ${content.length}\0`).update(content).digest('hex');

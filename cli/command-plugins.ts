@@ -1,16 +1,16 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
-import { DehubError } from '../lib/errors.js';
 import {
   COMMANDS_FOLDER,
   findInRepository,
   findOnPath,
   isCommandName,
   workingTreeRoot,
-} from '../lib/plugins/find-commands.js';
-import { trustOf } from '../lib/plugins/trusted-commands.js';
-import { messageOf } from '../lib/refusal.js';
+} from '../lib/client/commands/find-commands.js';
+import { trustOf } from '../lib/client/commands/trusted-commands.js';
+import { DehubError } from '../lib/core/errors.js';
+import { messageOf } from '../lib/core/refusal.js';
 import { isBuiltIn } from './command-names.js';
 import { note } from './terminal/say.js';
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { VERSION } from '../lib/version.js';
+import { VERSION } from '../lib/core/version.js';
 
 const args = process.argv.slice(2);
 

@@ -1,7 +1,7 @@
 // What holds for the arguments of every command: none is empty, and none is dropped unseen.
 
 import type { Command, Option } from 'commander';
-import { UsageError } from '../lib/errors.js';
+import { UsageError } from '../lib/core/errors.js';
 
 /** Collects the values of an option that may be given several times. */
 export function repeatable(value: string, earlier: string[] = []): string[] {

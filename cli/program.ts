@@ -1,8 +1,8 @@
 import { Command, CommanderError } from 'commander';
-import { UsageError } from '../lib/errors.js';
-import { formatRefusal } from '../lib/format-refusal.js';
-import { messageOf, Refused } from '../lib/refusal.js';
-import { printableLines } from '../lib/text.js';
+import { UsageError } from '../lib/core/errors.js';
+import { messageOf, Refused } from '../lib/core/refusal.js';
+import { printableLines } from '../lib/core/text.js';
+import { formatRefusal } from '../lib/view/verdicts/format-refusal.js';
 import { commandNames, isReserved } from './command-names.js';
 import { EXIT_REFUSED, EXIT_USAGE } from './exit-status.js';
 import { helpGroupOf, inHelpOrder, OTHER_COMMANDS } from './help-groups.js';

@@ -1,4 +1,4 @@
-import type { Admission } from '../lib/verify/push.js';
+import type { Admission } from '../lib/core/rules/admission/push.js';
 import type { Judged } from './admit.js';
 import { type Mode, type Turn, type TurnOptions, takeTurn } from './turns.js';
 

@@ -1,8 +1,8 @@
 import { chmod, lstat, mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Clone } from '../lib/git/clone.js';
-import { shellWord } from '../lib/text.js';
+import { shellWord } from '../lib/core/text.js';
+import type { Clone } from '../lib/view/git/clone.js';
 
 const MARK = '# Written by `dehub init --pre-push-hook`. Delete this file to stop it.';
 const PROGRAM = fileURLToPath(new URL('./pre-push.js', import.meta.url));

@@ -2,11 +2,11 @@ import { constants } from 'node:fs';
 import { access, chmod, lstat, mkdir, readFile, realpath, rename, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { DehubError } from '../lib/errors.js';
-import { outputOf, tryGit } from '../lib/git/process.js';
-import { BRANCHES, MAIN_REF } from '../lib/git/refs.js';
-import { shellWord } from '../lib/text.js';
-import { fillWhole } from '../lib/write-whole.js';
+import { DehubError } from '../lib/core/errors.js';
+import { outputOf, tryGit } from '../lib/core/store/process.js';
+import { BRANCHES, MAIN_REF } from '../lib/core/store/refs.js';
+import { shellWord } from '../lib/core/text.js';
+import { fillWhole } from '../lib/core/write-whole.js';
 
 export interface InstallOptions {
   /** Set another program's hook aside, and override a `core.hooksPath`. */

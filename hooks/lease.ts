@@ -1,8 +1,8 @@
 // How those who share a folder tell whether one of them is still there.
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { hasCode } from '../lib/error-code.js';
-import { Refused } from '../lib/refusal.js';
+import { hasCode } from '../lib/core/error-code.js';
+import { Refused } from '../lib/core/refusal.js';
 
 /** A silent holder gives up after `trustMs`, before others count it dead after `deadMs`. The gap allows for clocks. */
 export const LEASE = { renewMs: 10_000, trustMs: 45_000, deadMs: 60_000 } as const;

@@ -1,7 +1,7 @@
-import { formatRefusals } from '../lib/format-refusal.js';
-import { PROBE_REF, VERSIONS_LINE } from '../lib/sync/protocol-probe.js';
-import { plural, printable } from '../lib/text.js';
-import type { Admission } from '../lib/verify/push.js';
+import type { Admission } from '../lib/core/rules/admission/push.js';
+import { plural, printable } from '../lib/core/text.js';
+import { PROBE_REF, VERSIONS_LINE } from '../lib/net/protocol-probe.js';
+import { formatRefusals } from '../lib/view/verdicts/format-refusal.js';
 
 const MOST_WARNINGS = 10;
 

@@ -3,12 +3,12 @@
 
 import { spawnSync } from 'node:child_process';
 import { text } from 'node:stream/consumers';
-import { Clone } from '../lib/git/clone.js';
-import { isZeroId } from '../lib/git/ids.js';
-import { BRANCHES, MAIN_REF, TAGS } from '../lib/git/refs.js';
-import { hasGitLfs, hasLfsStore } from '../lib/lfs/git-lfs.js';
-import { refusalOf } from '../lib/refusal.js';
-import type { Pusher, RefUpdate, RefusedPush } from '../lib/verify/push.js';
+import { hasGitLfs, hasLfsStore } from '../lib/client/sync/lfs/git-lfs.js';
+import { refusalOf } from '../lib/core/refusal.js';
+import type { Pusher, RefUpdate, RefusedPush } from '../lib/core/rules/admission/push.js';
+import { isZeroId } from '../lib/core/store/ids.js';
+import { BRANCHES, MAIN_REF, TAGS } from '../lib/core/store/refs.js';
+import { Clone } from '../lib/view/git/clone.js';
 import { admissionMessage } from './messages.js';
 import { rehearsePush } from './rehearse.js';
 

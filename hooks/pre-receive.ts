@@ -1,9 +1,9 @@
 // The program that the stand-alone hook runs: git's input on stdin, the verdict as the exit status.
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { refusalOf, refuse } from '../lib/refusal.js';
-import { quoted } from '../lib/text.js';
-import type { Admission, Pusher } from '../lib/verify/push.js';
+import { refusalOf, refuse } from '../lib/core/refusal.js';
+import type { Admission, Pusher } from '../lib/core/rules/admission/push.js';
+import { quoted } from '../lib/core/text.js';
 import { admitQuarantined } from './admit.js';
 import { admitInTurn } from './admit-in-turn.js';
 import { admissionMessage, progressMessage, WAITING_MESSAGE } from './messages.js';

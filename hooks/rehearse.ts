@@ -3,12 +3,12 @@
 import { mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { objectFormatOf } from '../lib/git/ids.js';
-import { gitEnvironment, outputOf, tryGit } from '../lib/git/process.js';
-import { type Repository, withRepository } from '../lib/git/repository.js';
-import { CACHE_FOLDER } from '../lib/lineage/store.js';
-import { admitPush } from '../lib/verify/admission.js';
-import type { Admission, Push } from '../lib/verify/push.js';
+import { admitPush } from '../lib/core/rules/admission/admission.js';
+import type { Admission, Push } from '../lib/core/rules/admission/push.js';
+import { objectFormatOf } from '../lib/core/store/ids.js';
+import { CACHE_FOLDER } from '../lib/core/store/lineage/lineage-file.js';
+import { gitEnvironment, outputOf, tryGit } from '../lib/core/store/process.js';
+import { type Repository, withRepository } from '../lib/core/store/repository.js';
 
 /** `refs` are the remote's, and their objects must be in `source`. */
 export async function rehearsePush(

@@ -1,8 +1,8 @@
 import type { Duplex } from 'node:stream';
-import { DehubError } from '../lib/errors.js';
-import type { Quarantine } from '../lib/git/repository.js';
-import { refusalOf } from '../lib/refusal.js';
-import type { Admission, RefUpdate } from '../lib/verify/push.js';
+import { DehubError } from '../lib/core/errors.js';
+import { refusalOf } from '../lib/core/refusal.js';
+import type { Admission, RefUpdate } from '../lib/core/rules/admission/push.js';
+import type { Quarantine } from '../lib/core/store/repository.js';
 import { admissionMessage, progressMessage } from './messages.js';
 import { parseHookInput } from './updates.js';
 

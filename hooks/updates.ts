@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
-import { DehubError } from '../lib/errors.js';
-import { refuse } from '../lib/refusal.js';
-import type { RefUpdate } from '../lib/verify/push.js';
+import { DehubError } from '../lib/core/errors.js';
+import { refuse } from '../lib/core/refusal.js';
+import type { RefUpdate } from '../lib/core/rules/admission/push.js';
 
 const UPDATE_LINE = /^([0-9a-f]{40}|[0-9a-f]{64}) ([0-9a-f]{40}|[0-9a-f]{64}) ([^\0\n]+)$/;
 

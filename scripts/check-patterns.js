@@ -1,7 +1,7 @@
 // Checks the pattern matcher against a file of examples: [{ pattern, matches, misses } or { pattern, malformed }].
 import { readFileSync } from 'node:fs';
-import { compilePattern } from '#dist/lib/policy/pattern.js';
-import { MalformedPattern } from '#dist/lib/policy/pattern-syntax.js';
+import { compilePattern } from '#dist/lib/core/formats/config/pattern.js';
+import { MalformedPattern } from '#dist/lib/core/formats/config/pattern-syntax.js';
 
 function faultsOf({ pattern: source, matches = [], misses = [], malformed = false }) {
   let pattern;

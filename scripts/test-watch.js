@@ -11,7 +11,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const WATCHED = ['lib', 'hooks', 'server', 'cli', 'test'];
 const args = process.argv.slice(2);
 if (args.length === 0) {
-  console.error('Name the tests to watch, as in: npm run test:watch -- test/verify/history.test.js');
+  console.error('Name the tests to watch, as in: npm run test:watch -- test/core/rules/history.test.js');
   process.exit(2);
 }
 

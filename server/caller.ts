@@ -1,6 +1,6 @@
-import type { Pusher } from '../../lib/verify/push.js';
-import type { HostedRepository } from '../data/repositories.js';
-import { ACCESS_LEVELS, type AccessLevel } from '../data/tokens.js';
+import type { Pusher } from '../lib/core/rules/admission/push.js';
+import type { HostedRepository } from './store/repositories.js';
+import { ACCESS_LEVELS, type AccessLevel } from './store/tokens.js';
 
 /** Who sent a request. */
 export type Caller =

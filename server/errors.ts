@@ -1,5 +1,5 @@
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { printable } from '../lib/text.js';
+import { printable } from '../lib/core/text.js';
 import { internalError, PROBLEM_STATUS, Problem, type ProblemKind } from './problem.js';
 
 /** Any error as something that may be shown. What went wrong inside is logged, and not told. */

@@ -1,18 +1,18 @@
 import { EventEmitter, setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
-import type { Pointer } from '../lib/lfs/pointer.js';
-import type { Admission, RefUpdate } from '../lib/verify/push.js';
-import type { Caller } from './access/caller.js';
-import { RateLimit } from './access/rate.js';
-import { type DataFolder, openDataFolder } from './data/folder.js';
-import { Presence } from './data/presence.js';
-import { type HostedRepository, Repositories } from './data/repositories.js';
-import { type AdminToken, loadAdminToken, Tokens } from './data/tokens.js';
+import type { Admission, RefUpdate } from '../lib/core/rules/admission/push.js';
+import type { Pointer } from '../lib/net/lfs-pointer.js';
+import type { Caller } from './caller.js';
 import { Problem } from './problem.js';
+import { RateLimit } from './rate.js';
 import type { Settings } from './settings.js';
 import { Slots } from './slots.js';
-import { writeHook } from './transport/hook.js';
-import { VerifierPool } from './verifier/pool.js';
+import { type DataFolder, openDataFolder } from './store/folder.js';
+import { writeHook } from './store/hook.js';
+import { Presence } from './store/presence.js';
+import { type HostedRepository, Repositories } from './store/repositories.js';
+import { type AdminToken, loadAdminToken, Tokens } from './store/tokens.js';
+import { VerifierPool } from './workers/pool.js';
 
 /** A push that has been answered, one way or the other. */
 export interface PushEvent {

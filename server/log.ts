@@ -1,5 +1,5 @@
 import { type Logger, pino } from 'pino';
-import { printableLines } from '../lib/text.js';
+import { printableLines } from '../lib/core/text.js';
 import type { Settings } from './settings.js';
 
 /** Readable on a terminal, and one JSON object a line anywhere else. */

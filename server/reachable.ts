@@ -1,6 +1,6 @@
 // A repository also stores what deleted branches held, and whatever else a pack brought along. None of it is served.
 import { createInterface } from 'node:readline';
-import { runGit, startGit } from './git.js';
+import { runGit, startGit } from './run-git.js';
 
 /** What the refs hold. */
 export async function tipsOf(gitDir: string, signal?: AbortSignal): Promise<string[]> {

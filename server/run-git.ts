@@ -1,7 +1,7 @@
 import { type ChildProcess, type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { constants, setPriority } from 'node:os';
 import { text } from 'node:stream/consumers';
-import { cannotStartGit, gitEnvironment } from '../lib/git/process.js';
+import { cannotStartGit, gitEnvironment } from '../lib/core/store/process.js';
 
 export interface GitOptions {
   config?: Record<string, string>;

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { messageOf } from '../lib/refusal.js';
-import { quoted } from '../lib/text.js';
+import { messageOf } from '../lib/core/refusal.js';
+import { quoted } from '../lib/core/text.js';
 import { bytes, networks, oneOf, onOrOff, sshAddress, text, webAddress, whole } from './setting-values.js';
 
 /** Every setting: its variable, its reader and its default. A test keeps docs/hosting.md in step with this table. */

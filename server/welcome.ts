@@ -1,4 +1,4 @@
-import { printable } from '../lib/text.js';
+import { printable } from '../lib/core/text.js';
 import type { Hosting } from './hosting.js';
 
 /** What the person who starts the server reads. It is the one place where a secret is shown, and only once. */

@@ -1,16 +1,16 @@
 // What `dehub create` asks on a terminal, and what it needs of the hook and the server's API.
 
 import { installHook } from '../../hooks/install.js';
-import type { CreateHelp, Plan } from '../../lib/create/create.js';
-import { DehubError } from '../../lib/errors.js';
-import { BRANCHES, MAIN, shortName, TAGS } from '../../lib/git/refs.js';
-import { request } from '../../lib/http/request.js';
-import { shownAddress } from '../../lib/sync/address.js';
-import { plural, printable } from '../../lib/text.js';
-import { withoutGitEnding } from '../../server/data/names.js';
-import { RemoteManagement } from '../../server/manage/remote.js';
-import { terminalQuestions } from '../terminal/dialog.js';
+import type { CreateHelp, Plan } from '../../lib/client/project/create/create.js';
+import { shownAddress } from '../../lib/client/sync/address.js';
+import { DehubError } from '../../lib/core/errors.js';
+import { BRANCHES, MAIN, shortName, TAGS } from '../../lib/core/store/refs.js';
+import { plural, printable } from '../../lib/core/text.js';
+import { request } from '../../lib/net/http/request.js';
+import { RemoteManagement } from '../../server/api/manage/remote.js';
+import { withoutGitEnding } from '../../server/store/names.js';
 import { askSecret, canAsk, confirm } from '../terminal/prompt.js';
+import { terminalQuestions } from './dialog.js';
 
 const ANSWER_WITHIN_MS = 60_000;
 const WIDTH = 100;

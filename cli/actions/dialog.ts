@@ -1,17 +1,17 @@
 // The questions of the commands that sign, and what they show first, on a terminal.
 
-import type { Dialog, Questions } from '../../lib/author/dialog.js';
-import { fileLine } from '../../lib/author/file-list.js';
-import { signerName } from '../../lib/author/signatory.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { effectBetweenTrees } from '../../lib/policy/effect/of-trees.js';
-import type { TotalChange } from '../../lib/review/total-change.js';
-import { plural, printable, printableLines } from '../../lib/text.js';
-import { effectLines } from '../policy/effect.js';
-import { paint } from './colour.js';
-import { paintPatch, patchOf } from './patch.js';
-import { ask, canAsk, choose, confirm } from './prompt.js';
-import { warn } from './say.js';
+import type { Dialog, Questions } from '../../lib/client/sign/dialog.js';
+import { signerName } from '../../lib/client/sign/signatory.js';
+import { plural, printable, printableLines } from '../../lib/core/text.js';
+import { fileLine } from '../../lib/view/changes/file-list.js';
+import type { TotalChange } from '../../lib/view/changes/total-change.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { effectBetweenTrees } from '../../lib/view/rules/effect/of-trees.js';
+import { effectLines } from '../print/effect.js';
+import { paint } from '../terminal/colour.js';
+import { paintPatch, patchOf } from '../terminal/patch.js';
+import { ask, canAsk, choose, confirm } from '../terminal/prompt.js';
+import { warn } from '../terminal/say.js';
 
 export interface ShowOptions {
   patch?: boolean;

@@ -1,24 +1,24 @@
 // The act that `dehub explain` asks about, and the policy that judges it.
 
 import { posix } from 'node:path';
-import { UsageError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { headOf } from '../../lib/git/objects.js';
-import { MAIN } from '../../lib/git/refs.js';
-import { branchesHolding, mergeInto } from '../../lib/git/revisions.js';
-import { workTreeReader } from '../../lib/policy/edit/work-tree.js';
-import { changeOf } from '../../lib/policy/lint/samples.js';
-import { loadPolicy } from '../../lib/policy/load.js';
-import { alsoSignedBy } from '../../lib/policy/match-filter.js';
-import { likelyWord } from '../../lib/policy/mistake.js';
-import type { Act, PayloadType, Policy, Signer } from '../../lib/policy/types.js';
-import { listed } from '../../lib/policy/words.js';
-import { type Approval, approvalNotes, approvalsOf, placerOf, signedEntry } from '../../lib/review/entries.js';
-import { type Person, personName } from '../../lib/review/people.js';
-import { quoted, shortId } from '../../lib/text.js';
-import { authenticateAlone } from '../../lib/verify/alone.js';
-import { policyOfCommit } from '../../lib/verify/tree-policy.js';
-import { mergedInCaveat } from '../verify-targets.js';
+import { workTreeReader } from '../../lib/client/git/policy-files.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { likelyWord } from '../../lib/core/formats/config/mistake.js';
+import type { Act, PayloadType, Policy, Signer } from '../../lib/core/formats/config/types.js';
+import { loadPolicy } from '../../lib/core/rules/policy/load.js';
+import { alsoSignedBy } from '../../lib/core/rules/policy/match-filter.js';
+import { policyOfCommit } from '../../lib/core/rules/policy/tree-policy.js';
+import { headOf } from '../../lib/core/store/objects.js';
+import { MAIN } from '../../lib/core/store/refs.js';
+import { quoted, shortId } from '../../lib/core/text.js';
+import { type Approval, approvalNotes, approvalsOf, placerOf, signedEntry } from '../../lib/view/commits/log-entry.js';
+import { type Person, personName } from '../../lib/view/commits/people.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { branchesHolding, mergeInto } from '../../lib/view/git/revisions.js';
+import { changeOf } from '../../lib/view/rules/samples.js';
+import { listed } from '../../lib/view/rules/words.js';
+import { authenticateAlone } from '../../lib/view/verdicts/alone.js';
+import { mergedInCaveat } from './verify-targets.js';
 
 export interface ExplainOptions {
   branch?: string;

@@ -1,18 +1,18 @@
 // Runs a mirror once or for good, and tells of each round.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DehubError, UsageError } from '../../lib/errors.js';
-import { formatRefusal } from '../../lib/format-refusal.js';
-import { messageOf, Refused } from '../../lib/refusal.js';
-import { checkGateway, type Source, settledAddress, shownAddress } from '../../lib/sync/address.js';
-import { plural, printableLines } from '../../lib/text.js';
-import { checkName } from '../../server/data/names.js';
-import { Repositories } from '../../server/data/repositories.js';
-import { type MirrorOptions, mirror } from '../../server/mirror.js';
+import { checkGateway, type Source, settledAddress, shownAddress } from '../../lib/client/sync/address.js';
+import { DehubError, UsageError } from '../../lib/core/errors.js';
+import { messageOf, Refused } from '../../lib/core/refusal.js';
+import { plural, printableLines } from '../../lib/core/text.js';
+import { formatRefusal } from '../../lib/view/verdicts/format-refusal.js';
+import { type MirrorOptions, mirror } from '../../server/mirror/mirror.js';
 import { readSetting } from '../../server/settings.js';
-import { needsRepack, repack } from '../../server/upkeep/repack.js';
-import { openData } from '../management.js';
+import { checkName } from '../../server/store/names.js';
+import { Repositories } from '../../server/store/repositories.js';
+import { needsRepack, repack } from '../../server/store/upkeep/repack.js';
+import { reportFetch } from '../print/sync.js';
 import { say } from '../terminal/say.js';
-import { reportFetch } from './report.js';
+import { openData } from './management.js';
 
 export interface FollowOptions extends Omit<MirrorOptions, 'env'> {
   data?: string;

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { UsageError } from '../lib/errors.js';
-import { tokenIn } from '../lib/login/token.js';
-import { messageOf } from '../lib/refusal.js';
-import type { DataFolder } from '../server/data/folder.js';
-import type { Management } from '../server/manage/types.js';
-import { note } from './terminal/say.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { messageOf } from '../../lib/core/refusal.js';
+import { tokenIn } from '../../lib/net/login/token.js';
+import type { Management } from '../../server/api/manage/types.js';
+import type { DataFolder } from '../../server/store/folder.js';
+import { note } from '../terminal/say.js';
 
 export interface PlaceOptions {
   data?: string;
@@ -36,8 +36,8 @@ function becomeOwnerOf(folder: string): void {
 
 async function openRemote(server: string): Promise<Management> {
   const [{ RemoteManagement }, { webAddress }] = await Promise.all([
-    import('../server/manage/remote.js'),
-    import('../server/setting-values.js'),
+    import('../../server/api/manage/remote.js'),
+    import('../../server/setting-values.js'),
   ]);
   try {
     return new RemoteManagement(webAddress(server), tokenIn(process.env)?.trim());
@@ -49,8 +49,8 @@ async function openRemote(server: string): Promise<Management> {
 /** With `mayCreate`, a data folder that was asked for by name is made if it is new, to prepare a first start. */
 export async function openData(data: string | undefined, mayCreate: boolean, orElse = ''): Promise<DataFolder> {
   const [{ isDataFolder, openDataFolder }, { readSetting }] = await Promise.all([
-    import('../server/data/folder.js'),
-    import('../server/settings.js'),
+    import('../../server/store/folder.js'),
+    import('../../server/settings.js'),
   ]);
   const root = readSetting('data', process.env, data);
   const isNew = !(await isDataFolder(root));
@@ -69,8 +69,8 @@ export async function openData(data: string | undefined, mayCreate: boolean, orE
 export async function openManagement({ data, server }: PlaceOptions, mayCreate = false): Promise<Management> {
   if (server !== undefined) return openRemote(server);
   const [{ LocalManagement }, { readSetting }] = await Promise.all([
-    import('../server/manage/local.js'),
-    import('../server/settings.js'),
+    import('../../server/api/manage/local.js'),
+    import('../../server/settings.js'),
   ]);
   return new LocalManagement(
     await openData(data, mayCreate, ', or a running server with --server URL'),

@@ -1,5 +1,5 @@
-import { UsageError } from '../lib/errors.js';
-import { Clone } from '../lib/git/clone.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { Clone } from '../../lib/view/git/clone.js';
 
 function adviceFor(reason: string): string {
   // git has said what to do about this one.

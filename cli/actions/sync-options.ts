@@ -1,6 +1,6 @@
 // What the commands that fetch have in common on the command line.
 import { InvalidArgumentError, Option } from 'commander';
-import { isObjectId } from '../../lib/git/ids.js';
+import { isObjectId } from '../../lib/core/store/ids.js';
 
 function fullId(text: string): string {
   const id = text.trim().toLowerCase();

@@ -3,19 +3,19 @@
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { cleanedUp, readCleanUp } from '../../lib/author/clean-up.js';
-import type { EditText, TextRequest } from '../../lib/author/dialog.js';
-import { isBlank } from '../../lib/author/old-text.js';
-import { signedOff } from '../../lib/author/sign-off.js';
-import { DehubError, UsageError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { fromUtf8 } from '../../lib/git/encoding.js';
-import { messageOf, Refused } from '../../lib/refusal.js';
-import { quoted, shellWord } from '../../lib/text.js';
+import { cleanedUp, readCleanUp } from '../../lib/client/sign/clean-up.js';
+import type { EditText, TextRequest } from '../../lib/client/sign/dialog.js';
+import { isBlank } from '../../lib/client/sign/old-text.js';
+import { signedOff } from '../../lib/client/sign/sign-off.js';
+import { DehubError, UsageError } from '../../lib/core/errors.js';
+import { messageOf, Refused } from '../../lib/core/refusal.js';
+import { quoted, shellWord } from '../../lib/core/text.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { fromUtf8 } from '../../lib/view/git/encoding.js';
+import { commitEncoding, decodeArguments, decodeFile, warnUnlessUtf8 } from '../terminal/decode.js';
+import { textFromEditor } from '../terminal/edit-text.js';
 import { usableEditor } from '../terminal/editor.js';
-import { commitEncoding, decodeArguments, decodeFile, warnUnlessUtf8 } from './decode.js';
-import { textFromEditor } from './edit-text.js';
-import type { TextOptions } from './options.js';
+import type { TextOptions } from './signing-options.js';
 
 /** In UTF-8. Text given with -m is taken whole; a file loses only its last line ending. */
 export async function givenText({ message, descr, comment, file }: TextOptions): Promise<Buffer | undefined> {

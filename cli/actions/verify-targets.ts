@@ -1,11 +1,11 @@
 // What the arguments of `dehub verify` ask for.
 
-import { UsageError } from '../lib/errors.js';
-import type { Branch, Clone } from '../lib/git/clone.js';
-import { BRANCHES, MAIN, readRef, TAGS } from '../lib/git/refs.js';
-import { branchesHolding, commitOf } from '../lib/git/revisions.js';
-import { quoted, shortId } from '../lib/text.js';
-import type { Target } from '../lib/verify/history.js';
+import { UsageError } from '../../lib/core/errors.js';
+import type { Target } from '../../lib/core/rules/history/history.js';
+import { BRANCHES, MAIN, readRef, TAGS } from '../../lib/core/store/refs.js';
+import { quoted, shortId } from '../../lib/core/text.js';
+import type { Branch, Clone } from '../../lib/view/git/clone.js';
+import { branchesHolding, commitOf } from '../../lib/view/git/revisions.js';
 
 interface Selection {
   /** A revision, or a range `A..B`. */

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { addAccount, listAccounts, removeFromAccounts } from '../../lib/accounts/edit-accounts.js';
-import type { KeyOptions } from '../../lib/accounts/key-sources.js';
-import { ruleNames } from '../../lib/policy/words.js';
+import { addAccount, listAccounts, removeFromAccounts } from '../../lib/client/config/accounts/edit-accounts.js';
+import type { KeyOptions } from '../../lib/client/config/accounts/key-sources.js';
+import { ruleNames } from '../../lib/view/rules/words.js';
+import { withClone } from '../actions/open-clone.js';
 import { examples } from '../help-examples.js';
-import { withClone } from '../open-clone.js';
 import { repeatable } from '../options.js';
-import { closingLines, keyData, keyLine } from '../policy/report.js';
+import { closingLines, keyData, keyLine } from '../print/config.js';
 import { report } from '../terminal/say.js';
 
 type Options = KeyOptions & { json?: boolean };

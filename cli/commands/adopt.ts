@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { adopt } from '../../lib/adopt/adopt.js';
-import { MAIN } from '../../lib/git/refs.js';
-import { shellWord, shortId } from '../../lib/text.js';
-import { withClone } from '../open-clone.js';
-import { terminalQuestions } from '../terminal/dialog.js';
+import { adopt } from '../../lib/client/project/adopt.js';
+import { MAIN } from '../../lib/core/store/refs.js';
+import { shellWord, shortId } from '../../lib/core/text.js';
+import { terminalQuestions } from '../actions/dialog.js';
+import { withClone } from '../actions/open-clone.js';
 import { report } from '../terminal/say.js';
 
 export function define(command: Command): void {

@@ -1,17 +1,17 @@
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
-import type { Clone } from '../../lib/git/clone.js';
-import { headOf } from '../../lib/git/objects.js';
-import type { Vouching } from '../../lib/mail/vouch.js';
-import { plural, shorten, shortId } from '../../lib/text.js';
-import { addSigningOptions } from '../author/options.js';
-import { withClone } from '../open-clone.js';
+import type { Vouching } from '../../lib/client/sync/mail/vouch.js';
+import { headOf } from '../../lib/core/store/objects.js';
+import { plural, shorten, shortId } from '../../lib/core/text.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { withClone } from '../actions/open-clone.js';
+import { addSigningOptions } from '../actions/signing-options.js';
 import { say, warn } from '../terminal/say.js';
 
 async function apply(clone: Clone, patches: string[], options: Vouching): Promise<void> {
   const [{ applyMails }, { terminalQuestions }] = await Promise.all([
-    import('../../lib/mail/am.js'),
-    import('../terminal/dialog.js'),
+    import('../../lib/client/sync/mail/am.js'),
+    import('../actions/dialog.js'),
   ]);
   const paths = patches.length > 0 || process.stdin.isTTY ? patches : ['-'];
   const { branch, commits, warnings } = await applyMails(clone, paths, () => buffer(process.stdin), {

@@ -1,17 +1,17 @@
 import type { Command } from 'commander';
-import { type ApproveOptions, approve } from '../../lib/author/approve.js';
-import { threadCommand } from '../../lib/author/branches.js';
-import { signerName } from '../../lib/author/signatory.js';
-import { UsageError } from '../../lib/errors.js';
-import { effectBetweenTrees } from '../../lib/policy/effect/of-trees.js';
-import { addSigningOptions, addTextOptions } from '../author/options.js';
-import { sendLine, tell, tellCommitted } from '../author/outcome.js';
-import { givenText } from '../author/text.js';
-import { withClone } from '../open-clone.js';
-import { runApprove } from '../reviews/actions.js';
-import { addOffline, addVersionOptions, type ReviewFlags } from '../reviews/options.js';
-import { withReview } from '../reviews/workspace.js';
-import { terminalDialog } from '../terminal/dialog.js';
+import { type ApproveOptions, approve } from '../../lib/client/sign/approve.js';
+import { threadCommand } from '../../lib/client/sign/branches.js';
+import { signerName } from '../../lib/client/sign/signatory.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { effectBetweenTrees } from '../../lib/view/rules/effect/of-trees.js';
+import { terminalDialog } from '../actions/dialog.js';
+import { withClone } from '../actions/open-clone.js';
+import { runApprove } from '../actions/reviews/actions.js';
+import { addOffline, addVersionOptions, type ReviewFlags } from '../actions/reviews/options.js';
+import { withReview } from '../actions/reviews/workspace.js';
+import { addSigningOptions, addTextOptions } from '../actions/signing-options.js';
+import { givenText } from '../actions/text.js';
+import { sendLine, tell, tellCommitted } from '../print/outcome.js';
 
 function run(given: string | undefined, options: ApproveOptions & ReviewFlags): Promise<void> {
   return withClone(async (clone) => {

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { DehubError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { askForLink } from '../../lib/login/browse.js';
-import { MAX_BROWSE_SECONDS } from '../../lib/login/statement.js';
-import { loginUrl } from '../../lib/login/url.js';
-import { explainFailure, logIn } from '../login/log-in.js';
-import type { Probe } from '../login/probe.js';
-import { loginTarget } from '../login/target.js';
-import { openBrowser } from '../open-browser.js';
-import { withCloneIfAny } from '../open-clone.js';
+import { DehubError } from '../../lib/core/errors.js';
+import { askForLink } from '../../lib/net/login/browse.js';
+import { MAX_BROWSE_SECONDS } from '../../lib/net/login/statement.js';
+import { loginUrl } from '../../lib/net/login/url.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { explainFailure, logIn } from '../actions/login/log-in.js';
+import type { Probe } from '../actions/login/probe.js';
+import { loginTarget } from '../actions/login/target.js';
+import { openBrowser } from '../actions/open-browser.js';
+import { withCloneIfAny } from '../actions/open-clone.js';
 
 interface Options {
   as?: string;

@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
-import type { Clone } from '../../lib/git/clone.js';
-import { describePolicy } from '../../lib/policy/describe.js';
-import { checkWorkTree } from '../../lib/policy/lint/in-clone.js';
-import { CONFIG_PATH } from '../../lib/policy/types.js';
-import { ruleLabel } from '../../lib/policy/words.js';
-import { Refused } from '../../lib/refusal.js';
-import { plural } from '../../lib/text.js';
+import { checkWorkTree } from '../../lib/client/config/check.js';
+import { CONFIG_PATH } from '../../lib/core/formats/config/types.js';
+import { Refused } from '../../lib/core/refusal.js';
+import { plural } from '../../lib/core/text.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { describePolicy } from '../../lib/view/rules/describe.js';
+import { ruleLabel } from '../../lib/view/rules/words.js';
+import { withClone } from '../actions/open-clone.js';
 import { EXIT_REFUSED } from '../exit-status.js';
-import { withClone } from '../open-clone.js';
-import { effectLines } from '../policy/effect.js';
-import { warningLines } from '../policy/report.js';
+import { warningLines } from '../print/config.js';
+import { effectLines } from '../print/effect.js';
 import { report } from '../terminal/say.js';
 
 interface Options {

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { BRANCHES } from '../../lib/git/refs.js';
-import { shownAddress } from '../../lib/sync/address.js';
-import type { CloneOptions } from '../../lib/sync/clone.js';
-import { plural } from '../../lib/text.js';
-import { withProgress } from '../progress.js';
-import { setUpLines } from '../setup/lines.js';
-import { gatewayOption, primeOption } from '../sync/options.js';
-import { reportDoubts, reportLfsProblem, trustLines, warnOfKept } from '../sync/report.js';
+import { shownAddress } from '../../lib/client/sync/address.js';
+import type { CloneOptions } from '../../lib/client/sync/clone.js';
+import { BRANCHES } from '../../lib/core/store/refs.js';
+import { plural } from '../../lib/core/text.js';
+import { gatewayOption, primeOption } from '../actions/sync-options.js';
+import { setUpLines } from '../print/setup.js';
+import { reportDoubts, reportLfsProblem, trustLines, warnOfKept } from '../print/sync.js';
+import { withProgress } from '../terminal/progress.js';
 import { say } from '../terminal/say.js';
 
 export function define(command: Command): void {
@@ -27,7 +27,7 @@ Examples:
   dehub clone project.bundle`,
     )
     .action(async (address: string, name: string | undefined, options: Partial<CloneOptions>) => {
-      const { cloneVerified } = await import('../../lib/sync/clone.js');
+      const { cloneVerified } = await import('../../lib/client/sync/clone.js');
       const { url, dir, fetched, trust, lfsProblem } = await withProgress((onProgress) =>
         cloneVerified(address, { ...options, cwd: process.cwd(), dir: name, onProgress }),
       );

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
-import { type CombineOptions, land } from '../../lib/author/combine.js';
-import { namesIn } from '../../lib/author/signatory.js';
-import { effectOfCommit } from '../../lib/policy/effect/of-trees.js';
-import { plural, shortId } from '../../lib/text.js';
-import { addSigningOptions } from '../author/options.js';
-import { madeData, sendLine, tell } from '../author/outcome.js';
-import { withClone } from '../open-clone.js';
-import { effectLines } from '../policy/effect.js';
-import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
+import { namesIn } from '../../lib/client/sign/signatory.js';
+import { type CombineOptions, land } from '../../lib/client/threads/combine.js';
+import { plural, shortId } from '../../lib/core/text.js';
+import { effectOfCommit } from '../../lib/view/rules/effect/of-trees.js';
+import { type ShowOptions, terminalDialog } from '../actions/dialog.js';
+import { withClone } from '../actions/open-clone.js';
+import { addSigningOptions } from '../actions/signing-options.js';
+import { effectLines } from '../print/effect.js';
+import { madeData, sendLine, tell } from '../print/outcome.js';
 
 export async function combine(thread: string | undefined, options: CombineOptions & ShowOptions): Promise<void> {
   const { id, head, made, change, onto, effect } = await withClone(async (clone) => {

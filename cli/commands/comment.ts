@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
-import { UsageError } from '../../lib/errors.js';
-import { addSigningOptions, addTextOptions } from '../author/options.js';
-import { withClone } from '../open-clone.js';
-import type { CommentFlags } from '../reviews/actions.js';
-import { addOffline, REVIEW_ARGUMENT } from '../reviews/options.js';
-import { reviewOfCheckedOut } from '../reviews/workspace.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { withClone } from '../actions/open-clone.js';
+import type { CommentFlags } from '../actions/reviews/actions.js';
+import { addOffline, REVIEW_ARGUMENT } from '../actions/reviews/options.js';
+import { reviewOfCheckedOut } from '../actions/reviews/workspace.js';
+import { addSigningOptions, addTextOptions } from '../actions/signing-options.js';
 import { type CommitFlags, makeCommit } from './commit.js';
 
 const FOR_REVIEWS = ['line', 'reply', 'requestChanges', 'commit'] as const;
 
 async function run(given: string | undefined, options: CommitFlags & CommentFlags): Promise<void> {
-  const { runComment } = await import('../reviews/actions.js');
+  const { runComment } = await import('../actions/reviews/actions.js');
   const hasText = (options.message ?? options.file) !== undefined;
   const needsReview = FOR_REVIEWS.some((flag) => flag in options);
   const isNamed = given !== undefined && (hasText || needsReview);

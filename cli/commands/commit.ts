@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
-import { type CommitOptions, commitChange, commitComment } from '../../lib/author/commit.js';
-import { type CredentialOptions, commitCredential } from '../../lib/author/credential.js';
-import { UsageError } from '../../lib/errors.js';
-import { quoted } from '../../lib/text.js';
-import { addSigningOptions, addTextOptions, type TextOptions } from '../author/options.js';
-import { tellCommitted } from '../author/outcome.js';
-import { givenText, withText } from '../author/text.js';
-import { withClone } from '../open-clone.js';
-import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
+import { type CommitOptions, commitChange, commitComment } from '../../lib/client/sign/commit.js';
+import { type CredentialOptions, commitCredential } from '../../lib/client/threads/credential.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { quoted } from '../../lib/core/text.js';
+import { type ShowOptions, terminalDialog } from '../actions/dialog.js';
+import { withClone } from '../actions/open-clone.js';
+import { addSigningOptions, addTextOptions, type TextOptions } from '../actions/signing-options.js';
+import { givenText, withText } from '../actions/text.js';
+import { tellCommitted } from '../print/outcome.js';
 
 export type CommitFlags = CommitOptions & CredentialOptions & TextOptions & ShowOptions;
 

@@ -1,5 +1,5 @@
 import { Argument, type Command } from 'commander';
-import { VERSION } from '../../lib/version.js';
+import { VERSION } from '../../lib/core/version.js';
 import { commandNames } from '../command-names.js';
 import { buildProgram } from '../program.js';
 

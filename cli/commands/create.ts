@@ -1,10 +1,10 @@
 import { relative } from 'node:path';
 import { type Command, Option } from 'commander';
-import type { Created } from '../../lib/create/create.js';
-import { BRANCHES, MAIN } from '../../lib/git/refs.js';
-import { shownAddress } from '../../lib/sync/address.js';
-import { plural, shellWord } from '../../lib/text.js';
-import { setUpLines } from '../setup/lines.js';
+import type { Created } from '../../lib/client/project/create/create.js';
+import { shownAddress } from '../../lib/client/sync/address.js';
+import { BRANCHES, MAIN } from '../../lib/core/store/refs.js';
+import { plural, shellWord } from '../../lib/core/text.js';
+import { setUpLines } from '../print/setup.js';
 import { report } from '../terminal/say.js';
 
 interface Flags {
@@ -38,8 +38,8 @@ function describe(created: Created, cloneCommand: string): string[] {
 
 async function run(address: string, dir: string | undefined, flags: Flags): Promise<void> {
   const [{ create }, { createHelp }] = await Promise.all([
-    import('../../lib/create/create.js'),
-    import('../create/help.js'),
+    import('../../lib/client/project/create/create.js'),
+    import('../actions/create-help.js'),
   ]);
   const visibility = (['public', 'private'] as const).find((name) => flags[name]);
   const options = { ...flags, dir, visibility, cwd: process.cwd(), env: process.env };

@@ -15,7 +15,7 @@ export function define(command: Command): void {
     .action(async (operation: string, options: { as?: string; key?: string }) => {
       const input = process.stdin.isTTY ? '' : await text(process.stdin);
       if (operation === 'store') return;
-      const { answerGit } = await import('../login/helper.js');
+      const { answerGit } = await import('../actions/login/helper.js');
       process.stdout.write(await answerGit(operation, input, { account: options.as, key: options.key }));
     });
 }

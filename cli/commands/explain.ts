@@ -1,19 +1,19 @@
 import { type Command, Option } from 'commander';
-import { UsageError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { whoCouldApprove } from '../../lib/policy/approvers.js';
-import { decide } from '../../lib/policy/decide.js';
-import { traceLines } from '../../lib/policy/explain.js';
-import { PAYLOAD_TYPES } from '../../lib/policy/read-filter.js';
-import { Refused } from '../../lib/refusal.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { PAYLOAD_TYPES } from '../../lib/core/formats/config/read-filter.js';
+import { Refused } from '../../lib/core/refusal.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { whoCouldApprove } from '../../lib/view/rules/approvers.js';
+import { decide } from '../../lib/view/rules/decide.js';
+import { traceLines } from '../../lib/view/rules/explain.js';
+import type { ExplainOptions } from '../actions/explain-act.js';
+import { withClone } from '../actions/open-clone.js';
 import { EXIT_REFUSED } from '../exit-status.js';
-import { withClone } from '../open-clone.js';
 import { mayBeEmpty, repeatable } from '../options.js';
-import type { ExplainOptions } from '../policy/explain-act.js';
 import { report } from '../terminal/say.js';
 
 async function explain(clone: Clone, revision: string | undefined, options: ExplainOptions): Promise<void> {
-  const { aboutCommit, aboutPlan } = await import('../policy/explain-act.js');
+  const { aboutCommit, aboutPlan } = await import('../actions/explain-act.js');
   const { branch, file, message, signer, anonymous, type, tag, rewrite, json } = options;
   const describesAnAct = [file, message, type, tag, rewrite].some((value) => value !== undefined);
   if (revision !== undefined && describesAnAct)

@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
-import type { ExportOptions } from '../../lib/export/export.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { plural } from '../../lib/text.js';
-import { withClone } from '../open-clone.js';
-import { withProgress } from '../progress.js';
-import { reportDoubts } from '../sync/report.js';
+import type { ExportOptions } from '../../lib/client/sync/export.js';
+import { plural } from '../../lib/core/text.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { withClone } from '../actions/open-clone.js';
+import { reportDoubts } from '../print/sync.js';
+import { withProgress } from '../terminal/progress.js';
 import { note } from '../terminal/say.js';
 
 /** Only the CID goes to standard output, so that a script can take it. */
 async function exportAndReport(clone: Clone, options: ExportOptions): Promise<void> {
-  const { exportVerified } = await import('../../lib/export/export.js');
+  const { exportVerified } = await import('../../lib/client/sync/export.js');
   const wrote = (refs: number, rest: string): void => note(`Wrote ${plural(refs, 'ref')} to ${rest}`);
   const { taken, cid } = await withProgress((onProgress, clear) =>
     exportVerified(clone, {

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import type { SourceOptions } from '../../lib/sync/fetch-from.js';
-import { withClone } from '../open-clone.js';
-import { withProgress } from '../progress.js';
-import { acceptRewriteOption, gatewayOption, pruneOption } from '../sync/options.js';
-import { reportFetchFrom } from '../sync/report.js';
+import type { SourceOptions } from '../../lib/client/sync/fetch-from.js';
+import { withClone } from '../actions/open-clone.js';
+import { acceptRewriteOption, gatewayOption, pruneOption } from '../actions/sync-options.js';
+import { reportFetchFrom } from '../print/sync.js';
+import { withProgress } from '../terminal/progress.js';
 
 export function define(command: Command): void {
   command
@@ -23,7 +23,7 @@ Examples:
   dehub fetch upstream --prune`,
     )
     .action(async (remote: string | undefined, options: SourceOptions) => {
-      const { fetchFrom, findSource } = await import('../../lib/sync/fetch-from.js');
+      const { fetchFrom, findSource } = await import('../../lib/client/sync/fetch-from.js');
       await withClone(async (clone) => {
         const source = await findSource(clone, remote, options);
         reportFetchFrom(

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { InstallOptions } from '../../hooks/install.js';
-import { shellWord } from '../../lib/text.js';
+import { shellWord } from '../../lib/core/text.js';
 import { say } from '../terminal/say.js';
 
 export function define(command: Command): void {

@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
-import type { Watches } from '../../lib/inbox/watches.js';
-import { withClone } from '../open-clone.js';
+import type { Watches } from '../../lib/client/reviews/inbox/watches.js';
+import { withClone } from '../actions/open-clone.js';
+import { addOffline } from '../actions/reviews/options.js';
+import type { InboxOptions } from '../actions/reviews/print-inbox.js';
 import { repeatable } from '../options.js';
-import type { InboxOptions } from '../review/print-inbox.js';
-import { addOffline } from '../reviews/options.js';
 import { report } from '../terminal/say.js';
 
 function defineWatching(inbox: Command, name: 'watch' | 'unwatch', description: string): void {
@@ -16,7 +16,7 @@ function defineWatching(inbox: Command, name: 'watch' | 'unwatch', description: 
     .option('--json', 'print what you watch as JSON')
     .addHelpText('after', `\nExample:\n  dehub inbox ${name} --path 'docs/**' --keyword security`)
     .action(async (options: Partial<Watches> & { json?: boolean }) => {
-      const settings = await import('../../lib/inbox/watches.js');
+      const settings = await import('../../lib/client/reviews/inbox/watches.js');
       const watches = await withClone((clone) =>
         settings[name](clone, options).then(() => settings.readWatches(clone)),
       );
@@ -40,7 +40,7 @@ export function define(command: Command): void {
     .option('--json', 'print it as JSON')
     .addHelpText('after', "\nExamples:\n  dehub inbox\n  dehub inbox watch --branch 'release/*'")
     .action(async (options: InboxOptions) => {
-      const { printInbox } = await import('../review/print-inbox.js');
+      const { printInbox } = await import('../actions/reviews/print-inbox.js');
       await withClone((clone) => printInbox(clone, options));
     });
   defineWatching(command, 'watch', 'Watch more threads. With no flags, list what you watch.');

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { addSigningOptions, addTextOptions } from '../author/options.js';
-import { addOffline, type ReviewFlags } from '../reviews/options.js';
+import { addOffline, type ReviewFlags } from '../actions/reviews/options.js';
+import { addSigningOptions, addTextOptions } from '../actions/signing-options.js';
 
 export function define(command: Command): void {
   addOffline(
@@ -13,5 +13,5 @@ export function define(command: Command): void {
       'after',
       '\nExamples:\n  dehub issue -m "Starting is slow" -m "It takes ten seconds."\n  dehub issue --anon-ssh-key ~/.ssh/id_ed25519 -m "The link is dead"',
     )
-    .action(async (options: ReviewFlags) => (await import('../reviews/actions.js')).runIssue(options));
+    .action(async (options: ReviewFlags) => (await import('../actions/reviews/actions.js')).runIssue(options));
 }

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { UsageError } from '../../lib/errors.js';
-import { addSigningOptions } from '../author/options.js';
-import { withClone } from '../open-clone.js';
-import { addOffline, addVersionOptions, REVIEW_ARGUMENT, type ReviewFlags } from '../reviews/options.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { withClone } from '../actions/open-clone.js';
+import { addOffline, addVersionOptions, REVIEW_ARGUMENT, type ReviewFlags } from '../actions/reviews/options.js';
+import { addSigningOptions } from '../actions/signing-options.js';
 
 async function run(given: string | undefined, options: ReviewFlags & { merge?: boolean }): Promise<void> {
-  const { withReview } = await import('../reviews/workspace.js');
-  const { runLand } = await import('../reviews/actions.js');
+  const { withReview } = await import('../actions/reviews/workspace.js');
+  const { runLand } = await import('../actions/reviews/actions.js');
   if (
     await withClone((clone) =>
       withReview(clone, given, options, (workspace, review) => runLand(workspace, review, options)),

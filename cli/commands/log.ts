@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { formatRefusal } from '../../lib/format-refusal.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { printableJson } from '../../lib/text.js';
-import { withClone } from '../open-clone.js';
-import { withProgress } from '../progress.js';
-import { chosenTarget } from '../verify-targets.js';
+import { printableJson } from '../../lib/core/text.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { formatRefusal } from '../../lib/view/verdicts/format-refusal.js';
+import { withClone } from '../actions/open-clone.js';
+import { chosenTarget } from '../actions/verify-targets.js';
+import { withProgress } from '../terminal/progress.js';
 
 interface Options {
   branch?: string;
@@ -21,8 +21,8 @@ function wholeNumber(value: string): number {
 
 async function printLog(clone: Clone, revision: string | undefined, options: Options): Promise<void> {
   const [{ readLog }, { entryLine, entryLines, mergedInLines }, branches] = await Promise.all([
-    import('../../lib/review/clone-log.js'),
-    import('../review/print.js'),
+    import('../../lib/view/in-clone/log.js'),
+    import('../print/thread.js'),
     clone.branches(),
   ]);
   let target = await chosenTarget(clone, branches, { revision, branch: options.branch });

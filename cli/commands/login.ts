@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { DehubError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { MAX_LOGIN_SECONDS } from '../../lib/login/statement.js';
-import { plural, printableLines } from '../../lib/text.js';
-import { explainFailure, logIn } from '../login/log-in.js';
-import { loginTarget } from '../login/target.js';
-import { withCloneIfAny } from '../open-clone.js';
+import { DehubError } from '../../lib/core/errors.js';
+import { plural, printableLines } from '../../lib/core/text.js';
+import { MAX_LOGIN_SECONDS } from '../../lib/net/login/statement.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { explainFailure, logIn } from '../actions/login/log-in.js';
+import { loginTarget } from '../actions/login/target.js';
+import { withCloneIfAny } from '../actions/open-clone.js';
 
 interface Options {
   as?: string;

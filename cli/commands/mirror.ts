@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { withoutGitEnding } from '../../server/data/names.js';
+import { withoutGitEnding } from '../../server/store/names.js';
+import type { FollowOptions } from '../actions/follow.js';
+import { acceptRewriteOption, gatewayOption, primeOption } from '../actions/sync-options.js';
 import { SECONDS_IN } from '../options.js';
-import type { FollowOptions } from '../sync/follow.js';
-import { acceptRewriteOption, gatewayOption, primeOption } from '../sync/options.js';
 
 const LONGEST = 7 * 86_400;
 
@@ -35,7 +35,7 @@ Example:
   dehub mirror https://git.example.org/project.git project --data /srv/dehub --every 5m`,
     )
     .action(async (url: string, repo: string, options: FollowOptions) => {
-      const { follow } = await import('../sync/follow.js');
+      const { follow } = await import('../actions/follow.js');
       await follow(url, repo, options);
     });
 }

@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { DehubError } from '../../lib/errors.js';
 import {
   COMMANDS_FOLDER,
   findInRepository,
@@ -7,9 +6,10 @@ import {
   namesInRepository,
   namesOnPath,
   workingTreeRoot,
-} from '../../lib/plugins/find-commands.js';
-import { trust, trustOf, untrust } from '../../lib/plugins/trusted-commands.js';
-import { printable, quoted } from '../../lib/text.js';
+} from '../../lib/client/commands/find-commands.js';
+import { trust, trustOf, untrust } from '../../lib/client/commands/trusted-commands.js';
+import { DehubError } from '../../lib/core/errors.js';
+import { printable, quoted } from '../../lib/core/text.js';
 import { isReserved } from '../command-names.js';
 import { examples } from '../help-examples.js';
 import { report } from '../terminal/say.js';

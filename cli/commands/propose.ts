@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { addSigningOptions, addTextOptions } from '../author/options.js';
-import type { ProposeFlags } from '../reviews/actions.js';
-import { addOffline } from '../reviews/options.js';
+import type { ProposeFlags } from '../actions/reviews/actions.js';
+import { addOffline } from '../actions/reviews/options.js';
+import { addSigningOptions, addTextOptions } from '../actions/signing-options.js';
 
 export function define(command: Command): void {
   addOffline(
@@ -29,5 +29,5 @@ Examples:
   git commit -a --amend && dehub propose
   dehub propose --tag v2.0 -m "Second release"`,
     )
-    .action(async (options: ProposeFlags) => (await import('../reviews/actions.js')).runPropose(options));
+    .action(async (options: ProposeFlags) => (await import('../actions/reviews/actions.js')).runPropose(options));
 }

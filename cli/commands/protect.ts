@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { summarySentences } from '../../lib/policy/effect/summary.js';
-import { protect, protections } from '../../lib/policy/protect/protect.js';
-import { withClone } from '../open-clone.js';
+import { protect, protections } from '../../lib/client/config/protect/protect.js';
+import { summarySentences } from '../../lib/view/rules/effect/summary.js';
+import { withClone } from '../actions/open-clone.js';
 import { repeatable } from '../options.js';
-import { closingLines } from '../policy/report.js';
+import { closingLines } from '../print/config.js';
 import { report } from '../terminal/say.js';
 
 interface Options {

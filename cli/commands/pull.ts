@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
-import type { Clone } from '../../lib/git/clone.js';
-import type { PullOptions } from '../../lib/sync/pull.js';
-import { plural, shortId } from '../../lib/text.js';
-import { withClone } from '../open-clone.js';
-import { withProgress } from '../progress.js';
-import { pinLine } from '../setup/lines.js';
-import { acceptRewriteOption, gatewayOption, pruneOption } from '../sync/options.js';
-import { reportFetchFrom, reportLfsProblem, warnOfKept } from '../sync/report.js';
+import type { PullOptions } from '../../lib/client/sync/pull.js';
+import { plural, shortId } from '../../lib/core/text.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { withClone } from '../actions/open-clone.js';
+import { acceptRewriteOption, gatewayOption, pruneOption } from '../actions/sync-options.js';
+import { pinLine } from '../print/setup.js';
+import { reportFetchFrom, reportLfsProblem, warnOfKept } from '../print/sync.js';
+import { withProgress } from '../terminal/progress.js';
 import { say } from '../terminal/say.js';
 
 async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> {
-  const { pull } = await import('../../lib/sync/pull.js');
+  const { pull } = await import('../../lib/client/sync/pull.js');
   const pulled = await withProgress((onProgress, clear) =>
     pull(clone, {
       ...options,

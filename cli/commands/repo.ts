@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
-import { UsageError } from '../../lib/errors.js';
-import { withoutGitEnding } from '../../server/data/names.js';
-import type { RepositoryView, RepositoryWish } from '../../server/manage/types.js';
-import { managing, openManagement, type PlaceOptions } from '../management.js';
+import { UsageError } from '../../lib/core/errors.js';
+import type { RepositoryView, RepositoryWish } from '../../server/api/manage/types.js';
+import { withoutGitEnding } from '../../server/store/names.js';
+import { managing, openManagement, type PlaceOptions } from '../actions/management.js';
 import { mayBeEmpty } from '../options.js';
 import { note, report } from '../terminal/say.js';
 import { table } from '../terminal/table.js';

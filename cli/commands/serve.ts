@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { UsageError } from '../../lib/errors.js';
-import { messageOf } from '../../lib/refusal.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { messageOf } from '../../lib/core/refusal.js';
 import type { Settings } from '../../server/settings.js';
 
 type ServeOptions = Partial<Record<'data' | 'host' | 'port' | 'url' | 'sshPort', string>> & { trustNetwork?: true };

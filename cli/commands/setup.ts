@@ -1,18 +1,18 @@
 import { type Command, Option } from 'commander';
-import { DehubError, UsageError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { addressesOf, chooseRemote, remoteNames } from '../../lib/git/remotes.js';
-import { type LoginChoice, removeLoginConfig, wantsLogins, writeLoginConfig } from '../../lib/login/configure.js';
-import { bareWebUrl } from '../../lib/login/url.js';
-import { setUpFromMain } from '../../lib/setup/set-up.js';
-import { recordLogin, undoSetUp } from '../../lib/setup/undo.js';
-import { readSigningSettings } from '../../lib/signing/settings.js';
-import { selectSigningKey } from '../../lib/signing/signing-keys.js';
-import { shellWord } from '../../lib/text.js';
-import { logInForGit } from '../login/helper.js';
-import { explainFailure } from '../login/log-in.js';
-import { withClone } from '../open-clone.js';
-import { setUpLines } from '../setup/lines.js';
+import { addressesOf, chooseRemote, remoteNames } from '../../lib/client/git/remotes.js';
+import { readSigningSettings } from '../../lib/client/keys/settings.js';
+import { selectSigningKey } from '../../lib/client/keys/signing-keys.js';
+import { type LoginChoice, removeLoginConfig, wantsLogins, writeLoginConfig } from '../../lib/client/setup/login.js';
+import { setUpFromMain } from '../../lib/client/setup/set-up.js';
+import { recordLogin, undoSetUp } from '../../lib/client/setup/undo.js';
+import { DehubError, UsageError } from '../../lib/core/errors.js';
+import { shellWord } from '../../lib/core/text.js';
+import { bareWebUrl } from '../../lib/net/login/url.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { logInForGit } from '../actions/login/helper.js';
+import { explainFailure } from '../actions/login/log-in.js';
+import { withClone } from '../actions/open-clone.js';
+import { setUpLines } from '../print/setup.js';
 import { report } from '../terminal/say.js';
 
 interface Options {

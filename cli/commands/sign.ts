@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { commitLabel } from '../../lib/author/resign.js';
-import { type Signed, type SignOptions, sign } from '../../lib/author/sign.js';
-import { namesIn, signerName } from '../../lib/author/signatory.js';
-import { headOf } from '../../lib/git/objects.js';
-import { quoted, shortId } from '../../lib/text.js';
-import { addSigningOptions } from '../author/options.js';
-import { tell } from '../author/outcome.js';
+import { commitLabel } from '../../lib/client/sign/resign.js';
+import { type Signed, type SignOptions, sign } from '../../lib/client/sign/sign.js';
+import { namesIn, signerName } from '../../lib/client/sign/signatory.js';
+import { headOf } from '../../lib/core/store/objects.js';
+import { quoted, shortId } from '../../lib/core/text.js';
+import { type ShowOptions, terminalDialog } from '../actions/dialog.js';
+import { withClone } from '../actions/open-clone.js';
+import { addSigningOptions } from '../actions/signing-options.js';
 import { EXIT_REFUSED } from '../exit-status.js';
-import { withClone } from '../open-clone.js';
-import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
+import { tell } from '../print/outcome.js';
 
 function stepLines(step: Signed['steps'][number]): string[] {
   const { commit, payload, plain, dropped, owner, id } = step;

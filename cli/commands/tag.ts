@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { namesIn } from '../../lib/author/signatory.js';
-import { approveTag, makeTag, type TagOptions } from '../../lib/author/tag.js';
-import { UsageError } from '../../lib/errors.js';
-import { firstLine } from '../../lib/review/commits.js';
-import { shellWord, shortId } from '../../lib/text.js';
-import { addSigningOptions, addTextOptions, type TextOptions } from '../author/options.js';
-import { madeData, tell, tellCommitted } from '../author/outcome.js';
-import { givenText } from '../author/text.js';
-import { withClone } from '../open-clone.js';
-import { type ShowOptions, terminalDialog } from '../terminal/dialog.js';
+import { namesIn } from '../../lib/client/sign/signatory.js';
+import { approveTag, makeTag, type TagOptions } from '../../lib/client/sign/tag.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { shellWord, shortId } from '../../lib/core/text.js';
+import { firstLine } from '../../lib/view/commits/thread-commit.js';
+import { type ShowOptions, terminalDialog } from '../actions/dialog.js';
+import { withClone } from '../actions/open-clone.js';
+import { addSigningOptions, addTextOptions, type TextOptions } from '../actions/signing-options.js';
+import { givenText } from '../actions/text.js';
+import { madeData, tell, tellCommitted } from '../print/outcome.js';
 import { ask, canAsk } from '../terminal/prompt.js';
 
 type Flags = Omit<TagOptions, 'name'> & TextOptions & ShowOptions & { approve?: boolean };

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import type { NewThreadOptions } from '../../lib/author/new-thread.js';
-import { MAIN } from '../../lib/git/refs.js';
-import { shellWord, shortId } from '../../lib/text.js';
-import { addSigningOptions, addTextOptions } from '../author/options.js';
+import type { NewThreadOptions } from '../../lib/client/threads/new-thread.js';
+import { MAIN } from '../../lib/core/store/refs.js';
+import { shellWord, shortId } from '../../lib/core/text.js';
+import { withClone } from '../actions/open-clone.js';
+import { addOffline, REVIEW_ARGUMENT, type ReviewFlags } from '../actions/reviews/options.js';
+import { addSigningOptions, addTextOptions } from '../actions/signing-options.js';
 import { examples } from '../help-examples.js';
-import { withClone } from '../open-clone.js';
-import { addOffline, REVIEW_ARGUMENT, type ReviewFlags } from '../reviews/options.js';
 import { report, warn } from '../terminal/say.js';
 
 async function startThread(name: string, options: Omit<NewThreadOptions, 'name'> & { json?: boolean }): Promise<void> {
@@ -13,12 +13,12 @@ async function startThread(name: string, options: Omit<NewThreadOptions, 'name'>
   // Not an error: scripts written for the first release give these flags to every command.
   if (message === undefined && (as ?? signWith ?? anonPgpKey ?? anonSshKey) !== undefined)
     warn('Without -m nothing is signed, so it does not matter who signs.');
-  const { newThread } = await import('../../lib/author/new-thread.js');
-  const { verifiedProject } = await import('../review/open-project.js');
-  const { terminalQuestions } = await import('../terminal/dialog.js');
-  const { decodeArguments } = await import('../author/decode.js');
+  const { newThread } = await import('../../lib/client/threads/new-thread.js');
+  const { verifiedProject } = await import('../actions/reviews/open-project.js');
+  const { terminalQuestions } = await import('../actions/dialog.js');
+  const { decodeArguments } = await import('../terminal/decode.js');
   const [text] = await decodeArguments(message === undefined ? [] : [message]);
-  const { versionAt } = await import('../../lib/policy/version.js');
+  const { versionAt } = await import('../../lib/core/rules/policy/version.js');
   const [thread, version] = await withClone(async (clone) => {
     const request = { ...options, name, message: text?.toString() };
     const started = await newThread(clone, request, terminalQuestions(), verifiedProject);
@@ -41,7 +41,7 @@ function defineStateChange(threads: Command, name: string, state: 'closed' | 're
     .option('--json', 'print JSON')
     .addHelpText('after', examples(`dehub threads ${name} 12 -m "See #14"`))
     .action(async (review: string, options: ReviewFlags) =>
-      (await import('../reviews/actions.js')).runSetState(state, review, options),
+      (await import('../actions/reviews/actions.js')).runSetState(state, review, options),
     );
 }
 
@@ -58,7 +58,7 @@ export function define(command: Command): void {
     .option('--json', 'print them as JSON')
     .addHelpText('after', examples('dehub threads --all'))
     .action(async (options: { all?: boolean; json?: boolean }) => {
-      const { listThreads } = await import('../review/list-threads.js');
+      const { listThreads } = await import('../actions/reviews/list-threads.js');
       await withClone((clone) => listThreads(clone, options));
     });
   addOffline(command.command('show'))
@@ -68,7 +68,7 @@ export function define(command: Command): void {
     .option('--json', 'print it as JSON')
     .addHelpText('after', examples('dehub threads show 12 --patch'))
     .action(async (name: string | undefined, options: { patch?: boolean; json?: boolean }) => {
-      const { showThread } = await import('../review/show-thread.js');
+      const { showThread } = await import('../actions/reviews/show-thread.js');
       await withClone((clone) => showThread(clone, name, options));
     });
   defineStateChange(command, 'close', 'closed', 'Close a review that will not land, or an issue that is settled.');

@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { withoutGitEnding } from '../../server/data/names.js';
-import type { AccessLevel } from '../../server/data/tokens.js';
-import { managing, openManagement, type PlaceOptions } from '../management.js';
+import { withoutGitEnding } from '../../server/store/names.js';
+import type { AccessLevel } from '../../server/store/tokens.js';
+import { managing, openManagement, type PlaceOptions } from '../actions/management.js';
 import { SECONDS_IN } from '../options.js';
 import { note, report } from '../terminal/say.js';
 import { table } from '../terminal/table.js';
@@ -48,7 +48,7 @@ async function list(options: PlaceOptions): Promise<void> {
 }
 
 async function revoke(idOrToken: string, options: PlaceOptions): Promise<void> {
-  const { idInToken } = await import('../../server/data/tokens.js');
+  const { idInToken } = await import('../../server/store/tokens.js');
   const id = idInToken(idOrToken) ?? idOrToken;
   await (await openManagement(options)).revokeToken(id);
   report(options.json, { revoked: id }, [`Revoked token ${id}.`]);

@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
-import { UsageError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { MAIN, MAIN_REF } from '../../lib/git/refs.js';
-import type { Policy } from '../../lib/policy/types.js';
-import { readRecords } from '../../lib/sync/memory.js';
-import { printableJson, shortId } from '../../lib/text.js';
-import { withClone } from '../open-clone.js';
-import { keyData } from '../policy/report.js';
-import { trustLines } from '../sync/report.js';
+import { readRecords } from '../../lib/client/sync/memory.js';
+import { UsageError } from '../../lib/core/errors.js';
+import type { Policy } from '../../lib/core/formats/config/types.js';
+import { MAIN, MAIN_REF } from '../../lib/core/store/refs.js';
+import { printableJson, shortId } from '../../lib/core/text.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { withClone } from '../actions/open-clone.js';
+import { keyData } from '../print/config.js';
+import { trustLines } from '../print/sync.js';
 import { say } from '../terminal/say.js';
 
 interface Options {
@@ -21,7 +21,9 @@ function accountData(policy: Policy | undefined): object[] {
 
 async function trust(clone: Clone, revision: string | undefined, { unset, json }: Options): Promise<void> {
   if (unset && revision !== undefined) throw new UsageError('bad-argument', 'Give a commit or --unset, not both.');
-  const { commitToPin, describeTrust, pinVerified, removePin } = await import('../../lib/sync/describe-trust.js');
+  const { commitToPin, describeTrust, pinVerified, removePin } = await import(
+    '../../lib/client/setup/describe-trust.js'
+  );
   const before = await clone.pin();
   if (unset) {
     if (before !== undefined) await removePin(clone);

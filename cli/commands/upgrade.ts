@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { MAIN } from '../../lib/git/refs.js';
-import { CONFIG_PATH } from '../../lib/policy/types.js';
-import { listed } from '../../lib/policy/words.js';
-import { shellWord } from '../../lib/text.js';
-import { UPGRADE_DESCRIPTION, type Upgraded, type UpgradeOptions, upgrade } from '../../lib/upgrade/upgrade.js';
-import { withClone } from '../open-clone.js';
-import { setUpLines } from '../setup/lines.js';
-import { terminalQuestions } from '../terminal/dialog.js';
+import { UPGRADE_DESCRIPTION, type Upgraded, type UpgradeOptions, upgrade } from '../../lib/client/project/upgrade.js';
+import { CONFIG_PATH } from '../../lib/core/formats/config/types.js';
+import { MAIN } from '../../lib/core/store/refs.js';
+import { shellWord } from '../../lib/core/text.js';
+import { listed } from '../../lib/view/rules/words.js';
+import { terminalQuestions } from '../actions/dialog.js';
+import { withClone } from '../actions/open-clone.js';
+import { setUpLines } from '../print/setup.js';
 import { report } from '../terminal/say.js';
 
 const ANSWERS = {

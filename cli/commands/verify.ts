@@ -1,17 +1,17 @@
 import { type Command, Option } from 'commander';
-import { UsageError } from '../../lib/errors.js';
-import { formatRefusals, refLabel } from '../../lib/format-refusal.js';
-import type { Branch, Clone } from '../../lib/git/clone.js';
-import { MAIN } from '../../lib/git/refs.js';
-import { mergeInto } from '../../lib/git/revisions.js';
-import { plural, printableJson, shellWord, shortId } from '../../lib/text.js';
-import type { Target, Verification } from '../../lib/verify/history.js';
-import { refuseWithoutMain } from '../../lib/verify/prime.js';
+import { UsageError } from '../../lib/core/errors.js';
+import type { Target, Verification } from '../../lib/core/rules/history/history.js';
+import { refuseWithoutMain } from '../../lib/core/rules/history/prime.js';
+import { MAIN } from '../../lib/core/store/refs.js';
+import { plural, printableJson, shellWord, shortId } from '../../lib/core/text.js';
+import type { Branch, Clone } from '../../lib/view/git/clone.js';
+import { mergeInto } from '../../lib/view/git/revisions.js';
+import { formatRefusals, refLabel } from '../../lib/view/verdicts/format-refusal.js';
+import { withClone } from '../actions/open-clone.js';
+import { chosenTarget, mergedInCaveat } from '../actions/verify-targets.js';
 import { EXIT_REFUSED } from '../exit-status.js';
-import { withClone } from '../open-clone.js';
-import { withProgress } from '../progress.js';
+import { withProgress } from '../terminal/progress.js';
 import { say, warn } from '../terminal/say.js';
-import { chosenTarget, mergedInCaveat } from '../verify-targets.js';
 
 interface Options {
   rev?: string;
@@ -66,7 +66,7 @@ async function verify(clone: Clone, range: string | undefined, options: Options)
     throw new UsageError('bad-argument', 'Give a range, --rev or --all, and only one of them.');
   }
   // git answers while the verifier loads.
-  const [listing, loading] = [clone.branches(), import('../../lib/verify/in-clone.js')];
+  const [listing, loading] = [clone.branches(), import('../../lib/view/in-clone/verify.js')];
   const [branches, pin, targets, { mainTips }, { verifyHistory }] = await Promise.all([
     listing,
     options.prime?.toLowerCase() ?? clone.pin(),
@@ -74,7 +74,7 @@ async function verify(clone: Clone, range: string | undefined, options: Options)
       ? loading.then(({ everyTarget }) => everyTarget(clone, listing))
       : listing.then(async (known) => [await chosenTarget(clone, known, { revision, branch: options.branch })]),
     loading,
-    import('../../lib/verify/history.js'),
+    import('../../lib/core/rules/history/history.js'),
   ]);
   if (targets.length === 0) refuseWithoutMain(undefined);
   const mains = await mainTips(clone, branches);

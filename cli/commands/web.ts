@@ -2,10 +2,10 @@ import { once } from 'node:events';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Clone } from '../../lib/git/clone.js';
-import type { WorkspaceOptions } from '../../lib/reviews/workspace.js';
-import { addSigningOptions } from '../author/options.js';
-import { withClone } from '../open-clone.js';
+import type { WorkspaceOptions } from '../../lib/client/reviews/workspace.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { withClone } from '../actions/open-clone.js';
+import { addSigningOptions } from '../actions/signing-options.js';
 import { warn } from '../terminal/say.js';
 
 type Options = WorkspaceOptions & { port: number; open: boolean };
@@ -17,8 +17,8 @@ function port(value: string): number {
 
 async function serve(clone: Clone, page: string | undefined, options: Options): Promise<void> {
   const { serveClone } = await import('../../server/local/app.js');
-  const { withScratch } = await import('../../lib/sync/scratch.js');
-  const { openBrowser } = await import('../open-browser.js');
+  const { withScratch } = await import('../../lib/scratch.js');
+  const { openBrowser } = await import('../actions/open-browser.js');
   await withScratch(join(tmpdir(), 'dehub-web-'), async (scratch) => {
     const { address, app } = await serveClone(clone, { ...options, page, scratch, warn });
     process.stderr.write('Whoever has this address can sign as you, until you press Ctrl-C:\n');

@@ -2,9 +2,9 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { gitEnvironment } from '../../lib/git/process.js';
-import { runTool } from '../../lib/signing/run-tool.js';
-import { shellWord } from '../../lib/text.js';
+import { runTool } from '../../lib/client/keys/run-tool.js';
+import { gitEnvironment } from '../../lib/core/store/process.js';
+import { shellWord } from '../../lib/core/text.js';
 
 export const DEHUB_MAIN = fileURLToPath(new URL('../main.js', import.meta.url));
 

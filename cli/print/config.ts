@@ -1,9 +1,10 @@
 // How keys and warnings are shown, to people and in JSON.
-import type { PublicKey } from '../../lib/keys/types.js';
-import type { SavedEdit } from '../../lib/policy/edit/save.js';
-import type { Warning } from '../../lib/policy/lint/warning.js';
-import { placeOf } from '../../lib/policy/mistake.js';
-import { quoted, shellWord } from '../../lib/text.js';
+
+import type { SavedEdit } from '../../lib/client/config/save.js';
+import { placeOf } from '../../lib/core/formats/config/mistake.js';
+import type { PublicKey } from '../../lib/core/keys/types.js';
+import { quoted, shellWord } from '../../lib/core/text.js';
+import type { Warning } from '../../lib/view/rules/lint/warning.js';
 
 export function keyData({ kind, id, fingerprint, algorithm, labels, expires }: PublicKey): object {
   return { kind, id, fingerprint, algorithm, labels, expires: expires?.toISOString() ?? null };

@@ -1,13 +1,13 @@
 // What the commands that sign tell people, and scripts.
 
-import type { NamedBranch } from '../../lib/author/branches.js';
-import type { Made } from '../../lib/author/payloads.js';
-import type { Committed } from '../../lib/author/place.js';
-import { namesIn } from '../../lib/author/signatory.js';
-import { formatRefusal } from '../../lib/format-refusal.js';
-import type { Credential } from '../../lib/payload/types.js';
-import type { Refusal } from '../../lib/refusal.js';
-import { shellWord, shortId } from '../../lib/text.js';
+import type { NamedBranch } from '../../lib/client/sign/branches.js';
+import type { Made } from '../../lib/client/sign/payloads.js';
+import type { Committed } from '../../lib/client/sign/place.js';
+import { namesIn } from '../../lib/client/sign/signatory.js';
+import type { Credential } from '../../lib/core/formats/payload/types.js';
+import type { Refusal } from '../../lib/core/refusal.js';
+import { shellWord, shortId } from '../../lib/core/text.js';
+import { formatRefusal } from '../../lib/view/verdicts/format-refusal.js';
 import { report, warn } from '../terminal/say.js';
 
 export function madeData({ type, fingerprint, signers }: Made): object {

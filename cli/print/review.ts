@@ -1,17 +1,17 @@
 // Reviews for a terminal.
 
-import { loginUrl } from '../../lib/login/url.js';
-import { namesOf, personName } from '../../lib/review/people.js';
-import { reviewData, type ShownEvent, shownEvents } from '../../lib/reviews/data.js';
-import type { Saved } from '../../lib/reviews/send.js';
-import { isOpenReview, type Review, type ReviewSummary } from '../../lib/reviews/types.js';
-import type { Workspace } from '../../lib/reviews/workspace.js';
-import { plural, printable, printableJson, shorten, shortId } from '../../lib/text.js';
-import { approvalLines, firstFiles, quotedLines, stateLine, stateWord } from '../review/print.js';
+import type { Saved } from '../../lib/client/reviews/send.js';
+import type { Workspace } from '../../lib/client/reviews/workspace.js';
+import { plural, printable, printableJson, shorten, shortId } from '../../lib/core/text.js';
+import { loginUrl } from '../../lib/net/login/url.js';
+import { namesOf, personName } from '../../lib/view/commits/people.js';
+import { reviewData, type ShownEvent, shownEvents } from '../../lib/view/reviews/data.js';
+import { isOpenReview, type Review, type ReviewSummary } from '../../lib/view/reviews/types.js';
+import type { ReviewFlags } from '../actions/reviews/options.js';
 import { paint } from '../terminal/colour.js';
 import { paintPatch, patchOf } from '../terminal/patch.js';
 import { report } from '../terminal/say.js';
-import type { ReviewFlags } from './options.js';
+import { approvalLines, firstFiles, quotedLines, stateLine, stateWord } from './thread.js';
 
 const NOT_SENT = 'It is not sent yet. The next review command without --offline sends it.';
 
@@ -92,7 +92,7 @@ function proposalLines({ change, versions, approvedBy, found, kind }: Review): s
 }
 
 export async function showReview(workspace: Workspace, review: Review, options: ReviewFlags): Promise<void> {
-  const { commentedLine } = await import('../../lib/reviews/commented-line.js');
+  const { commentedLine } = await import('../../lib/view/reviews/commented-line.js');
   const { number, title, change, state, summary, ignored, versions, changesRequestedBy } = review;
   const patch = options.patch && change ? await patchOf(workspace.clone, change) : undefined;
   const page = pageOf(workspace, review);

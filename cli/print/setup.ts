@@ -1,4 +1,4 @@
-import type { SetUp } from '../../lib/setup/set-up.js';
+import type { SetUp } from '../../lib/client/setup/set-up.js';
 
 const HOW_TO_JOIN = [
   'No account lists a key of yours, so git will not sign here. To join, send a member your public key, such as',

@@ -1,18 +1,18 @@
 // What a clone, a fetch or an export tells the user.
 
-import type { DehubError } from '../../lib/errors.js';
-import { formatRefusals, refLabel } from '../../lib/format-refusal.js';
-import { BRANCHES, MAIN, TAGS } from '../../lib/git/refs.js';
-import type { Policy } from '../../lib/policy/types.js';
-import { type Source, shownAddress } from '../../lib/sync/address.js';
-import type { Trust } from '../../lib/sync/describe-trust.js';
-import type { Fetched } from '../../lib/sync/fetch.js';
-import type { RefChange } from '../../lib/sync/ref-changes.js';
-import type { VerifiedRefs } from '../../lib/sync/verify-refs.js';
-import { plural, shortId } from '../../lib/text.js';
-import { keyLine } from '../policy/report.js';
-import { setUpLines } from '../setup/lines.js';
+import type { Trust } from '../../lib/client/setup/describe-trust.js';
+import { type Source, shownAddress } from '../../lib/client/sync/address.js';
+import type { Fetched } from '../../lib/client/sync/fetch.js';
+import type { RefChange } from '../../lib/client/sync/ref-changes.js';
+import type { VerifiedRefs } from '../../lib/client/sync/verify-refs.js';
+import type { DehubError } from '../../lib/core/errors.js';
+import type { Policy } from '../../lib/core/formats/config/types.js';
+import { BRANCHES, MAIN, TAGS } from '../../lib/core/store/refs.js';
+import { plural, shortId } from '../../lib/core/text.js';
+import { formatRefusals, refLabel } from '../../lib/view/verdicts/format-refusal.js';
 import { say, warn } from '../terminal/say.js';
+import { keyLine } from './config.js';
+import { setUpLines } from './setup.js';
 
 const MOST_SHOWN = 10;
 

@@ -1,17 +1,17 @@
 // Threads and commits for a terminal and for --json.
 
-import { fileLine } from '../../lib/author/file-list.js';
-import { formatRefusal } from '../../lib/format-refusal.js';
-import { ruleName } from '../../lib/policy/words.js';
-import { describeStale, type StaleApproval } from '../../lib/review/approvals.js';
-import type { FoundThread } from '../../lib/review/clone-threads.js';
-import { approvalNotes, deedOf, placerOf } from '../../lib/review/entries.js';
-import { type HistoryEntry, isSigned } from '../../lib/review/history.js';
-import { namesOf, type Person, personName, signersOf } from '../../lib/review/people.js';
-import { STATE_LABELS, type ThreadState } from '../../lib/review/thread.js';
-import type { TotalChange } from '../../lib/review/total-change.js';
-import type { ReviewState } from '../../lib/reviews/types.js';
-import { plural, printable, printableLines, quoted, shortId } from '../../lib/text.js';
+import { plural, printable, printableLines, quoted, shortId } from '../../lib/core/text.js';
+import { describeStale, type StaleApproval } from '../../lib/view/changes/approvals.js';
+import { fileLine } from '../../lib/view/changes/file-list.js';
+import type { TotalChange } from '../../lib/view/changes/total-change.js';
+import { type HistoryEntry, isSigned } from '../../lib/view/commits/history.js';
+import { approvalNotes, deedOf, placerOf } from '../../lib/view/commits/log-entry.js';
+import { namesOf, type Person, personName, signersOf } from '../../lib/view/commits/people.js';
+import type { FoundThread } from '../../lib/view/in-clone/threads.js';
+import { STATE_LABELS, type ThreadState } from '../../lib/view/reviews/thread.js';
+import type { ReviewState } from '../../lib/view/reviews/types.js';
+import { ruleName } from '../../lib/view/rules/words.js';
+import { formatRefusal } from '../../lib/view/verdicts/format-refusal.js';
 import { type Colour, paint } from '../terminal/colour.js';
 
 type State = ThreadState | ReviewState | 'refused';

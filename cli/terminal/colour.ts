@@ -7,7 +7,7 @@ function wantsColour(stream: { isTTY?: boolean } = process.stdout): boolean {
   return stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
 }
 
-/** Escape `text` first (lib/text.ts): escaping afterwards would spell the colour out. */
+/** Escape `text` first (lib/core/text.ts): escaping afterwards would spell the colour out. */
 export function paint(colour: Colour, text: string, stream: { isTTY?: boolean } = process.stdout): string {
   return wantsColour(stream) ? `\x1b[${CODES[colour]}m${text}\x1b[0m` : text;
 }

@@ -1,11 +1,11 @@
 // From the bytes that a user gave, in an argument or a file, to the UTF-8 that is signed.
 
 import { isUtf8 } from 'node:buffer';
-import { UsageError } from '../../lib/errors.js';
-import { ENCODING_SETTING, needsNoDecoding, startingBytes, toUtf8 } from '../../lib/git/encoding.js';
-import { tryGit } from '../../lib/git/process.js';
-import { decodeSavedText, quoted } from '../../lib/text.js';
-import { warn } from '../terminal/say.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { tryGit } from '../../lib/core/store/process.js';
+import { decodeSavedText, quoted } from '../../lib/core/text.js';
+import { ENCODING_SETTING, needsNoDecoding, startingBytes, toUtf8 } from '../../lib/view/git/encoding.js';
+import { warn } from './say.js';
 
 const NAME_IT = `name its encoding: git config ${ENCODING_SETTING} NAME`;
 

@@ -10,14 +10,14 @@ import {
   readTemplate,
   scissorsLine,
   tidyWhitespace,
-} from '../../lib/author/clean-up.js';
-import type { TextRequest } from '../../lib/author/dialog.js';
-import { DehubError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { fromUtf8 } from '../../lib/git/encoding.js';
-import { printable } from '../../lib/text.js';
-import { runEditor } from '../terminal/editor.js';
+} from '../../lib/client/sign/clean-up.js';
+import type { TextRequest } from '../../lib/client/sign/dialog.js';
+import { DehubError } from '../../lib/core/errors.js';
+import { printable } from '../../lib/core/text.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { fromUtf8 } from '../../lib/view/git/encoding.js';
 import { commitEncoding, decodeFile } from './decode.js';
+import { runEditor } from './editor.js';
 
 /** A comment is Markdown, where "#" starts a heading and spaces count. Only a mode that the user has set overrides that. */
 const isMarkdown = ({ kind }: TextRequest, { mode }: CleanUp): boolean => kind === 'comment' && mode === 'default';

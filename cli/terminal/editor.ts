@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import { basename } from 'node:path';
-import { DehubError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { runTool } from '../../lib/signing/run-tool.js';
+import { runTool } from '../../lib/client/keys/run-tool.js';
+import { DehubError } from '../../lib/core/errors.js';
+import type { Clone } from '../../lib/view/git/clone.js';
 import { canAsk } from './prompt.js';
 
 const NEEDS_TERMINAL =

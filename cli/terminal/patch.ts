@@ -1,9 +1,9 @@
 // The changed lines, as a reviewer reads them on a terminal.
 
-import type { Clone } from '../../lib/git/clone.js';
-import { emptyTreeLike } from '../../lib/git/ids.js';
-import type { TotalChange } from '../../lib/review/total-change.js';
-import { printableLines } from '../../lib/text.js';
+import { emptyTreeLike } from '../../lib/core/store/ids.js';
+import { printableLines } from '../../lib/core/text.js';
+import type { TotalChange } from '../../lib/view/changes/total-change.js';
+import type { Clone } from '../../lib/view/git/clone.js';
 import { type Colour, paint } from './colour.js';
 
 // Without --text, a `-diff` in the checked-out .gitattributes would hide a file's contents from its reviewer.

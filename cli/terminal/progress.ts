@@ -1,4 +1,4 @@
-import { plural } from '../lib/text.js';
+import { plural } from '../../lib/core/text.js';
 
 /** Runs a verification with a count of commits on a terminal's last line, which `clear` or its end removes. */
 export async function withProgress<T>(

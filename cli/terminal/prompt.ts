@@ -1,8 +1,8 @@
 // Questions are asked on a terminal only. Check `canAsk` first, so that a script never hangs.
 
 import { createInterface, type Interface } from 'node:readline';
-import { DehubError } from '../../lib/errors.js';
-import { printable } from '../../lib/text.js';
+import { DehubError } from '../../lib/core/errors.js';
+import { printable } from '../../lib/core/text.js';
 
 export function canAsk(): boolean {
   return process.stdin.isTTY === true && process.stderr.isTTY === true;

@@ -1,5 +1,5 @@
 // Lines for the user. Whatever one quotes cannot move the cursor or pass for another line.
-import { printable, printableJson } from '../../lib/text.js';
+import { printable, printableJson } from '../../lib/core/text.js';
 import { paint } from './colour.js';
 
 export const say = (line: string): void => console.log(printable(line));

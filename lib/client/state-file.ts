@@ -1,9 +1,9 @@
 // The small JSON files that a clone keeps beside git's own. Unlike a cache, one that is damaged is an error.
 
 import { readFileSync } from 'node:fs';
-import { DehubError } from './errors.js';
-import { decodeSavedText } from './text.js';
-import { writeWhole } from './write-whole.js';
+import { DehubError } from '../core/errors.js';
+import { decodeSavedText } from '../core/text.js';
+import { writeWhole } from '../core/write-whole.js';
 
 const VERSION = 1;
 

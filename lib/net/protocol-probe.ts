@@ -1,7 +1,7 @@
 // Asks a remote which versions of the protocol it verifies, through git, so that it works over every transport.
 // The question is the deletion of a ref that cannot exist. Every dehub refuses it; a newer one adds its versions.
 
-import type { GitResult } from '../git/process.js';
+import type { GitResult } from '../core/store/process.js';
 
 export const PROBE_REF = 'refs/dehub/protocol-versions';
 export const VERSIONS_LINE = 'dehub verifies protocol versions: 1 2';

@@ -1,10 +1,10 @@
 import type { FastifyRequest } from 'fastify';
-import { checkName, withoutGitEnding } from '../data/names.js';
-import { type HostedRepository, noSuchRepository } from '../data/repositories.js';
-import type { AccessLevel } from '../data/tokens.js';
+import { type Caller, may } from '../caller.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
-import { type Caller, may } from './caller.js';
+import { checkName, withoutGitEnding } from '../store/names.js';
+import { type HostedRepository, noSuchRepository } from '../store/repositories.js';
+import type { AccessLevel } from '../store/tokens.js';
 import { identify, passwordOf } from './identify.js';
 
 /** A request about one repository, before anything has been allowed. */

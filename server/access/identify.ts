@@ -1,8 +1,8 @@
-import { readLogin } from '../../lib/login/statement.js';
-import { sameSecret } from '../data/tokens.js';
+import { readLogin } from '../../lib/net/login/statement.js';
+import type { Caller } from '../caller.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
-import type { Caller } from './caller.js';
+import { sameSecret } from '../store/tokens.js';
 import { callerOfLogin, explainRefusedLogin } from './login.js';
 
 export interface Attempt {

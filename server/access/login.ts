@@ -1,15 +1,15 @@
 // Turns a signed login into the account that a repository's main lists for its key, at this moment.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
-import { MAIN_REF, readRef } from '../../lib/git/refs.js';
-import { withRepository } from '../../lib/git/repository.js';
-import { accountOfLogin, isCurrent, type Login } from '../../lib/login/statement.js';
-import type { Account } from '../../lib/policy/types.js';
-import { Refused } from '../../lib/refusal.js';
-import { policyOfCommit } from '../../lib/verify/tree-policy.js';
-import type { HostedRepository } from '../data/repositories.js';
+import type { Account } from '../../lib/core/formats/config/types.js';
+import { Refused } from '../../lib/core/refusal.js';
+import { policyOfCommit } from '../../lib/core/rules/policy/tree-policy.js';
+import { MAIN_REF, readRef } from '../../lib/core/store/refs.js';
+import { withRepository } from '../../lib/core/store/repository.js';
+import { accountOfLogin, isCurrent, type Login } from '../../lib/net/login/statement.js';
+import type { Caller } from '../caller.js';
 import type { Hosting } from '../hosting.js';
-import type { Caller } from './caller.js';
+import type { HostedRepository } from '../store/repositories.js';
 
 /** Reading a config takes longer than finding no repository. Every refusal takes this long, so the time tells nothing. */
 export const REFUSAL_MS = 250;

@@ -1,11 +1,11 @@
 // What the API asks of a verifier.
-import { Refused } from '../../lib/refusal.js';
+import { Refused } from '../../lib/core/refusal.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
 import { isReachableCommit } from '../reachable.js';
 import { Slots } from '../slots.js';
-import type { ReviewListQuestion, ReviewQuestion } from '../verifier/reviews.js';
-import type { VerdictQuestion, VerdictView } from '../verifier/verdict.js';
+import type { ReviewListQuestion, ReviewQuestion } from '../workers/reviews.js';
+import type { VerdictQuestion, VerdictView } from '../workers/verdict.js';
 
 interface Questions {
   verdict(question: VerdictQuestion): Promise<VerdictView>;

@@ -1,13 +1,13 @@
 import type { FastifyInstance } from 'fastify';
-import { BRANCHES, listRefs, MAIN, TAGS } from '../../lib/git/refs.js';
-import { withRepository } from '../../lib/git/repository.js';
-import type { Caller } from '../access/caller.js';
+import { BRANCHES, listRefs, MAIN, TAGS } from '../../lib/core/store/refs.js';
+import { withRepository } from '../../lib/core/store/repository.js';
 import { allow, allowOnServer, callerOf, repositoryRoutes, visibleRepositories, visit } from '../access/gate.js';
-import type { HostedRepository } from '../data/repositories.js';
+import type { Caller } from '../caller.js';
 import type { Hosting } from '../hosting.js';
-import { LocalManagement, repositoryView } from '../manage/local.js';
-import type { RepositoryChange, RepositoryView, RepositoryWish, TokenWish } from '../manage/types.js';
+import type { HostedRepository } from '../store/repositories.js';
 import { add, type Guard, type Request } from './add-route.js';
+import { LocalManagement, repositoryView } from './manage/local.js';
+import type { RepositoryChange, RepositoryView, RepositoryWish, TokenWish } from './manage/types.js';
 import { questionsTo } from './questions.js';
 import { SCHEMAS } from './schemas.js';
 

@@ -1,6 +1,6 @@
 // JSON Schemas of the API. Fastify checks requests against them, and sends no field that an answer's schema lacks.
-import { REFUSAL_CODES } from '../../lib/refusal.js';
-import { ACCESS_LEVELS } from '../data/tokens.js';
+import { REFUSAL_CODES } from '../../lib/core/refusal.js';
+import { ACCESS_LEVELS } from '../store/tokens.js';
 
 type Schema = Record<string, unknown>;
 

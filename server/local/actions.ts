@@ -1,12 +1,13 @@
 // What each form does. The work is that of lib/reviews, as for the commands.
-import { DehubError, UsageError } from '../../lib/errors.js';
-import { approveReview, type SignOptions } from '../../lib/reviews/approve.js';
-import { commentOn, openIssue, setReviewState, wasJustSent } from '../../lib/reviews/discuss.js';
-import { numberIn } from '../../lib/reviews/format.js';
-import { landReview } from '../../lib/reviews/land.js';
-import { propose } from '../../lib/reviews/propose.js';
-import type { Workspace } from '../../lib/reviews/workspace.js';
-import { shortId } from '../../lib/text.js';
+
+import { approveReview, type SignOptions } from '../../lib/client/reviews/approve.js';
+import { commentOn, openIssue, setReviewState, wasJustSent } from '../../lib/client/reviews/discuss.js';
+import { landReview } from '../../lib/client/reviews/land.js';
+import { propose } from '../../lib/client/reviews/propose.js';
+import type { Workspace } from '../../lib/client/reviews/workspace.js';
+import { DehubError, UsageError } from '../../lib/core/errors.js';
+import { shortId } from '../../lib/core/text.js';
+import { numberIn } from '../../lib/view/reviews/format.js';
 import type { ActionName, FormFields } from '../web/page-request.js';
 import { proposalIn } from './proposal.js';
 

@@ -1,8 +1,8 @@
 // These pages sign with the user's key. So only the browser that was given the printed address may see or use them.
 import { randomBytes } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { sameSecret } from '../data/tokens.js';
 import { Problem } from '../problem.js';
+import { sameSecret } from '../store/tokens.js';
 
 const COOKIE = 'dehub-web';
 

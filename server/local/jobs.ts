@@ -1,8 +1,8 @@
 // Runs what a form asks for, one at a time. The answer to a form does not wait long, since a key may wait for its user.
 import { LRUCache } from 'lru-cache';
-import { DehubError } from '../../lib/errors.js';
-import { formatRefusal } from '../../lib/format-refusal.js';
-import { messageOf, Refused } from '../../lib/refusal.js';
+import { DehubError } from '../../lib/core/errors.js';
+import { messageOf, Refused } from '../../lib/core/refusal.js';
+import { formatRefusal } from '../../lib/view/verdicts/format-refusal.js';
 import type { ActionName, FormFields } from '../web/page-request.js';
 import { ACTIONS, type Done, OtherReview, requireSameReview } from './actions.js';
 import { type LocalProject, pageDialog } from './project.js';

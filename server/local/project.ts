@@ -1,17 +1,17 @@
 // The clone behind `dehub web`: fetching it, and what the pages say of it.
 import { basename } from 'node:path';
-import { DehubError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { BRANCHES, listRefs, MAIN_REF, readRef, TAGS } from '../../lib/git/refs.js';
-import { remoteOfMain } from '../../lib/git/remotes.js';
-import { messageOf } from '../../lib/refusal.js';
-import type { ReviewDialog } from '../../lib/reviews/dialog.js';
-import { openWorkspace } from '../../lib/reviews/open.js';
-import { reviewRef } from '../../lib/reviews/send.js';
-import type { Workspace, WorkspaceOptions } from '../../lib/reviews/workspace.js';
-import { shownAddress } from '../../lib/sync/address.js';
-import { fetchFrom, findSource } from '../../lib/sync/fetch-from.js';
-import type { Tips } from '../../lib/sync/tips.js';
+import { remoteOfMain } from '../../lib/client/git/remotes.js';
+import type { ReviewDialog } from '../../lib/client/reviews/dialog.js';
+import { openWorkspace } from '../../lib/client/reviews/open.js';
+import { reviewRef } from '../../lib/client/reviews/send.js';
+import type { Workspace, WorkspaceOptions } from '../../lib/client/reviews/workspace.js';
+import { shownAddress } from '../../lib/client/sync/address.js';
+import { fetchFrom, findSource } from '../../lib/client/sync/fetch-from.js';
+import { DehubError } from '../../lib/core/errors.js';
+import { messageOf } from '../../lib/core/refusal.js';
+import { BRANCHES, listRefs, MAIN_REF, readRef, TAGS } from '../../lib/core/store/refs.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import type { Tips } from '../../lib/view/git/tips.js';
 import type { CloneState } from '../web/page-request.js';
 import { fillCopy, startCopy } from './verified-copy.js';
 

@@ -1,10 +1,10 @@
-import { MAIN } from '../../lib/git/refs.js';
-import { commitOf } from '../../lib/git/revisions.js';
-import { firstMessage, requireChange, requireCodeBranch } from '../../lib/reviews/own-branch.js';
-import { isOpenReview } from '../../lib/reviews/types.js';
-import type { Workspace } from '../../lib/reviews/workspace.js';
-import { requireTarget } from '../../lib/reviews/write.js';
-import { checkedOutBranch } from '../../lib/sync/move-branch.js';
+import { checkedOutBranch } from '../../lib/client/git/move-branch.js';
+import { firstMessage, requireChange, requireCodeBranch } from '../../lib/client/reviews/own-branch.js';
+import type { Workspace } from '../../lib/client/reviews/workspace.js';
+import { requireTarget } from '../../lib/client/reviews/write.js';
+import { MAIN } from '../../lib/core/store/refs.js';
+import { commitOf } from '../../lib/view/git/revisions.js';
+import { isOpenReview } from '../../lib/view/reviews/types.js';
 import type { Proposal } from '../web/page-request.js';
 
 /** What `dehub propose` would send now. It changes nothing, and refuses commits that do not verify. */

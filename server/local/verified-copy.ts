@@ -2,13 +2,13 @@
 // from a repository that borrows the clone's objects, and has only the refs that verify.
 import { mkdir, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Clone } from '../../lib/git/clone.js';
-import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../../lib/git/refs.js';
-import { Refused } from '../../lib/refusal.js';
-import type { Tips } from '../../lib/sync/tips.js';
-import type { Target } from '../../lib/verify/history.js';
-import { verifyInClone } from '../../lib/verify/in-clone.js';
-import { writeWhole } from '../../lib/write-whole.js';
+import { Refused } from '../../lib/core/refusal.js';
+import type { Target } from '../../lib/core/rules/history/history.js';
+import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../../lib/core/store/refs.js';
+import { writeWhole } from '../../lib/core/write-whole.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import type { Tips } from '../../lib/view/git/tips.js';
+import { verifyInClone } from '../../lib/view/in-clone/verify.js';
 
 export async function startCopy({ repository }: Clone, gitDir: string): Promise<void> {
   const [format] = await repository.lines(['rev-parse', '--show-object-format']);

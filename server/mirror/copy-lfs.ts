@@ -1,14 +1,21 @@
 // Copies a mirror's LFS content. git-lfs fetches it straight into the store, each object only once its hash is checked.
 import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Clone } from '../../lib/git/clone.js';
-import { MAIN_REF } from '../../lib/git/refs.js';
-import { hasGitLfs, hasLfsStore, historyUsesLfs, lastWordsOfLfs, NO_HOOKS, usesLfs } from '../../lib/lfs/git-lfs.js';
-import type { Source } from '../../lib/sync/address.js';
-import type { Fetched } from '../../lib/sync/fetch.js';
-import { sync } from '../data/files.js';
-import { forgetTally } from './room.js';
-import { lfsFolder, objectPath, storedOids, syncFolders } from './store.js';
+import type { Source } from '../../lib/client/sync/address.js';
+import type { Fetched } from '../../lib/client/sync/fetch.js';
+import {
+  hasGitLfs,
+  hasLfsStore,
+  historyUsesLfs,
+  lastWordsOfLfs,
+  NO_HOOKS,
+  usesLfs,
+} from '../../lib/client/sync/lfs/git-lfs.js';
+import { MAIN_REF } from '../../lib/core/store/refs.js';
+import type { Clone } from '../../lib/view/git/clone.js';
+import { forgetTally } from '../git/lfs/room.js';
+import { sync } from '../store/files.js';
+import { lfsFolder, objectPath, storedOids, syncFolders } from '../store/lfs-objects.js';
 
 async function needsContent(clone: Clone, { changes }: Fetched): Promise<boolean> {
   if ((await hasLfsStore(clone)) || (await usesLfs(clone, [MAIN_REF]))) return true;

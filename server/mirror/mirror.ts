@@ -1,14 +1,14 @@
 // Keeps a hosted repository in step with what verifies of another remote.
 
-import { takeTurn } from '../hooks/turns.js';
-import { UsageError } from '../lib/errors.js';
-import type { Source } from '../lib/sync/address.js';
-import { type Fetched, fetchVerified } from '../lib/sync/fetch.js';
-import { inEitherFormat, withCloneAt } from '../lib/sync/new-copy.js';
-import { removeFolder, undoneOnFailure } from '../lib/sync/scratch.js';
-import { type HostedRepository, nameTaken, type Repositories, type Visibility } from './data/repositories.js';
-import { copyContent } from './lfs/copy.js';
-import { readSetting } from './settings.js';
+import { takeTurn } from '../../hooks/turns.js';
+import type { Source } from '../../lib/client/sync/address.js';
+import { type Fetched, fetchVerified } from '../../lib/client/sync/fetch.js';
+import { inEitherFormat, withCloneAt } from '../../lib/client/sync/new-copy.js';
+import { UsageError } from '../../lib/core/errors.js';
+import { removeFolder, undoneOnFailure } from '../../lib/scratch.js';
+import { readSetting } from '../settings.js';
+import { type HostedRepository, nameTaken, type Repositories, type Visibility } from '../store/repositories.js';
+import { copyContent } from './copy-lfs.js';
 
 export interface MirrorOptions {
   env: NodeJS.ProcessEnv;

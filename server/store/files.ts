@@ -3,8 +3,8 @@
 import { randomBytes } from 'node:crypto';
 import { link, open, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { hasCode } from '../../lib/error-code.js';
-import { fillWhole } from '../../lib/write-whole.js';
+import { hasCode } from '../../lib/core/error-code.js';
+import { fillWhole } from '../../lib/core/write-whole.js';
 
 export const randomId = (): string => randomBytes(8).toString('hex');
 

@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hasCode } from '../../lib/error-code.js';
-import { messageOf } from '../../lib/refusal.js';
+import { hasCode } from '../../lib/core/error-code.js';
+import { messageOf } from '../../lib/core/refusal.js';
 import { createFile, jsonText, namesIn, readJson } from './files.js';
 
 const DATA_FORMAT = 1;

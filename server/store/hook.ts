@@ -2,10 +2,10 @@ import { accessSync, constants, readFileSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RELAY_SCRIPT } from '../../hooks/relay.js';
-import { refuse } from '../../lib/refusal.js';
-import { sha256Of } from '../../lib/sha256.js';
-import { replaceFile } from '../data/files.js';
-import type { DataFolder } from '../data/folder.js';
+import { refuse } from '../../lib/core/refusal.js';
+import { sha256Of } from '../../lib/core/sha256.js';
+import { replaceFile } from './files.js';
+import type { DataFolder } from './folder.js';
 
 function isIntact(folder: string): boolean {
   const path = join(folder, 'pre-receive');

@@ -4,8 +4,8 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { MAX_BROWSE_SECONDS, nowInSeconds } from '../../lib/login/statement.js';
-import { sha256Of } from '../../lib/sha256.js';
+import { sha256Of } from '../../lib/core/sha256.js';
+import { MAX_BROWSE_SECONDS, nowInSeconds } from '../../lib/net/login/statement.js';
 import { createFile, ifPresent, jsonText, namesIn, readJson, sync } from './files.js';
 import type { DataFolder } from './folder.js';
 

@@ -1,8 +1,8 @@
 // A repository's LFS objects lie inside its folder, so they go wherever it goes. The layout is git-lfs's own.
 import { readdir, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import type { Pointer } from '../../lib/lfs/pointer.js';
-import { ifPresent, sync } from '../data/files.js';
+import type { Pointer } from '../../lib/net/lfs-pointer.js';
+import { ifPresent, sync } from './files.js';
 
 /** Where objects are kept: a repository, or the folder in which they wait for one. */
 export interface Shelf {

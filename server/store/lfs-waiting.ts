@@ -2,10 +2,10 @@
 // in a folder of their own, where nobody can download them, until a repository gets the name.
 import { link, mkdir, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { sha256Of } from '../../lib/sha256.js';
-import { ifPresent, namesIn } from '../data/files.js';
-import type { DataFolder } from '../data/folder.js';
-import { objectPath, type Shelf, storedOids, syncFolders } from './store.js';
+import { sha256Of } from '../../lib/core/sha256.js';
+import { ifPresent, namesIn } from './files.js';
+import type { DataFolder } from './folder.js';
+import { objectPath, type Shelf, storedOids, syncFolders } from './lfs-objects.js';
 
 const KEPT_MS = 24 * 3600 * 1000;
 

@@ -1,4 +1,4 @@
-import { quoted } from '../../lib/text.js';
+import { quoted } from '../../lib/core/text.js';
 import { Problem } from '../problem.js';
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(' '));

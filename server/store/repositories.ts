@@ -1,14 +1,14 @@
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { hasCode } from '../../lib/error-code.js';
-import type { ObjectFormat } from '../../lib/git/ids.js';
-import { quoted } from '../../lib/text.js';
-import { runGit } from '../git.js';
-import { dropWaiting, takeInWaiting, waitingShelf } from '../lfs/waiting.js';
+import { hasCode } from '../../lib/core/error-code.js';
+import type { ObjectFormat } from '../../lib/core/store/ids.js';
+import { quoted } from '../../lib/core/text.js';
 import { Problem } from '../problem.js';
+import { runGit } from '../run-git.js';
 import { noteChange } from './changes.js';
 import { jsonText, namesIn, randomId, readJson, replaceFile, sync } from './files.js';
 import type { DataFolder } from './folder.js';
+import { dropWaiting, takeInWaiting, waitingShelf } from './lfs-waiting.js';
 import { type Move, withLock } from './lock.js';
 import { checkName, nameFault } from './names.js';
 

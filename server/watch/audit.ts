@@ -1,4 +1,4 @@
-import { describeCaller } from '../access/caller.js';
+import { describeCaller } from '../caller.js';
 import type { Hosting } from '../hosting.js';
 
 /** One log line for each push, each LFS upload and each wrong password, whatever DEHUB_LOG_LEVEL says. */

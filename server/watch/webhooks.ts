@@ -1,10 +1,10 @@
 import { createHmac, randomUUID } from 'node:crypto';
-import { reasonOf, request } from '../../lib/http/request.js';
-import { messageOf } from '../../lib/refusal.js';
-import { describeCaller } from '../access/caller.js';
-import { Deliveries, type Delivery, type DeliveryContent } from '../data/deliveries.js';
-import type { HostedRepository, Webhook } from '../data/repositories.js';
+import { messageOf } from '../../lib/core/refusal.js';
+import { reasonOf, request } from '../../lib/net/http/request.js';
+import { describeCaller } from '../caller.js';
 import type { Hosting, PushEvent } from '../hosting.js';
+import { Deliveries, type Delivery, type DeliveryContent } from '../store/deliveries.js';
+import type { HostedRepository, Webhook } from '../store/repositories.js';
 import { Links } from '../web/links.js';
 
 const SECONDS_BEFORE_RETRY = [1, 5, 30, 120];

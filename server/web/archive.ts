@@ -3,8 +3,8 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { FastifyReply } from 'fastify';
-import { objectFormatOf } from '../../lib/git/ids.js';
-import { withScratch } from '../../lib/sync/scratch.js';
+import { objectFormatOf } from '../../lib/core/store/ids.js';
+import { withScratch } from '../../lib/scratch.js';
 import { ARCHIVE_TYPES, type Archive } from './page-request.js';
 import { streamGit } from './stream-git.js';
 

@@ -2,9 +2,9 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { LRUCache } from 'lru-cache';
-import type { HostedRepository } from '../data/repositories.js';
-import { runGit } from '../git.js';
 import type { Hosting } from '../hosting.js';
+import { runGit } from '../run-git.js';
+import type { HostedRepository } from '../store/repositories.js';
 
 /** One view starts no more git processes than this, and later views fill in the rest. */
 const MOST_READ = 50;

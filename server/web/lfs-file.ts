@@ -1,5 +1,5 @@
-import { type Pointer, readPointer } from '../../lib/lfs/pointer.js';
-import { isStored } from '../lfs/store.js';
+import { type Pointer, readPointer } from '../../lib/net/lfs-pointer.js';
+import { isStored } from '../store/lfs-objects.js';
 import type { Content } from './text/content.js';
 
 /** The file in Git LFS that this content stands for, if it is a pointer. */

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { reviewBranch } from '../../lib/reviews/format.js';
+import { reviewBranch } from '../../lib/view/reviews/format.js';
 
 export type Query = Record<string, string | number | undefined>;
 

@@ -1,6 +1,7 @@
 // What crosses, as JSON, between the server and the process that draws a repository's pages.
-import type { HostedRepository } from '../data/repositories.js';
+
 import type { ProblemKind } from '../problem.js';
+import type { HostedRepository } from '../store/repositories.js';
 
 export type PageName =
   | 'home'

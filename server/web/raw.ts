@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify';
+import { sendObject } from '../git/lfs/download.js';
 import type { Hosting } from '../hosting.js';
-import { sendObject } from '../lfs/download.js';
 import { imageType } from './image-type.js';
 import type { RawFile } from './page-request.js';
 import { streamGit } from './stream-git.js';

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { accountIn, may } from '../access/caller.js';
 import { allow, repositoryName, repositoryRoutes, visitBy } from '../access/gate.js';
-import { RESERVED_FIRST } from '../data/names.js';
+import { accountIn, may } from '../caller.js';
+import { RESERVED_FIRST } from '../store/names.js';
 import { withQuery } from './links.js';
 import type { PageName } from './page-request.js';
 import { pageSender, REPOSITORY_PAGES } from './send-page.js';

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
-import { mayCreateByPushing } from '../access/caller.js';
 import { visibleRepositories } from '../access/gate.js';
+import { mayCreateByPushing } from '../caller.js';
 import type { Hosting } from '../hosting.js';
 import { lastActivity } from './last-activity.js';
 import { repositoryPages } from './repository-routes.js';

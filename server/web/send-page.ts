@@ -1,10 +1,10 @@
 // Has a page of a repository drawn, and sends it. Whoever calls has decided that the visitor may read it.
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { Refused } from '../../lib/refusal.js';
+import { Refused } from '../../lib/core/refusal.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
 import { Slots } from '../slots.js';
-import { VerifierPool } from '../verifier/pool.js';
+import { VerifierPool } from '../workers/pool.js';
 import { sendArchive } from './archive.js';
 import type { PageAnswer, PageName, PageRequest } from './page-request.js';
 import { sendRaw } from './raw.js';

@@ -6,10 +6,10 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { CookieSerializeOptions } from '@fastify/cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { nowInSeconds, readLogin } from '../../lib/login/statement.js';
-import { createFile, ifPresent } from '../data/files.js';
-import { SESSION_SECONDS } from '../data/key-sessions.js';
+import { nowInSeconds, readLogin } from '../../lib/net/login/statement.js';
 import type { Hosting } from '../hosting.js';
+import { createFile, ifPresent } from '../store/files.js';
+import { SESSION_SECONDS } from '../store/key-sessions.js';
 
 export type Proof = { password: string } | { keySession: string };
 

@@ -1,11 +1,11 @@
 // The server's half of `dehub browse`. docs/logins.md describes the exchange.
 import type { FastifyInstance } from 'fastify';
-import { readLogin } from '../../lib/login/statement.js';
+import { readLogin } from '../../lib/net/login/statement.js';
 import { repositoryName, repositoryRoutes } from '../access/gate.js';
 import { callerOfLogin, explainRefusedLogin, nameIn } from '../access/login.js';
-import { RateLimit } from '../access/rate.js';
 import { sendError } from '../errors.js';
 import { Problem } from '../problem.js';
+import { RateLimit } from '../rate.js';
 import { withQuery } from './links.js';
 import { FORM_BYTES, formOf } from './sign-in.js';
 import { HTML } from './views/layout.js';

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { identify } from '../access/identify.js';
-import { sameSecret } from '../data/tokens.js';
 import { Problem } from '../problem.js';
+import { sameSecret } from '../store/tokens.js';
 import { cookieOptions, newFormToken } from './sessions.js';
 import { HTML } from './views/layout.js';
 import { signInPage } from './views/sign-in.js';

@@ -1,7 +1,7 @@
 import { PassThrough } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import type { FastifyReply } from 'fastify';
-import { type GitOptions, startGit } from '../git.js';
+import { type GitOptions, startGit } from '../run-git.js';
 
 interface Download extends Pick<GitOptions, 'config' | 'env' | 'signal'> {
   args: string[];

@@ -1,12 +1,12 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { readLogin } from '../../lib/login/statement.js';
-import type { Caller } from '../access/caller.js';
+import { readLogin } from '../../lib/net/login/statement.js';
 import { callerOf } from '../access/gate.js';
 import { identify } from '../access/identify.js';
 import { accountsOfSigner } from '../access/login.js';
-import { KeySessions } from '../data/key-sessions.js';
+import type { Caller } from '../caller.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
+import { KeySessions } from '../store/key-sessions.js';
 import type { Site } from './page-request.js';
 import { type Proof, type Session, Sessions } from './sessions.js';
 

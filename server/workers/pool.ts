@@ -1,8 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import type { Logger } from 'pino';
-import { Refused } from '../../lib/refusal.js';
-import { plural } from '../../lib/text.js';
-import { signalGroup } from '../git.js';
+import { Refused } from '../../lib/core/refusal.js';
+import { plural } from '../../lib/core/text.js';
+import { signalGroup } from '../run-git.js';
 import { formatBytes } from '../setting-values.js';
 import { SETTINGS, type Settings } from '../settings.js';
 import { Slots } from '../slots.js';

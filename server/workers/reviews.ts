@@ -1,18 +1,19 @@
 // What the API and the webhooks learn of reviews. It runs in a worker, and every answer is bounded.
-import { Difference } from '../../lib/git/difference.js';
-import { BRANCHES, MAIN_REF, readRef, TAGS } from '../../lib/git/refs.js';
-import { withRepository } from '../../lib/git/repository.js';
-import type { ChangedFile } from '../../lib/policy/types.js';
-import type { RefusalCode } from '../../lib/refusal.js';
-import { reviewData, shownEvents } from '../../lib/reviews/data.js';
-import { numberOfBranch, reviewBranch } from '../../lib/reviews/format.js';
-import { listReviews, reviewTips } from '../../lib/reviews/list.js';
-import { readReview, reviewOfCommit } from '../../lib/reviews/read.js';
-import { refusalOnly } from '../../lib/reviews/standing.js';
-import { isOpenReview, type Review, type ReviewSummary } from '../../lib/reviews/types.js';
-import { shorten } from '../../lib/text.js';
-import { ProjectView } from '../../lib/verify/project-view.js';
-import type { RefUpdate } from '../../lib/verify/push.js';
+
+import type { ChangedFile } from '../../lib/core/formats/config/types.js';
+import type { RefusalCode } from '../../lib/core/refusal.js';
+import type { RefUpdate } from '../../lib/core/rules/admission/push.js';
+import { Difference } from '../../lib/core/store/difference.js';
+import { BRANCHES, MAIN_REF, readRef, TAGS } from '../../lib/core/store/refs.js';
+import { withRepository } from '../../lib/core/store/repository.js';
+import { shorten } from '../../lib/core/text.js';
+import { reviewData, shownEvents } from '../../lib/view/reviews/data.js';
+import { numberOfBranch, reviewBranch } from '../../lib/view/reviews/format.js';
+import { listReviews, reviewTips } from '../../lib/view/reviews/list.js';
+import { readReview, reviewOfCommit } from '../../lib/view/reviews/read.js';
+import { refusalOnly } from '../../lib/view/reviews/standing.js';
+import { isOpenReview, type Review, type ReviewSummary } from '../../lib/view/reviews/types.js';
+import { ProjectView } from '../../lib/view/verdicts/project-view.js';
 
 export interface ReviewListQuestion {
   gitDir: string;

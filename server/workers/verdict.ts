@@ -1,15 +1,15 @@
-import { COMMIT_START_BYTES } from '../../lib/git/ancestry.js';
-import { reachOf } from '../../lib/git/reach.js';
-import { BRANCHES, MAIN_REF, readRef } from '../../lib/git/refs.js';
-import { type Repository, withRepository } from '../../lib/git/repository.js';
-import type { Effect } from '../../lib/policy/effect/effect.js';
-import { effectOfCommit } from '../../lib/policy/effect/of-trees.js';
-import type { Refusal, RuleReference } from '../../lib/refusal.js';
-import { type Approval, approvalsOf, signedEntry } from '../../lib/review/entries.js';
-import { isUnderKeptRef, readHistoryEntry } from '../../lib/review/history.js';
-import type { Person } from '../../lib/review/people.js';
-import { refusalIn, verifyHistory } from '../../lib/verify/history.js';
-import { ProjectView } from '../../lib/verify/project-view.js';
+import type { Refusal, RuleReference } from '../../lib/core/refusal.js';
+import { refusalIn, verifyHistory } from '../../lib/core/rules/history/history.js';
+import { COMMIT_START_BYTES } from '../../lib/core/store/ancestry.js';
+import { BRANCHES, MAIN_REF, readRef } from '../../lib/core/store/refs.js';
+import { type Repository, withRepository } from '../../lib/core/store/repository.js';
+import { isUnderKeptRef, readHistoryEntry } from '../../lib/view/commits/history.js';
+import { type Approval, approvalsOf, signedEntry } from '../../lib/view/commits/log-entry.js';
+import type { Person } from '../../lib/view/commits/people.js';
+import { reachOf } from '../../lib/view/git/reach.js';
+import type { Effect } from '../../lib/view/rules/effect/effect.js';
+import { effectOfCommit } from '../../lib/view/rules/effect/of-trees.js';
+import { ProjectView } from '../../lib/view/verdicts/project-view.js';
 
 export interface VerdictQuestion {
   gitDir: string;

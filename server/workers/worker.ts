@@ -1,6 +1,6 @@
 // A process that verifies for the server, one job at a time, and keeps its caches between jobs.
 import { admitQuarantined } from '../../hooks/admit.js';
-import { type Refusal, refusalOf } from '../../lib/refusal.js';
+import { type Refusal, refusalOf } from '../../lib/core/refusal.js';
 import type { PageRequest } from '../web/page-request.js';
 import { oneReview, reviewList, touchedReviews } from './reviews.js';
 import { commitVerdict } from './verdict.js';

@@ -2,7 +2,7 @@
 import t from 'tap';
 import { sshPerson } from '#support/people.js';
 import { run } from '#support/run.js';
-import { homeOf } from '../create/fixture.js';
+import { homeOf } from '../client/project/fixture.js';
 
 const alice = sshPerson('alice');
 

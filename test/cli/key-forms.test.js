@@ -2,7 +2,7 @@ import { createPublicKey } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { keysHandedOver } from '#dist/lib/accounts/key-forms.js';
+import { keysHandedOver } from '#dist/lib/client/config/accounts/key-forms.js';
 import { pgpPerson, policyFiles, sshPerson } from '#support/people.js';
 import { read } from '#support/pgp.js';
 import { dehub, git, must } from '#support/run.js';

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from '
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import t from 'tap';
-import { configureLogin } from '#dist/lib/login/configure.js';
+import { configureLogin } from '#dist/lib/client/setup/login.js';
 import { computerOf, hostProject } from '#support/logins.js';
 import { anonymously, pgpPerson, sshPerson } from '#support/people.js';
 import { must, scratch } from '#support/run.js';

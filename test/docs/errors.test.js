@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
-import { ERROR_CODES } from '#dist/lib/errors.js';
+import { ERROR_CODES } from '#dist/lib/core/errors.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const read = (file) => readFileSync(join(root, file), 'utf8');
@@ -21,15 +21,15 @@ t.test('lib and hooks make no error without a code', async (t) => {
       .sort(),
     [
       // Defines the class that carries the code.
-      'lib/errors.ts',
+      'lib/core/errors.ts',
       // Runs inside the plugins' engine, where only a plugin sees it.
-      'lib/plugins/box/prelude.ts',
+      'lib/core/plugins/box/prelude.ts',
     ],
   );
 });
 
 t.test('every code is used, and explained', async (t) => {
-  const sources = sourcesIn('cli', 'server', 'hooks', 'lib').filter((file) => file !== 'lib/errors.ts');
+  const sources = sourcesIn('cli', 'server', 'hooks', 'lib').filter((file) => file !== 'lib/core/errors.ts');
   const text = sources.map(read).join('');
   t.strictSame(
     ERROR_CODES.filter((code) => !text.includes(`'${code}'`)),

@@ -22,7 +22,7 @@ const imports = new Map(files.filter((file) => /\.tsx?$/.test(file)).map((file) 
 t.test('imports run from cli to server to hooks to lib, and never back', async (t) => {
   const rank = (file) => ROOMS.indexOf(file.split('/')[0]);
   const pairs = [...imports].flatMap(([file, targets]) => targets.map((target) => [file, target]));
-  t.ok(imports.get('cli/program.ts').includes('lib/text.ts'), 'imports are found');
+  t.ok(imports.get('cli/program.ts').includes('lib/core/text.ts'), 'imports are found');
   t.strictSame(
     pairs.filter(([file, target]) => rank(target) < rank(file)),
     [],

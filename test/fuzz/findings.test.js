@@ -1,7 +1,7 @@
 // Bad input that once went wrong, each as a plain example.
 import t from 'tap';
-import { parseTag } from '#dist/lib/git/objects.js';
-import { patchOf } from '#dist/lib/mail/patch.js';
+import { patchOf } from '#dist/lib/client/sync/mail/patch.js';
+import { parseTag } from '#dist/lib/core/store/objects.js';
 
 t.test('a tag whose target is not spelt as git spells ids is called malformed', async (t) => {
   const tagOf = (target) => {

@@ -1,7 +1,7 @@
 // A target has a `name`, a `cost` (how many of the cheapest cases one of its own is worth), the `outcomes` that a
 // sound run must meet, and `run(random, number)`, which tries one case, asserts, and gives the outcomes that it met.
 import assert from 'node:assert/strict';
-import { Refused } from '#dist/lib/refusal.js';
+import { Refused } from '#dist/lib/core/refusal.js';
 import { Random } from './random.js';
 import { watch } from './watchdog.js';
 

@@ -3,7 +3,7 @@ import { createHash, createPrivateKey, createPublicKey } from 'node:crypto';
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { deflateSync } from 'node:zlib';
-import { sshFields } from '#dist/lib/keys/ssh-key.js';
+import { sshFields } from '#dist/lib/core/keys/ssh-key.js';
 import { fullRef, Project } from '#support/project.js';
 import { sshSigner } from '#support/project2.js';
 

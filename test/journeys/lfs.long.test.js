@@ -1,12 +1,12 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { ATTRIBUTES, draftsOf, hostLfsProject, large, lfsComputer, lfsOf, storedAt, succeeds } from '#support/lfs.js';
 import { computerOf } from '#support/logins.js';
 import { sshPerson } from '#support/people.js';
 import { dehub, git, run, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
 import { filesIn } from '#support/wire.js';
-import { ATTRIBUTES, draftsOf, hostLfsProject, large, lfsComputer, lfsOf, storedAt, succeeds } from './fixture.js';
 
 const server = await startServer(t, { env: { DEHUB_MAX_LFS_OBJECT_SIZE: '1MiB' } });
 const alice = sshPerson('alice');

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { followPage, readPage, shellBlock } from './follow-page.js';
+import { followPage, readPage, shellBlock } from '#support/follow-page.js';
 
 t.test("the README's quick start gets a push verified", async (t) => {
   const [quickStart] = /^```sh\ndehub create .*?(?=^## )/ms.exec(readPage('README.md'));

@@ -1,7 +1,7 @@
 // The tutorials and the recipes work as they are written.
 import { readdirSync } from 'node:fs';
 import t from 'tap';
-import { followPage, readPage, shellBlock } from './follow-page.js';
+import { followPage, readPage, shellBlock } from '#support/follow-page.js';
 
 t.setTimeout(900_000);
 const tutorials = ['start-a-project.md', 'version-1.md', 'work-as-a-team.md'];

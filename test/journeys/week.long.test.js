@@ -6,7 +6,7 @@ import { pgpPerson, sshPerson } from '#support/people.js';
 import { fastPerson } from '#support/project2.js';
 import { git } from '#support/run.js';
 import { startServer } from '#support/server.js';
-import { APP, cloneFor, lineTo, projectOf, TWO_APPROVALS } from './fixture.js';
+import { APP, cloneFor, lineTo, projectOf, TWO_APPROVALS } from '../client/reviews/fixture.js';
 
 const RULES = `
   - action: allow

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
 import t from 'tap';
-import { RateLimit } from '#dist/server/access/rate.js';
+import { RateLimit } from '#dist/server/rate.js';
 import { until } from '#support/server.js';
 import { filesIn, heldPush, isReceiving, packOf, postGit, pushBody, ZERO } from '#support/wire.js';
 import { by, mustPush } from './fixture.js';

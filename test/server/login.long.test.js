@@ -1,8 +1,8 @@
 import { get } from 'node:http';
 import t from 'tap';
-import { makeLogin, nowInSeconds } from '#dist/lib/login/statement.js';
-import { readSigningSettings } from '#dist/lib/signing/settings.js';
-import { selectSigningKey } from '#dist/lib/signing/signing-keys.js';
+import { readSigningSettings } from '#dist/lib/client/keys/settings.js';
+import { selectSigningKey } from '#dist/lib/client/keys/signing-keys.js';
+import { makeLogin, nowInSeconds } from '#dist/lib/net/login/statement.js';
 import { hostProject } from '#support/logins.js';
 import { pgpPerson, sshPerson } from '#support/people.js';
 import { run, scratch } from '#support/run.js';

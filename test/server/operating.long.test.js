@@ -6,10 +6,10 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import t from 'tap';
 import { loopbackCertificate } from '#support/certificate.js';
+import { large, lfsOf } from '#support/lfs.js';
 import { dehub, git, must, run, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
 import { ZERO } from '#support/wire.js';
-import { large, lfsOf } from '../lfs/fixture.js';
 import { by, mustPush, newProject, refsIn } from './fixture.js';
 
 const { project, prime } = newProject();

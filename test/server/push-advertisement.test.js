@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { listNothing, listWithoutGit } from '#dist/server/transport/push-advertisement.js';
+import { listNothing, listWithoutGit } from '#dist/server/git/transport/push-advertisement.js';
 import { must } from '#support/run.js';
 import { by, newProject } from './fixture.js';
 

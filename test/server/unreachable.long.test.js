@@ -2,7 +2,7 @@
 import { readdirSync, renameSync } from 'node:fs';
 import t from 'tap';
 import { takeTurn } from '#dist/hooks/turns.js';
-import { prune } from '#dist/server/upkeep/prune.js';
+import { prune } from '#dist/server/store/upkeep/prune.js';
 import { git, run, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
 import { packet, postGit } from '#support/wire.js';

@@ -1,5 +1,5 @@
 // People working on one project from their own clones, with a bare remote between them.
-import { readPayload } from '#dist/lib/payload/read.js';
+import { readPayload } from '#dist/lib/core/formats/payload/read.js';
 import { computerOf } from './logins.js';
 import { policyFiles } from './people.js';
 import { Project } from './project.js';

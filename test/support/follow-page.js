@@ -4,8 +4,8 @@
 // terminal to go on in; each has its own folder and home. The lines of a `text` block must appear, in order, in the
 // output of the `sh` block before it.
 import { readFileSync } from 'node:fs';
-import { run, scratch } from '#support/run.js';
-import { freePort } from '#support/server.js';
+import { run, scratch } from './run.js';
+import { freePort } from './server.js';
 
 export const readPage = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
 

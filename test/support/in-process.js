@@ -59,7 +59,10 @@ function recorder() {
 }
 
 async function runAlone(args, { cwd, env, input = '' }) {
-  const [{ run }, { VERSION }] = await Promise.all([import('#dist/cli/program.js'), import('#dist/lib/version.js')]);
+  const [{ run }, { VERSION }] = await Promise.all([
+    import('#dist/cli/program.js'),
+    import('#dist/lib/core/version.js'),
+  ]);
   const [stdout, stderr] = [recorder(), recorder()];
   const before = { cwd: process.cwd(), exitCode: process.exitCode };
   process.chdir(cwd);

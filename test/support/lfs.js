@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
-import { computerOf, hostProject } from '#support/logins.js';
-import { basic, until } from '#support/server.js';
 import { mustPush } from '../server/fixture.js';
+import { computerOf, hostProject } from './logins.js';
+import { basic, until } from './server.js';
 
 /** A file of `size` bytes that repeat `word`, with what git holds in its place. */
 export function large(word, size = 2000) {

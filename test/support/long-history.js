@@ -3,9 +3,9 @@
 
 import { createHash } from 'node:crypto';
 import { deflateSync } from 'node:zlib';
-import { writeArmor } from '#dist/lib/keys/armor.js';
-import { approvalFingerprint, changeFingerprint } from '#dist/lib/payload/fingerprint.js';
-import { writeApprovals } from '#dist/lib/payload/write.js';
+import { writeApprovals } from '#dist/lib/client/sign/write-message.js';
+import { approvalFingerprint, changeFingerprint } from '#dist/lib/core/formats/payload/fingerprint.js';
+import { writeArmor } from '#dist/lib/core/keys/armor.js';
 import { header } from './project2.js';
 import { git, must } from './run.js';
 

@@ -1,5 +1,5 @@
 // Takes gpg's output apart and puts it together again, to make the key files that gpg will not.
-import { readKeys } from '#dist/lib/keys/read-keys.js';
+import { readKeys } from '#dist/lib/core/keys/read-keys.js';
 
 export const read = (text, kind = 'pgp') => readKeys(kind, Buffer.from(text));
 

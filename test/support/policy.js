@@ -1,6 +1,7 @@
 // Policies loaded from memory, and acts for them to judge.
-import { decide } from '#dist/lib/policy/decide.js';
-import { loadPolicy } from '#dist/lib/policy/load.js';
+
+import { loadPolicy } from '#dist/lib/core/rules/policy/load.js';
+import { decide } from '#dist/lib/view/rules/decide.js';
 import { policyFiles, sshPerson } from './people.js';
 
 export const CONFIG = '.dehub/config.yml';

@@ -1,7 +1,12 @@
 // Reviews written straight into a `LongHistory`, with the product's own writers and no command.
-import { approvalFingerprint, changeFingerprint, commentFingerprint } from '#dist/lib/payload/fingerprint.js';
-import { writeMessage } from '#dist/lib/payload/write.js';
-import { descriptionFor, entryId, writeNote } from '#dist/lib/reviews/format.js';
+
+import { writeMessage } from '#dist/lib/client/sign/write-message.js';
+import {
+  approvalFingerprint,
+  changeFingerprint,
+  commentFingerprint,
+} from '#dist/lib/core/formats/payload/fingerprint.js';
+import { descriptionFor, entryId, writeNote } from '#dist/lib/view/reviews/format.js';
 
 /** Each method adds an entry, and moves `tip`. Commits are a `LongHistory`'s, and people are from quick-signers.js. */
 export class ReviewHistory {

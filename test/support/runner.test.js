@@ -1,8 +1,8 @@
 // If the runner passed a file that failed, no other test would mean anything.
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
-import { run, scratch } from '#support/run.js';
-import { writeFiles } from '#support/work-tree.js';
+import { run, scratch } from './run.js';
+import { writeFiles } from './work-tree.js';
 
 const RUNNER = fileURLToPath(new URL('../../scripts/test.js', import.meta.url));
 const withTap = (body) => `import(${JSON.stringify(import.meta.resolve('tap'))}).then(({ t }) => { ${body} });`;

@@ -2,11 +2,11 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { projectOf } from '#support/authors.js';
-import { sshPerson } from '#support/people.js';
-import { Project } from '#support/project.js';
-import { dehub, git, scratch, spawnDehub } from '#support/run.js';
-import { writeFiles } from '#support/work-tree.js';
+import { projectOf } from './authors.js';
+import { sshPerson } from './people.js';
+import { Project } from './project.js';
+import { dehub, git, scratch, spawnDehub } from './run.js';
+import { writeFiles } from './work-tree.js';
 
 const alice = sshPerson('alice');
 

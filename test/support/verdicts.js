@@ -1,7 +1,8 @@
 // The three ways to ask for a verdict: a real push, `dehub verify`, and the library. Each gives a code or 'accepted'.
-import { withRepository } from '#dist/lib/git/repository.js';
-import { admitPush } from '#dist/lib/verify/admission.js';
-import { verifyHistory } from '#dist/lib/verify/history.js';
+
+import { admitPush } from '#dist/lib/core/rules/admission/admission.js';
+import { verifyHistory } from '#dist/lib/core/rules/history/history.js';
+import { withRepository } from '#dist/lib/core/store/repository.js';
 import { policyFiles } from './people.js';
 import { fullRef, Project } from './project.js';
 import { dehub } from './run.js';

@@ -1,9 +1,9 @@
 // A member who works over SSH, with git-lfs. The check on GlusterFS has such members too.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { ATTRIBUTES, lfsComputer, succeeds } from '#support/lfs.js';
 import { must, scratch, spawnDehub } from '#support/run.js';
-import { ATTRIBUTES, lfsComputer, succeeds } from '../lfs/fixture.js';
-import { envOf } from '../ssh/fixture.js';
+import { envOf } from '../server/ssh/fixture.js';
 
 export async function memberAt(url, person) {
   const env = { ...(await lfsComputer(person)).env, ...envOf(person) };

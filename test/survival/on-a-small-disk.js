@@ -3,9 +3,9 @@ import { randomBytes } from 'node:crypto';
 import { rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { large, lfsOf } from '#support/lfs.js';
 import { atExit, git, must, scratch } from '#support/run.js';
 import { until } from '#support/server.js';
-import { large, lfsOf } from '../lfs/fixture.js';
 import { NAME, Site } from './site.js';
 
 const DISK_FULL = /\[internal-error\][\s\S]*disk is full/;

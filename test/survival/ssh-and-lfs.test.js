@@ -2,12 +2,12 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { draftsOf, large, lfsOf, succeeds } from '#support/lfs.js';
 import { git } from '#support/run.js';
 import { freePort, until } from '#support/server.js';
 import { alice, bob } from '#support/team.js';
 import { isReceiving, packet } from '#support/wire.js';
-import { draftsOf, large, lfsOf, succeeds } from '../lfs/fixture.js';
-import { reachedBySsh } from '../ssh/fixture.js';
+import { reachedBySsh } from '../server/ssh/fixture.js';
 import { memberAt } from './member.js';
 import { NAME, Site } from './site.js';
 

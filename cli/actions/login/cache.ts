@@ -2,10 +2,10 @@
 
 import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isCurrent, nowInSeconds, readLogin } from '../../lib/login/statement.js';
-import { sha256Of } from '../../lib/sha256.js';
-import { homeOf } from '../../lib/user-path.js';
-import { writeWhole } from '../../lib/write-whole.js';
+import { sha256Of } from '../../../lib/core/sha256.js';
+import { writeWhole } from '../../../lib/core/write-whole.js';
+import { isCurrent, nowInSeconds, readLogin } from '../../../lib/net/login/statement.js';
+import { homeOf } from '../../../lib/user-path.js';
 
 /** git sends the password again with the pack, which may take a while to make. */
 const MARGIN_SECONDS = 10 * 60;

@@ -1,12 +1,12 @@
 // The credential helper's side of git's protocol: see gitcredentials(7) and git-credential(1).
 
-import type { Clone } from '../../lib/git/clone.js';
-import { ANY_ACCOUNT, type LoginChoice } from '../../lib/login/configure.js';
-import { readLogin } from '../../lib/login/statement.js';
-import { bareWebUrl, FETCHING_FOR } from '../../lib/login/url.js';
-import { messageOf } from '../../lib/refusal.js';
-import { readSigningSettings } from '../../lib/signing/settings.js';
-import { printableLines } from '../../lib/text.js';
+import { readSigningSettings } from '../../../lib/client/keys/settings.js';
+import { ANY_ACCOUNT, type LoginChoice } from '../../../lib/client/setup/login.js';
+import { messageOf } from '../../../lib/core/refusal.js';
+import { printableLines } from '../../../lib/core/text.js';
+import { readLogin } from '../../../lib/net/login/statement.js';
+import { bareWebUrl, FETCHING_FOR } from '../../../lib/net/login/url.js';
+import type { Clone } from '../../../lib/view/git/clone.js';
 import { withCloneIfAny } from '../open-clone.js';
 import { cachedLogin, cacheLogin, forgetLogins } from './cache.js';
 import { explainFailure, type LoginResult, logIn } from './log-in.js';

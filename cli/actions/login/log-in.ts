@@ -1,16 +1,17 @@
 // Finds the key that a server takes, and makes a login with it.
-import { type Clone, fetchedMainsFirst } from '../../lib/git/clone.js';
-import type { LoginChoice } from '../../lib/login/configure.js';
-import { makeLogin, nowInSeconds, type Purpose } from '../../lib/login/statement.js';
-import { loginUrl } from '../../lib/login/url.js';
-import type { Policy } from '../../lib/policy/types.js';
-import { messageOf } from '../../lib/refusal.js';
-import { signersAtHand } from '../../lib/signing/find-signer.js';
-import { readSigningSettings } from '../../lib/signing/settings.js';
-import { findSigningKeys, selectSigningKey } from '../../lib/signing/signing-keys.js';
-import type { SigningKey, SigningSettings } from '../../lib/signing/types.js';
-import { quoted } from '../../lib/text.js';
-import { policyOfCommit } from '../../lib/verify/tree-policy.js';
+
+import { signersAtHand } from '../../../lib/client/keys/find-signer.js';
+import { readSigningSettings } from '../../../lib/client/keys/settings.js';
+import { findSigningKeys, selectSigningKey } from '../../../lib/client/keys/signing-keys.js';
+import type { SigningKey, SigningSettings } from '../../../lib/client/keys/types.js';
+import type { LoginChoice } from '../../../lib/client/setup/login.js';
+import type { Policy } from '../../../lib/core/formats/config/types.js';
+import { messageOf } from '../../../lib/core/refusal.js';
+import { policyOfCommit } from '../../../lib/core/rules/policy/tree-policy.js';
+import { quoted } from '../../../lib/core/text.js';
+import { makeLogin, nowInSeconds, type Purpose } from '../../../lib/net/login/statement.js';
+import { loginUrl } from '../../../lib/net/login/url.js';
+import { type Clone, fetchedMainsFirst } from '../../../lib/view/git/clone.js';
 import { GUEST, type Probe, probe } from './probe.js';
 
 interface LoginRequest extends LoginChoice {

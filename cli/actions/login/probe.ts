@@ -1,5 +1,5 @@
 // Asks a server whether it takes a password. git does the asking, so the user's proxy and certificates apply.
-import { tryGit } from '../../lib/git/process.js';
+import { tryGit } from '../../../lib/core/store/process.js';
 
 export type Probe = { outcome: 'accepted' } | { outcome: 'refused' | 'unknown'; reason: string };
 

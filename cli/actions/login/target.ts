@@ -1,8 +1,9 @@
 // Which repository a command that logs in is about.
-import { UsageError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { addressesOf, chooseRemote, remoteNames } from '../../lib/git/remotes.js';
-import { bareWebUrl, loginUrl } from '../../lib/login/url.js';
+
+import { addressesOf, chooseRemote, remoteNames } from '../../../lib/client/git/remotes.js';
+import { UsageError } from '../../../lib/core/errors.js';
+import { bareWebUrl, loginUrl } from '../../../lib/net/login/url.js';
+import type { Clone } from '../../../lib/view/git/clone.js';
 
 async function repositoryUrl(target: string | undefined, clone: Clone | undefined): Promise<string> {
   const isRemote = clone && !target?.includes('://');

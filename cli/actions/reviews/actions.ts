@@ -1,18 +1,19 @@
 // What each command does with a review, and tells of it.
-import { UsageError } from '../../lib/errors.js';
-import { effectOfCommit } from '../../lib/policy/effect/of-trees.js';
-import { namesOf } from '../../lib/review/people.js';
-import { approveReview } from '../../lib/reviews/approve.js';
-import { commentOn, openIssue, setReviewState } from '../../lib/reviews/discuss.js';
-import { type Landed, landReview } from '../../lib/reviews/land.js';
-import { type Proposed, propose, proposeRelease } from '../../lib/reviews/propose.js';
-import type { Review } from '../../lib/reviews/types.js';
-import type { Workspace } from '../../lib/reviews/workspace.js';
-import { shortId } from '../../lib/text.js';
-import { givenText, withText } from '../author/text.js';
-import { effectLines } from '../policy/effect.js';
+
+import { approveReview } from '../../../lib/client/reviews/approve.js';
+import { commentOn, openIssue, setReviewState } from '../../../lib/client/reviews/discuss.js';
+import { type Landed, landReview } from '../../../lib/client/reviews/land.js';
+import { type Proposed, propose, proposeRelease } from '../../../lib/client/reviews/propose.js';
+import type { Workspace } from '../../../lib/client/reviews/workspace.js';
+import { UsageError } from '../../../lib/core/errors.js';
+import { shortId } from '../../../lib/core/text.js';
+import { namesOf } from '../../../lib/view/commits/people.js';
+import type { Review } from '../../../lib/view/reviews/types.js';
+import { effectOfCommit } from '../../../lib/view/rules/effect/of-trees.js';
+import { effectLines } from '../../print/effect.js';
+import { pageOf, standingLines, tellSaved } from '../../print/review.js';
+import { givenText, withText } from '../text.js';
 import type { ReviewFlags } from './options.js';
-import { pageOf, standingLines, tellSaved } from './print.js';
 import { withWorkspace } from './workspace.js';
 
 export type ProposeFlags = ReviewFlags & { onto?: string; draft?: boolean; tag?: string };

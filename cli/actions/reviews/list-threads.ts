@@ -1,15 +1,15 @@
-import type { Clone } from '../../lib/git/clone.js';
-import type { FoundThread } from '../../lib/review/clone-threads.js';
-import { namesOf } from '../../lib/review/people.js';
-import { isOpenReview } from '../../lib/reviews/types.js';
-import { plural, printable, printableJson, shorten } from '../../lib/text.js';
-import type { ReviewFlags } from '../reviews/options.js';
-import { rowLines } from '../reviews/print.js';
-import { warnIfUnreachable, workspaceIfAny } from '../reviews/workspace.js';
-import { paint } from '../terminal/colour.js';
-import { warn } from '../terminal/say.js';
+import { plural, printable, printableJson, shorten } from '../../../lib/core/text.js';
+import { namesOf } from '../../../lib/view/commits/people.js';
+import type { Clone } from '../../../lib/view/git/clone.js';
+import type { FoundThread } from '../../../lib/view/in-clone/threads.js';
+import { isOpenReview } from '../../../lib/view/reviews/types.js';
+import { rowLines } from '../../print/review.js';
+import { stateWord, threadData } from '../../print/thread.js';
+import { paint } from '../../terminal/colour.js';
+import { warn } from '../../terminal/say.js';
 import { verifiedProject, verifiedThreads } from './open-project.js';
-import { stateWord, threadData } from './print.js';
+import type { ReviewFlags } from './options.js';
+import { warnIfUnreachable, workspaceIfAny } from './workspace.js';
 
 const MOST_WARNINGS = 5;
 

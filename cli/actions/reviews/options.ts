@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import type { WorkspaceOptions } from '../../lib/reviews/workspace.js';
-import type { TextOptions } from '../author/options.js';
-import type { ShowOptions } from '../terminal/dialog.js';
+import type { WorkspaceOptions } from '../../../lib/client/reviews/workspace.js';
+import type { ShowOptions } from '../dialog.js';
+import type { TextOptions } from '../signing-options.js';
 
 export type ReviewFlags = WorkspaceOptions & ShowOptions & TextOptions & { whole?: boolean; commit?: string };
 

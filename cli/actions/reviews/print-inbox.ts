@@ -1,15 +1,15 @@
-import type { Clone } from '../../lib/git/clone.js';
-import { readInbox } from '../../lib/inbox/read.js';
-import { type Item, readState } from '../../lib/inbox/state.js';
-import type { ReviewNews } from '../../lib/reviews/news.js';
-import { plural, printable, printableJson } from '../../lib/text.js';
-import { withProgress } from '../progress.js';
-import { eventLines } from '../reviews/print.js';
-import { warnIfUnreachable, workspaceIfAny } from '../reviews/workspace.js';
-import { paint } from '../terminal/colour.js';
-import { warn } from '../terminal/say.js';
+import type { ReviewNews } from '../../../lib/client/reviews/inbox/news.js';
+import { readInbox } from '../../../lib/client/reviews/inbox/read.js';
+import { type Item, readState } from '../../../lib/client/reviews/inbox/state.js';
+import { plural, printable, printableJson } from '../../../lib/core/text.js';
+import type { Clone } from '../../../lib/view/git/clone.js';
+import { eventLines } from '../../print/review.js';
+import { entryLines, stateLine } from '../../print/thread.js';
+import { paint } from '../../terminal/colour.js';
+import { withProgress } from '../../terminal/progress.js';
+import { warn } from '../../terminal/say.js';
 import { verifiedProject } from './open-project.js';
-import { entryLines, stateLine } from './print.js';
+import { warnIfUnreachable, workspaceIfAny } from './workspace.js';
 
 export interface InboxOptions {
   as?: string;

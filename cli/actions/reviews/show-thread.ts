@@ -1,20 +1,20 @@
-import { UsageError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { MAIN } from '../../lib/git/refs.js';
-import { Refused } from '../../lib/refusal.js';
-import { readTimeline } from '../../lib/review/entries.js';
-import { namesOf, signersOf } from '../../lib/review/people.js';
-import { nextSteps, type Proposal } from '../../lib/review/thread.js';
-import { fileStatus } from '../../lib/review/total-change.js';
-import { plural, printable, printableJson, quoted, shortId } from '../../lib/text.js';
-import type { ReviewFlags } from '../reviews/options.js';
-import { showReview } from '../reviews/print.js';
-import { warnIfUnreachable, withReview } from '../reviews/workspace.js';
-import { paint } from '../terminal/colour.js';
-import { paintPatch, patchOf } from '../terminal/patch.js';
-import { warn } from '../terminal/say.js';
+import { UsageError } from '../../../lib/core/errors.js';
+import { Refused } from '../../../lib/core/refusal.js';
+import { MAIN } from '../../../lib/core/store/refs.js';
+import { plural, printable, printableJson, quoted, shortId } from '../../../lib/core/text.js';
+import { fileStatus } from '../../../lib/view/changes/total-change.js';
+import { readTimeline } from '../../../lib/view/commits/log-entry.js';
+import { namesOf, signersOf } from '../../../lib/view/commits/people.js';
+import type { Clone } from '../../../lib/view/git/clone.js';
+import { nextSteps, type Proposal } from '../../../lib/view/reviews/thread.js';
+import { showReview } from '../../print/review.js';
+import { approvalLines, entryLines, firstFiles, quotedLines, stateLine, threadData } from '../../print/thread.js';
+import { paint } from '../../terminal/colour.js';
+import { paintPatch, patchOf } from '../../terminal/patch.js';
+import { warn } from '../../terminal/say.js';
 import { verifiedProject, verifiedThreads } from './open-project.js';
-import { approvalLines, entryLines, firstFiles, quotedLines, stateLine, threadData } from './print.js';
+import type { ReviewFlags } from './options.js';
+import { warnIfUnreachable, withReview } from './workspace.js';
 
 function proposalLines(proposal: Proposal, forkPoint: string): string[] {
   const { files, description, descriptionSigned, approvals, stale } = proposal;

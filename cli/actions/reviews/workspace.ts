@@ -1,21 +1,21 @@
 // The terminal's side of a workspace: opening one, and showing a version before it is signed.
 
-import { fileLine } from '../../lib/author/file-list.js';
-import { DehubError } from '../../lib/errors.js';
-import type { Clone } from '../../lib/git/clone.js';
-import { Refused } from '../../lib/refusal.js';
-import type { ReviewDialog } from '../../lib/reviews/dialog.js';
-import { openWorkspace } from '../../lib/reviews/open.js';
-import type { Since } from '../../lib/reviews/since.js';
-import { refusalOnly } from '../../lib/reviews/standing.js';
-import { isOpenReview, type Review } from '../../lib/reviews/types.js';
-import { Workspace } from '../../lib/reviews/workspace.js';
-import { plural, printable, shortId } from '../../lib/text.js';
+import type { ReviewDialog } from '../../../lib/client/reviews/dialog.js';
+import { openWorkspace } from '../../../lib/client/reviews/open.js';
+import { Workspace } from '../../../lib/client/reviews/workspace.js';
+import { DehubError } from '../../../lib/core/errors.js';
+import { Refused } from '../../../lib/core/refusal.js';
+import { plural, printable, shortId } from '../../../lib/core/text.js';
+import { fileLine } from '../../../lib/view/changes/file-list.js';
+import type { Clone } from '../../../lib/view/git/clone.js';
+import type { Since } from '../../../lib/view/reviews/since.js';
+import { refusalOnly } from '../../../lib/view/reviews/standing.js';
+import { isOpenReview, type Review } from '../../../lib/view/reviews/types.js';
+import { paint } from '../../terminal/colour.js';
+import { paintPatch, patchOf } from '../../terminal/patch.js';
+import { warn } from '../../terminal/say.js';
+import { streamFor, terminalDialog } from '../dialog.js';
 import { withClone } from '../open-clone.js';
-import { paint } from '../terminal/colour.js';
-import { streamFor, terminalDialog } from '../terminal/dialog.js';
-import { paintPatch, patchOf } from '../terminal/patch.js';
-import { warn } from '../terminal/say.js';
 import type { ReviewFlags } from './options.js';
 
 async function sinceLines(clone: Clone, since: Since, options: ReviewFlags): Promise<string[]> {

@@ -4,9 +4,9 @@
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
-import { hasCode } from '../error-code.js';
-import { sha256Of } from '../sha256.js';
-import { writeWhole } from '../write-whole.js';
+import { hasCode } from '../../core/error-code.js';
+import { sha256Of } from '../../core/sha256.js';
+import { writeWhole } from '../../core/write-whole.js';
 
 export interface RepositoryCommand {
   name: string;

@@ -1,15 +1,16 @@
 // Checking the config of a work tree, against the files, branches and tags that the clone has.
-import type { Clone } from '../../git/clone.js';
-import { listRefs, TAGS } from '../../git/refs.js';
-import { quoted, shellWord } from '../../text.js';
-import { workTreeOf, workTreeReader } from '../edit/work-tree.js';
-import { type Effect, effectOf } from '../effect/effect.js';
-import { policyIfAny } from '../effect/of-trees.js';
-import { loadPolicy } from '../load.js';
-import type { Policy } from '../types.js';
-import { lintPolicy } from './lint.js';
-import type { ProjectNames } from './misspelt.js';
-import type { Warning } from './warning.js';
+
+import type { Policy } from '../../core/formats/config/types.js';
+import { loadPolicy } from '../../core/rules/policy/load.js';
+import { listRefs, TAGS } from '../../core/store/refs.js';
+import { quoted, shellWord } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
+import { type Effect, effectOf } from '../../view/rules/effect/effect.js';
+import { policyIfAny } from '../../view/rules/effect/of-trees.js';
+import { lintPolicy } from '../../view/rules/lint/lint.js';
+import type { ProjectNames } from '../../view/rules/lint/misspelt.js';
+import type { Warning } from '../../view/rules/lint/warning.js';
+import { workTreeOf, workTreeReader } from '../git/policy-files.js';
 
 async function filesOf(clone: Clone, ...args: string[]): Promise<string[]> {
   const listing = await clone.git(['-C', workTreeOf(clone), '--literal-pathspecs', 'ls-files', '-z', ...args]);

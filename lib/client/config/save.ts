@@ -1,11 +1,11 @@
-import type { Clone } from '../../git/clone.js';
-import { MAIN } from '../../git/refs.js';
-import { committedPolicy, namesOfProject } from '../lint/in-clone.js';
-import { lintPolicy } from '../lint/lint.js';
-import { changeOf, someoneMayPush, withoutPlugins } from '../lint/samples.js';
-import type { Warning } from '../lint/warning.js';
-import type { Draft } from './draft.js';
-import { saveFiles, stage, workTreeOf, workTreeReader } from './work-tree.js';
+import { MAIN } from '../../core/store/refs.js';
+import type { Clone } from '../../view/git/clone.js';
+import { lintPolicy } from '../../view/rules/lint/lint.js';
+import type { Warning } from '../../view/rules/lint/warning.js';
+import { changeOf, someoneMayPush, withoutPlugins } from '../../view/rules/samples.js';
+import { saveFiles, stage, workTreeOf, workTreeReader } from '../git/policy-files.js';
+import { committedPolicy, namesOfProject } from './check.js';
+import type { Draft } from './edit/draft.js';
 
 export interface SavedEdit {
   /** The paths that were changed and staged. */

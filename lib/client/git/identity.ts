@@ -1,8 +1,8 @@
 // Who the user is, as a commit or a tag names them.
 
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { ENCODING_SETTING, needsNoDecoding, startingBytes, toUtf8 } from '../git/encoding.js';
+import { DehubError } from '../../core/errors.js';
+import type { Clone } from '../../view/git/clone.js';
+import { ENCODING_SETTING, needsNoDecoding, startingBytes, toUtf8 } from '../../view/git/encoding.js';
 
 /** A name from the environment reached git through Node, which replaced the bytes that are not UTF-8. */
 function withOriginalName(ident: Buffer, variable: string, env: NodeJS.ProcessEnv): Buffer {

@@ -1,8 +1,8 @@
 // Moves the checked-out branch, and its files, to a commit that has been verified.
 
-import { DehubError, UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { tryWorkTreeGit } from '../git/work-tree.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import type { Clone } from '../../view/git/clone.js';
+import { tryWorkTreeGit } from './work-tree.js';
 
 export async function checkedOutBranch(clone: Clone, command: string): Promise<string> {
   if (clone.workTree === undefined) {

@@ -1,8 +1,8 @@
 // Moving a ref, with or without the files that follow it.
 
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES } from '../git/refs.js';
+import { DehubError } from '../../core/errors.js';
+import { BRANCHES } from '../../core/store/refs.js';
+import type { Clone } from '../../view/git/clone.js';
 
 export interface Move {
   /** Undefined for a ref that must not exist yet. */

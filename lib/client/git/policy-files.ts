@@ -2,10 +2,10 @@
 
 import { lstat, mkdir, readFile, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { UsageError } from '../../errors.js';
-import type { Clone } from '../../git/clone.js';
-import { writeWhole } from '../../write-whole.js';
-import { CONFIG_PATH, type ReadPolicyFile } from '../types.js';
+import { UsageError } from '../../core/errors.js';
+import { CONFIG_PATH, type ReadPolicyFile } from '../../core/formats/config/types.js';
+import { writeWhole } from '../../core/write-whole.js';
+import type { Clone } from '../../view/git/clone.js';
 
 export function workTreeOf({ workTree }: Clone): string {
   if (workTree === undefined)

@@ -1,7 +1,7 @@
-import { UsageError } from '../errors.js';
-import { quoted } from '../text.js';
-import type { Clone } from './clone.js';
-import { BRANCHES, MAIN } from './refs.js';
+import { UsageError } from '../../core/errors.js';
+import { BRANCHES, MAIN } from '../../core/store/refs.js';
+import { quoted } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
 import { workTreeGit } from './work-tree.js';
 
 export const ORIGIN = 'origin';

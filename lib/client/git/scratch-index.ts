@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Clone } from './clone.js';
+import type { Clone } from '../../view/git/clone.js';
 
 /** Lends the environment in which git has an index of its own, so that what the user has staged is left alone. */
 export async function withScratchIndex<T>(

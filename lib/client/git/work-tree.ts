@@ -1,8 +1,8 @@
 // Runs the git commands that change a work tree or its settings, as the user would. No verdict may depend on them.
 
 import type { SimpleGitOptions } from 'simple-git';
-import { DehubError } from '../errors.js';
-import { cannotStartGit, type GitOptions, type GitResult, outputOf } from './process.js';
+import { DehubError } from '../../core/errors.js';
+import { cannotStartGit, type GitOptions, type GitResult, outputOf } from '../../core/store/process.js';
 
 let loading: Promise<typeof import('simple-git')> | undefined;
 

@@ -1,8 +1,8 @@
 // Which account of a policy the user can sign as.
 
-import { DehubError } from '../errors.js';
-import type { Account, Policy } from '../policy/types.js';
-import { commaList, quoted } from '../text.js';
+import { DehubError } from '../../core/errors.js';
+import type { Account, Policy } from '../../core/formats/config/types.js';
+import { commaList, quoted } from '../../core/text.js';
 import { hasAddress } from './program-signer.js';
 import { signingKeyFor, signingKeysAmong } from './signing-keys.js';
 import type { SigningKey, SigningSettings } from './types.js';

@@ -1,6 +1,6 @@
 // What the user's gpg keyring holds. The listing's format is in GnuPG's doc/DETAILS.
-import { DehubError } from '../errors.js';
-import { quoted } from '../text.js';
+import { DehubError } from '../../core/errors.js';
+import { quoted } from '../../core/text.js';
 import { lastWords, runTool, type ToolResult } from './run-tool.js';
 import type { SigningSettings } from './types.js';
 

@@ -1,7 +1,7 @@
-import { DehubError } from '../errors.js';
-import { ByteReader } from '../keys/byte-reader.js';
-import { readPacket } from '../keys/pgp-packets.js';
-import type { PublicKey } from '../keys/types.js';
+import { DehubError } from '../../core/errors.js';
+import { ByteReader } from '../../core/keys/byte-reader.js';
+import { readPacket } from '../../core/keys/pgp-packets.js';
+import type { PublicKey } from '../../core/keys/types.js';
 import { exportGpgKey, type GpgKey, type GpgPart } from './gpg-keyring.js';
 import { lastWords, runTool, terminalName, withTerminal } from './run-tool.js';
 import type { Signature, SigningKey, SigningSettings } from './types.js';

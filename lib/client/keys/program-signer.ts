@@ -1,8 +1,8 @@
 // A `gpg.program` that has no keyring to list, such as a client of a signing service. It is called as git calls it.
 
-import { DehubError } from '../errors.js';
-import { readArmor } from '../keys/armor.js';
-import type { PublicKey } from '../keys/types.js';
+import { DehubError } from '../../core/errors.js';
+import { readArmor } from '../../core/keys/armor.js';
+import type { PublicKey } from '../../core/keys/types.js';
 import { ownSignature } from './gpg-signer.js';
 import { lastWords, runTool, withTerminal } from './run-tool.js';
 import type { SigningKey, SigningSettings } from './types.js';

@@ -3,7 +3,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { DehubError } from '../errors.js';
+import { DehubError } from '../../core/errors.js';
 
 interface ToolOptions {
   cwd: string;

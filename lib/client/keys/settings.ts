@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
-import { DehubError } from '../errors.js';
-import { configEntries } from '../git/config-listing.js';
-import { tryGit } from '../git/process.js';
+import { DehubError } from '../../core/errors.js';
+import { tryGit } from '../../core/store/process.js';
+import { expandHome } from '../../user-path.js';
+import { configEntries } from '../../view/git/config-listing.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
-import { expandHome } from '../user-path.js';
 import { lastWords } from './run-tool.js';
 import type { SigningSettings } from './types.js';
 

@@ -1,8 +1,8 @@
 // Finds the keys that the user can sign with.
 
-import { DehubError } from '../errors.js';
-import { readKeys } from '../keys/read-keys.js';
-import type { PublicKey } from '../keys/types.js';
+import { DehubError } from '../../core/errors.js';
+import { readKeys } from '../../core/keys/read-keys.js';
+import type { PublicKey } from '../../core/keys/types.js';
 import { exportGpgKey, type GpgKey, listGpgKeys, selectGpgKey } from './gpg-keyring.js';
 import { gpgSigningKey } from './gpg-signer.js';
 import { programSigningKeys } from './program-signer.js';

@@ -1,8 +1,8 @@
 // The plain key inside an OpenSSH certificate (PROTOCOL.certkeys). Only for adding a key and for signing: no verdict
 // reads a certificate.
 
-import { ByteReader } from './byte-reader.js';
-import { sshFields } from './ssh-key.js';
+import { ByteReader } from '../../core/keys/byte-reader.js';
+import { sshFields } from '../../core/keys/ssh-key.js';
 
 const HOST_CERTIFICATE = 2;
 /** Options, extensions, a reserved field, the key of the authority, and its signature. */

@@ -3,14 +3,14 @@
 import { existsSync, statSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DehubError } from '../errors.js';
-import { ByteReader } from '../keys/byte-reader.js';
-import { readKeys } from '../keys/read-keys.js';
-import { certifiedKey } from '../keys/ssh-certificate.js';
-import { sshKeyLine } from '../keys/ssh-key.js';
-import { shellWord } from '../text.js';
-import { homeOf, userPath } from '../user-path.js';
+import { DehubError } from '../../core/errors.js';
+import { ByteReader } from '../../core/keys/byte-reader.js';
+import { readKeys } from '../../core/keys/read-keys.js';
+import { sshKeyLine } from '../../core/keys/ssh-key.js';
+import { shellWord } from '../../core/text.js';
+import { homeOf, userPath } from '../../user-path.js';
 import { runTool } from './run-tool.js';
+import { certifiedKey } from './ssh-certificate.js';
 import type { SshIdentity } from './ssh-signer.js';
 import type { SigningSettings } from './types.js';
 

@@ -1,12 +1,12 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { DehubError } from '../errors.js';
-import { sshFields } from '../keys/ssh-key.js';
-import { CREDENTIAL_NAMESPACE } from '../keys/ssh-signature.js';
-import type { PublicKey } from '../keys/types.js';
-import { withScratch } from '../sync/scratch.js';
-import { shellWord } from '../text.js';
+import { DehubError } from '../../core/errors.js';
+import { sshFields } from '../../core/keys/ssh-key.js';
+import { CREDENTIAL_NAMESPACE } from '../../core/keys/ssh-signature.js';
+import type { PublicKey } from '../../core/keys/types.js';
+import { shellWord } from '../../core/text.js';
+import { withScratch } from '../../scratch.js';
 import { lastWords, runTool, withTerminal } from './run-tool.js';
 import type { SigningKey, SigningSettings } from './types.js';
 

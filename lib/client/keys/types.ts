@@ -1,4 +1,4 @@
-import type { KeyKind, PublicKey } from '../keys/types.js';
+import type { KeyKind, PublicKey } from '../../core/keys/types.js';
 
 /** What git's config says about signing. Callers may override any of it, as `--key` does. */
 export interface SigningSettings {

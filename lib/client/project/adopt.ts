@@ -1,21 +1,21 @@
 // Continues a kept branch under the rules: a merge of main with its old tip, which has the old files and today's policy.
 
-import { chooseSignatory, type SigningOptions } from '../author/choose-signatory.js';
-import type { Questions } from '../author/dialog.js';
-import { identity } from '../author/identity.js';
-import { fastForward } from '../author/move-ref.js';
-import { requireAccepted } from '../author/require-accepted.js';
-import { writePlainCommit } from '../author/write-objects.js';
-import { DehubError, UsageError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN } from '../git/refs.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
+import { isAncestor } from '../../core/store/ancestry.js';
+import { BRANCHES, MAIN } from '../../core/store/refs.js';
+import { commaList, quoted, shellWord, shortId } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
+import { branchNamesIn } from '../../view/git/tips.js';
+import { type CloneProject, openProject } from '../../view/in-clone/threads.js';
+import { identity } from '../git/identity.js';
+import { fastForward } from '../git/move-ref.js';
 import { remoteOfMain, setUpstream } from '../git/remotes.js';
 import { withScratchIndex } from '../git/scratch-index.js';
-import { type CloneProject, openProject } from '../review/clone-threads.js';
-import { branchNamesIn } from '../sync/tips.js';
-import { commaList, quoted, shellWord, shortId } from '../text.js';
-import { policyOfCommit } from '../verify/tree-policy.js';
+import { chooseSignatory, type SigningOptions } from '../sign/choose-signatory.js';
+import type { Questions } from '../sign/dialog.js';
+import { requireAccepted } from '../sign/require-accepted.js';
+import { writePlainCommit } from '../sign/write-objects.js';
 import { keptRefs } from './kept-refs.js';
 
 interface Adopted {

@@ -1,7 +1,7 @@
-import type { Repository } from '../git/repository.js';
-import { versionAt } from '../policy/version.js';
-import type { Tips } from '../sync/tips.js';
-import { Kept } from '../verify/kept.js';
+import { Kept } from '../../core/rules/history/kept.js';
+import { versionAt } from '../../core/rules/policy/version.js';
+import type { Repository } from '../../core/store/repository.js';
+import type { Tips } from '../../view/git/tips.js';
 
 /** The branches and tags that a prime commit keeps. It must have verified. */
 export async function keptRefs(repository: Repository, prime: string): Promise<Tips> {

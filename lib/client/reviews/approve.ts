@@ -1,12 +1,13 @@
 // Signing what a review proposes.
-import { requireConsent } from '../author/dialog.js';
-import { hasSigned, type Signatory } from '../author/signatory.js';
-import { DehubError } from '../errors.js';
-import { BRANCHES } from '../git/refs.js';
+
+import { DehubError } from '../../core/errors.js';
+import { BRANCHES } from '../../core/store/refs.js';
+import { changedSince } from '../../view/reviews/since.js';
+import type { Review } from '../../view/reviews/types.js';
+import { requireConsent } from '../sign/dialog.js';
+import { hasSigned, type Signatory } from '../sign/signatory.js';
 import { type Expected, requireUnchanged } from './dialog.js';
 import { type Saved, save, savedAs } from './send.js';
-import { changedSince } from './since.js';
-import type { Review } from './types.js';
 import type { Workspace } from './workspace.js';
 import { append, headOfReview, noteFor, signedApproval, signedNote } from './write.js';
 

@@ -1,17 +1,18 @@
 // The branch that holds a review's code: when it may be overwritten, and when it may go.
-import { fastForward } from '../author/move-ref.js';
-import { signerOf } from '../author/signatory.js';
-import { DehubError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, isReviewBranch, MAIN, readRef } from '../git/refs.js';
+
+import { DehubError } from '../../core/errors.js';
+import { isAncestor } from '../../core/store/ancestry.js';
+import { BRANCHES, isReviewBranch, MAIN, readRef } from '../../core/store/refs.js';
+import { shellWord } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
+import { statementAt } from '../../view/git/statement-at.js';
+import { fingerprintOf } from '../../view/reviews/standing.js';
+import { isOpenReview, type Review } from '../../view/reviews/types.js';
+import { decide } from '../../view/rules/decide.js';
+import { fastForward } from '../git/move-ref.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
-import { statementAt } from '../model/read.js';
-import { decide } from '../policy/decide.js';
-import { shellWord } from '../text.js';
+import { signerOf } from '../sign/signatory.js';
 import { publish } from './push.js';
-import { fingerprintOf } from './standing.js';
-import { isOpenReview, type Review } from './types.js';
 import type { Workspace } from './workspace.js';
 
 /** Whether the local branch has, or once had, this commit. Replacing one that it never had would drop another's work. */

@@ -1,10 +1,11 @@
 // What the use cases of reviews show and ask, beyond what making any commit does.
-import type { Dialog } from '../author/dialog.js';
-import { DehubError, UsageError } from '../errors.js';
-import { isObjectId } from '../git/ids.js';
-import { shortId } from '../text.js';
-import type { Since } from './since.js';
-import type { Review } from './types.js';
+
+import { DehubError, UsageError } from '../../core/errors.js';
+import { isObjectId } from '../../core/store/ids.js';
+import { shortId } from '../../core/text.js';
+import type { Since } from '../../view/reviews/since.js';
+import type { Review } from '../../view/reviews/types.js';
+import type { Dialog } from '../sign/dialog.js';
 
 export interface ReviewDialog extends Dialog {
   /** In place of `show`, for the newest version of a review. `since` is for someone who approved an earlier one. */

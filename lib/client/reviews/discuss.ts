@@ -1,15 +1,15 @@
 // Opening an issue, commenting, closing and reopening. None of it touches the work tree.
 import { posix, relative } from 'node:path';
-import type { EditText } from '../author/dialog.js';
-import { isBlank } from '../author/old-text.js';
-import type { Signatory } from '../author/signatory.js';
-import { DehubError, UsageError } from '../errors.js';
-import { plural, quoted, shortId } from '../text.js';
-import { linesAt } from './commented-line.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import { plural, quoted, shortId } from '../../core/text.js';
+import { linesAt } from '../../view/reviews/commented-line.js';
+import { entryId } from '../../view/reviews/format.js';
+import { isOpenReview, type Review, type Version } from '../../view/reviews/types.js';
+import type { EditText } from '../sign/dialog.js';
+import { isBlank } from '../sign/old-text.js';
+import type { Signatory } from '../sign/signatory.js';
 import { requireFullId } from './dialog.js';
-import { entryId } from './format.js';
 import { type Saved, save, savedAs } from './send.js';
-import { isOpenReview, type Review, type Version } from './types.js';
 import type { Workspace } from './workspace.js';
 import { append, headOfReview, noteFor, signedNote, type Words, writeOpening } from './write.js';
 

@@ -1,24 +1,25 @@
 // Landing a review: one commit on its target, or a release's tag. The target and the review move together or not at all.
-import { landChange } from '../author/land-change.js';
-import { requireApproving } from '../author/lander.js';
-import { hasSigned, type Signatory, signerOf } from '../author/signatory.js';
-import { tagPayload } from '../author/tag-approvals.js';
-import { writeTag } from '../author/write-objects.js';
-import { DehubError, UsageError } from '../errors.js';
-import { BRANCHES, TAGS } from '../git/refs.js';
-import { Refused, refuse } from '../refusal.js';
-import { type Carrier, collectApprovals } from '../review/approvals.js';
-import { readThreadCommits } from '../review/commits.js';
-import { namesOf } from '../review/people.js';
-import type { TotalChange } from '../review/total-change.js';
-import { shortId } from '../text.js';
+
+import { DehubError, UsageError } from '../../core/errors.js';
+import { Refused, refuse } from '../../core/refusal.js';
+import { BRANCHES, TAGS } from '../../core/store/refs.js';
+import { shortId } from '../../core/text.js';
+import { type Carrier, collectApprovals } from '../../view/changes/approvals.js';
+import { tagPayload } from '../../view/changes/tag-approvals.js';
+import type { TotalChange } from '../../view/changes/total-change.js';
+import { namesOf } from '../../view/commits/people.js';
+import { readThreadCommits } from '../../view/commits/thread-commit.js';
+import { fingerprintOf, releaseNeeds } from '../../view/reviews/standing.js';
+import type { Release, Review } from '../../view/reviews/types.js';
+import { landChange } from '../sign/land-change.js';
+import { requireApproving } from '../sign/lander.js';
+import { hasSigned, type Signatory, signerOf } from '../sign/signatory.js';
+import { writeTag } from '../sign/write-objects.js';
 import { requirePending, type SignOptions, showReview, warnIfBranchMoved } from './approve.js';
 import { type Tidied, tidyUp } from './code-branch.js';
 import { requireUnchanged } from './dialog.js';
 import { keptMoving, MOST_TRIES, publish } from './push.js';
 import { keepUnsent, reviewRef, setUnsent } from './send.js';
-import { fingerprintOf, releaseNeeds } from './standing.js';
-import type { Release, Review } from './types.js';
 import type { Workspace } from './workspace.js';
 import { append, headOfReview, noteFor, requireTarget, signedNote } from './write.js';
 

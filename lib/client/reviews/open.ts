@@ -1,6 +1,6 @@
 // How every use case of reviews begins: fetch and verify, then send what was waiting.
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
+import { DehubError } from '../../core/errors.js';
+import type { Clone } from '../../view/git/clone.js';
 import type { ReviewDialog } from './dialog.js';
 import { sendWaitingLanding } from './land.js';
 import { readWaiting } from './replay.js';

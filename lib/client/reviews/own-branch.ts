@@ -1,17 +1,18 @@
 // Getting the checked-out branch ready to be proposed.
-import { moveRef } from '../author/move-ref.js';
-import { DehubError, UsageError } from '../errors.js';
-import { BRANCHES, isReviewBranch, MAIN, readRef } from '../git/refs.js';
+
+import { DehubError, UsageError } from '../../core/errors.js';
+import { refNameFault } from '../../core/rules/admission/ref-rules.js';
+import { BRANCHES, isReviewBranch, MAIN, readRef } from '../../core/store/refs.js';
+import { shellWord, shortId } from '../../core/text.js';
+import type { Destination } from '../../view/changes/destination.js';
+import { obstacleIn, progressOf } from '../../view/changes/landed.js';
+import type { TotalChange } from '../../view/changes/total-change.js';
+import { readThreadCommits } from '../../view/commits/thread-commit.js';
+import { changeOf } from '../../view/reviews/standing.js';
+import { moveRef } from '../git/move-ref.js';
 import { workTreeGit } from '../git/work-tree.js';
-import { readThreadCommits } from '../review/commits.js';
-import type { Destination } from '../review/destination.js';
-import { obstacleIn, progressOf } from '../review/landed.js';
-import type { TotalChange } from '../review/total-change.js';
 import { rebaseOwnCommits } from '../sync/rebase.js';
-import { shellWord, shortId } from '../text.js';
-import { refNameFault } from '../verify/ref-rules.js';
 import type { Expected } from './dialog.js';
-import { changeOf } from './standing.js';
 import type { Workspace } from './workspace.js';
 
 const LONGEST_NAME = 40;

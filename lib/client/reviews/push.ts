@@ -1,15 +1,15 @@
 // Moving the remote's refs, all or none, and telling a lost race from any other failure.
 
-import { fastForward, moveRef } from '../author/move-ref.js';
-import { DehubError, REFUSAL_CODES } from '../errors.js';
-import { BRANCHES, readRef, TAGS } from '../git/refs.js';
+import { DehubError, REFUSAL_CODES } from '../../core/errors.js';
+import { BRANCHES, readRef, TAGS } from '../../core/store/refs.js';
+import { BARE_PUSH } from '../../net/protocol-probe.js';
+import { followedPrefix } from '../../view/git/review-refs.js';
+import { fastForward, moveRef } from '../git/move-ref.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
-import { uploadNewContent } from '../lfs/publish.js';
 import { withoutPassword } from '../sync/address.js';
+import { uploadNewContent } from '../sync/lfs/publish.js';
 import { rememberedTips, rememberTips } from '../sync/memory.js';
-import { BARE_PUSH } from '../sync/protocol-probe.js';
 import { isReviewRef } from '../sync/reviews.js';
-import { followedPrefix } from './refs.js';
 import type { Workspace } from './workspace.js';
 
 export interface Update {

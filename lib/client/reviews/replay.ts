@@ -1,16 +1,17 @@
 // Putting entries that were made here on top of what others have sent meanwhile.
-import { chooseSignatory } from '../author/choose-signatory.js';
-import type { Signatory } from '../author/signatory.js';
-import { DehubError } from '../errors.js';
-import { statementAt } from '../model/read.js';
-import { changeFingerprint } from '../payload/fingerprint.js';
-import type { CommitPayload } from '../payload/types.js';
-import type { Person } from '../review/people.js';
-import { type Entries, type Entry, readEntries } from './entries.js';
-import { descriptionFor, entryId } from './format.js';
-import { lineOf } from './line.js';
-import { readReview } from './read.js';
-import type { Review } from './types.js';
+
+import { DehubError } from '../../core/errors.js';
+import { changeFingerprint } from '../../core/formats/payload/fingerprint.js';
+import type { CommitPayload } from '../../core/formats/payload/types.js';
+import type { Person } from '../../view/commits/people.js';
+import { statementAt } from '../../view/git/statement-at.js';
+import { type Entries, type Entry, readEntries } from '../../view/reviews/entries.js';
+import { descriptionFor, entryId } from '../../view/reviews/format.js';
+import { lineOf } from '../../view/reviews/line.js';
+import { readReview } from '../../view/reviews/read.js';
+import type { Review } from '../../view/reviews/types.js';
+import { chooseSignatory } from '../sign/choose-signatory.js';
+import type { Signatory } from '../sign/signatory.js';
 import type { Workspace } from './workspace.js';
 import { append, type Draft, type Head, noteFor, signedApproval, signedNote, writeOpening } from './write.js';
 

@@ -1,13 +1,13 @@
 // What is made is first kept under a ref of its own, and then sent, so that a failure in between loses nothing.
-import { DehubError, REFUSAL_CODES } from '../errors.js';
-import { BRANCHES } from '../git/refs.js';
+import { DehubError, REFUSAL_CODES } from '../../core/errors.js';
+import { BRANCHES } from '../../core/store/refs.js';
+import { unsentPrefix } from '../../view/git/review-refs.js';
+import { readEntries } from '../../view/reviews/entries.js';
+import { reviewBranch } from '../../view/reviews/format.js';
+import type { Review } from '../../view/reviews/types.js';
 import { hasHeld } from './code-branch.js';
-import { readEntries } from './entries.js';
-import { reviewBranch } from './format.js';
 import { keptMoving, MOST_TRIES, publish, type RefSetting, setRefs, type Update } from './push.js';
-import { unsentPrefix } from './refs.js';
 import { readWaiting, renumber, replayOnto, type Waiting } from './replay.js';
-import type { Review } from './types.js';
 import type { Unsent, Workspace } from './workspace.js';
 import type { Head } from './write.js';
 

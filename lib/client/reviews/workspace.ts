@@ -1,32 +1,38 @@
 // A clone of a version 2 project, with its remote's reviews and branches as they last verified.
 
-import { chooseSignatory, type SigningOptions } from '../author/choose-signatory.js';
-import { identity } from '../author/identity.js';
-import type { Signatory } from '../author/signatory.js';
-import { DehubError, UsageError } from '../errors.js';
-import { refLabel } from '../format-refusal.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, listRefs, MAIN, MAIN_REF, readRef, TAGS } from '../git/refs.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import { Refused } from '../../core/refusal.js';
+import { refusalIn } from '../../core/rules/history/history.js';
+import { versionAt } from '../../core/rules/policy/version.js';
+import { BRANCHES, listRefs, MAIN, MAIN_REF, readRef, TAGS } from '../../core/store/refs.js';
+import { checkObjectStore } from '../../core/store/true-objects.js';
+import { quoted } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
+import { followedPrefix, unsentPrefix } from '../../view/git/review-refs.js';
+import type { Tips } from '../../view/git/tips.js';
+import type { CloneProject } from '../../view/in-clone/threads.js';
+import { verifyInClone } from '../../view/in-clone/verify.js';
+import { numberIn, numberOfBranch, reviewBranch } from '../../view/reviews/format.js';
+import { type ListOptions, listReviews, type ReviewList, type ReviewTips } from '../../view/reviews/list.js';
+import { readReview } from '../../view/reviews/read.js';
+import {
+  holdsBranch,
+  isOpenReview,
+  type ProjectRefs,
+  type Review,
+  type ReviewSummary,
+} from '../../view/reviews/types.js';
+import { refLabel } from '../../view/verdicts/format-refusal.js';
+import { ProjectView } from '../../view/verdicts/project-view.js';
+import { identity } from '../git/identity.js';
 import { remoteOfMain } from '../git/remotes.js';
-import { versionAt } from '../policy/version.js';
-import { Refused } from '../refusal.js';
-import type { CloneProject } from '../review/clone-threads.js';
+import { chooseSignatory, type SigningOptions } from '../sign/choose-signatory.js';
+import type { Signatory } from '../sign/signatory.js';
 import type { Source } from '../sync/address.js';
 import { fetchFrom, findSource } from '../sync/fetch-from.js';
 import { rememberedTips } from '../sync/memory.js';
 import { isReviewRef } from '../sync/reviews.js';
-import type { Tips } from '../sync/tips.js';
-import { quoted } from '../text.js';
-import { refusalIn } from '../verify/history.js';
-import { verifyInClone } from '../verify/in-clone.js';
-import { checkObjectStore } from '../verify/object-store.js';
-import { ProjectView } from '../verify/project-view.js';
 import type { ReviewDialog } from './dialog.js';
-import { numberIn, numberOfBranch, reviewBranch } from './format.js';
-import { type ListOptions, listReviews, type ReviewList, type ReviewTips } from './list.js';
-import { readReview } from './read.js';
-import { followedPrefix, unsentPrefix } from './refs.js';
-import { holdsBranch, isOpenReview, type ProjectRefs, type Review, type ReviewSummary } from './types.js';
 
 export interface WorkspaceOptions extends SigningOptions {
   /** Neither fetches nor pushes. What is made waits for the next command that does. */

@@ -1,20 +1,21 @@
 // Putting an entry on top of a review. No ref moves.
-import { approvalOf } from '../author/approve.js';
-import { makeApproval } from '../author/make-approval.js';
-import { commentPayload } from '../author/payloads.js';
-import { requireGitSigner, type Signatory, signPayload } from '../author/signatory.js';
-import { tagApproval } from '../author/tag-approvals.js';
-import { writeCommit, writePlainCommit } from '../author/write-objects.js';
-import { DehubError } from '../errors.js';
-import { BRANCHES } from '../git/refs.js';
-import type { CommitPayload } from '../payload/types.js';
-import type { Policy } from '../policy/types.js';
-import { type Refusal, Refused } from '../refusal.js';
-import type { Destination } from '../review/destination.js';
-import { policyOfCommit } from '../verify/tree-policy.js';
-import { entryId, type Note, reviewBranch, writeNote } from './format.js';
-import { targetOf } from './standing.js';
-import type { Review } from './types.js';
+
+import { DehubError } from '../../core/errors.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import type { CommitPayload } from '../../core/formats/payload/types.js';
+import { type Refusal, Refused } from '../../core/refusal.js';
+import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
+import { BRANCHES } from '../../core/store/refs.js';
+import type { Destination } from '../../view/changes/destination.js';
+import { tagApproval } from '../../view/changes/tag-approvals.js';
+import { entryId, type Note, reviewBranch, writeNote } from '../../view/reviews/format.js';
+import { targetOf } from '../../view/reviews/standing.js';
+import type { Review } from '../../view/reviews/types.js';
+import { approvalOf } from '../sign/approve.js';
+import { makeApproval } from '../sign/make-approval.js';
+import { commentPayload } from '../sign/payloads.js';
+import { requireGitSigner, type Signatory, signPayload } from '../sign/signatory.js';
+import { writeCommit, writePlainCommit } from '../sign/write-objects.js';
 import type { Workspace } from './workspace.js';
 
 /** Where the next entry goes. A review that is being opened has no tip yet. */

@@ -1,9 +1,9 @@
 // The list from which `git log --show-signature` names SSH signers: see "ALLOWED SIGNERS" in ssh-keygen(1).
 
 import { join } from 'node:path';
-import type { Repository } from '../git/repository.js';
-import type { Policy } from '../policy/types.js';
-import { writeWhole } from '../write-whole.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import type { Repository } from '../../core/store/repository.js';
+import { writeWhole } from '../../core/write-whole.js';
 
 export const allowedSignersPath = ({ commonDir }: Repository): string => join(commonDir, 'dehub-allowed-signers');
 

@@ -1,14 +1,14 @@
 // What a clone trusts, as a user sees and sets it.
 
-import { UsageError } from '../errors.js';
-import { type Clone, PIN_SETTING } from '../git/clone.js';
-import { isObjectId } from '../git/ids.js';
-import { MAIN } from '../git/refs.js';
-import type { Policy } from '../policy/types.js';
-import { raisingCommit } from '../policy/version.js';
-import { quoted } from '../text.js';
-import { mainTips } from '../verify/in-clone.js';
-import { policyOfCommit } from '../verify/tree-policy.js';
+import { UsageError } from '../../core/errors.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
+import { raisingCommit } from '../../core/rules/policy/version.js';
+import { isObjectId } from '../../core/store/ids.js';
+import { MAIN } from '../../core/store/refs.js';
+import { quoted } from '../../core/text.js';
+import { type Clone, PIN_SETTING } from '../../view/git/clone.js';
+import { mainTips } from '../../view/in-clone/verify.js';
 import { requireVerified, setPin } from './trust.js';
 
 export interface Trust {

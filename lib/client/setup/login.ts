@@ -1,11 +1,11 @@
 // Points git at `dehub credential`, for one remote address and no other.
 
 import { fileURLToPath } from 'node:url';
-import type { GitOptions } from '../git/process.js';
+import type { GitOptions } from '../../core/store/process.js';
+import { shellWord } from '../../core/text.js';
+import { get } from '../../net/http/request.js';
+import { bareWebUrl } from '../../net/login/url.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
-import { get } from '../http/request.js';
-import { shellWord } from '../text.js';
-import { bareWebUrl } from './url.js';
 
 export interface LoginChoice {
   account?: string;
@@ -21,7 +21,7 @@ const DETECTION_MS = 3000;
 /** This very installation, which an editor's PATH may lack; if an upgrade has moved it, the one on the PATH. */
 function helperCommand({ account, key }: LoginChoice): string {
   const node = shellWord(process.execPath);
-  const main = shellWord(fileURLToPath(new URL('../../cli/main.js', import.meta.url)));
+  const main = shellWord(fileURLToPath(new URL('../../../cli/main.js', import.meta.url)));
   const options = [...(account ? [`--as=${account}`] : []), ...(key ? [`--key=${key}`] : [])];
   const call = ['f', 'credential', ...options].map(shellWord).join(' ');
   return `!f() { if test -x ${node} && test -f ${main}; then ${node} ${main} "$@"; else dehub "$@"; fi; }; ${call}`;

@@ -1,11 +1,11 @@
 // A clone that is pinned below the upgrade could be shown a version 1 history, so its pin moves up to that commit.
 
-import { isOnLine } from '../git/ancestry.js';
-import type { Clone } from '../git/clone.js';
-import { MAIN_REF, readRef } from '../git/refs.js';
+import { raisingCommit, versionAt } from '../../core/rules/policy/version.js';
+import { isOnLine } from '../../core/store/ancestry.js';
+import { MAIN_REF, readRef } from '../../core/store/refs.js';
+import type { Clone } from '../../view/git/clone.js';
 import { remoteOfMain } from '../git/remotes.js';
-import { raisingCommit, versionAt } from '../policy/version.js';
-import { setPin } from '../sync/trust.js';
+import { setPin } from './trust.js';
 
 /** `main` is that remote's, and has verified. Gives the new pin, if it moved. */
 export async function movePinToUpgrade(

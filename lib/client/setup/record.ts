@@ -1,7 +1,7 @@
 // What the set-up has changed in a clone's config, and what was there before, so that it can be undone.
 
 import { join } from 'node:path';
-import type { Repository } from '../git/repository.js';
+import type { Repository } from '../../core/store/repository.js';
 import { readStateFile, writeStateFile } from '../state-file.js';
 
 export interface Setting {

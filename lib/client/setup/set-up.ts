@@ -1,22 +1,22 @@
 // Makes a clone of a version 2 project ready for plain git. Only the clone's own config changes.
 
-import { DehubError } from '../errors.js';
-import { isOnLine } from '../git/ancestry.js';
-import { type Branch, type Clone, mainsAmong } from '../git/clone.js';
-import { BRANCHES, isReviewBranch, MAIN, REVIEWS } from '../git/refs.js';
+import { DehubError } from '../../core/errors.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import { Refused } from '../../core/refusal.js';
+import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
+import { versionAt } from '../../core/rules/policy/version.js';
+import { isOnLine } from '../../core/store/ancestry.js';
+import { BRANCHES, isReviewBranch, MAIN, REVIEWS } from '../../core/store/refs.js';
+import { type Branch, type Clone, mainsAmong } from '../../view/git/clone.js';
 import { remoteOfMain } from '../git/remotes.js';
-import type { LoginChoice } from '../login/configure.js';
-import type { Policy } from '../policy/types.js';
-import { versionAt } from '../policy/version.js';
-import { Refused } from '../refusal.js';
-import { type AccountSigner, findSigner, signersAtHand } from '../signing/find-signer.js';
-import { readSigningSettings } from '../signing/settings.js';
-import { requireVerified } from '../sync/trust.js';
-import { policyOfCommit } from '../verify/tree-policy.js';
+import { type AccountSigner, findSigner, signersAtHand } from '../keys/find-signer.js';
+import { readSigningSettings } from '../keys/settings.js';
 import { allowedSignersPath, writeAllowedSigners } from './allowed-signers.js';
+import type { LoginChoice } from './login.js';
 import { OwnConfig } from './own-config.js';
 import { movePinToUpgrade } from './pin.js';
 import type { Setting } from './record.js';
+import { requireVerified } from './trust.js';
 
 interface SetUpOptions extends LoginChoice {
   /** The remote whose review branches a plain `git fetch` is to leave out. */

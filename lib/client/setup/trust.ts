@@ -1,11 +1,11 @@
 // What a clone trusts: its pin, or failing that the prime commit of the main that it already has.
 
-import { type Clone, PIN_SETTING } from '../git/clone.js';
-import { BRANCHES } from '../git/refs.js';
-import { Refused, refusalOf } from '../refusal.js';
-import { refusalIn, type Verification } from '../verify/history.js';
-import { mainTips, verifyCandidate } from '../verify/in-clone.js';
-import { ProjectView } from '../verify/project-view.js';
+import { Refused, refusalOf } from '../../core/refusal.js';
+import { refusalIn, type Verification } from '../../core/rules/history/history.js';
+import { BRANCHES } from '../../core/store/refs.js';
+import { type Clone, PIN_SETTING } from '../../view/git/clone.js';
+import { mainTips, verifyCandidate } from '../../view/in-clone/verify.js';
+import { ProjectView } from '../../view/verdicts/project-view.js';
 
 /** Undefined if the clone has no pin, and no main that has adopted dehub. */
 export async function trustedCommit(clone: Clone): Promise<string | undefined> {

@@ -1,9 +1,9 @@
 // Taking back what the set-up did to a clone's config.
 
 import { rmSync } from 'node:fs';
-import type { Clone } from '../git/clone.js';
-import { removeLoginConfig } from '../login/configure.js';
+import type { Clone } from '../../view/git/clone.js';
 import { allowedSignersPath } from './allowed-signers.js';
+import { removeLoginConfig } from './login.js';
 import { OwnConfig } from './own-config.js';
 
 /** Notes that the set-up is about to make this login, unless there is one already. */

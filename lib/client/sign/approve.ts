@@ -1,20 +1,20 @@
 // Signing a thread's total change.
 
-import { DehubError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
-import type { Clone } from '../git/clone.js';
-import { MAIN } from '../git/refs.js';
-import type { CredentialPayload } from '../payload/types.js';
-import type { Approvers } from '../policy/approvers.js';
-import { messageOf } from '../refusal.js';
-import { collectApprovals, stillNeeded } from '../review/approvals.js';
-import type { TotalChange } from '../review/total-change.js';
-import { shellWord } from '../text.js';
-import { policyOfCommit } from '../verify/tree-policy.js';
+import { DehubError } from '../../core/errors.js';
+import type { CredentialPayload } from '../../core/formats/payload/types.js';
+import { messageOf } from '../../core/refusal.js';
+import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
+import { isAncestor } from '../../core/store/ancestry.js';
+import { MAIN } from '../../core/store/refs.js';
+import { shellWord } from '../../core/text.js';
+import { collectApprovals, stillNeeded } from '../../view/changes/approvals.js';
+import type { TotalChange } from '../../view/changes/total-change.js';
+import type { Clone } from '../../view/git/clone.js';
+import type { Approvers } from '../../view/rules/approvers.js';
+import { identity } from '../git/identity.js';
 import { baseFor, findThread, type NamedBranch, newestOf, placeOf, remoteName, trackIfNew } from './branches.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import { type Dialog, requireConsent } from './dialog.js';
-import { identity } from './identity.js';
 import { requireLandable } from './land-change.js';
 import { makeApproval } from './make-approval.js';
 import { isBlank } from './old-text.js';

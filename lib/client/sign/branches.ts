@@ -1,15 +1,15 @@
 // Which commit a branch's name means, in a clone that may hold it locally, from a remote, or both.
 // A remote takes only what has its tip on the first-parent line. A local commit is safe through any parent.
 
-import { DehubError, UsageError } from '../errors.js';
-import { isAncestor, isOnLine } from '../git/ancestry.js';
-import type { Branch, Clone } from '../git/clone.js';
-import { BRANCHES, isReviewBranch, MAIN } from '../git/refs.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import { declaredVersion } from '../../core/rules/policy/version.js';
+import { isAncestor, isOnLine } from '../../core/store/ancestry.js';
+import { hasConfig } from '../../core/store/has-config.js';
+import { BRANCHES, isReviewBranch, MAIN } from '../../core/store/refs.js';
+import { quoted, shellWord } from '../../core/text.js';
+import { readThreadCommits } from '../../view/commits/thread-commit.js';
+import type { Branch, Clone } from '../../view/git/clone.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
-import { hasConfig } from '../policy/has-config.js';
-import { declaredVersion } from '../policy/version.js';
-import { readThreadCommits } from '../review/commits.js';
-import { quoted, shellWord } from '../text.js';
 import type { Dialog } from './dialog.js';
 import type { Place } from './place.js';
 import { refusalOfNew } from './shallow.js';

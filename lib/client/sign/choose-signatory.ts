@@ -1,9 +1,9 @@
-import { UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import type { Policy } from '../policy/types.js';
-import { findSigner, SeveralSigners } from '../signing/find-signer.js';
-import { readSigningSettings, rememberSigning } from '../signing/settings.js';
-import { selectPgpKey, selectSshKey } from '../signing/signing-keys.js';
+import { UsageError } from '../../core/errors.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import type { Clone } from '../../view/git/clone.js';
+import { findSigner, SeveralSigners } from '../keys/find-signer.js';
+import { readSigningSettings, rememberSigning } from '../keys/settings.js';
+import { selectPgpKey, selectSshKey } from '../keys/signing-keys.js';
 import { commandSignatory } from './command-signatory.js';
 import type { Questions } from './dialog.js';
 import { type Signatory, signatoryOf } from './signatory.js';

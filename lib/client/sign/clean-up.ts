@@ -2,10 +2,10 @@
 
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { configEntries } from '../git/config-listing.js';
-import { quoted } from '../text.js';
+import { DehubError } from '../../core/errors.js';
+import { quoted } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
+import { configEntries } from '../../view/git/config-listing.js';
 
 const MODES = ['default', 'strip', 'whitespace', 'verbatim', 'scissors'] as const;
 const AUTO_CHARACTERS = [...'#;@!$%^&|:'];

@@ -1,11 +1,11 @@
 // Signs for an account's signifier plugin, through a command that the user gave. No repository can name that command.
-import { DehubError } from '../errors.js';
-import type { PublicKey } from '../keys/types.js';
-import type { Account, Policy } from '../policy/types.js';
-import { listed } from '../policy/words.js';
-import { lastWords, runTool, withTerminal } from '../signing/run-tool.js';
-import type { SigningSettings } from '../signing/types.js';
-import { quoted } from '../text.js';
+import { DehubError } from '../../core/errors.js';
+import type { Account, Policy } from '../../core/formats/config/types.js';
+import type { PublicKey } from '../../core/keys/types.js';
+import { quoted } from '../../core/text.js';
+import { listed } from '../../view/rules/words.js';
+import { lastWords, runTool, withTerminal } from '../keys/run-tool.js';
+import type { SigningSettings } from '../keys/types.js';
 import type { Signatory } from './signatory.js';
 
 const pluginKeysOf = ({ keys }: Account): PublicKey[] => keys.filter(({ kind }) => kind === 'plugin');

@@ -1,21 +1,26 @@
 // Making a signed change or comment on the checked-out branch.
 
-import { DehubError, UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { type Difference, diffTrees } from '../git/difference.js';
-import type { Commit } from '../git/objects.js';
-import { MAIN } from '../git/refs.js';
-import { tryStatement } from '../model/commit.js';
-import { versionFor } from '../model/read.js';
-import { type ChangePayload, type CommitPayload, type Credential, signedText } from '../payload/types.js';
-import type { Policy } from '../policy/types.js';
-import { versionAt } from '../policy/version.js';
-import { withoutTrailers } from '../reviews/format.js';
-import { plural } from '../text.js';
-import { policyOfTree } from '../verify/tree-policy.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import {
+  type ChangePayload,
+  type CommitPayload,
+  type Credential,
+  signedText,
+} from '../../core/formats/payload/types.js';
+import { tryStatement } from '../../core/rules/model/commit.js';
+import { policyOfTree } from '../../core/rules/policy/tree-policy.js';
+import { versionAt } from '../../core/rules/policy/version.js';
+import { type Difference, diffTrees } from '../../core/store/difference.js';
+import type { Commit } from '../../core/store/objects.js';
+import { MAIN } from '../../core/store/refs.js';
+import { plural } from '../../core/text.js';
+import { fileLine } from '../../view/changes/file-list.js';
+import type { Clone } from '../../view/git/clone.js';
+import { versionFor } from '../../view/git/statement-at.js';
+import { withoutTrailers } from '../../view/reviews/format.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Dialog, EditText, TextRequest } from './dialog.js';
-import { fileLine } from './file-list.js';
 import { isBlank, keptText, payloadOf, plainText } from './old-text.js';
 import { describedFor, readParent } from './parent.js';
 import { changePayload, commentPayload } from './payloads.js';

@@ -1,10 +1,10 @@
 // How making commits and tags talks to its user. Each front end brings its own. Escape any text before showing it.
-import { DehubError } from '../errors.js';
-import type { TotalChange } from '../review/total-change.js';
-import type { AccountSigner } from '../signing/find-signer.js';
-import type { SigningKey } from '../signing/types.js';
+import { DehubError } from '../../core/errors.js';
+import type { TagDraft } from '../../view/changes/tag-approvals.js';
+import type { TotalChange } from '../../view/changes/total-change.js';
+import type { AccountSigner } from '../keys/find-signer.js';
+import type { SigningKey } from '../keys/types.js';
 import type { Signatory } from './signatory.js';
-import type { TagDraft } from './tag-approvals.js';
 
 /** Leave out what nobody can be asked. Where its answer is needed, the error's code is `answer-needed`. */
 export interface Questions {

@@ -1,6 +1,6 @@
-import type { Clone } from '../git/clone.js';
-import { readSigningSettings } from '../signing/settings.js';
-import { findSigningKeys } from '../signing/signing-keys.js';
+import type { Clone } from '../../view/git/clone.js';
+import { readSigningSettings } from '../keys/settings.js';
+import { findSigningKeys } from '../keys/signing-keys.js';
 
 /** The fingerprints of all the keys that the user can sign with, whether or not an account lists them. */
 export async function keysAtHand({ cwd, env }: Clone): Promise<Set<string>> {

@@ -1,19 +1,19 @@
 // Turning a total change and its approvals into one commit for a branch. No ref moves.
 
-import { DehubError } from '../errors.js';
-import { refLabel } from '../format-refusal.js';
-import type { Clone } from '../git/clone.js';
-import type { Commit } from '../git/objects.js';
-import { BRANCHES } from '../git/refs.js';
+import { DehubError } from '../../core/errors.js';
+import type { ChangePayload } from '../../core/formats/payload/types.js';
+import { Refused, refuse } from '../../core/refusal.js';
+import type { Commit } from '../../core/store/objects.js';
+import { BRANCHES } from '../../core/store/refs.js';
+import { shellWord, shortId } from '../../core/text.js';
+import { type Approvals, type StaleApproval, stillNeeded } from '../../view/changes/approvals.js';
+import { obstacleIn, progressOf } from '../../view/changes/landed.js';
+import type { TotalChange } from '../../view/changes/total-change.js';
+import { namesOf, signersOf } from '../../view/commits/people.js';
+import type { Clone } from '../../view/git/clone.js';
+import type { Approvers } from '../../view/rules/approvers.js';
+import { refLabel } from '../../view/verdicts/format-refusal.js';
 import { withScratchIndex } from '../git/scratch-index.js';
-import type { ChangePayload } from '../payload/types.js';
-import type { Approvers } from '../policy/approvers.js';
-import { Refused, refuse } from '../refusal.js';
-import { type Approvals, type StaleApproval, stillNeeded } from '../review/approvals.js';
-import { obstacleIn, progressOf } from '../review/landed.js';
-import { namesOf, signersOf } from '../review/people.js';
-import type { TotalChange } from '../review/total-change.js';
-import { shellWord, shortId } from '../text.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Dialog } from './dialog.js';
 import { approvalsForHeader } from './lander.js';

@@ -1,11 +1,11 @@
 // In version 2, what the person who lands a change adds to it: a git signature, and an approval if one is missing.
-import { DehubError, UsageError } from '../errors.js';
-import type { Credential } from '../payload/types.js';
-import type { Approvers } from '../policy/approvers.js';
-import { type Approval, oneSignatureSuffices, stillNeeded } from '../review/approvals.js';
-import type { Destination } from '../review/destination.js';
-import { soleSignerOf } from '../review/people.js';
-import type { TotalChange } from '../review/total-change.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import type { Credential } from '../../core/formats/payload/types.js';
+import { type Approval, oneSignatureSuffices, stillNeeded } from '../../view/changes/approvals.js';
+import type { Destination } from '../../view/changes/destination.js';
+import type { TotalChange } from '../../view/changes/total-change.js';
+import { soleSignerOf } from '../../view/commits/people.js';
+import type { Approvers } from '../../view/rules/approvers.js';
 import { type Dialog, requireConsent } from './dialog.js';
 import { makeApproval } from './make-approval.js';
 import { hasSigned, type Signatory, signerOf } from './signatory.js';

@@ -1,7 +1,7 @@
-import { zeroIdLike } from '../git/ids.js';
-import type { Credential } from '../payload/types.js';
-import type { Destination } from '../review/destination.js';
-import type { TotalChange } from '../review/total-change.js';
+import type { Credential } from '../../core/formats/payload/types.js';
+import { zeroIdLike } from '../../core/store/ids.js';
+import type { Destination } from '../../view/changes/destination.js';
+import type { TotalChange } from '../../view/changes/total-change.js';
 import { type Signatory, signApproval } from './signatory.js';
 
 /** The signature that counts for a change at its destination. In version 1 that is an ordinary credential. */

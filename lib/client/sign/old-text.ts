@@ -1,15 +1,15 @@
 // What an existing commit says, whether dehub made it, git did, or git has been at dehub's message since.
 
-import { headerValue, inUtf8 } from '../git/headers.js';
-import { type Commit, headOf } from '../git/objects.js';
-import { dialectOf, plainDescription, wholeMessage } from '../model/message.js';
-import { hasPayload } from '../payload/document.js';
-import { isHeadOf } from '../payload/head.js';
-import { type Dialect, readCommitPayload } from '../payload/read.js';
-import { type CommitPayload, signedText } from '../payload/types.js';
-import { headFor } from '../payload/write.js';
-import type { Version } from '../policy/types.js';
-import { Refused } from '../refusal.js';
+import type { Version } from '../../core/formats/config/types.js';
+import { hasPayload } from '../../core/formats/payload/document.js';
+import { isHeadOf } from '../../core/formats/payload/head.js';
+import { type Dialect, readCommitPayload } from '../../core/formats/payload/read.js';
+import { type CommitPayload, signedText } from '../../core/formats/payload/types.js';
+import { Refused } from '../../core/refusal.js';
+import { dialectOf, plainDescription, wholeMessage } from '../../core/rules/model/message.js';
+import { headerValue, inUtf8 } from '../../core/store/headers.js';
+import { type Commit, headOf } from '../../core/store/objects.js';
+import { headFor } from './write-message.js';
 
 // A head and its payload inside a longer message, as a squash or `git cherry-pick -x` leaves them.
 const EMBEDDED = /^.*\n\n---\ntype: \w+\n(?:(?:[a-z_]+:|- |\n? {2}).*\n)+/gm;

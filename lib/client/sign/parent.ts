@@ -1,11 +1,11 @@
 // What a new commit takes from its parent: a tree to differ from, and the policy that will judge it.
 
-import { DehubError } from '../errors.js';
-import type { Repository } from '../git/repository.js';
-import { hasConfig } from '../policy/has-config.js';
-import { CONFIG_PATH, type Policy } from '../policy/types.js';
-import { adoptionLine } from '../verify/prime.js';
-import { policyOfTree } from '../verify/tree-policy.js';
+import { DehubError } from '../../core/errors.js';
+import { CONFIG_PATH, type Policy } from '../../core/formats/config/types.js';
+import { adoptionLine } from '../../core/rules/history/prime.js';
+import { policyOfTree } from '../../core/rules/policy/tree-policy.js';
+import { hasConfig } from '../../core/store/has-config.js';
+import type { Repository } from '../../core/store/repository.js';
 
 export interface Parent {
   /** Undefined under a root commit. */

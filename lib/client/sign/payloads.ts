@@ -1,8 +1,9 @@
 // Payloads that nobody has signed yet.
-import { diffTrees } from '../git/difference.js';
-import type { Repository } from '../git/repository.js';
-import { changeFingerprint, commentFingerprint } from '../payload/fingerprint.js';
-import type { ChangePayload, CommentPayload, Payload } from '../payload/types.js';
+
+import { changeFingerprint, commentFingerprint } from '../../core/formats/payload/fingerprint.js';
+import type { ChangePayload, CommentPayload, Payload } from '../../core/formats/payload/types.js';
+import { diffTrees } from '../../core/store/difference.js';
+import type { Repository } from '../../core/store/repository.js';
 
 /** `parentTree` is undefined for a root commit. */
 export async function changePayload(

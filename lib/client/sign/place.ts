@@ -1,13 +1,13 @@
 // Where a new commit goes, and putting it there.
 
-import type { Clone } from '../git/clone.js';
-import { headOf } from '../git/objects.js';
-import { BRANCHES, MAIN } from '../git/refs.js';
-import type { Policy } from '../policy/types.js';
-import { type Refusal, type RefusalCode, Refused } from '../refusal.js';
-import { setPin } from '../sync/trust.js';
-import { identity } from './identity.js';
-import { fastForward, moveRef } from './move-ref.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import { type Refusal, type RefusalCode, Refused } from '../../core/refusal.js';
+import { headOf } from '../../core/store/objects.js';
+import { BRANCHES, MAIN } from '../../core/store/refs.js';
+import type { Clone } from '../../view/git/clone.js';
+import { identity } from '../git/identity.js';
+import { fastForward, moveRef } from '../git/move-ref.js';
+import { setPin } from '../setup/trust.js';
 import { type Made, madeOf } from './payloads.js';
 import { rewrittenPin } from './rewritten-pin.js';
 import { refusalOfNew } from './shallow.js';

@@ -1,13 +1,13 @@
 // The commits that are approved or combined, their total change, and the branch that it is for.
-import { DehubError } from '../errors.js';
-import type { Branch, Clone } from '../git/clone.js';
-import { MAIN } from '../git/refs.js';
-import { readThreadCommits, type ThreadCommit } from '../review/commits.js';
-import { type Destination, destinationIn } from '../review/destination.js';
-import { type TotalChange, totalChange } from '../review/total-change.js';
-import { shortId } from '../text.js';
-import { ProjectView } from '../verify/project-view.js';
-import { policyOfCommit } from '../verify/tree-policy.js';
+import { DehubError } from '../../core/errors.js';
+import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
+import { MAIN } from '../../core/store/refs.js';
+import { shortId } from '../../core/text.js';
+import { type Destination, destinationIn } from '../../view/changes/destination.js';
+import { type TotalChange, totalChange } from '../../view/changes/total-change.js';
+import { readThreadCommits, type ThreadCommit } from '../../view/commits/thread-commit.js';
+import type { Branch, Clone } from '../../view/git/clone.js';
+import { ProjectView } from '../../view/verdicts/project-view.js';
 import { newestOf } from './branches.js';
 import { rebaseInsteadOf } from './rebase-advice.js';
 import { pinForAuthoring } from './shallow.js';

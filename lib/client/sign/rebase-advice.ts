@@ -1,9 +1,10 @@
 // Version 1 has no merges. This says how to get rid of one.
-import { refLabel } from '../format-refusal.js';
-import { isOnLine } from '../git/ancestry.js';
-import { type Clone, fetchedMainsFirst } from '../git/clone.js';
-import { MAIN } from '../git/refs.js';
-import { shellWord } from '../text.js';
+
+import { isOnLine } from '../../core/store/ancestry.js';
+import { MAIN } from '../../core/store/refs.js';
+import { shellWord } from '../../core/text.js';
+import { type Clone, fetchedMainsFirst } from '../../view/git/clone.js';
+import { refLabel } from '../../view/verdicts/format-refusal.js';
 
 /** A bare `git rebase` is onto the thread's own upstream, so after a merge of main it would copy main's commits. */
 export async function rebaseInsteadOf(clone: Clone, merged: string): Promise<string> {

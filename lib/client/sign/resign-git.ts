@@ -1,11 +1,11 @@
 // Plans how a commit of version 2 gets the git signature that it needs.
-import { DehubError } from '../errors.js';
-import type { Commit } from '../git/objects.js';
-import type { Repository } from '../git/repository.js';
-import { tryStatement } from '../model/commit.js';
-import type { CommitPayload } from '../payload/types.js';
-import { messageOf } from '../refusal.js';
-import { gitSignatureOf } from '../review/people.js';
+import { DehubError } from '../../core/errors.js';
+import type { CommitPayload } from '../../core/formats/payload/types.js';
+import { messageOf } from '../../core/refusal.js';
+import { tryStatement } from '../../core/rules/model/commit.js';
+import type { Commit } from '../../core/store/objects.js';
+import type { Repository } from '../../core/store/repository.js';
+import { gitSignatureOf } from '../../view/commits/people.js';
 import { keptText, payloadOf, rewordedText } from './old-text.js';
 import { describedFor, type Parent } from './parent.js';
 import { changePayload } from './payloads.js';

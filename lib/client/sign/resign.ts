@@ -1,12 +1,12 @@
 // Plans how an ordinary or invalidated commit gets a signed payload. Trees, authors and dates stay.
 
-import { DehubError } from '../errors.js';
-import { type Commit, headOf } from '../git/objects.js';
-import type { Repository } from '../git/repository.js';
-import type { Signature } from '../model/claims.js';
-import { type CommitPayload, type Credential, signedText } from '../payload/types.js';
-import type { Policy } from '../policy/types.js';
-import { quoted, shortId } from '../text.js';
+import { DehubError } from '../../core/errors.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import { type CommitPayload, type Credential, signedText } from '../../core/formats/payload/types.js';
+import type { Signature } from '../../core/rules/model/claims.js';
+import { type Commit, headOf } from '../../core/store/objects.js';
+import type { Repository } from '../../core/store/repository.js';
+import { quoted, shortId } from '../../core/text.js';
 import { isBlank, payloadOf, plainText, rewordedText } from './old-text.js';
 import { describedFor, type Parent } from './parent.js';
 import { changePayload, commentPayload } from './payloads.js';

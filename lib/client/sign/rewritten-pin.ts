@@ -1,5 +1,5 @@
-import type { Clone } from '../git/clone.js';
-import { MAIN } from '../git/refs.js';
+import { MAIN } from '../../core/store/refs.js';
+import type { Clone } from '../../view/git/clone.js';
 
 /** Where the pin goes when its commit is rewritten before anyone else has it, as when a new project is amended. */
 export async function rewrittenPin(clone: Clone, rewritten: ReadonlyMap<string, string>): Promise<string | undefined> {

@@ -1,13 +1,13 @@
 // Which commits `dehub sign` may rewrite.
-import { DehubError, UsageError } from '../errors.js';
-import { isOnLine } from '../git/ancestry.js';
-import { type Clone, mainsAmong } from '../git/clone.js';
-import type { Commit } from '../git/objects.js';
-import { MAIN } from '../git/refs.js';
-import { commitOf } from '../git/revisions.js';
-import { hasConfigAt } from '../policy/has-config.js';
-import { versionAt } from '../policy/version.js';
-import { quoted, shellWord, shortId } from '../text.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import { versionAt } from '../../core/rules/policy/version.js';
+import { isOnLine } from '../../core/store/ancestry.js';
+import { hasConfigAt } from '../../core/store/has-config.js';
+import type { Commit } from '../../core/store/objects.js';
+import { MAIN } from '../../core/store/refs.js';
+import { quoted, shellWord, shortId } from '../../core/text.js';
+import { type Clone, mainsAmong } from '../../view/git/clone.js';
+import { commitOf } from '../../view/git/revisions.js';
 import { payloadOf } from './old-text.js';
 import { rebaseInsteadOf } from './rebase-advice.js';
 import { commitLabel } from './resign.js';

@@ -1,12 +1,12 @@
 // A shallow clone with no pin cannot verify its history, but git can commit and push from it. So what is made there is
 // judged from the cut on, and the remote judges the rest. Nothing that reports on history may trust the cut.
 
-import type { Clone } from '../git/clone.js';
-import { MAIN } from '../git/refs.js';
-import { hasConfig } from '../policy/has-config.js';
-import type { Refusal } from '../refusal.js';
-import { refusalIn, type Target } from '../verify/history.js';
-import { mainTips, refusalFor, verifyInClone } from '../verify/in-clone.js';
+import type { Refusal } from '../../core/refusal.js';
+import { refusalIn, type Target } from '../../core/rules/history/history.js';
+import { hasConfig } from '../../core/store/has-config.js';
+import { MAIN } from '../../core/store/refs.js';
+import type { Clone } from '../../view/git/clone.js';
+import { mainTips, refusalFor, verifyInClone } from '../../view/in-clone/verify.js';
 
 /** The oldest commit with a config on a line that is cut short, in a clone that has no pin. */
 async function cutUnder(clone: Clone, tip: string | undefined): Promise<string | undefined> {

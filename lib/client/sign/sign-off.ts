@@ -1,5 +1,5 @@
-import type { Clone } from '../git/clone.js';
-import { identity } from './identity.js';
+import type { Clone } from '../../view/git/clone.js';
+import { identity } from '../git/identity.js';
 
 const TRAILER = /^[A-Za-z0-9-]+[ \t]*:/;
 const BY_GIT = /^(Signed-off-by: |\(cherry picked from commit )/;

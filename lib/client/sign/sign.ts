@@ -1,17 +1,17 @@
 // Signing commits that exist: asking about those of others, and moving the branch.
 
-import { DehubError, UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { commitOf } from '../git/revisions.js';
-import { hasConfigAt } from '../policy/has-config.js';
-import type { Policy } from '../policy/types.js';
-import type { Refusal } from '../refusal.js';
-import { setPin } from '../sync/trust.js';
-import { plural, printable } from '../text.js';
-import { refuseWithoutConfig } from '../verify/prime.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import type { Refusal } from '../../core/refusal.js';
+import { refuseWithoutConfig } from '../../core/rules/history/prime.js';
+import { hasConfigAt } from '../../core/store/has-config.js';
+import { plural, printable } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
+import { commitOf } from '../../view/git/revisions.js';
+import { moveRef } from '../git/move-ref.js';
+import { setPin } from '../setup/trust.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Dialog } from './dialog.js';
-import { moveRef } from './move-ref.js';
 import { checkedOut } from './place.js';
 import { commitLabel, type Step } from './resign.js';
 import { carryOut, planResigning } from './rewrite.js';

@@ -1,15 +1,15 @@
-import { DehubError } from '../errors.js';
-import { writeArmor } from '../keys/armor.js';
-import { GIT_NAMESPACE } from '../keys/ssh-signature.js';
-import type { KeyKind } from '../keys/types.js';
-import type { Signature } from '../model/claims.js';
-import { approvalFingerprint } from '../payload/fingerprint.js';
-import type { ApprovalScope, Credential, Payload } from '../payload/types.js';
-import { listsKey } from '../policy/account-keys.js';
-import type { Policy, Signer } from '../policy/types.js';
-import { listed } from '../policy/words.js';
-import type { SigningKey } from '../signing/types.js';
-import { tryCredential } from '../verify/signatures.js';
+import { DehubError } from '../../core/errors.js';
+import type { Policy, Signer } from '../../core/formats/config/types.js';
+import { approvalFingerprint } from '../../core/formats/payload/fingerprint.js';
+import type { ApprovalScope, Credential, Payload } from '../../core/formats/payload/types.js';
+import { writeArmor } from '../../core/keys/armor.js';
+import { GIT_NAMESPACE } from '../../core/keys/ssh-signature.js';
+import type { KeyKind } from '../../core/keys/types.js';
+import { tryCredential } from '../../core/rules/history/signatures.js';
+import type { Signature } from '../../core/rules/model/claims.js';
+import { listsKey } from '../../view/rules/account-keys.js';
+import { listed } from '../../view/rules/words.js';
+import type { SigningKey } from '../keys/types.js';
 
 /** Whoever is signing: an account, or a bare key. */
 export interface Signatory {

@@ -1,25 +1,26 @@
 // Making a tag, and approving one that needs several signatures.
 
-import { DehubError, UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { MAIN, readRef, TAGS } from '../git/refs.js';
-import { branchesHolding, commitOf } from '../git/revisions.js';
-import type { Signature } from '../model/claims.js';
-import type { Credential } from '../payload/types.js';
-import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
-import { hasConfigAt } from '../policy/has-config.js';
-import type { Policy, Signer } from '../policy/types.js';
-import { Refused, refuse } from '../refusal.js';
-import { quoted, shellWord, shortId } from '../text.js';
-import { verifyCandidate } from '../verify/in-clone.js';
-import { refNameFault } from '../verify/ref-rules.js';
-import { tagAct } from '../verify/tag.js';
-import { policyOfCommit } from '../verify/tree-policy.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import type { Policy, Signer } from '../../core/formats/config/types.js';
+import type { Credential } from '../../core/formats/payload/types.js';
+import { Refused, refuse } from '../../core/refusal.js';
+import { refNameFault } from '../../core/rules/admission/ref-rules.js';
+import { tagAct } from '../../core/rules/history/tag.js';
+import type { Signature } from '../../core/rules/model/claims.js';
+import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
+import { hasConfigAt } from '../../core/store/has-config.js';
+import { MAIN, readRef, TAGS } from '../../core/store/refs.js';
+import { quoted, shellWord, shortId } from '../../core/text.js';
+import { draftOf, type TagDraft, tagApproval, tagApprovalsIn, tagPayload } from '../../view/changes/tag-approvals.js';
+import type { Clone } from '../../view/git/clone.js';
+import { branchesHolding, commitOf } from '../../view/git/revisions.js';
+import { verifyCandidate } from '../../view/in-clone/verify.js';
+import { type Approvers, whoCouldApprove } from '../../view/rules/approvers.js';
+import { moveRef } from '../git/move-ref.js';
 import { type DescribedOptions, otherDescription } from './approve.js';
 import { newestOf } from './branches.js';
 import { chooseSignatory } from './choose-signatory.js';
 import { type Dialog, requireConsent } from './dialog.js';
-import { moveRef } from './move-ref.js';
 import { type Made, madeOf } from './payloads.js';
 import { type Committed, checkedOut, type Place, placeCommit } from './place.js';
 import { pinForAuthoring } from './shallow.js';
@@ -33,7 +34,6 @@ import {
   validSignatures,
 } from './signatory.js';
 import { requireNothingInProgress } from './staging.js';
-import { draftOf, type TagDraft, tagApproval, tagApprovalsIn, tagPayload } from './tag-approvals.js';
 import { writePlainTag, writeTag } from './write-objects.js';
 
 export interface TagOptions extends DescribedOptions {

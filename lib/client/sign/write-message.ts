@@ -1,8 +1,8 @@
 // Messages that keep their meaning through `git rebase` and `git cherry-pick`, whose clean-up drops
 // trailing spaces, repeated blank lines, and lines that start with "#".
 import { isUtf8 } from 'node:buffer';
-import { shorten } from '../text.js';
-import type { Credential, Payload } from './types.js';
+import type { Credential, Payload } from '../../core/formats/payload/types.js';
+import { shorten } from '../../core/text.js';
 
 // What YAML forbids, or what one of its versions takes for a line break. git takes a noncharacter for broken UTF-8,
 // and encodes its bytes a second time.

@@ -1,20 +1,20 @@
 // Commits and tags are written byte for byte, so that no git setting (clean-up, encoding, signing) can alter a payload.
 
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { inUtf8 } from '../git/headers.js';
-import type { Commit } from '../git/objects.js';
-import { LIMITS } from '../limits.js';
-import { APPROVALS_HEADER } from '../model/commit.js';
-import { signatureHeaderFor } from '../model/git-signature.js';
-import { hasPayload } from '../payload/document.js';
-import { readPayload } from '../payload/read.js';
-import type { CommitPayload, Credential, Payload, TagPayload } from '../payload/types.js';
-import { writeApprovals, writeMessage } from '../payload/write.js';
-import { refuse } from '../refusal.js';
+import { DehubError } from '../../core/errors.js';
+import { hasPayload } from '../../core/formats/payload/document.js';
+import { readPayload } from '../../core/formats/payload/read.js';
+import type { CommitPayload, Credential, Payload, TagPayload } from '../../core/formats/payload/types.js';
+import { LIMITS } from '../../core/limits.js';
+import { refuse } from '../../core/refusal.js';
+import { APPROVALS_HEADER } from '../../core/rules/model/commit.js';
+import { signatureHeaderFor } from '../../core/rules/model/git-signature.js';
+import { inUtf8 } from '../../core/store/headers.js';
+import type { Commit } from '../../core/store/objects.js';
+import type { Clone } from '../../view/git/clone.js';
+import { identity } from '../git/identity.js';
 import { readCleanUp } from './clean-up.js';
-import { identity } from './identity.js';
 import { requireGitSigner, type Signatory } from './signatory.js';
+import { writeApprovals, writeMessage } from './write-message.js';
 
 interface CommitPeople {
   /** Keeps this commit's author and author date. */

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { DehubError, UsageError } from '../errors.js';
+import { DehubError, UsageError } from '../../core/errors.js';
 
 /** Where to fetch from. `remote` is its name, if the clone has one for it. */
 export interface Source {

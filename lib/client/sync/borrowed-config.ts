@@ -3,9 +3,9 @@
 import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Clone } from '../git/clone.js';
-import { outputOf } from '../git/process.js';
-import { withScratch } from './scratch.js';
+import { outputOf } from '../../core/store/process.js';
+import { withScratch } from '../../scratch.js';
+import type { Clone } from '../../view/git/clone.js';
 
 interface BorrowedConfig {
   /** The file for the throw-away repository's config to include. */

@@ -1,22 +1,22 @@
 import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { DehubError, UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { outputOf } from '../git/process.js';
-import { BRANCHES, MAIN } from '../git/refs.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import { Refused } from '../../core/refusal.js';
+import { outputOf } from '../../core/store/process.js';
+import { BRANCHES, MAIN } from '../../core/store/refs.js';
+import { quoted } from '../../core/text.js';
+import { removeFolder, undoneOnFailure } from '../../scratch.js';
+import type { Clone } from '../../view/git/clone.js';
 import { ORIGIN } from '../git/remotes.js';
 import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
-import { getContent, POINTERS_ONLY } from '../lfs/check-out.js';
-import { configureLogin } from '../login/configure.js';
-import { Refused } from '../refusal.js';
+import { describeTrust, type Trust } from '../setup/describe-trust.js';
+import { configureLogin } from '../setup/login.js';
 import { renewSetUp } from '../setup/set-up.js';
-import { quoted } from '../text.js';
 import { checkGateway, folderNameFor, settledAddress } from './address.js';
-import { describeTrust, type Trust } from './describe-trust.js';
 import { type Fetched, type FetchOptions, fetchVerified } from './fetch.js';
 import { GATEWAY_SETTING } from './fetch-from.js';
+import { getContent, POINTERS_ONLY } from './lfs/check-out.js';
 import { inEitherFormat, outsideRepository, withCloneAt } from './new-copy.js';
-import { removeFolder, undoneOnFailure } from './scratch.js';
 
 export interface CloneOptions extends Pick<FetchOptions, 'onProgress'> {
   /** Where relative paths start. */

@@ -4,17 +4,17 @@ import { createReadStream } from 'node:fs';
 import { copyFile, mkdir, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { idBytesIn, type ObjectFormat } from '../git/ids.js';
-import { BRANCHES, listRefs, TAGS } from '../git/refs.js';
-import { withRepository } from '../git/repository.js';
-import { LineageStore } from '../lineage/store.js';
-import { FETCHING_FOR } from '../login/url.js';
-import { refuse } from '../refusal.js';
+import { DehubError } from '../../core/errors.js';
+import { refuse } from '../../core/refusal.js';
+import { idBytesIn, type ObjectFormat } from '../../core/store/ids.js';
+import { LineageStore } from '../../core/store/lineage/lineage-file.js';
+import { BRANCHES, listRefs, TAGS } from '../../core/store/refs.js';
+import { withRepository } from '../../core/store/repository.js';
+import { FETCHING_FOR } from '../../net/login/url.js';
+import type { Clone } from '../../view/git/clone.js';
+import type { Tips } from '../../view/git/tips.js';
 import { checkAddress, type Source, shownAddress, withoutPassword } from './address.js';
 import { configString, withBorrowedConfig } from './borrowed-config.js';
-import type { Tips } from './tips.js';
 
 /** The variables by which git is told to work on another repository than the one at hand. */
 export const REPOSITORY_VARIABLES = [
@@ -118,7 +118,7 @@ async function bundleFormat(path: string): Promise<string | undefined> {
 async function readableAddress(clone: Clone, { url, gateway }: Source, folder: string): Promise<string> {
   checkAddress(url);
   if (!/^ipfs:\/\//i.test(url)) return url;
-  const { bundleFromGateway } = await import('../export/gateway.js');
+  const { bundleFromGateway } = await import('./gateway.js');
   return bundleFromGateway(url, gateway, join(folder, 'ipfs'), clone);
 }
 

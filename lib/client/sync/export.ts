@@ -1,17 +1,17 @@
 import { existsSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
+import { UsageError } from '../../core/errors.js';
+import { refuse } from '../../core/refusal.js';
+import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../../core/store/refs.js';
+import { withScratch } from '../../scratch.js';
+import type { Clone } from '../../view/git/clone.js';
+import { followedReviews } from '../../view/git/review-refs.js';
+import { readTips, type Tips } from '../../view/git/tips.js';
 import { remoteOfMain } from '../git/remotes.js';
-import { usesLfs } from '../lfs/git-lfs.js';
-import { refuse } from '../refusal.js';
-import { followedReviews } from '../reviews/refs.js';
-import { withScratch } from '../sync/scratch.js';
-import { readTips, type Tips } from '../sync/tips.js';
-import { type VerifiedRefs, verifyRefs } from '../sync/verify-refs.js';
-import { checkDestination, publishExport, writeExport } from './static.js';
+import { usesLfs } from './lfs/git-lfs.js';
+import { checkDestination, publishExport, writeExport } from './static-copy/static.js';
+import { type VerifiedRefs, verifyRefs } from './verify-refs.js';
 
 export interface ExportOptions {
   static?: string;
@@ -71,7 +71,7 @@ export async function exportVerified(clone: Clone, options: ExportOptions): Prom
       options.onPublished?.(verified);
     }
     if (!options.car) return verified;
-    const { writeCar } = await import('./car.js');
+    const { writeCar } = await import('./static-copy/car.js');
     return { ...verified, cid: await writeCar(folder, files, options.car) };
   });
 }

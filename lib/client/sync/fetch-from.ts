@@ -3,12 +3,12 @@
 import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN_REF } from '../git/refs.js';
+import { UsageError } from '../../core/errors.js';
+import { BRANCHES, MAIN_REF } from '../../core/store/refs.js';
+import { quoted } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
 import { remoteNames } from '../git/remotes.js';
 import { renewSetUp } from '../setup/set-up.js';
-import { quoted } from '../text.js';
 import { checkGateway, type Source, settledAddress, shownAddress } from './address.js';
 import { type Fetched, type FetchOptions, fetchVerified } from './fetch.js';
 

@@ -2,16 +2,19 @@
 
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN_REF, TAGS } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import { CACHE_FOLDER } from '../lineage/store.js';
-import { versionAt } from '../policy/version.js';
-import { located, type Refusal, Refused } from '../refusal.js';
-import { followedPrefix } from '../reviews/refs.js';
+import { DehubError } from '../../core/errors.js';
+import { located, type Refusal, Refused } from '../../core/refusal.js';
+import { versionAt } from '../../core/rules/policy/version.js';
+import { CACHE_FOLDER } from '../../core/store/lineage/lineage-file.js';
+import { BRANCHES, MAIN_REF, TAGS } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
+import { removeFolder, withScratch } from '../../scratch.js';
+import type { Clone } from '../../view/git/clone.js';
+import { followedPrefix } from '../../view/git/review-refs.js';
+import { readTips, type Tips } from '../../view/git/tips.js';
+import { mainTips } from '../../view/in-clone/verify.js';
 import type { SetUp } from '../setup/set-up.js';
-import { mainTips } from '../verify/in-clone.js';
+import { setPin, trustedCommit } from '../setup/trust.js';
 import { type Source, shownAddress } from './address.js';
 import { download } from './download.js';
 import { leaveOutMisleadingTags, lostMain, movedTags, vanishedMain } from './guards.js';
@@ -25,10 +28,7 @@ import {
   type RefChange,
 } from './ref-changes.js';
 import { droppedByFetch, isReviewRef, lostEntries } from './reviews.js';
-import { removeFolder, withScratch } from './scratch.js';
 import { SideStore } from './side-store.js';
-import { readTips, type Tips } from './tips.js';
-import { setPin, trustedCommit } from './trust.js';
 import { leaveOut, type VerifiedRefs, verifyRefs } from './verify-refs.js';
 
 export interface FetchOptions {

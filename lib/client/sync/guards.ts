@@ -1,14 +1,14 @@
 // What verifying cannot see: a history can be all valid, and still not be the one that the source showed before.
 
-import { isOnLine } from '../git/ancestry.js';
-import { BRANCHES, MAIN_REF, TAGS } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import type { Refusal } from '../refusal.js';
-import { shortId } from '../text.js';
-import { refusalAsMain } from '../verify/history.js';
-import { ProjectView } from '../verify/project-view.js';
+import type { Refusal } from '../../core/refusal.js';
+import { refusalAsMain } from '../../core/rules/history/history.js';
+import { isOnLine } from '../../core/store/ancestry.js';
+import { BRANCHES, MAIN_REF, TAGS } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
+import { shortId } from '../../core/text.js';
+import type { Tips } from '../../view/git/tips.js';
+import { ProjectView } from '../../view/verdicts/project-view.js';
 import type { Layout } from './ref-changes.js';
-import type { Tips } from './tips.js';
 import { leaveOut, type VerifiedRefs } from './verify-refs.js';
 
 const REMOTES = 'refs/remotes/';

@@ -2,11 +2,11 @@
 // can be set to move; and not in the cache folder, which may be deleted.
 
 import { join } from 'node:path';
-import { isObjectId } from '../git/ids.js';
-import type { Repository } from '../git/repository.js';
+import { isObjectId } from '../../core/store/ids.js';
+import type { Repository } from '../../core/store/repository.js';
+import type { Tips } from '../../view/git/tips.js';
 import { readStateFile, writeStateFile } from '../state-file.js';
 import { type Source, shownAddress } from './address.js';
-import type { Tips } from './tips.js';
 
 interface SourceRecord {
   remote?: string;

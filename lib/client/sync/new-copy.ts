@@ -2,9 +2,9 @@
 
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { DehubError } from '../errors.js';
-import { Clone } from '../git/clone.js';
-import type { ObjectFormat } from '../git/ids.js';
+import { DehubError } from '../../core/errors.js';
+import type { ObjectFormat } from '../../core/store/ids.js';
+import { Clone } from '../../view/git/clone.js';
 import { OtherObjectFormat, REPOSITORY_VARIABLES } from './download.js';
 
 /** git sets variables for its hooks that name the repository around them, and a hook may well call us. */

@@ -1,21 +1,21 @@
-import { DehubError, UsageError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
-import type { Clone } from '../git/clone.js';
-import { reachOf } from '../git/reach.js';
-import { BRANCHES, isReviewBranch, MAIN, MAIN_REF } from '../git/refs.js';
-import { movingWithContent } from '../lfs/check-out.js';
-import { hasConfigAt } from '../policy/has-config.js';
-import { versionAt } from '../policy/version.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import { versionAt } from '../../core/rules/policy/version.js';
+import { isAncestor } from '../../core/store/ancestry.js';
+import { hasConfigAt } from '../../core/store/has-config.js';
+import { BRANCHES, isReviewBranch, MAIN, MAIN_REF } from '../../core/store/refs.js';
+import { plural, quoted, shellWord, shortId } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
+import { reachOf } from '../../view/git/reach.js';
+import { mainTips } from '../../view/in-clone/verify.js';
+import { ProjectView } from '../../view/verdicts/project-view.js';
+import { checkedOutBranch, moveBranch } from '../git/move-branch.js';
 import { movePinToUpgrade } from '../setup/pin.js';
-import { plural, quoted, shellWord, shortId } from '../text.js';
-import { mainTips } from '../verify/in-clone.js';
-import { ProjectView } from '../verify/project-view.js';
+import { requireVerified } from '../setup/trust.js';
 import { type Source, shownAddress } from './address.js';
 import type { Fetched } from './fetch.js';
 import { fetchFrom, findSource, type SourceOptions } from './fetch-from.js';
-import { checkedOutBranch, moveBranch } from './move-branch.js';
+import { movingWithContent } from './lfs/check-out.js';
 import { ownCommits, rebaseOwnCommits } from './rebase.js';
-import { requireVerified } from './trust.js';
 
 export interface PullOptions extends SourceOptions {
   /** A remote, a URL, a folder or a bundle. */

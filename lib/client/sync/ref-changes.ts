@@ -1,10 +1,10 @@
 // How the refs here follow what was verified.
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { zeroIdLike } from '../git/ids.js';
-import { foldersOf, MAIN_REF, TAGS } from '../git/refs.js';
-import { shellWord, shortId } from '../text.js';
-import type { Tips } from './tips.js';
+import { DehubError } from '../../core/errors.js';
+import { zeroIdLike } from '../../core/store/ids.js';
+import { foldersOf, MAIN_REF, TAGS } from '../../core/store/refs.js';
+import { shellWord, shortId } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
+import type { Tips } from '../../view/git/tips.js';
 import { leaveOut, type VerifiedRefs } from './verify-refs.js';
 
 /** No `from` means that it is new, and no `to` that it goes. */

@@ -1,15 +1,16 @@
 // What a fetch does about version 2's review branches: they only grow, and there may be thousands that have not changed.
-import { refLabel } from '../format-refusal.js';
-import { BRANCHES, isReviewBranch, MAIN_REF } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import type { Refusal } from '../refusal.js';
-import { droppedComments } from '../review/dropped.js';
-import { lineOf } from '../reviews/line.js';
-import { shortId } from '../text.js';
-import { inCommand } from '../verify/advice.js';
-import { ProjectView } from '../verify/project-view.js';
+
+import type { Refusal } from '../../core/refusal.js';
+import { BRANCHES, isReviewBranch, MAIN_REF } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
+import { shortId } from '../../core/text.js';
+import { droppedComments } from '../../view/commits/dropped.js';
+import type { Tips } from '../../view/git/tips.js';
+import { lineOf } from '../../view/reviews/line.js';
+import { inCommand } from '../../view/verdicts/advice.js';
+import { refLabel } from '../../view/verdicts/format-refusal.js';
+import { ProjectView } from '../../view/verdicts/project-view.js';
 import type { RefChange } from './ref-changes.js';
-import type { Tips } from './tips.js';
 
 export const isReviewRef = (ref: string): boolean =>
   ref.startsWith(BRANCHES) && isReviewBranch(ref.slice(BRANCHES.length));

@@ -2,12 +2,12 @@
 
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { DehubError } from '../errors.js';
-import { HARMLESS_BLEMISHES } from '../git/blemishes.js';
-import { Repository } from '../git/repository.js';
-import { listStoredFiles, packFile } from '../git/stored-files.js';
-import { refuse } from '../refusal.js';
-import { noteHashed } from '../verify/object-store.js';
+import { DehubError } from '../../core/errors.js';
+import { refuse } from '../../core/refusal.js';
+import { Repository } from '../../core/store/repository.js';
+import { listStoredFiles, packFile } from '../../core/store/stored-files.js';
+import { noteHashed } from '../../core/store/true-objects.js';
+import { HARMLESS_BLEMISHES } from '../../view/git/blemishes.js';
 
 const STRICT = `--strict=${HARMLESS_BLEMISHES.map((blemish) => `${blemish}=ignore`).join(',')}`;
 

@@ -1,11 +1,17 @@
 // Sorts a copy's branches and tags into those that verify and those to leave out.
-import { BRANCHES, MAIN_REF, TAGS } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import { type Refusal, Refused } from '../refusal.js';
-import { type HistoryRequest, type Target, type Verification, verifyHistory } from '../verify/history.js';
-import { refuseWithoutMain } from '../verify/prime.js';
-import { refNameFault } from '../verify/ref-rules.js';
-import type { Tips } from './tips.js';
+
+import { type Refusal, Refused } from '../../core/refusal.js';
+import { refNameFault } from '../../core/rules/admission/ref-rules.js';
+import {
+  type HistoryRequest,
+  type Target,
+  type Verification,
+  verifyHistory,
+} from '../../core/rules/history/history.js';
+import { refuseWithoutMain } from '../../core/rules/history/prime.js';
+import { BRANCHES, MAIN_REF, TAGS } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
+import type { Tips } from '../../view/git/tips.js';
 
 export interface VerifiedRefs extends Pick<Verification, 'prime' | 'checkpoint' | 'commits' | 'warnings'> {
   taken: Tips;

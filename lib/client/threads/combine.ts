@@ -1,14 +1,15 @@
 // Landing a thread, or any range, on a branch.
 
-import { DehubError, UsageError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN } from '../git/refs.js';
-import { commitOf } from '../git/revisions.js';
-import { collectApprovals } from '../review/approvals.js';
-import { firstLine } from '../review/commits.js';
-import type { TotalChange } from '../review/total-change.js';
-import { shellWord, shortId } from '../text.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import { isAncestor } from '../../core/store/ancestry.js';
+import { BRANCHES, MAIN } from '../../core/store/refs.js';
+import { shellWord, shortId } from '../../core/text.js';
+import { collectApprovals } from '../../view/changes/approvals.js';
+import type { TotalChange } from '../../view/changes/total-change.js';
+import { firstLine } from '../../view/commits/thread-commit.js';
+import type { Clone } from '../../view/git/clone.js';
+import { commitOf } from '../../view/git/revisions.js';
+import { fastForward, replaceTip } from '../git/move-ref.js';
 import {
   baseFor,
   findBranch,
@@ -18,13 +19,12 @@ import {
   remoteName,
   threadCommand,
   trackIfNew,
-} from './branches.js';
-import type { SigningOptions } from './choose-signatory.js';
-import type { Dialog } from './dialog.js';
-import { landChange, type Written } from './land-change.js';
-import { fastForward, replaceTip } from './move-ref.js';
-import { destinationOf, type Onto, type Range, readProposal, readRange } from './ranges.js';
-import { requireNothingInProgress } from './staging.js';
+} from '../sign/branches.js';
+import type { SigningOptions } from '../sign/choose-signatory.js';
+import type { Dialog } from '../sign/dialog.js';
+import { landChange, type Written } from '../sign/land-change.js';
+import { destinationOf, type Onto, type Range, readProposal, readRange } from '../sign/ranges.js';
+import { requireNothingInProgress } from '../sign/staging.js';
 
 export interface CombineOptions extends SigningOptions {
   thread?: string;

@@ -1,21 +1,21 @@
-import { DehubError, UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, MAIN } from '../git/refs.js';
+import { DehubError, UsageError } from '../../core/errors.js';
+import { refNameFault } from '../../core/rules/admission/ref-rules.js';
+import { BRANCHES, MAIN } from '../../core/store/refs.js';
+import { quoted, shellWord } from '../../core/text.js';
+import type { Clone } from '../../view/git/clone.js';
+import type { CloneProject } from '../../view/in-clone/threads.js';
+import { withoutTrailers } from '../../view/reviews/format.js';
+import { isThread } from '../../view/reviews/thread.js';
+import type { ProjectView } from '../../view/verdicts/project-view.js';
+import { identity } from '../git/identity.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
-import type { CloneProject } from '../review/clone-threads.js';
-import { isThread } from '../review/thread.js';
-import { withoutTrailers } from '../reviews/format.js';
-import { quoted, shellWord } from '../text.js';
-import type { ProjectView } from '../verify/project-view.js';
-import { refNameFault } from '../verify/ref-rules.js';
-import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
-import type { Questions } from './dialog.js';
-import { identity } from './identity.js';
-import { commentPayload } from './payloads.js';
-import { requireAccepted } from './require-accepted.js';
-import { pinForAuthoring } from './shallow.js';
-import { signPayload } from './signatory.js';
-import { writeCommit } from './write-objects.js';
+import { chooseSignatory, type SigningOptions } from '../sign/choose-signatory.js';
+import type { Questions } from '../sign/dialog.js';
+import { commentPayload } from '../sign/payloads.js';
+import { requireAccepted } from '../sign/require-accepted.js';
+import { pinForAuthoring } from '../sign/shallow.js';
+import { signPayload } from '../sign/signatory.js';
+import { writeCommit } from '../sign/write-objects.js';
 
 export interface NewThreadOptions extends SigningOptions {
   name: string;

@@ -1,8 +1,8 @@
 // Loading and calling a policy's plugins. The engine is loaded, on a thread of its own, by the first call.
 import { LRUCache } from 'lru-cache';
+import { mistake, placeOf } from '../formats/config/mistake.js';
+import type { Act, PluginAnswer, PluginUse, ReadPolicyFile } from '../formats/config/types.js';
 import type { PublicKey } from '../keys/types.js';
-import { mistake, placeOf } from '../policy/mistake.js';
-import type { Act, PluginAnswer, PluginUse, ReadPolicyFile } from '../policy/types.js';
 import { refuse } from '../refusal.js';
 import { sha256Of } from '../sha256.js';
 import { decodeSavedText, quoted } from '../text.js';

@@ -1,10 +1,10 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { Repository } from '../git/repository.js';
-import { CACHE_FOLDER } from '../lineage/store.js';
 import { sha256Of } from '../sha256.js';
 import { VERSION } from '../version.js';
 import { writeWhole } from '../write-whole.js';
+import { CACHE_FOLDER } from './lineage/lineage-file.js';
+import type { Repository } from './repository.js';
 
 /** A value kept in a repository's cache. It reads as missing if it is damaged, or was written under another key. */
 export class CacheFile<Value> {

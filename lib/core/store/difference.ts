@@ -1,8 +1,8 @@
 // The files that differ between two trees. After the first few, each pair of folders is compared once, however
 // often it occurs, so a tree that expands to millions of paths is counted, and refused, without being expanded.
 import { DehubError } from '../errors.js';
+import type { ChangedFile } from '../formats/config/types.js';
 import { LIMITS } from '../limits.js';
-import type { ChangedFile } from '../policy/types.js';
 import { refuse } from '../refusal.js';
 import { quoted } from '../text.js';
 import { emptyTreeLike, zeroIdLike } from './ids.js';

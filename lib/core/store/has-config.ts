@@ -1,6 +1,6 @@
-import type { Repository } from '../git/repository.js';
-import type { Tree } from '../git/tree.js';
-import { CONFIG_PATH } from './types.js';
+import { CONFIG_PATH } from '../formats/config/types.js';
+import type { Repository } from './repository.js';
+import type { Tree } from './tree.js';
 
 const CONFIG_FOLDER = Buffer.from(CONFIG_PATH.slice(0, CONFIG_PATH.indexOf('/')));
 

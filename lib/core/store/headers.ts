@@ -1,6 +1,7 @@
 // The lines before the message of a commit or a tag. Text here is bytes, one character each.
+
+import { toUtf8 } from '../../view/git/encoding.js';
 import { shorten } from '../text.js';
-import { toUtf8 } from './encoding.js';
 
 export interface Header {
   name: string;

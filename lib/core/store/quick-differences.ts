@@ -1,7 +1,8 @@
 // The differences of many ordinary commits at once: one question to git for each depth of folders, and no promise for
 // each tree. It decides nothing. At anything large, missing or ill formed it gives that commit up, to `diffTrees`.
+
+import type { ChangedFile } from '../formats/config/types.js';
 import { LIMITS } from '../limits.js';
-import type { ChangedFile } from '../policy/types.js';
 import { Difference, differingEntries } from './difference.js';
 import { emptyTreeLike, zeroIdLike } from './ids.js';
 import type { GitObject } from './object-stream.js';

@@ -3,10 +3,10 @@
 // of an object, which git might prefer at any time.
 import { existsSync } from 'node:fs';
 import { createInterface } from 'node:readline';
-import { Repository } from '../git/repository.js';
-import { idsClaimedBy, isTrue, listStoredFiles, type StoredFile } from '../git/stored-files.js';
 import { refuse } from '../refusal.js';
 import { CacheFile } from './cache-file.js';
+import { Repository } from './repository.js';
+import { idsClaimedBy, isTrue, listStoredFiles, type StoredFile } from './stored-files.js';
 
 /** A file that changed this recently could change again within the same tick of the clock. */
 const SETTLED_AFTER_MS = 20;

@@ -1,8 +1,8 @@
 // Every HTTP request that dehub makes itself. It takes the proxy and the certificates that git would take.
 
 import type { Response } from 'undici';
-import { DehubError } from '../errors.js';
-import { messageOf } from '../refusal.js';
+import { DehubError } from '../../core/errors.js';
+import { messageOf } from '../../core/refusal.js';
 import type { SendOptions } from './send.js';
 
 export type { Response };

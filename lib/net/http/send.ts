@@ -4,9 +4,9 @@ import { isIP } from 'node:net';
 import { type ConnectionOptions, createSecureContext, type SecureContext } from 'node:tls';
 import { LRUCache } from 'lru-cache';
 import { Agent, buildConnector, type Dispatcher, fetch, Pool, ProxyAgent, type Response } from 'undici';
-import { DehubError } from '../errors.js';
-import type { GitOptions } from '../git/process.js';
-import { messageOf } from '../refusal.js';
+import { DehubError } from '../../core/errors.js';
+import { messageOf } from '../../core/refusal.js';
+import type { GitOptions } from '../../core/store/process.js';
 import {
   authoritiesOf,
   clientCertificateOf,

@@ -4,11 +4,11 @@ import { readdir, readFile } from 'node:fs/promises';
 import { BlockList, isIP } from 'node:net';
 import { join } from 'node:path';
 import { rootCertificates } from 'node:tls';
-import { DehubError } from '../errors.js';
-import { configEntries } from '../git/config-listing.js';
-import { type GitOptions, tryGit } from '../git/process.js';
-import { quoted } from '../text.js';
-import { userPath } from '../user-path.js';
+import { DehubError } from '../../core/errors.js';
+import { type GitOptions, tryGit } from '../../core/store/process.js';
+import { quoted } from '../../core/text.js';
+import { userPath } from '../../user-path.js';
+import { configEntries } from '../../view/git/config-listing.js';
 
 /** Where Debian, Red Hat, SUSE and macOS keep the authorities that the machine trusts. Node reads none of them. */
 const SYSTEM_BUNDLES = [

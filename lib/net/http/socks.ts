@@ -4,8 +4,8 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
 import ipaddr from 'ipaddr.js';
-import { DehubError } from '../errors.js';
-import { bigEndian } from '../keys/byte-reader.js';
+import { DehubError } from '../../core/errors.js';
+import { bigEndian } from '../../core/keys/byte-reader.js';
 
 const VERSION = 5;
 const CONNECT = 1;

@@ -1,7 +1,7 @@
 // Exchanges a signed request for a link that signs a browser in.
-import { DehubError } from '../errors.js';
+import { DehubError } from '../../core/errors.js';
+import { messageOf } from '../../core/refusal.js';
 import { request } from '../http/request.js';
-import { messageOf } from '../refusal.js';
 import { loginUrl } from './url.js';
 
 const ANSWER_MS = 30_000;

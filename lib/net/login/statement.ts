@@ -1,7 +1,7 @@
 // A login is a password that an account makes for itself: a signed statement of where it may be used, and until when.
 import { randomBytes } from 'node:crypto';
-import type { Account } from '../policy/types.js';
-import type { SigningKey } from '../signing/types.js';
+import type { SigningKey } from '../../client/keys/types.js';
+import type { Account } from '../../core/formats/config/types.js';
 
 export interface Statement {
   /** The repository, as `loginUrl` spells it. */

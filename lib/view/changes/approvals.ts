@@ -1,17 +1,17 @@
 // Whose signatures count for a total change, and whose no longer do. It does not matter where they were kept.
 
-import { MAIN } from '../git/refs.js';
-import { LIMITS } from '../limits.js';
-import type { Signature } from '../model/claims.js';
-import { signersIn } from '../model/signers.js';
-import { FIRST_BYTE } from '../payload/fingerprint.js';
-import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
-import { decide } from '../policy/decide.js';
-import type { Act, Signer } from '../policy/types.js';
-import { quoted, shorten } from '../text.js';
-import { commitAct } from '../verify/access.js';
-import { tryCredential } from '../verify/signatures.js';
-import type { ThreadCommit } from './commits.js';
+import type { Act, Signer } from '../../core/formats/config/types.js';
+import { FIRST_BYTE } from '../../core/formats/payload/fingerprint.js';
+import { LIMITS } from '../../core/limits.js';
+import { commitAct } from '../../core/rules/history/access.js';
+import { tryCredential } from '../../core/rules/history/signatures.js';
+import type { Signature } from '../../core/rules/model/claims.js';
+import { signersIn } from '../../core/rules/model/signers.js';
+import { MAIN } from '../../core/store/refs.js';
+import { quoted, shorten } from '../../core/text.js';
+import type { ThreadCommit } from '../commits/thread-commit.js';
+import { type Approvers, whoCouldApprove } from '../rules/approvers.js';
+import { decide } from '../rules/decide.js';
 import type { Destination } from './destination.js';
 import type { TotalChange } from './total-change.js';
 

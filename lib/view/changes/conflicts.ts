@@ -1,6 +1,6 @@
 // Whether a total change still fits a branch that has moved on.
-import type { Repository } from '../git/repository.js';
-import { MODE } from '../git/tree.js';
+import type { Repository } from '../../core/store/repository.js';
+import { MODE } from '../../core/store/tree.js';
 import type { TotalChange } from './total-change.js';
 
 interface Fit {

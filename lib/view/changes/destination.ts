@@ -1,8 +1,9 @@
 // The branch that a change is for, as it stands.
-import type { Repository } from '../git/repository.js';
-import type { Policy } from '../policy/types.js';
-import { versionAt } from '../policy/version.js';
-import type { ProjectView } from '../verify/project-view.js';
+
+import type { Policy } from '../../core/formats/config/types.js';
+import { versionAt } from '../../core/rules/policy/version.js';
+import type { Repository } from '../../core/store/repository.js';
+import type { ProjectView } from '../verdicts/project-view.js';
 
 /** `id` is the commit that the change would follow, and `policy` judges it there. */
 export type Destination = { repository: Repository; name: string; id: string; policy: Policy } & (

@@ -1,5 +1,5 @@
-import { MODE } from '../git/tree.js';
-import type { ChangedFile } from '../policy/types.js';
+import type { ChangedFile } from '../../core/formats/config/types.js';
+import { MODE } from '../../core/store/tree.js';
 
 const KINDS = new Map([
   [MODE.executable, 'executable'],

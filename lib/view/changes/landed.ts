@@ -1,9 +1,10 @@
 // Whether a total change has reached its destination, or can no longer go there as it is.
-import { isAncestor } from '../git/ancestry.js';
-import { diffTrees } from '../git/difference.js';
-import { changeFingerprint } from '../payload/fingerprint.js';
-import { listed } from '../policy/words.js';
-import { quoted } from '../text.js';
+
+import { changeFingerprint } from '../../core/formats/payload/fingerprint.js';
+import { isAncestor } from '../../core/store/ancestry.js';
+import { diffTrees } from '../../core/store/difference.js';
+import { quoted } from '../../core/text.js';
+import { listed } from '../rules/words.js';
 import { fitOnto } from './conflicts.js';
 import { type Destination, predatesUpgrade } from './destination.js';
 import type { TotalChange } from './total-change.js';

@@ -1,12 +1,12 @@
 // Signatures for a tag that does not exist yet. They travel as credential commits on threads, whose unsigned
 // `commits` and `change_description` name the tagged commit and the tag's text.
 
+import { FIRST_BYTE, tagFingerprint } from '../../core/formats/payload/fingerprint.js';
+import type { CredentialPayload, TagPayload } from '../../core/formats/payload/types.js';
+import { isObjectId } from '../../core/store/ids.js';
+import { MAIN } from '../../core/store/refs.js';
 import { type Clone, mainsAmong } from '../git/clone.js';
-import { isObjectId } from '../git/ids.js';
-import { MAIN } from '../git/refs.js';
-import { statementAt } from '../model/read.js';
-import { FIRST_BYTE, tagFingerprint } from '../payload/fingerprint.js';
-import type { CredentialPayload, TagPayload } from '../payload/types.js';
+import { statementAt } from '../git/statement-at.js';
 
 export interface TagDraft {
   name: string;

@@ -1,9 +1,10 @@
 // What a run of commits changes in all: the thing that is approved, and that lands.
-import { type Difference, diffTrees } from '../git/difference.js';
-import type { Repository } from '../git/repository.js';
-import { changeFingerprint } from '../payload/fingerprint.js';
-import type { ChangedFile } from '../policy/types.js';
-import type { ThreadCommit } from './commits.js';
+
+import type { ChangedFile } from '../../core/formats/config/types.js';
+import { changeFingerprint } from '../../core/formats/payload/fingerprint.js';
+import { type Difference, diffTrees } from '../../core/store/difference.js';
+import type { Repository } from '../../core/store/repository.js';
+import type { ThreadCommit } from '../commits/thread-commit.js';
 
 export interface TotalChange {
   /** The commit that it is the difference from, and its tree. Undefined if it begins with a root commit. */

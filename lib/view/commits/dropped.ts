@@ -1,8 +1,8 @@
 // The comments that rewriting or deleting a thread would drop. It decides no verdict, and is only for a warning.
-import type { Repository } from '../git/repository.js';
-import { listed } from '../policy/words.js';
-import { plural, shorten } from '../text.js';
-import { readThreadCommits, type ThreadCommit } from './commits.js';
+import type { Repository } from '../../core/store/repository.js';
+import { plural, shorten } from '../../core/text.js';
+import { listed } from '../rules/words.js';
+import { readThreadCommits, type ThreadCommit } from './thread-commit.js';
 
 const MOST_READ = 500;
 

@@ -1,7 +1,7 @@
 // The commits of a history that are on no verified line: those that a merge brings in, and those of kept refs.
-import { BRANCHES, MAIN, TAGS } from '../git/refs.js';
-import type { ProjectView } from '../verify/project-view.js';
-import { type Entry, entryOf, type SignedEntry, signedEntry, unverifiedEntry } from './entries.js';
+import { BRANCHES, MAIN, TAGS } from '../../core/store/refs.js';
+import type { ProjectView } from '../verdicts/project-view.js';
+import { type Entry, entryOf, type SignedEntry, signedEntry, unverifiedEntry } from './log-entry.js';
 
 /** Its signatures are valid, and no rule was asked: the signers of `merge` answer for what it changes. */
 interface MergedInEntry extends SignedEntry {

@@ -1,20 +1,20 @@
 // One commit as people read it, in a log or in a thread's timeline. What is signed and what is not are kept apart.
 
-import { claimedAuthor, claimedDate, inUtf8 } from '../git/headers.js';
-import { type Commit, headOf } from '../git/objects.js';
-import { MAIN } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import type { Claim, Signature } from '../model/claims.js';
-import { FIRST_BYTE } from '../payload/fingerprint.js';
-import type { CommitPayload } from '../payload/types.js';
-import type { Policy } from '../policy/types.js';
-import type { Refusal, RuleReference } from '../refusal.js';
-import { plural, quoted, shorten } from '../text.js';
-import type { AuthenticCommit, PlacedCommit } from '../verify/commit.js';
-import type { CommitVerdict, ProjectView } from '../verify/project-view.js';
-import { firstLine, readableText } from './commits.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import { FIRST_BYTE } from '../../core/formats/payload/fingerprint.js';
+import type { CommitPayload } from '../../core/formats/payload/types.js';
+import type { Refusal, RuleReference } from '../../core/refusal.js';
+import type { AuthenticCommit, PlacedCommit } from '../../core/rules/history/commit.js';
+import type { Claim, Signature } from '../../core/rules/model/claims.js';
+import { claimedAuthor, claimedDate, inUtf8 } from '../../core/store/headers.js';
+import { type Commit, headOf } from '../../core/store/objects.js';
+import { MAIN } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
+import { plural, quoted, shorten } from '../../core/text.js';
+import type { Thread } from '../reviews/thread.js';
+import type { CommitVerdict, ProjectView } from '../verdicts/project-view.js';
 import { type Person, personName, signersOf } from './people.js';
-import type { Thread } from './thread.js';
+import { firstLine, readableText } from './thread-commit.js';
 
 /** No payload covers these. Where there is a `gitSigner`, they are that signer's claim. */
 interface Unsigned {

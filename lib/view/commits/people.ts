@@ -1,17 +1,17 @@
 // How signers are named. A thread can change its own config, so an account name alone proves nothing.
 
-import { headersOf } from '../git/headers.js';
-import type { Commit } from '../git/objects.js';
-import type { Repository } from '../git/repository.js';
-import type { Claim, Signature } from '../model/claims.js';
-import { tryStatement } from '../model/commit.js';
-import { commitSignature } from '../model/git-signature.js';
-import { listsKey } from '../policy/account-keys.js';
-import type { Policy } from '../policy/types.js';
-import { listed } from '../policy/words.js';
-import { Refused } from '../refusal.js';
-import { tryClaim, tryCredential } from '../verify/signatures.js';
-import type { ThreadCommit } from './commits.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import { Refused } from '../../core/refusal.js';
+import { tryClaim, tryCredential } from '../../core/rules/history/signatures.js';
+import type { Claim, Signature } from '../../core/rules/model/claims.js';
+import { tryStatement } from '../../core/rules/model/commit.js';
+import { commitSignature } from '../../core/rules/model/git-signature.js';
+import { headersOf } from '../../core/store/headers.js';
+import type { Commit } from '../../core/store/objects.js';
+import type { Repository } from '../../core/store/repository.js';
+import { listsKey } from '../rules/account-keys.js';
+import { listed } from '../rules/words.js';
+import type { ThreadCommit } from './thread-commit.js';
 
 export interface Person {
   /** Null for an anonymous signer. */

@@ -1,13 +1,13 @@
 // The commits of a thread, as far as reviewing needs them.
 
 import { isUtf8 } from 'node:buffer';
-import { claimedDate, inUtf8 } from '../git/headers.js';
-import type { Repository } from '../git/repository.js';
-import { type Statement, tryStatement } from '../model/commit.js';
-import { versionFor } from '../model/read.js';
-import { FIRST_BYTE } from '../payload/fingerprint.js';
-import type { CommitPayload, Credential } from '../payload/types.js';
-import { shorten } from '../text.js';
+import { FIRST_BYTE } from '../../core/formats/payload/fingerprint.js';
+import type { CommitPayload, Credential } from '../../core/formats/payload/types.js';
+import { type Statement, tryStatement } from '../../core/rules/model/commit.js';
+import { claimedDate, inUtf8 } from '../../core/store/headers.js';
+import type { Repository } from '../../core/store/repository.js';
+import { shorten } from '../../core/text.js';
+import { versionFor } from '../git/statement-at.js';
 
 /** What a commit says of itself. Nothing here has been checked. */
 export interface ThreadCommit {

@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { DehubError } from '../errors.js';
-import { quoted, shellWord } from '../text.js';
-import { isObjectId } from './ids.js';
-import { type GitOptions, type GitResult, outputOf, tryGit } from './process.js';
-import { BRANCHES, listRefs, MAIN, MAIN_REF } from './refs.js';
-import { Repository } from './repository.js';
+import { DehubError } from '../../core/errors.js';
+import { isObjectId } from '../../core/store/ids.js';
+import { type GitOptions, type GitResult, outputOf, tryGit } from '../../core/store/process.js';
+import { BRANCHES, listRefs, MAIN, MAIN_REF } from '../../core/store/refs.js';
+import { Repository } from '../../core/store/repository.js';
+import { quoted, shellWord } from '../../core/text.js';
 
 /** The git setting that pins the prime commit, or a later commit of main. */
 export const PIN_SETTING = 'dehub.prime';

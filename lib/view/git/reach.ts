@@ -1,6 +1,6 @@
 // Whether a commit is on a tip's own line, or only merged into it. git's own ancestry does not tell the two apart.
-import { COMMIT_START_BYTES } from './ancestry.js';
-import type { Repository } from './repository.js';
+import { COMMIT_START_BYTES } from '../../core/store/ancestry.js';
+import type { Repository } from '../../core/store/repository.js';
 
 /** `merge` is the oldest commit of the tip's first-parent line that reaches the commit, if that is merged in. */
 export interface Reach {
@@ -9,7 +9,7 @@ export interface Reach {
 
 /** Below the prime commit any parent counts, and version 1 has no merges. */
 async function mergesIn(repository: Repository, merge: string): Promise<boolean> {
-  const { versionAt } = await import('../policy/version.js');
+  const { versionAt } = await import('../../core/rules/policy/version.js');
   const [first] = (await repository.commit(merge, COMMIT_START_BYTES)).parents;
   return first !== undefined && (await versionAt(repository, first)) === 2;
 }

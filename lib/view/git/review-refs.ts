@@ -1,7 +1,8 @@
 // Where a clone keeps reviews. They are outside refs/remotes/, so that `git branch --all` does not list them.
-import type { Branch } from '../git/clone.js';
-import { isReviewBranch, listRefs } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
+
+import { isReviewBranch, listRefs } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
+import type { Branch } from './clone.js';
 
 const FOLLOWED = 'refs/dehub/remotes/';
 

@@ -1,9 +1,9 @@
 // What the names and revisions that users type stand for in a clone.
-import { UsageError } from '../errors.js';
-import { quoted } from '../text.js';
+import { UsageError } from '../../core/errors.js';
+import { MAIN } from '../../core/store/refs.js';
+import { quoted } from '../../core/text.js';
 import type { Clone } from './clone.js';
 import { reachFrom } from './reach.js';
-import { MAIN } from './refs.js';
 
 /** `advice` follows the complaint if the revision names no commit. */
 export async function commitOf(

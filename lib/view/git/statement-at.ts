@@ -1,10 +1,11 @@
 // Reading a commit for showing it, where no verifier has said which version applies.
-import type { Commit } from '../git/objects.js';
-import type { Repository } from '../git/repository.js';
-import { hasConfig } from '../policy/has-config.js';
-import type { Version } from '../policy/types.js';
-import { declaredVersion } from '../policy/version.js';
-import { type Statement, tryStatement } from './commit.js';
+
+import type { Version } from '../../core/formats/config/types.js';
+import { type Statement, tryStatement } from '../../core/rules/model/commit.js';
+import { declaredVersion } from '../../core/rules/policy/version.js';
+import { hasConfig } from '../../core/store/has-config.js';
+import type { Commit } from '../../core/store/objects.js';
+import type { Repository } from '../../core/store/repository.js';
 
 /** That of its first parent's config, or of its own if the parent has none or is not at hand. */
 export async function versionFor(repository: Repository, { parents: [parent], tree }: Commit): Promise<Version> {

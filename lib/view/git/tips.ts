@@ -1,5 +1,5 @@
-import { BRANCHES, listRefs } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
+import { BRANCHES, listRefs } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
 
 /** Ids by full ref name. */
 export type Tips = Map<string, string>;

@@ -1,18 +1,18 @@
 // The log of a clone: a commit is shown as verified only if the whole line under it verifies too.
 
+import { type Refusal, Refused } from '../../core/refusal.js';
+import { refusalIn } from '../../core/rules/history/history.js';
+import type { SessionOptions } from '../../core/rules/history/session.js';
+import { hasConfigAt } from '../../core/store/has-config.js';
+import { MAIN } from '../../core/store/refs.js';
+import { shortId } from '../../core/text.js';
+import { type HistoryEntry, readHistoryEntry } from '../commits/history.js';
+import { entryOf, unverifiedEntry } from '../commits/log-entry.js';
 import type { Branch, Clone } from '../git/clone.js';
 import { reachOf } from '../git/reach.js';
-import { MAIN } from '../git/refs.js';
 import { mergeInto } from '../git/revisions.js';
-import { hasConfigAt } from '../policy/has-config.js';
-import { type Refusal, Refused } from '../refusal.js';
-import { shortId } from '../text.js';
-import { refusalIn } from '../verify/history.js';
-import { mainTips, verifyInClone } from '../verify/in-clone.js';
-import { ProjectView } from '../verify/project-view.js';
-import type { SessionOptions } from '../verify/session.js';
-import { entryOf, unverifiedEntry } from './entries.js';
-import { type HistoryEntry, readHistoryEntry } from './history.js';
+import { ProjectView } from '../verdicts/project-view.js';
+import { mainTips, verifyInClone } from './verify.js';
 
 const MOST_MERGED_IN = 20;
 

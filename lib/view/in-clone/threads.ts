@@ -1,14 +1,14 @@
 // The threads of a clone. Nothing here has been admitted by anyone, so every chain is verified before it is read.
 
-import { refLabel } from '../format-refusal.js';
+import { type Refusal, Refused } from '../../core/refusal.js';
+import type { RefVerdict } from '../../core/rules/history/history.js';
+import { refuseWithoutMain } from '../../core/rules/history/prime.js';
+import type { SessionOptions } from '../../core/rules/history/session.js';
 import { type Branch, type Clone, mainsAmong } from '../git/clone.js';
-import { type Refusal, Refused } from '../refusal.js';
-import type { RefVerdict } from '../verify/history.js';
-import { branchTarget, mainTips, verifyInClone } from '../verify/in-clone.js';
-import { refuseWithoutMain } from '../verify/prime.js';
-import { ProjectView } from '../verify/project-view.js';
-import type { SessionOptions } from '../verify/session.js';
-import { readThread, type Thread, threadsAmong } from './thread.js';
+import { readThread, type Thread, threadsAmong } from '../reviews/thread.js';
+import { refLabel } from '../verdicts/format-refusal.js';
+import { ProjectView } from '../verdicts/project-view.js';
+import { branchTarget, mainTips, verifyInClone } from './verify.js';
 
 export interface CloneProject {
   clone: Clone;

@@ -1,11 +1,17 @@
 // Asking the verifier in a clone, which supplies its own mains and its pin.
 
-import { UsageError } from '../errors.js';
+import { UsageError } from '../../core/errors.js';
+import type { Refusal } from '../../core/refusal.js';
+import {
+  type HistoryRequest,
+  refusalIn,
+  type Target,
+  type Verification,
+  verifyHistory,
+} from '../../core/rules/history/history.js';
+import { listRefs, MAIN, TAGS } from '../../core/store/refs.js';
 import { type Branch, Clone, mainsAmong } from '../git/clone.js';
-import { listRefs, MAIN, TAGS } from '../git/refs.js';
-import type { Refusal } from '../refusal.js';
-import { followedReviews } from '../reviews/refs.js';
-import { type HistoryRequest, refusalIn, type Target, type Verification, verifyHistory } from './history.js';
+import { followedReviews } from '../git/review-refs.js';
 
 /** What is left out is the clone's own. */
 export type CloneRequest = Partial<Omit<HistoryRequest, 'targets'>>;

@@ -1,6 +1,6 @@
 // The text that a comment is about, in the version that it was written for.
-import type { Repository } from '../git/repository.js';
-import { MODE } from '../git/tree.js';
+import type { Repository } from '../../core/store/repository.js';
+import { MODE } from '../../core/store/tree.js';
 import type { Comment, Review, Version } from './types.js';
 
 const LARGEST_FILE = 16 * 1024 * 1024;

@@ -1,6 +1,6 @@
 // A review as plain JSON, for programs.
-import { describeStale } from '../review/approvals.js';
-import { fileStatus } from '../review/total-change.js';
+import { describeStale } from '../changes/approvals.js';
+import { fileStatus } from '../changes/total-change.js';
 import { summaryOf } from './list.js';
 import type { Comment, GivenApproval, Review, StateChange, Version } from './types.js';
 

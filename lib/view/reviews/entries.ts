@@ -1,10 +1,11 @@
 // Which commits of a review's branch are believed, and who made them.
-import { BRANCHES, isReviewBranch, MAIN } from '../git/refs.js';
-import type { Credential } from '../payload/types.js';
-import { Refused } from '../refusal.js';
-import type { Person } from '../review/people.js';
-import type { VerifiedCommit } from '../verify/commit.js';
-import type { ProjectView } from '../verify/project-view.js';
+
+import type { Credential } from '../../core/formats/payload/types.js';
+import { Refused } from '../../core/refusal.js';
+import type { VerifiedCommit } from '../../core/rules/history/commit.js';
+import { BRANCHES, isReviewBranch, MAIN } from '../../core/store/refs.js';
+import type { Person } from '../commits/people.js';
+import type { ProjectView } from '../verdicts/project-view.js';
 import { entryId, type Note, readNote, reviewBranch } from './format.js';
 import { stretchesOf } from './line.js';
 

@@ -1,7 +1,8 @@
 // What an entry of a review means beyond its text (docs/review-format.md). This is a stored format.
-import { isObjectId } from '../git/ids.js';
-import { BRANCHES, isWellFormedRef, REVIEWS } from '../git/refs.js';
-import { commentFingerprint } from '../payload/fingerprint.js';
+
+import { commentFingerprint } from '../../core/formats/payload/fingerprint.js';
+import { isObjectId } from '../../core/store/ids.js';
+import { BRANCHES, isWellFormedRef, REVIEWS } from '../../core/store/refs.js';
 
 const KINDS = ['opening', 'version', 'comment', 'closed', 'reopened', 'landed', 'move'] as const;
 

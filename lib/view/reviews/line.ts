@@ -1,6 +1,6 @@
 // The commits of a review's branch, also those from before it was moved onto a newer main.
-import { COMMIT_START_BYTES } from '../git/ancestry.js';
-import type { ProjectView } from '../verify/project-view.js';
+import { COMMIT_START_BYTES } from '../../core/store/ancestry.js';
+import type { ProjectView } from '../verdicts/project-view.js';
 
 /** Each stretch grows from a commit of main. All but the oldest start with a move. Oldest first, and not verified. */
 export async function stretchesOf(view: ProjectView, tip: string): Promise<string[][]> {

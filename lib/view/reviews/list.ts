@@ -1,10 +1,10 @@
 // The list of reviews. A row is worked out once and kept by the ids that went into it, so finished reviews cost little.
-import { mapAtOnce } from '../at-once.js';
-import { BRANCHES, listRefs, MAIN, REVIEWS } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import type { Refusal } from '../refusal.js';
-import { CacheFile } from '../verify/cache-file.js';
-import type { ProjectView } from '../verify/project-view.js';
+import { mapAtOnce } from '../../core/at-once.js';
+import type { Refusal } from '../../core/refusal.js';
+import { CacheFile } from '../../core/store/cache-file.js';
+import { BRANCHES, listRefs, MAIN, REVIEWS } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
+import type { ProjectView } from '../verdicts/project-view.js';
 import { numberOfBranch } from './format.js';
 import { admittedRefs, asOfToday, readReview } from './read.js';
 import { refusalOnly } from './standing.js';

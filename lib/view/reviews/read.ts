@@ -1,14 +1,14 @@
 // One review as it stands. It reads a server's bare repository as well as a clone.
 
-import { BRANCHES, readRef, TAGS } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import { statementAt } from '../model/read.js';
-import { listsKey } from '../policy/account-keys.js';
-import type { Policy } from '../policy/types.js';
-import type { Carrier } from '../review/approvals.js';
-import { firstLine } from '../review/commits.js';
-import { type Person, personName, signersOf } from '../review/people.js';
-import type { ProjectView } from '../verify/project-view.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import { BRANCHES, readRef, TAGS } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
+import type { Carrier } from '../changes/approvals.js';
+import { type Person, personName, signersOf } from '../commits/people.js';
+import { firstLine } from '../commits/thread-commit.js';
+import { statementAt } from '../git/statement-at.js';
+import { listsKey } from '../rules/account-keys.js';
+import type { ProjectView } from '../verdicts/project-view.js';
 import { type CredentialEntry, type Entry, type NoteEntry, readEntries } from './entries.js';
 import { descriptionFor, numberInDescription, reviewBranch } from './format.js';
 import { bare, changeOf, proposalStanding, releaseStanding, type Standing, targetOf } from './standing.js';

@@ -1,8 +1,9 @@
 // What is new in a review for someone who approved an earlier version of it.
-import { type Difference, diffTrees } from '../git/difference.js';
-import type { TotalChange } from '../review/total-change.js';
-import type { ProjectView } from '../verify/project-view.js';
-import { tryCredential } from '../verify/signatures.js';
+
+import { tryCredential } from '../../core/rules/history/signatures.js';
+import { type Difference, diffTrees } from '../../core/store/difference.js';
+import type { TotalChange } from '../changes/total-change.js';
+import type { ProjectView } from '../verdicts/project-view.js';
 import type { Review, Version } from './types.js';
 
 export interface Since {

@@ -1,24 +1,25 @@
 // What a proposal or a release still needs, or that it has landed.
-import { type TagDraft, tagPayload } from '../author/tag-approvals.js';
-import { diffTrees } from '../git/difference.js';
-import { MAIN } from '../git/refs.js';
-import type { Signature } from '../model/claims.js';
-import { signersIn } from '../model/signers.js';
-import { changeFingerprint } from '../payload/fingerprint.js';
-import { type Approvers, whoCouldApprove } from '../policy/approvers.js';
-import type { Policy, Signer } from '../policy/types.js';
-import { Refused } from '../refusal.js';
-import { type Approvals, type Carrier, collectApprovals } from '../review/approvals.js';
-import { readThreadCommits } from '../review/commits.js';
-import { type Destination, destinationIn } from '../review/destination.js';
-import { obstacleIn, type Progress, progressOf } from '../review/landed.js';
-import { needsOf } from '../review/thread.js';
-import { type TotalChange, totalChange } from '../review/total-change.js';
-import { shortId } from '../text.js';
-import type { ProjectView } from '../verify/project-view.js';
-import { tryCredential } from '../verify/signatures.js';
-import { tagAct } from '../verify/tag.js';
-import { policyOfCommit } from '../verify/tree-policy.js';
+
+import type { Policy, Signer } from '../../core/formats/config/types.js';
+import { changeFingerprint } from '../../core/formats/payload/fingerprint.js';
+import { Refused } from '../../core/refusal.js';
+import { tryCredential } from '../../core/rules/history/signatures.js';
+import { tagAct } from '../../core/rules/history/tag.js';
+import type { Signature } from '../../core/rules/model/claims.js';
+import { signersIn } from '../../core/rules/model/signers.js';
+import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
+import { diffTrees } from '../../core/store/difference.js';
+import { MAIN } from '../../core/store/refs.js';
+import { shortId } from '../../core/text.js';
+import { type Approvals, type Carrier, collectApprovals } from '../changes/approvals.js';
+import { type Destination, destinationIn } from '../changes/destination.js';
+import { obstacleIn, type Progress, progressOf } from '../changes/landed.js';
+import { type TagDraft, tagPayload } from '../changes/tag-approvals.js';
+import { type TotalChange, totalChange } from '../changes/total-change.js';
+import { readThreadCommits } from '../commits/thread-commit.js';
+import { type Approvers, whoCouldApprove } from '../rules/approvers.js';
+import type { ProjectView } from '../verdicts/project-view.js';
+import { needsOf } from './thread.js';
 import type { ProjectRefs, Review, ReviewState, Version } from './types.js';
 
 export type Standing = Pick<Review, 'state' | 'summary' | 'found' | 'conflicts' | 'needed' | 'landedAs' | 'release'>;

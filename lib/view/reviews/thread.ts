@@ -1,14 +1,14 @@
 // A thread as it stands: what it proposes, who has approved that, and what it still needs.
-import { BRANCHES, isReviewBranch, MAIN } from '../git/refs.js';
-import type { Approvers } from '../policy/approvers.js';
-import { shellWord, shortId } from '../text.js';
-import type { ProjectView } from '../verify/project-view.js';
-import { type Approvals, collectApprovals, oneSignatureSuffices, stillNeeded } from './approvals.js';
-import { firstLine, readThreadCommits, type ThreadCommit } from './commits.js';
-import { type Destination, destinationIn } from './destination.js';
-import { obstacleIn, type Progress, progressOf } from './landed.js';
-import { gitSignatureOf, type Person, peopleIn } from './people.js';
-import { type TotalChange, totalChange } from './total-change.js';
+import { BRANCHES, isReviewBranch, MAIN } from '../../core/store/refs.js';
+import { shellWord, shortId } from '../../core/text.js';
+import { type Approvals, collectApprovals, oneSignatureSuffices, stillNeeded } from '../changes/approvals.js';
+import { type Destination, destinationIn } from '../changes/destination.js';
+import { obstacleIn, type Progress, progressOf } from '../changes/landed.js';
+import { type TotalChange, totalChange } from '../changes/total-change.js';
+import { gitSignatureOf, type Person, peopleIn } from '../commits/people.js';
+import { firstLine, readThreadCommits, type ThreadCommit } from '../commits/thread-commit.js';
+import type { Approvers } from '../rules/approvers.js';
+import type { ProjectView } from '../verdicts/project-view.js';
 
 /** `empty` has no commit that main lacks: it is new, or main was moved forward over it. */
 export type ThreadState = 'empty' | 'discussion' | 'needs-approval' | 'ready' | 'conflicts' | 'landed';

@@ -1,10 +1,11 @@
 // A review as people read it. Every text in it is a user's: escape it before showing it.
-import type { TagDraft } from '../author/tag-approvals.js';
-import type { Signature } from '../model/claims.js';
-import type { Approvers } from '../policy/approvers.js';
-import type { Approvals, Carrier } from '../review/approvals.js';
-import type { Person } from '../review/people.js';
-import type { TotalChange } from '../review/total-change.js';
+
+import type { Signature } from '../../core/rules/model/claims.js';
+import type { Approvals, Carrier } from '../changes/approvals.js';
+import type { TagDraft } from '../changes/tag-approvals.js';
+import type { TotalChange } from '../changes/total-change.js';
+import type { Person } from '../commits/people.js';
+import type { Approvers } from '../rules/approvers.js';
 
 /** An issue that is not closed is `open`. `conflicts` is for whatever cannot land as it is, whoever approves. */
 export type ReviewState = 'open' | 'draft' | 'needs-approval' | 'ready' | 'conflicts' | 'landed' | 'closed';

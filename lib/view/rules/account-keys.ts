@@ -1,6 +1,6 @@
 // Questions about a policy's accounts and their keys.
 
-import type { Account, Policy, Signer } from './types.js';
+import type { Account, Policy, Signer } from '../../core/formats/config/types.js';
 
 /** For trying the rules out. */
 export const accountSigner = (account: string): Signer => ({ kind: 'account', account, key: `key of ${account}` });

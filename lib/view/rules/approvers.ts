@@ -1,10 +1,10 @@
-import type { RuleReference } from '../refusal.js';
-import { plural } from '../text.js';
+import type { Act, Policy, Signer } from '../../core/formats/config/types.js';
+import type { RuleReference } from '../../core/refusal.js';
+import { alsoSignedBy, counted, type RuleInput } from '../../core/rules/policy/match-filter.js';
+import { plural } from '../../core/text.js';
 import { accountSigner } from './account-keys.js';
 import { decide } from './decide.js';
-import { alsoSignedBy, counted, type RuleInput } from './match-filter.js';
 import { routesOf, type Shortfall, turnsOnASignature } from './needs.js';
-import type { Act, Policy, Signer } from './types.js';
 import { listed } from './words.js';
 
 /** `missing` more signatures, from these accounts (which have not signed yet) or, with `anyKey`, from anybody. */

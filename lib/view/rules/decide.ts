@@ -1,6 +1,6 @@
+import type { Act, Decision, Policy } from '../../core/formats/config/types.js';
+import { judge } from '../../core/rules/policy/judge.js';
 import { explain, trace } from './explain.js';
-import { judge } from './judge.js';
-import type { Act, Decision, Policy } from './types.js';
 
 /** Judges an act by the access controls alone: its signers have been checked already. */
 export async function decide(policy: Policy, act: Act): Promise<Decision> {

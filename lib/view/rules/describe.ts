@@ -1,9 +1,10 @@
 // Rules in plain sentences. The text quotes the config, so escape it before showing it.
-import type { RuleReference } from '../refusal.js';
-import { quoted } from '../text.js';
-import { DEFAULT_RULES } from './defaults.js';
-import type { Pattern } from './pattern.js';
-import type { Filter, PathCondition, Policy, Rule, SignatureFilter } from './types.js';
+
+import type { Pattern } from '../../core/formats/config/pattern.js';
+import type { Filter, PathCondition, Policy, Rule, SignatureFilter } from '../../core/formats/config/types.js';
+import type { RuleReference } from '../../core/refusal.js';
+import { DEFAULT_RULES } from '../../core/rules/policy/defaults.js';
+import { quoted } from '../../core/text.js';
 import { listed } from './words.js';
 
 const named = (patterns: readonly Pattern[]): string =>

@@ -1,7 +1,7 @@
 // Names that a config's patterns match, to try its rules on.
-import { compilePattern, type Pattern } from './pattern.js';
-import { MalformedPattern, type Token } from './pattern-syntax.js';
-import type { Filter, Policy } from './types.js';
+import { compilePattern, type Pattern } from '../../core/formats/config/pattern.js';
+import { MalformedPattern, type Token } from '../../core/formats/config/pattern-syntax.js';
+import type { Filter, Policy } from '../../core/formats/config/types.js';
 
 export type NameKind = 'branch' | 'tag' | 'files_changed';
 

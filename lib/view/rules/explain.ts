@@ -1,11 +1,12 @@
 // A judgement in words that a newcomer can act on.
-import { quoted, shellWord, shorten } from '../text.js';
-import { pluginIn } from './ask-plugins.js';
+
+import type { Act, Explanation, RuleTrace } from '../../core/formats/config/types.js';
+import { pluginIn } from '../../core/rules/policy/ask-plugins.js';
+import { isTagRule, type Judgement, type Trial, type UnmetCondition } from '../../core/rules/policy/judge.js';
+import { answerKey, matchFilter, type RuleInput } from '../../core/rules/policy/match-filter.js';
+import { quoted, shellWord, shorten } from '../../core/text.js';
 import { describeConditions, describeFilter, describeSigners } from './describe.js';
-import { isTagRule, type Judgement, type Trial, type UnmetCondition } from './judge.js';
-import { answerKey, matchFilter, type RuleInput } from './match-filter.js';
 import { type Route, routesOf } from './needs.js';
-import type { Act, Explanation, RuleTrace } from './types.js';
 import { capitalised, ruleName } from './words.js';
 
 const MOST_ROUTES = 3;

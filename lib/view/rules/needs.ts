@@ -1,10 +1,10 @@
 // Which further signatures would turn a denial into an allow.
 
-import type { RuleReference } from '../refusal.js';
-import { type Trial, trialsOf, unmetConditions } from './judge.js';
-import { counted, type Finding, matchFilter, type RuleInput } from './match-filter.js';
-import type { Filter, Rule, SignatureFilter } from './types.js';
-import { countsSigners } from './types.js';
+import type { Filter, Rule, SignatureFilter } from '../../core/formats/config/types.js';
+import { countsSigners } from '../../core/formats/config/types.js';
+import type { RuleReference } from '../../core/refusal.js';
+import { type Trial, trialsOf, unmetConditions } from '../../core/rules/policy/judge.js';
+import { counted, type Finding, matchFilter, type RuleInput } from '../../core/rules/policy/match-filter.js';
 
 /** A signature filter that is not met yet. */
 export interface Shortfall {

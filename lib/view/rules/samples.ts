@@ -1,11 +1,11 @@
 // Made-up acts that a config's own words suggest, to try its rules on.
 
-import { accountSigner, accountsWithKeys, canLand } from '../account-keys.js';
-import { decide } from '../decide.js';
-import { examplesOf, innermost, patternsIn } from '../examples.js';
-import { trialsOf } from '../judge.js';
-import type { Act, Policy, Rule, Signer } from '../types.js';
-import { countsSigners } from '../types.js';
+import type { Act, Policy, Rule, Signer } from '../../core/formats/config/types.js';
+import { countsSigners } from '../../core/formats/config/types.js';
+import { trialsOf } from '../../core/rules/policy/judge.js';
+import { accountSigner, accountsWithKeys, canLand } from './account-keys.js';
+import { decide } from './decide.js';
+import { examplesOf, innermost, patternsIn } from './examples.js';
 
 /** Keeps the check of a very large config quick. */
 const MOST_SAMPLES = 40;

@@ -1,6 +1,6 @@
-import type { RuleReference } from '../refusal.js';
-import { shorten } from '../text.js';
-import { placeOf } from './mistake.js';
+import { placeOf } from '../../core/formats/config/mistake.js';
+import type { RuleReference } from '../../core/refusal.js';
+import { shorten } from '../../core/text.js';
 
 const MOST_LISTED = 12;
 

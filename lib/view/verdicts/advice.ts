@@ -1,15 +1,16 @@
 // What to tell someone whose commit version 2 refuses. Nothing here decides a verdict.
-import { COMMIT_START_BYTES } from '../git/ancestry.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
-import type { Claim, Signature } from '../model/claims.js';
-import { APPROVALS_HEADER } from '../model/commit.js';
-import type { Counted } from '../model/signers.js';
-import type { Decision } from '../policy/types.js';
-import { type Refusal, Refused, refuse } from '../refusal.js';
-import { quoted, shortId } from '../text.js';
-import { unlistedKeyRemedy } from './git-signature.js';
-import type { Session } from './session.js';
+
+import type { Decision } from '../../core/formats/config/types.js';
+import { type Refusal, Refused, refuse } from '../../core/refusal.js';
+import { unlistedKeyRemedy } from '../../core/rules/history/git-signature.js';
+import type { Session } from '../../core/rules/history/session.js';
+import type { Claim, Signature } from '../../core/rules/model/claims.js';
+import { APPROVALS_HEADER } from '../../core/rules/model/commit.js';
+import type { Counted } from '../../core/rules/model/signers.js';
+import { COMMIT_START_BYTES } from '../../core/store/ancestry.js';
+import type { Node } from '../../core/store/lineage/forest.js';
+import { NONE } from '../../core/store/lineage/hash-index.js';
+import { quoted, shortId } from '../../core/text.js';
 
 const MOST_LISTED = 10;
 const MOST_REBASED = 1000;

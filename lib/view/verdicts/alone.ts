@@ -1,11 +1,12 @@
 // Steps 1 to 5 for one commit, whatever lies under it, for asking the rules "what if".
-import type { Repository } from '../git/repository.js';
-import { hasConfig } from '../policy/has-config.js';
-import { blame, type PlacedCommit, placeCommit } from './commit.js';
-import { examineCommit } from './examine.js';
-import { openSession } from './pin.js';
-import { Session } from './session.js';
-import { policyOfTree, versionOfPolicy } from './tree-policy.js';
+
+import { blame, type PlacedCommit, placeCommit } from '../../core/rules/history/commit.js';
+import { examineCommit } from '../../core/rules/history/examine.js';
+import { openSession } from '../../core/rules/history/pin.js';
+import { Session } from '../../core/rules/history/session.js';
+import { policyOfTree, versionOfPolicy } from '../../core/rules/policy/tree-policy.js';
+import { hasConfig } from '../../core/store/has-config.js';
+import type { Repository } from '../../core/store/repository.js';
 
 /** With no config in its parent, the commit is taken for a prime commit. `pin` matters only in a shallow clone. */
 export async function authenticateAlone(

@@ -1,5 +1,5 @@
-import type { Refusal } from './refusal.js';
-import { printable, quoted, shorten, shortId } from './text.js';
+import type { Refusal } from '../../core/refusal.js';
+import { printable, quoted, shorten, shortId } from '../../core/text.js';
 
 export function refLabel(ref: string): string {
   return ref.replace(/^refs\/(heads|remotes|dehub\/remotes)\//, '').replace(/^refs\/tags\//, 'tag ');

@@ -1,21 +1,21 @@
-import type { Difference } from '../git/difference.js';
-import { MAIN } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import { NONE } from '../lineage/hash-index.js';
-import { learnChanges } from '../lineage/learn-changes.js';
-import type { Claim, Signature } from '../model/claims.js';
-import type { Policy } from '../policy/types.js';
-import { located, type Refusal, refusalOf } from '../refusal.js';
-import { type Currency, currencyOf } from './approvals.js';
-import type { MergeableCommit, VerifiedCommit } from './commit.js';
-import { verifyLine } from './line.js';
-import { MainLine } from './main-line.js';
-import { firstMergedTip, judgeSideCommits, newestReached, sideLineOf } from './merges.js';
-import { openSession, requirePin } from './pin.js';
-import { policyAt } from './pipeline.js';
-import type { Session, SessionOptions } from './session.js';
-import { tryClaim } from './signatures.js';
-import { type VerifiedTag, verifyTag, warningAboutTag } from './tag.js';
+import type { Policy } from '../../core/formats/config/types.js';
+import { located, type Refusal, refusalOf } from '../../core/refusal.js';
+import { type Currency, currencyOf } from '../../core/rules/history/approvals.js';
+import type { MergeableCommit, VerifiedCommit } from '../../core/rules/history/commit.js';
+import { learnChanges } from '../../core/rules/history/learn-changes.js';
+import { verifyLine } from '../../core/rules/history/line.js';
+import { MainLine } from '../../core/rules/history/main-line.js';
+import { firstMergedTip, judgeSideCommits, newestReached, sideLineOf } from '../../core/rules/history/merges.js';
+import { openSession, requirePin } from '../../core/rules/history/pin.js';
+import { policyAt } from '../../core/rules/history/pipeline.js';
+import type { Session, SessionOptions } from '../../core/rules/history/session.js';
+import { tryClaim } from '../../core/rules/history/signatures.js';
+import { type VerifiedTag, verifyTag, warningAboutTag } from '../../core/rules/history/tag.js';
+import type { Claim, Signature } from '../../core/rules/model/claims.js';
+import type { Difference } from '../../core/store/difference.js';
+import { NONE } from '../../core/store/lineage/hash-index.js';
+import { MAIN } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
 
 /** `unverified` is for what is older than the prime commit, or kept by it. */
 export type Verdict<T> =

@@ -1,11 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { relative } from 'node:path';
-import { printable, quoted } from '../../lib/text.js';
-import { randomId } from '../data/files.js';
-import type { DataFolder } from '../data/folder.js';
-import { type HostedRepository, Repositories, type Visibility } from '../data/repositories.js';
-import { isExpired, type Token, Tokens } from '../data/tokens.js';
-import { Problem } from '../problem.js';
+import { printable, quoted } from '../../../lib/core/text.js';
+import { Problem } from '../../problem.js';
+import { randomId } from '../../store/files.js';
+import type { DataFolder } from '../../store/folder.js';
+import { type HostedRepository, Repositories, type Visibility } from '../../store/repositories.js';
+import { isExpired, type Token, Tokens } from '../../store/tokens.js';
 import type {
   Management,
   RepositoryChange,

@@ -1,6 +1,6 @@
-import { request } from '../../lib/http/request.js';
-import { messageOf } from '../../lib/refusal.js';
-import { checkName } from '../data/names.js';
+import { messageOf } from '../../../lib/core/refusal.js';
+import { request } from '../../../lib/net/http/request.js';
+import { checkName } from '../../store/names.js';
 import type {
   Management,
   RepositoryChange,

@@ -1,7 +1,7 @@
 // What an admin can do, in the shapes that the JSON API sends and that `--json` prints.
-import type { ObjectFormat } from '../../lib/git/ids.js';
-import type { Visibility } from '../data/repositories.js';
-import type { AccessLevel } from '../data/tokens.js';
+import type { ObjectFormat } from '../../../lib/core/store/ids.js';
+import type { Visibility } from '../../store/repositories.js';
+import type { AccessLevel } from '../../store/tokens.js';
 
 export interface RepositoryView {
   name: string;

@@ -1,16 +1,16 @@
 // Who may download and upload: whoever may read and write the repository, except that a guest never uploads.
 import type { FastifyRequest } from 'fastify';
-import { readLogin } from '../../lib/login/statement.js';
-import { quoted } from '../../lib/text.js';
-import { type Caller, mayCreateByPushing } from '../access/caller.js';
-import { allow, repositoryName, type Visit, visit } from '../access/gate.js';
-import { passwordOf } from '../access/identify.js';
-import { checkName } from '../data/names.js';
-import type { Hosting } from '../hosting.js';
-import { Problem } from '../problem.js';
+import { quoted } from '../../../lib/core/text.js';
+import { readLogin } from '../../../lib/net/login/statement.js';
+import { allow, repositoryName, type Visit, visit } from '../../access/gate.js';
+import { passwordOf } from '../../access/identify.js';
+import { type Caller, mayCreateByPushing } from '../../caller.js';
+import type { Hosting } from '../../hosting.js';
+import { Problem } from '../../problem.js';
+import type { Shelf } from '../../store/lfs-objects.js';
+import { keepWaiting, waitingShelf } from '../../store/lfs-waiting.js';
+import { checkName } from '../../store/names.js';
 import { isGrant, makeGrant, type Operation, type Pass, redeemGrant } from './grant.js';
-import type { Shelf } from './store.js';
-import { keepWaiting, waitingShelf } from './waiting.js';
 
 export interface LfsVisit extends Visit {
   shelf: Shelf;

@@ -1,12 +1,12 @@
 // The batch API: for each object, what git-lfs is to do next.
-import { isPointer, type Pointer } from '../../lib/lfs/pointer.js';
-import type { Hosting } from '../hosting.js';
-import { Problem } from '../problem.js';
+import { isPointer, type Pointer } from '../../../lib/net/lfs-pointer.js';
+import type { Hosting } from '../../hosting.js';
+import { Problem } from '../../problem.js';
+import { storedSize } from '../../store/lfs-objects.js';
 import { allowUpload, type LfsVisit } from './access.js';
 import { NOT_UPLOADED } from './download.js';
 import type { Operation, Pass } from './grant.js';
 import { bytesTaken, lackOfRoom } from './room.js';
-import { storedSize } from './store.js';
 
 export interface BatchRequest {
   operation: Operation;

@@ -1,8 +1,8 @@
 import { open } from 'node:fs/promises';
 import type { FastifyReply } from 'fastify';
-import { ifPresent } from '../data/files.js';
-import { Problem } from '../problem.js';
-import { objectPath } from './store.js';
+import { Problem } from '../../problem.js';
+import { ifPresent } from '../../store/files.js';
+import { objectPath } from '../../store/lfs-objects.js';
 
 export const NOT_UPLOADED =
   'The server does not have the content of this LFS file. Whoever has it can send it: git lfs push --all origin';

@@ -3,13 +3,13 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { nowInSeconds } from '../../lib/login/statement.js';
-import type { Caller } from '../access/caller.js';
-import { accountsOnMain } from '../access/login.js';
-import { createFile, ifPresent } from '../data/files.js';
-import { sameSecret } from '../data/tokens.js';
-import type { Hosting } from '../hosting.js';
-import type { Shelf } from './store.js';
+import { nowInSeconds } from '../../../lib/net/login/statement.js';
+import { accountsOnMain } from '../../access/login.js';
+import type { Caller } from '../../caller.js';
+import type { Hosting } from '../../hosting.js';
+import { createFile, ifPresent } from '../../store/files.js';
+import type { Shelf } from '../../store/lfs-objects.js';
+import { sameSecret } from '../../store/tokens.js';
 
 export type Operation = 'download' | 'upload';
 

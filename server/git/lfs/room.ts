@@ -1,14 +1,14 @@
 // The limits on LFS objects. An upload takes its room before its first byte, so uploads at once cannot share the last of it.
 import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ifPresent, namesIn, randomId } from '../data/files.js';
-import { type Move, withLock } from '../data/lock.js';
-import { repositoryLock } from '../data/repositories.js';
-import type { Hosting } from '../hosting.js';
-import { Problem } from '../problem.js';
-import { formatBytes } from '../setting-values.js';
-import { SETTINGS } from '../settings.js';
-import { lfsFolder, type Shelf, storedOids, storedSize } from './store.js';
+import type { Hosting } from '../../hosting.js';
+import { Problem } from '../../problem.js';
+import { formatBytes } from '../../setting-values.js';
+import { SETTINGS } from '../../settings.js';
+import { ifPresent, namesIn, randomId } from '../../store/files.js';
+import { lfsFolder, type Shelf, storedOids, storedSize } from '../../store/lfs-objects.js';
+import { type Move, withLock } from '../../store/lock.js';
+import { repositoryLock } from '../../store/repositories.js';
 
 /** Only ever added to, so it is never below the truth. It saves counting until the limit seems near. */
 const tallyFile = (gitDir: string): string => join(lfsFolder(gitDir), 'dehub-tally');

@@ -1,14 +1,14 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { isPointer, type Pointer } from '../../lib/lfs/pointer.js';
-import { printable } from '../../lib/text.js';
-import { repositoryRoutes } from '../access/gate.js';
-import { problemOf } from '../errors.js';
-import type { Hosting } from '../hosting.js';
-import { Problem } from '../problem.js';
+import { printable } from '../../../lib/core/text.js';
+import { isPointer, type Pointer } from '../../../lib/net/lfs-pointer.js';
+import { repositoryRoutes } from '../../access/gate.js';
+import { problemOf } from '../../errors.js';
+import type { Hosting } from '../../hosting.js';
+import { Problem } from '../../problem.js';
+import { isStored } from '../../store/lfs-objects.js';
 import { allowUpload, lfsUrl, lfsVisit } from './access.js';
 import { answerBatch, type BatchRequest } from './batch.js';
 import { NOT_UPLOADED, sendObject } from './download.js';
-import { isStored } from './store.js';
 import { receiveObject } from './upload.js';
 
 const LFS_JSON = 'application/vnd.git-lfs+json';

@@ -2,13 +2,13 @@ import { createHash } from 'node:crypto';
 import { mkdir, open, rm } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { dirname } from 'node:path';
-import { hasCode } from '../../lib/error-code.js';
-import type { Pointer } from '../../lib/lfs/pointer.js';
-import type { Hosting } from '../hosting.js';
-import { Problem } from '../problem.js';
+import { hasCode } from '../../../lib/core/error-code.js';
+import type { Pointer } from '../../../lib/net/lfs-pointer.js';
+import type { Hosting } from '../../hosting.js';
+import { Problem } from '../../problem.js';
+import { isStored, objectPath, type Shelf, syncFolders } from '../../store/lfs-objects.js';
 import { requestBody } from '../transport/body.js';
 import { takeRoom, whileInPlace } from './room.js';
-import { isStored, objectPath, type Shelf, syncFolders } from './store.js';
 
 const wrongContent = (): Problem =>
   new Problem(

@@ -1,12 +1,12 @@
 // Turns a key that sshd has checked into a caller. From there on, the rules are those of HTTP.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import type { Caller } from '../access/caller.js';
-import { allow, type Visit, visitBy } from '../access/gate.js';
-import { REFUSAL_MS } from '../access/login.js';
-import type { HostedRepository } from '../data/repositories.js';
-import type { Hosting } from '../hosting.js';
-import { Problem } from '../problem.js';
+import { allow, type Visit, visitBy } from '../../access/gate.js';
+import { REFUSAL_MS } from '../../access/login.js';
+import type { Caller } from '../../caller.js';
+import type { Hosting } from '../../hosting.js';
+import { Problem } from '../../problem.js';
+import type { HostedRepository } from '../../store/repositories.js';
 import { accountOfKey, type KeyIndex } from './key-index.js';
 
 export interface KeyHolder {

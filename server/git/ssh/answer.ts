@@ -1,9 +1,9 @@
 // Answers one question of the relay.
-import { Refused } from '../../lib/refusal.js';
-import { printable } from '../../lib/text.js';
-import type { Hosting } from '../hosting.js';
+import { Refused } from '../../../lib/core/refusal.js';
+import { printable } from '../../../lib/core/text.js';
+import type { Hosting } from '../../hosting.js';
+import { internalError, Problem } from '../../problem.js';
 import { authenticateForLfs } from '../lfs/access.js';
-import { internalError, Problem } from '../problem.js';
 import { wantsVersion2 } from '../transport/fetch.js';
 import { allowKey, type KeyHolder, unlisted } from './access.js';
 import { type LfsCommand, parseCommand } from './command.js';

@@ -1,5 +1,5 @@
 // What a client may ask for. No shell ever reads its words: they match one of these forms, or nothing happens.
-import { withoutGitEnding } from '../data/names.js';
+import { withoutGitEnding } from '../../store/names.js';
 
 export type LfsCommand = { kind: 'lfs'; name: string; operation: 'upload' | 'download' };
 

@@ -1,8 +1,8 @@
 // Over SSH git holds one conversation. Here it is cut into the requests that HTTP would carry, for server/transport.
 import { finished } from 'node:stream/promises';
-import { isZeroId } from '../../lib/git/ids.js';
-import { describeCaller } from '../access/caller.js';
-import { startGit } from '../git.js';
+import { isZeroId } from '../../../lib/core/store/ids.js';
+import { describeCaller } from '../../caller.js';
+import { startGit } from '../../run-git.js';
 import { feed, limited } from '../transport/body.js';
 import { fetchTooLarge, LARGEST_FETCH_REQUEST, notOurRef, UPLOAD_CONFIG } from '../transport/fetch.js';
 import { checkFetch } from '../transport/fetch-request.js';

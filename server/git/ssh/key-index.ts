@@ -3,15 +3,15 @@
 import { mkdir, opendir, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { MAIN_REF, readRef } from '../../lib/git/refs.js';
-import { withRepository } from '../../lib/git/repository.js';
-import type { Account } from '../../lib/policy/types.js';
-import { sha256Of } from '../../lib/sha256.js';
-import { accountsOnMain } from '../access/login.js';
-import { flatName, indexFolder, nameInFile } from '../data/changes.js';
-import { ifPresent } from '../data/files.js';
-import type { HostedRepository } from '../data/repositories.js';
-import type { Hosting } from '../hosting.js';
+import type { Account } from '../../../lib/core/formats/config/types.js';
+import { sha256Of } from '../../../lib/core/sha256.js';
+import { MAIN_REF, readRef } from '../../../lib/core/store/refs.js';
+import { withRepository } from '../../../lib/core/store/repository.js';
+import { accountsOnMain } from '../../access/login.js';
+import type { Hosting } from '../../hosting.js';
+import { flatName, indexFolder, nameInFile } from '../../store/changes.js';
+import { ifPresent } from '../../store/files.js';
+import type { HostedRepository } from '../../store/repositories.js';
 import { plainRefs } from '../transport/push-advertisement.js';
 
 const ROUND_MS = 2000;

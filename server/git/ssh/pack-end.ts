@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { ObjectFormat } from '../../lib/git/ids.js';
-import { idBytesIn } from '../../lib/git/ids.js';
+import type { ObjectFormat } from '../../../lib/core/store/ids.js';
+import { idBytesIn } from '../../../lib/core/store/ids.js';
 
 /**
  * Ends where the pack does. Over HTTP the request's end says so, but over SSH a client may just wait for its answer. It

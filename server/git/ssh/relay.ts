@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { connect, type Socket } from 'node:net';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { shellWord } from '../../lib/text.js';
+import { shellWord } from '../../../lib/core/text.js';
 import { PacketReader, packet } from '../transport/packets.js';
 import { CHANNEL, isPrivateFolder, type Question } from './wire.js';
 

@@ -1,8 +1,8 @@
 import type { Socket } from 'node:net';
 import { Writable } from 'node:stream';
-import { printableLines } from '../../lib/text.js';
-import { Problem } from '../problem.js';
-import type { Settings } from '../settings.js';
+import { printableLines } from '../../../lib/core/text.js';
+import { Problem } from '../../problem.js';
+import type { Settings } from '../../settings.js';
 import { banded, PacketReader } from '../transport/packets.js';
 import { CHANNEL } from './wire.js';
 

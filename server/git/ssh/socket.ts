@@ -5,9 +5,9 @@ import { lstat, mkdir, mkdtemp, rm, unlink } from 'node:fs/promises';
 import { connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { hasCode } from '../../lib/error-code.js';
-import { messageOf } from '../../lib/refusal.js';
-import { ifPresent } from '../data/files.js';
+import { hasCode } from '../../../lib/core/error-code.js';
+import { messageOf } from '../../../lib/core/refusal.js';
+import { ifPresent } from '../../store/files.js';
 import { isPrivateFolder } from './wire.js';
 
 /** The limit of macOS and the BSDs; Linux takes four more. Node would cut a longer path short in silence. */

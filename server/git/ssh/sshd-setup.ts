@@ -8,10 +8,10 @@ import { userInfo } from 'node:os';
 import { delimiter, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { sshKeyId } from '../../lib/keys/ssh-key.js';
-import { messageOf } from '../../lib/refusal.js';
-import { createFile, ifPresent, replaceFile } from '../data/files.js';
-import type { Hosting } from '../hosting.js';
+import { sshKeyId } from '../../../lib/core/keys/ssh-key.js';
+import { messageOf } from '../../../lib/core/refusal.js';
+import type { Hosting } from '../../hosting.js';
+import { createFile, ifPresent, replaceFile } from '../../store/files.js';
 
 const runProgram = promisify(execFile);
 

@@ -4,7 +4,7 @@ import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { signalGroup } from '../git.js';
+import { signalGroup } from '../../run-git.js';
 import type { SshdSetup } from './sshd-setup.js';
 
 /**

@@ -1,6 +1,6 @@
 import { readFile, utimes } from 'node:fs/promises';
-import { messageOf } from '../../lib/refusal.js';
-import type { Hosting } from '../hosting.js';
+import { messageOf } from '../../../lib/core/refusal.js';
+import type { Hosting } from '../../hosting.js';
 import { Answerer } from './answer.js';
 import { KeyIndex } from './key-index.js';
 import { Session } from './session.js';

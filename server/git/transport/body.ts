@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { finished, PassThrough, type Writable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { Problem } from '../problem.js';
+import { Problem } from '../../problem.js';
 
 export interface RequestBody extends AsyncIterable<Buffer> {
   /** Throws away what has not been read: git sends all of a request before it looks at the answer. */

@@ -1,8 +1,8 @@
 // In version 2 of its protocol git sends any object that is asked for by id, whatever its settings. So we ask first.
 
-import { idBytesIn } from '../../lib/git/ids.js';
-import type { HostedRepository } from '../data/repositories.js';
-import { tipsOf, unreachable } from '../reachable.js';
+import { idBytesIn } from '../../../lib/core/store/ids.js';
+import { tipsOf, unreachable } from '../../reachable.js';
+import type { HostedRepository } from '../../store/repositories.js';
 import { notGit, packetsIn } from './packets.js';
 import { plainRefs } from './push-advertisement.js';
 

@@ -1,10 +1,10 @@
 import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import type { FastifyReply } from 'fastify';
-import type { HostedRepository } from '../data/repositories.js';
-import { startGit } from '../git.js';
-import type { Hosting } from '../hosting.js';
-import { Problem } from '../problem.js';
+import type { Hosting } from '../../hosting.js';
+import { Problem } from '../../problem.js';
+import { startGit } from '../../run-git.js';
+import type { HostedRepository } from '../../store/repositories.js';
 import { requestBody } from './body.js';
 import { checkFetch } from './fetch-request.js';
 import { FLUSH, notGit, packet } from './packets.js';

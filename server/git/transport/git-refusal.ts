@@ -1,5 +1,5 @@
 import { statfs } from 'node:fs/promises';
-import type { Refusal } from '../../lib/refusal.js';
+import type { Refusal } from '../../../lib/core/refusal.js';
 
 export interface GitComplaint {
   /** The last of what git said. */

@@ -1,5 +1,5 @@
 // git's packet lines: four hex digits that give the length, themselves included, then the data. "0000" ends a section.
-import { Problem } from '../problem.js';
+import { Problem } from '../../problem.js';
 
 export const FLUSH = Buffer.from('0000');
 const LONGEST = 65520;

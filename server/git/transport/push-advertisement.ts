@@ -2,10 +2,10 @@
 // The list is only advice: the old ids that a client then claims are checked by the verifier, and again by git.
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isObjectId } from '../../lib/git/ids.js';
-import { isWellFormedRef } from '../../lib/git/refs.js';
-import { ifPresent } from '../data/files.js';
-import type { HostedRepository } from '../data/repositories.js';
+import { isObjectId } from '../../../lib/core/store/ids.js';
+import { isWellFormedRef } from '../../../lib/core/store/refs.js';
+import { ifPresent } from '../../store/files.js';
+import type { HostedRepository } from '../../store/repositories.js';
 import { FLUSH, packet } from './packets.js';
 
 const CAPABILITIES = 'report-status delete-refs side-band-64k quiet atomic ofs-delta push-options';

@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import type { Refusal } from '../../lib/refusal.js';
+import type { Refusal } from '../../../lib/core/refusal.js';
 import { BAND, banded, FLUSH, packet } from './packets.js';
 import type { PushRequest } from './push-request.js';
 

@@ -1,6 +1,6 @@
-import { parseUpdate } from '../../hooks/updates.js';
-import { type ObjectFormat, objectFormatOf } from '../../lib/git/ids.js';
-import type { RefUpdate } from '../../lib/verify/push.js';
+import { parseUpdate } from '../../../hooks/updates.js';
+import type { RefUpdate } from '../../../lib/core/rules/admission/push.js';
+import { type ObjectFormat, objectFormatOf } from '../../../lib/core/store/ids.js';
 import { FLUSH, notGit, type PacketReader, packet } from './packets.js';
 
 /** What comes before the pack in a push. */

@@ -1,10 +1,10 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { mayCreateByPushing } from '../access/caller.js';
-import { allow, repositoryRoutes, type Visit, visit } from '../access/gate.js';
-import { checkName } from '../data/names.js';
-import { nameTaken } from '../data/repositories.js';
-import type { Hosting } from '../hosting.js';
-import { Problem } from '../problem.js';
+import { allow, repositoryRoutes, type Visit, visit } from '../../access/gate.js';
+import { mayCreateByPushing } from '../../caller.js';
+import type { Hosting } from '../../hosting.js';
+import { Problem } from '../../problem.js';
+import { checkName } from '../../store/names.js';
+import { nameTaken } from '../../store/repositories.js';
 import { advertise, advertiseForPush, type Service, serveFetch } from './fetch.js';
 import { servePush } from './push.js';
 

@@ -1,6 +1,6 @@
-import { Refused } from '../../lib/refusal.js';
-import { plural } from '../../lib/text.js';
-import { SETTINGS } from '../settings.js';
+import { Refused } from '../../../lib/core/refusal.js';
+import { plural } from '../../../lib/core/text.js';
+import { SETTINGS } from '../../settings.js';
 
 /** Bounds git's own work on a push, from the end of the upload to the hook. Also follows the server's last stop. */
 export class UnpackDeadline {

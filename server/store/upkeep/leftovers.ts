@@ -2,9 +2,9 @@
 import { lstat, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ifPresent, namesIn, randomId } from '../data/files.js';
-import { NEW_REPOSITORY, type Presence } from '../data/presence.js';
-import type { HostedRepository } from '../data/repositories.js';
+import { ifPresent, namesIn, randomId } from '../files.js';
+import { NEW_REPOSITORY, type Presence } from '../presence.js';
+import type { HostedRepository } from '../repositories.js';
 
 export interface Suspect {
   path: string;

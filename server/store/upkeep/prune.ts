@@ -3,11 +3,11 @@
 import { rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Turn, tryTurn } from '../../hooks/turns.js';
-import { ifPresent, namesIn, readJson, replaceFile, sync } from '../data/files.js';
-import type { HostedRepository } from '../data/repositories.js';
-import { type GitOptions, runGit } from '../git.js';
-import { tipsOf } from '../reachable.js';
+import { type Turn, tryTurn } from '../../../hooks/turns.js';
+import { tipsOf } from '../../reachable.js';
+import { type GitOptions, runGit } from '../../run-git.js';
+import { ifPresent, namesIn, readJson, replaceFile, sync } from '../files.js';
+import type { HostedRepository } from '../repositories.js';
 import { whilePacking } from './repack.js';
 
 const SURVEY_FILE = 'dehub-unreachable.json';

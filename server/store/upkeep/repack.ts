@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { type Turn, tryTurn } from '../../hooks/turns.js';
-import { namesIn } from '../data/files.js';
-import { type GitOptions, runGit } from '../git.js';
+import { type Turn, tryTurn } from '../../../hooks/turns.js';
+import { type GitOptions, runGit } from '../../run-git.js';
+import { namesIn } from '../files.js';
 
 /** More than a geometric series of packs can hold. */
 const MOST_PACKS = 40;

@@ -1,9 +1,9 @@
 import { rm } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LEASE } from '../../hooks/lease.js';
-import type { HostedRepository } from '../data/repositories.js';
-import type { Hosting } from '../hosting.js';
-import { dropAbandoned } from '../lfs/waiting.js';
+import { LEASE } from '../../../hooks/lease.js';
+import type { Hosting } from '../../hosting.js';
+import { dropAbandoned } from '../lfs-waiting.js';
+import type { HostedRepository } from '../repositories.js';
 import { removeLeftovers, type Suspect, suspectsIn, suspectsInStaging } from './leftovers.js';
 import { needsSurvey, prune } from './prune.js';
 import { needsRepack, repack } from './repack.js';

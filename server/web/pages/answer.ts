@@ -1,8 +1,9 @@
 // Runs in a process that draws pages. Whoever asks has been allowed to read the repository.
-import { MAIN_REF, readRef } from '../../../lib/git/refs.js';
-import { withRepository } from '../../../lib/git/repository.js';
-import { Refused } from '../../../lib/refusal.js';
-import { ProjectView } from '../../../lib/verify/project-view.js';
+
+import { Refused } from '../../../lib/core/refusal.js';
+import { MAIN_REF, readRef } from '../../../lib/core/store/refs.js';
+import { withRepository } from '../../../lib/core/store/repository.js';
+import { ProjectView } from '../../../lib/view/verdicts/project-view.js';
 import { Problem } from '../../problem.js';
 import { Links } from '../links.js';
 import type { Archive, PageAnswer, PageName, PageRequest, RawFile } from '../page-request.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { diffTrees } from '../../../lib/git/difference.js';
-import { shortId } from '../../../lib/text.js';
+import { diffTrees } from '../../../lib/core/store/difference.js';
+import { shortId } from '../../../lib/core/text.js';
 import { Problem } from '../../problem.js';
 import { ARCHIVE_TYPES, type Archive, type ArchiveFormat } from '../page-request.js';
 import type { Page } from './context.js';

@@ -1,8 +1,8 @@
 // Who signed each line of a file in.
 import type { VNode } from 'preact';
-import { MODE } from '../../../lib/git/tree.js';
-import { type HistoryEntry, readHistoryEntry } from '../../../lib/review/history.js';
-import { plural, shorten, shortId } from '../../../lib/text.js';
+import { MODE } from '../../../lib/core/store/tree.js';
+import { plural, shorten, shortId } from '../../../lib/core/text.js';
+import { type HistoryEntry, readHistoryEntry } from '../../../lib/view/commits/history.js';
 import { Problem } from '../../problem.js';
 import { readContent } from '../text/content.js';
 import { sourceLines } from '../text/highlight.js';

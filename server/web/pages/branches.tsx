@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { BRANCHES, MAIN } from '../../../lib/git/refs.js';
-import { readHistoryEntry } from '../../../lib/review/history.js';
+import { BRANCHES, MAIN } from '../../../lib/core/store/refs.js';
+import { readHistoryEntry } from '../../../lib/view/commits/history.js';
 import { Pager } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';
 import { Byline, commitLink, EntryDate, titleOf, Verdict } from './entries.js';

@@ -1,9 +1,9 @@
 // What B has changed since it parted from A.
 import type { VNode } from 'preact';
-import { diffTrees } from '../../../lib/git/difference.js';
-import { MAIN } from '../../../lib/git/refs.js';
-import { type HistoryEntry, readHistoryEntry } from '../../../lib/review/history.js';
-import { plural, shortId } from '../../../lib/text.js';
+import { diffTrees } from '../../../lib/core/store/difference.js';
+import { MAIN } from '../../../lib/core/store/refs.js';
+import { plural, shortId } from '../../../lib/core/text.js';
+import { type HistoryEntry, readHistoryEntry } from '../../../lib/view/commits/history.js';
 import { Problem } from '../../problem.js';
 import { Empty } from '../views/parts.js';
 import type { Page } from './context.js';

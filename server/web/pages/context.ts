@@ -1,5 +1,5 @@
-import type { Repository } from '../../../lib/git/repository.js';
-import type { ProjectView } from '../../../lib/verify/project-view.js';
+import type { Repository } from '../../../lib/core/store/repository.js';
+import type { ProjectView } from '../../../lib/view/verdicts/project-view.js';
 import type { Links } from '../links.js';
 import type { PageRequest } from '../page-request.js';
 import type { Allowance } from '../text/allowance.js';

@@ -1,6 +1,6 @@
 // The table of one file's changed lines, in one column or side by side.
 import type { ComponentChildren } from 'preact';
-import { plural } from '../../../lib/text.js';
+import { plural } from '../../../lib/core/text.js';
 import { CodeCell } from '../text/markup.js';
 import type { Gap, PatchLine, Side } from '../text/patch.js';
 import { type Pair, pairUp, sideOf } from '../text/patch-markup.js';

@@ -1,10 +1,10 @@
 // The files of a change. Whatever is left out for its size is said to be, with a way to see it.
 import type { ComponentChildren, VNode } from 'preact';
-import type { Difference } from '../../../lib/git/difference.js';
-import type { ChangedFile } from '../../../lib/policy/types.js';
-import { fileStatus } from '../../../lib/review/total-change.js';
-import { sha256Of } from '../../../lib/sha256.js';
-import { plural, printable } from '../../../lib/text.js';
+import type { ChangedFile } from '../../../lib/core/formats/config/types.js';
+import { sha256Of } from '../../../lib/core/sha256.js';
+import type { Difference } from '../../../lib/core/store/difference.js';
+import { plural, printable } from '../../../lib/core/text.js';
+import { fileStatus } from '../../../lib/view/changes/total-change.js';
 import { type Query, withQuery } from '../links.js';
 import { fold, type Gap, type PatchLine, readPatch, type Side } from '../text/patch.js';
 import { patchMarkup, textsToColour } from '../text/patch-markup.js';

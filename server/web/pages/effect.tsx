@@ -1,6 +1,6 @@
-import { effectInFull } from '../../../lib/policy/effect/effect.js';
-import { effectBetweenCommits } from '../../../lib/policy/effect/of-trees.js';
-import { Icon } from '../views/icons.js';
+import { effectInFull } from '../../../lib/view/rules/effect/effect.js';
+import { effectBetweenCommits } from '../../../lib/view/rules/effect/of-trees.js';
+import { Icon } from '../icons.js';
 import type { Page } from './context.js';
 
 /** What a change does to the rules, accounts, keys and plugins. Nothing, if it leaves them alone. */

@@ -1,9 +1,10 @@
 // A commit in a list, and its verdict.
-import { MAIN } from '../../../lib/git/refs.js';
-import type { Refusal } from '../../../lib/refusal.js';
-import { deedOf, placerOf } from '../../../lib/review/entries.js';
-import { type HistoryEntry, isSigned, type MergedIn } from '../../../lib/review/history.js';
-import { plural, shortId } from '../../../lib/text.js';
+
+import type { Refusal } from '../../../lib/core/refusal.js';
+import { MAIN } from '../../../lib/core/store/refs.js';
+import { plural, shortId } from '../../../lib/core/text.js';
+import { type HistoryEntry, isSigned, type MergedIn } from '../../../lib/view/commits/history.js';
+import { deedOf, placerOf } from '../../../lib/view/commits/log-entry.js';
 import { Badge, People, When } from '../views/parts.js';
 import type { Page } from './context.js';
 

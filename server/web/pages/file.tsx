@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { MODE } from '../../../lib/git/tree.js';
-import { plural, printable } from '../../../lib/text.js';
+import { MODE } from '../../../lib/core/store/tree.js';
+import { plural, printable } from '../../../lib/core/text.js';
 import { imageType } from '../image-type.js';
 import { lfsFile } from '../lfs-file.js';
 import { withQuery } from '../links.js';

@@ -1,9 +1,9 @@
 // What surrounds every page of a repository.
 import type { ComponentChildren } from 'preact';
-import { MAIN } from '../../../lib/git/refs.js';
-import { shellWord, shortId } from '../../../lib/text.js';
+import { MAIN } from '../../../lib/core/store/refs.js';
+import { shellWord, shortId } from '../../../lib/core/text.js';
+import { Icon } from '../icons.js';
 import type { PageRequest } from '../page-request.js';
-import { Icon } from '../views/icons.js';
 import { renderPage } from '../views/layout.js';
 import { Badge, Commands, Empty, Tabs } from '../views/parts.js';
 import { Visibility } from '../views/repositories.js';

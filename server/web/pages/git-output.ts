@@ -1,4 +1,4 @@
-import type { Repository } from '../../../lib/git/repository.js';
+import type { Repository } from '../../../lib/core/store/repository.js';
 
 export interface Asked {
   args: readonly string[];

@@ -1,5 +1,5 @@
 // The commits that changed one file or folder.
-import { type HistoryEntry, readHistoryEntry } from '../../../lib/review/history.js';
+import { type HistoryEntry, readHistoryEntry } from '../../../lib/view/commits/history.js';
 import { withQuery } from '../links.js';
 import { Pager } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';

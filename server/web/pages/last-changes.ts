@@ -1,10 +1,10 @@
 // The commit that last changed each entry of a folder.
 import { LRUCache } from 'lru-cache';
-import { differingEntries } from '../../../lib/git/difference.js';
-import { emptyTreeLike, zeroIdLike } from '../../../lib/git/ids.js';
-import { MODE } from '../../../lib/git/tree.js';
-import { readHistoryEntry } from '../../../lib/review/history.js';
-import { sha256Of } from '../../../lib/sha256.js';
+import { sha256Of } from '../../../lib/core/sha256.js';
+import { differingEntries } from '../../../lib/core/store/difference.js';
+import { emptyTreeLike, zeroIdLike } from '../../../lib/core/store/ids.js';
+import { MODE } from '../../../lib/core/store/tree.js';
+import { readHistoryEntry } from '../../../lib/view/commits/history.js';
 import type { Page } from './context.js';
 import { datingOf, titleOf } from './entries.js';
 import { changeIn, commitsTouching, type Located, type Stored } from './paths.js';

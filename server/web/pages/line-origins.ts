@@ -1,7 +1,7 @@
 // Which commit of a first-parent line brought each line of a file. `git blame` is not asked, because it follows
 // renames, and takes hints from files and settings that whoever wrote the lines may control.
 import { diffArrays } from 'diff';
-import { MODE } from '../../../lib/git/tree.js';
+import { MODE } from '../../../lib/core/store/tree.js';
 import { readContent } from '../text/content.js';
 import type { Page } from './context.js';
 import { changeIn, commitsTouching, type Located, type PathChange } from './paths.js';

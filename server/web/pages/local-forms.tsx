@@ -1,8 +1,8 @@
 // The forms of `dehub web`. Whatever signs a change carries the fingerprint that this very page was drawn from.
 
-import type { TagDraft } from '../../../lib/author/tag-approvals.js';
-import type { Need } from '../../../lib/policy/approvers.js';
-import { isOpenReview, type Review } from '../../../lib/reviews/types.js';
+import type { TagDraft } from '../../../lib/view/changes/tag-approvals.js';
+import { isOpenReview, type Review } from '../../../lib/view/reviews/types.js';
+import type { Need } from '../../../lib/view/rules/approvers.js';
 import type { FormFields } from '../page-request.js';
 import { Verbatim } from '../text/markup.js';
 import { Act, ActionForm, TextBox } from '../views/local.js';

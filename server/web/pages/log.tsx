@@ -1,5 +1,5 @@
-import { type HistoryEntry, readHistoryEntry } from '../../../lib/review/history.js';
-import { plural } from '../../../lib/text.js';
+import { plural } from '../../../lib/core/text.js';
+import { type HistoryEntry, readHistoryEntry } from '../../../lib/view/commits/history.js';
 import { Problem } from '../../problem.js';
 import { Pager } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';

@@ -1,4 +1,4 @@
-import { shortId } from '../../../lib/text.js';
+import { shortId } from '../../../lib/core/text.js';
 import type { Page } from './context.js';
 import type { Revision } from './revisions.js';
 import { threadOf } from './revisions.js';

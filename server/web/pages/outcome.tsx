@@ -1,7 +1,7 @@
-import { describeRequirement, isRefused, Requirements } from '../../../lib/policy/effect/requirement.js';
-import { namesOf, type Person } from '../../../lib/review/people.js';
-import { shorten } from '../../../lib/text.js';
-import type { VerifiedCommit } from '../../../lib/verify/commit.js';
+import type { VerifiedCommit } from '../../../lib/core/rules/history/commit.js';
+import { shorten } from '../../../lib/core/text.js';
+import { namesOf, type Person } from '../../../lib/view/commits/people.js';
+import { describeRequirement, isRefused, Requirements } from '../../../lib/view/rules/effect/requirement.js';
 
 const MOST_FILES = 2000;
 const LONGEST = 400;

@@ -1,6 +1,6 @@
 // The top of the pages that show one path of one revision.
 import type { ComponentChildren, VNode } from 'preact';
-import { MAIN } from '../../../lib/git/refs.js';
+import { MAIN } from '../../../lib/core/store/refs.js';
 import type { FilePage } from '../links.js';
 import type { Page } from './context.js';
 import { OffLineNotice } from './off-line.js';

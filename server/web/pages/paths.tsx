@@ -1,9 +1,9 @@
 // The PATH of an address: what is there, which commits changed it, and the way back up.
 import { isUtf8 } from 'node:buffer';
-import { COMMIT_START_BYTES } from '../../../lib/git/ancestry.js';
-import type { Repository } from '../../../lib/git/repository.js';
-import { MODE } from '../../../lib/git/tree.js';
-import { printable, quoted } from '../../../lib/text.js';
+import { COMMIT_START_BYTES } from '../../../lib/core/store/ancestry.js';
+import type { Repository } from '../../../lib/core/store/repository.js';
+import { MODE } from '../../../lib/core/store/tree.js';
+import { printable, quoted } from '../../../lib/core/text.js';
 import { Problem } from '../../problem.js';
 import type { Page } from './context.js';
 import { firstRecords, type Records } from './git-output.js';

@@ -1,6 +1,6 @@
 // The branches and tags that hold files, and the menu that goes from one to another.
 import type { VNode } from 'preact';
-import { MAIN, TAGS } from '../../../lib/git/refs.js';
+import { MAIN, TAGS } from '../../../lib/core/store/refs.js';
 import type { Page } from './context.js';
 import { RefChip } from './frame.js';
 import { latestBranches } from './project-refs.js';

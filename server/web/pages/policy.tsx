@@ -1,9 +1,9 @@
-import { MAIN } from '../../../lib/git/refs.js';
-import type { PublicKey } from '../../../lib/keys/types.js';
-import { describePolicy } from '../../../lib/policy/describe.js';
-import { summarySentences, whatIsNeeded } from '../../../lib/policy/effect/summary.js';
-import { CONFIG_PATH } from '../../../lib/policy/types.js';
-import { shorten } from '../../../lib/text.js';
+import { CONFIG_PATH } from '../../../lib/core/formats/config/types.js';
+import type { PublicKey } from '../../../lib/core/keys/types.js';
+import { MAIN } from '../../../lib/core/store/refs.js';
+import { shorten } from '../../../lib/core/text.js';
+import { describePolicy } from '../../../lib/view/rules/describe.js';
+import { summarySentences, whatIsNeeded } from '../../../lib/view/rules/effect/summary.js';
 import { Badge, People } from '../views/parts.js';
 import type { Page } from './context.js';
 import { framed } from './frame.js';

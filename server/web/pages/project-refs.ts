@@ -1,7 +1,7 @@
 // The one place where the pages of reviews learn of refs, so that they can be drawn from a clone as well.
-import { BRANCHES, isReviewBranch, TAGS } from '../../../lib/git/refs.js';
-import type { ProjectRefs } from '../../../lib/reviews/types.js';
-import { readTips } from '../../../lib/sync/tips.js';
+import { BRANCHES, isReviewBranch, TAGS } from '../../../lib/core/store/refs.js';
+import { readTips } from '../../../lib/view/git/tips.js';
+import type { ProjectRefs } from '../../../lib/view/reviews/types.js';
 import type { Page } from './context.js';
 import { latestRefs } from './revisions.js';
 

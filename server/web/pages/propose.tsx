@@ -1,5 +1,5 @@
 // In `dehub web`, what the checked-out branch would propose, and the form that sends it.
-import { changeOf } from '../../../lib/reviews/standing.js';
+import { changeOf } from '../../../lib/view/reviews/standing.js';
 import { Problem } from '../../problem.js';
 import { withQuery } from '../links.js';
 import { Act, ActionForm, TextBox } from '../views/local.js';

@@ -1,6 +1,6 @@
 // Comments, with the answers to each below it.
 import type { ComponentChildren } from 'preact';
-import type { Comment, Review, ReviewEvent } from '../../../lib/reviews/types.js';
+import type { Comment, Review, ReviewEvent } from '../../../lib/view/reviews/types.js';
 import { Badge, People } from '../views/parts.js';
 import type { Page } from './context.js';
 import { SignedTime, Words } from './review-parts.js';

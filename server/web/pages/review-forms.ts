@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact';
-import type { Comment, Review, Version } from '../../../lib/reviews/types.js';
+import type { Comment, Review, Version } from '../../../lib/view/reviews/types.js';
 
 /** Where pages that can sign put their forms. The server's pages have none, and show commands instead. */
 export interface ReviewForms {

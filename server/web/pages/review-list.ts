@@ -1,12 +1,12 @@
 // Finds reviews for the pages. The list is kept in memory for as long as no ref moves.
 import { LRUCache } from 'lru-cache';
-import { BRANCHES, MAIN } from '../../../lib/git/refs.js';
-import { numberOfBranch, reviewBranch } from '../../../lib/reviews/format.js';
-import { lineOf } from '../../../lib/reviews/line.js';
-import { listReviews, type ReviewList, type ReviewTips } from '../../../lib/reviews/list.js';
-import { readReview, reviewOfCommit } from '../../../lib/reviews/read.js';
-import { refusalOnly } from '../../../lib/reviews/standing.js';
-import { holdsBranch, isOpenReview, type Review } from '../../../lib/reviews/types.js';
+import { BRANCHES, MAIN } from '../../../lib/core/store/refs.js';
+import { numberOfBranch, reviewBranch } from '../../../lib/view/reviews/format.js';
+import { lineOf } from '../../../lib/view/reviews/line.js';
+import { listReviews, type ReviewList, type ReviewTips } from '../../../lib/view/reviews/list.js';
+import { readReview, reviewOfCommit } from '../../../lib/view/reviews/read.js';
+import { refusalOnly } from '../../../lib/view/reviews/standing.js';
+import { holdsBranch, isOpenReview, type Review } from '../../../lib/view/reviews/types.js';
 import type { Page } from './context.js';
 import { branchesOf, projectRefs, refsOf } from './project-refs.js';
 

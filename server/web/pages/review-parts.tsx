@@ -1,9 +1,9 @@
 // The pieces that the pages of reviews share.
 import type { ComponentChildren } from 'preact';
-import type { Review, ReviewState, ReviewSummary } from '../../../lib/reviews/types.js';
-import { shorten } from '../../../lib/text.js';
+import { shorten } from '../../../lib/core/text.js';
+import type { Review, ReviewState, ReviewSummary } from '../../../lib/view/reviews/types.js';
+import type { IconName } from '../icons.js';
 import { Markdown } from '../text/markup.js';
-import type { IconName } from '../views/icons.js';
 import { Badge, type Tone, When } from '../views/parts.js';
 import { type Page, placeIn } from './context.js';
 

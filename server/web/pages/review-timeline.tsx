@@ -1,11 +1,11 @@
 // A review's conversation.
 import type { ComponentChildren, VNode } from 'preact';
-import { MODE } from '../../../lib/git/tree.js';
-import type { Comment, GivenApproval, Review, StateChange, Version } from '../../../lib/reviews/types.js';
-import { plural, printable, shorten, shortId } from '../../../lib/text.js';
+import { MODE } from '../../../lib/core/store/tree.js';
+import { plural, printable, shorten, shortId } from '../../../lib/core/text.js';
+import type { Comment, GivenApproval, Review, StateChange, Version } from '../../../lib/view/reviews/types.js';
+import { Icon, type IconName } from '../icons.js';
 import { readContent } from '../text/content.js';
 import { Verbatim } from '../text/markup.js';
-import { Icon, type IconName } from '../views/icons.js';
 import { Badge, Pager, People, type Tone } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';
 import { Discussion, inReadingOrder, type Placed, runsOf, shortEntryId } from './review-comments.js';

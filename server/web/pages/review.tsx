@@ -1,11 +1,12 @@
 // One review: what it needs, and then its conversation or its changes.
-import { describeStale } from '../../../lib/review/approvals.js';
-import type { Step } from '../../../lib/review/thread.js';
-import { numberIn as reviewNumberIn } from '../../../lib/reviews/format.js';
-import { isOpenReview, type Review } from '../../../lib/reviews/types.js';
-import { plural, quoted, shortId } from '../../../lib/text.js';
+
+import { plural, quoted, shortId } from '../../../lib/core/text.js';
+import { describeStale } from '../../../lib/view/changes/approvals.js';
+import { numberIn as reviewNumberIn } from '../../../lib/view/reviews/format.js';
+import type { Step } from '../../../lib/view/reviews/thread.js';
+import { isOpenReview, type Review } from '../../../lib/view/reviews/types.js';
 import { Problem } from '../../problem.js';
-import { Icon } from '../views/icons.js';
+import { Icon } from '../icons.js';
 import { Commands, People, Sentence, Tabs } from '../views/parts.js';
 import type { Page } from './context.js';
 import { effectCard } from './effect.js';

@@ -1,9 +1,10 @@
 // The list of reviews and issues.
-import { reviewBranch } from '../../../lib/reviews/format.js';
-import { isOpenReview, type ReviewSummary } from '../../../lib/reviews/types.js';
-import { plural } from '../../../lib/text.js';
+
+import { plural } from '../../../lib/core/text.js';
+import { reviewBranch } from '../../../lib/view/reviews/format.js';
+import { isOpenReview, type ReviewSummary } from '../../../lib/view/reviews/types.js';
 import { Problem } from '../../problem.js';
-import { Icon } from '../views/icons.js';
+import { Icon } from '../icons.js';
 import { Badge, Commands, Empty, Pager, People, Tabs } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';
 import { framed } from './frame.js';

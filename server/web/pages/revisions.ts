@@ -1,12 +1,13 @@
 // What the REF of an address names. A pack can bring commits that no ref reaches and nobody has judged: no page shows those.
-import { isAncestor } from '../../../lib/git/ancestry.js';
-import { isObjectId } from '../../../lib/git/ids.js';
-import { reachFrom } from '../../../lib/git/reach.js';
-import { BRANCHES, listRefs, MAIN, readRef, readRefs, TAGS } from '../../../lib/git/refs.js';
-import type { Repository } from '../../../lib/git/repository.js';
-import { type Holder, isUnderKeptRef } from '../../../lib/review/history.js';
-import { quoted } from '../../../lib/text.js';
-import { taggedCommit } from '../../../lib/verify/tag.js';
+
+import { taggedCommit } from '../../../lib/core/rules/history/tag.js';
+import { isAncestor } from '../../../lib/core/store/ancestry.js';
+import { isObjectId } from '../../../lib/core/store/ids.js';
+import { BRANCHES, listRefs, MAIN, readRef, readRefs, TAGS } from '../../../lib/core/store/refs.js';
+import type { Repository } from '../../../lib/core/store/repository.js';
+import { quoted } from '../../../lib/core/text.js';
+import { type Holder, isUnderKeptRef } from '../../../lib/view/commits/history.js';
+import { reachFrom } from '../../../lib/view/git/reach.js';
 import { Problem } from '../../problem.js';
 import type { Page } from './context.js';
 

@@ -1,7 +1,7 @@
 // The files of one revision that hold a fixed string.
 import type { VNode } from 'preact';
-import { MAIN } from '../../../lib/git/refs.js';
-import { plural, printable, quoted } from '../../../lib/text.js';
+import { MAIN } from '../../../lib/core/store/refs.js';
+import { plural, printable, quoted } from '../../../lib/core/text.js';
 import { Problem } from '../../problem.js';
 import { withQuery } from '../links.js';
 import { readContent } from '../text/content.js';

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import { claimedDate } from '../../../lib/git/headers.js';
-import { MAIN, TAGS } from '../../../lib/git/refs.js';
-import { signersOf } from '../../../lib/review/people.js';
-import { shorten, shortId } from '../../../lib/text.js';
+import { claimedDate } from '../../../lib/core/store/headers.js';
+import { MAIN, TAGS } from '../../../lib/core/store/refs.js';
+import { shorten, shortId } from '../../../lib/core/text.js';
+import { signersOf } from '../../../lib/view/commits/people.js';
+import { Icon } from '../icons.js';
 import { Markdown } from '../text/markup.js';
-import { Icon } from '../views/icons.js';
 import { Commands, Empty, Pager, People, When } from '../views/parts.js';
 import { ArchiveLinks } from './archive.js';
 import { numberIn, type Page, placeIn } from './context.js';

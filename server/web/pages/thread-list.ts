@@ -1,7 +1,7 @@
 // Finds the threads for one page of a list, reading no more than it must.
 import { LRUCache } from 'lru-cache';
-import { Refused } from '../../../lib/refusal.js';
-import { readThread, type Thread, threadsAmong } from '../../../lib/review/thread.js';
+import { Refused } from '../../../lib/core/refusal.js';
+import { readThread, type Thread, threadsAmong } from '../../../lib/view/reviews/thread.js';
 import type { Page } from './context.js';
 import { latestBranches } from './project-refs.js';
 import { hasReviews, reviewsAtHand, reviewsByBranch } from './review-list.js';

@@ -1,6 +1,6 @@
-import { STATE_LABELS } from '../../../lib/review/thread.js';
-import { plural } from '../../../lib/text.js';
-import type { IconName } from '../views/icons.js';
+import { plural } from '../../../lib/core/text.js';
+import { STATE_LABELS } from '../../../lib/view/reviews/thread.js';
+import type { IconName } from '../icons.js';
 import { Badge, Commands, Empty, Pager, People, Tabs, type Tone, When } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';
 import { framed } from './frame.js';

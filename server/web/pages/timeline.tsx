@@ -1,10 +1,10 @@
 // A thread's conversation.
 import type { VNode } from 'preact';
-import { type Entry, readTimeline } from '../../../lib/review/entries.js';
-import type { Thread } from '../../../lib/review/thread.js';
-import { plural, shorten, shortId } from '../../../lib/text.js';
+import { plural, shorten, shortId } from '../../../lib/core/text.js';
+import { type Entry, readTimeline } from '../../../lib/view/commits/log-entry.js';
+import type { Thread } from '../../../lib/view/reviews/thread.js';
+import { Icon } from '../icons.js';
 import { Markdown } from '../text/markup.js';
-import { Icon } from '../views/icons.js';
 import { Pager, When } from '../views/parts.js';
 import { numberIn, type Page, placeIn } from './context.js';
 import { Byline, commitLink, RefusalNotice } from './entries.js';

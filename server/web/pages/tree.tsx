@@ -1,17 +1,17 @@
 // Folders, and the repository's front page, which is the top folder of main.
 
 import type { VNode } from 'preact';
-import { MAIN } from '../../../lib/git/refs.js';
-import { MODE, type Tree } from '../../../lib/git/tree.js';
-import { Refused } from '../../../lib/refusal.js';
-import { readHistoryEntry } from '../../../lib/review/history.js';
-import { plural, printable } from '../../../lib/text.js';
+import { Refused } from '../../../lib/core/refusal.js';
+import { MAIN } from '../../../lib/core/store/refs.js';
+import { MODE, type Tree } from '../../../lib/core/store/tree.js';
+import { plural, printable } from '../../../lib/core/text.js';
+import { readHistoryEntry } from '../../../lib/view/commits/history.js';
 import { Problem } from '../../problem.js';
+import { Icon } from '../icons.js';
 import { lfsFile } from '../lfs-file.js';
 import { withQuery } from '../links.js';
 import type { RawFile } from '../page-request.js';
 import { readContent } from '../text/content.js';
-import { Icon } from '../views/icons.js';
 import { Commands, Pager, People, When } from '../views/parts.js';
 import { ArchiveLinks } from './archive.js';
 import { numberIn, type Page } from './context.js';

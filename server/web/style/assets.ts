@@ -1,5 +1,5 @@
-import { sha256Of } from '../../../lib/sha256.js';
-import { OUTLINES } from '../views/icons.js';
+import { sha256Of } from '../../../lib/core/sha256.js';
+import { OUTLINES } from '../icons.js';
 import { BASE } from './base.js';
 import { FORMS } from './forms.js';
 import { PARTS } from './parts.js';

@@ -1,7 +1,7 @@
 // A file's bytes as something to show.
 import { isUtf8 } from 'node:buffer';
-import type { Repository } from '../../../lib/git/repository.js';
-import { decodeSavedText } from '../../../lib/text.js';
+import type { Repository } from '../../../lib/core/store/repository.js';
+import { decodeSavedText } from '../../../lib/core/text.js';
 
 export type Content = { size: number } & (
   | { kind: 'text'; text: string; encoding: 'UTF-8' | 'UTF-16' | 'not UTF-8, shown as Latin-1' }

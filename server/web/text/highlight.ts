@@ -1,7 +1,7 @@
 // Source text as markup. Everything that these functions return has been escaped.
 import hljs from 'highlight.js/lib/common';
 import dockerfile from 'highlight.js/lib/languages/dockerfile';
-import { printable } from '../../../lib/text.js';
+import { printable } from '../../../lib/core/text.js';
 import type { Allowance } from './allowance.js';
 
 hljs.registerLanguage('dockerfile', dockerfile);

@@ -1,9 +1,9 @@
 // The difference between two versions of one file. The repository's own attributes have no say in what is shown.
 import { diffLines } from 'diff';
-import type { Repository } from '../../../lib/git/repository.js';
-import { MODE } from '../../../lib/git/tree.js';
-import { readPointer } from '../../../lib/lfs/pointer.js';
-import type { ChangedFile } from '../../../lib/policy/types.js';
+import type { ChangedFile } from '../../../lib/core/formats/config/types.js';
+import type { Repository } from '../../../lib/core/store/repository.js';
+import { MODE } from '../../../lib/core/store/tree.js';
+import { readPointer } from '../../../lib/net/lfs-pointer.js';
 import type { Allowance } from './allowance.js';
 import { type Content, readContent, sizeInWords } from './content.js';
 

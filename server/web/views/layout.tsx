@@ -1,10 +1,10 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { renderToString } from 'preact-render-to-string';
-import { printableLines } from '../../../lib/text.js';
+import { printableLines } from '../../../lib/core/text.js';
+import { Icon } from '../icons.js';
 import { withQuery } from '../links.js';
 import type { Site } from '../page-request.js';
 import { ASSETS } from '../style/assets.js';
-import { Icon } from './icons.js';
 import { CloneNotices, Signer } from './local.js';
 
 export const HTML = 'text/html; charset=utf-8';

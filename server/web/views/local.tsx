@@ -1,7 +1,7 @@
 // The parts that only the pages of `dehub web` have.
 import type { ComponentChildren } from 'preact';
-import { refLabel } from '../../../lib/format-refusal.js';
-import { plural } from '../../../lib/text.js';
+import { plural } from '../../../lib/core/text.js';
+import { refLabel } from '../../../lib/view/verdicts/format-refusal.js';
 import type { ActionName, FormFields, Site } from '../page-request.js';
 import { Sentence } from './parts.js';
 

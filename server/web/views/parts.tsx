@@ -1,8 +1,8 @@
 // The small pieces that pages share.
 import type { ComponentChildren } from 'preact';
-import { type Person, personName } from '../../../lib/review/people.js';
-import { printable, shorten } from '../../../lib/text.js';
-import { Icon, type IconName } from './icons.js';
+import { printable, shorten } from '../../../lib/core/text.js';
+import { type Person, personName } from '../../../lib/view/commits/people.js';
+import { Icon, type IconName } from '../icons.js';
 
 export type Tone = 'good' | 'waiting' | 'bad' | 'info' | 'done' | 'plain';
 

@@ -1,4 +1,4 @@
-import { nameFault, RESERVED_SECOND, withoutGitEnding } from '../../data/names.js';
+import { nameFault, RESERVED_SECOND, withoutGitEnding } from '../../store/names.js';
 import type { Site } from '../page-request.js';
 import { renderPage } from './layout.js';
 import { Commands, Sentence } from './parts.js';

@@ -1,11 +1,11 @@
 import t from 'tap';
-import { pgpBlocks } from '#dist/lib/keys/pgp-packets.js';
-import { readKeys } from '#dist/lib/keys/read-keys.js';
-import { addKey, removeAccount, removeKey } from '#dist/lib/policy/edit/accounts.js';
-import { Draft } from '#dist/lib/policy/edit/draft.js';
-import { splitKeys } from '#dist/lib/policy/edit/key-texts.js';
-import { loadPolicy } from '#dist/lib/policy/load.js';
-import { compilePattern } from '#dist/lib/policy/pattern.js';
+import { addKey, removeAccount, removeKey } from '#dist/lib/client/config/edit/accounts.js';
+import { Draft } from '#dist/lib/client/config/edit/draft.js';
+import { splitKeys } from '#dist/lib/client/config/edit/key-texts.js';
+import { compilePattern } from '#dist/lib/core/formats/config/pattern.js';
+import { pgpBlocks } from '#dist/lib/core/keys/pgp-packets.js';
+import { readKeys } from '#dist/lib/core/keys/read-keys.js';
+import { loadPolicy } from '#dist/lib/core/rules/policy/load.js';
 import { pgpPerson, policyFiles } from '#support/people.js';
 import { CONFIG, readerOf, team } from '#support/policy.js';
 

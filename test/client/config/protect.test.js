@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { decide } from '#dist/lib/policy/decide.js';
-import { Draft } from '#dist/lib/policy/edit/draft.js';
-import { summarySentences, whatIsNeeded } from '#dist/lib/policy/effect/summary.js';
-import { loadPolicy } from '#dist/lib/policy/load.js';
-import { compilePattern } from '#dist/lib/policy/pattern.js';
-import { lostKeyWarnings } from '#dist/lib/policy/protect/checks.js';
-import { protectDraft } from '#dist/lib/policy/protect/protect.js';
+import { Draft } from '#dist/lib/client/config/edit/draft.js';
+import { lostKeyWarnings } from '#dist/lib/client/config/protect/checks.js';
+import { protectDraft } from '#dist/lib/client/config/protect/protect.js';
+import { compilePattern } from '#dist/lib/core/formats/config/pattern.js';
+import { loadPolicy } from '#dist/lib/core/rules/policy/load.js';
+import { decide } from '#dist/lib/view/rules/decide.js';
+import { summarySentences, whatIsNeeded } from '#dist/lib/view/rules/effect/summary.js';
 import { act, allows, COMMENT, CONFIG, load, REWRITE, readerOf, teamFiles } from '#support/policy.js';
 
 /** Runs each request on the config that the one before it left. */

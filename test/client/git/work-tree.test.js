@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { tryWorkTreeGit, workTreeGit } from '#dist/lib/git/work-tree.js';
+import { tryWorkTreeGit, workTreeGit } from '#dist/lib/client/git/work-tree.js';
 import { DEHUB, run } from '#support/run.js';
 import { freePath, newHost } from '../sync/fixture.js';
 
@@ -92,7 +92,7 @@ t.test('cloning loads simple-git, and verifying does not', async (t) => {
 
 t.test("DEBUG does not print git's environment, and still reaches git", async (t) => {
   const { place } = await repository(t);
-  const module = JSON.stringify(import.meta.resolve('#dist/lib/git/work-tree.js'));
+  const module = JSON.stringify(import.meta.resolve('#dist/lib/client/git/work-tree.js'));
   const program = `const { workTreeGit } = await import(${module});
     console.log(await workTreeGit(['-c', 'alias.debug=!printenv DEBUG', 'debug']));`;
   const env = { DEBUG: '*', A_TOKEN: 'hush' };

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { readKeys } from '#dist/lib/keys/read-keys.js';
-import { exportPgpKey } from '#dist/lib/signing/gpg-keyring.js';
-import { readSigningSettings } from '#dist/lib/signing/settings.js';
-import { findSigningKeys, selectPgpKey, signingKeyFor } from '#dist/lib/signing/signing-keys.js';
+import { exportPgpKey } from '#dist/lib/client/keys/gpg-keyring.js';
+import { readSigningSettings } from '#dist/lib/client/keys/settings.js';
+import { findSigningKeys, selectPgpKey, signingKeyFor } from '#dist/lib/client/keys/signing-keys.js';
+import { readKeys } from '#dist/lib/core/keys/read-keys.js';
 import { pgpPerson } from '#support/people.js';
 import { must, scratch } from '#support/run.js';
 

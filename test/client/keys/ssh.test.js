@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { readKeys } from '#dist/lib/keys/read-keys.js';
-import { findSigner } from '#dist/lib/signing/find-signer.js';
-import { readSigningSettings, rememberSigning } from '#dist/lib/signing/settings.js';
-import { findSigningKeys, selectSigningKey } from '#dist/lib/signing/signing-keys.js';
+import { findSigner } from '#dist/lib/client/keys/find-signer.js';
+import { readSigningSettings, rememberSigning } from '#dist/lib/client/keys/settings.js';
+import { findSigningKeys, selectSigningKey } from '#dist/lib/client/keys/signing-keys.js';
+import { readKeys } from '#dist/lib/core/keys/read-keys.js';
 import { newGnupgHome, sshPerson } from '#support/people.js';
 import { git, must, scratch } from '#support/run.js';
 

@@ -3,8 +3,8 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import t from 'tap';
-import { writeNote } from '#dist/lib/reviews/format.js';
-import { readReview } from '#dist/lib/reviews/read.js';
+import { writeNote } from '#dist/lib/view/reviews/format.js';
+import { readReview } from '#dist/lib/view/reviews/read.js';
 import { CONFIG, fastPerson } from '#support/project2.js';
 import { APP, cloneFor, projectOf, viewOf } from './fixture.js';
 

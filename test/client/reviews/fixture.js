@@ -4,11 +4,11 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { join } from 'node:path';
-import { withRepository } from '#dist/lib/git/repository.js';
-import { ProjectView } from '#dist/lib/verify/project-view.js';
+import { withRepository } from '#dist/lib/core/store/repository.js';
+import { ProjectView } from '#dist/lib/view/verdicts/project-view.js';
 import { Project2, policyFiles2 } from '#support/project2.js';
 import { writeFiles } from '#support/work-tree.js';
-import { homeOf } from '../create/fixture.js';
+import { homeOf } from '../project/fixture.js';
 
 export const APP = Array.from({ length: 30 }, (_, at) => `line ${at + 1}\n`).join('');
 

@@ -1,12 +1,12 @@
 // Reviews on a remote that is a plain folder, which takes anything, and so can also play a dishonest host.
 import { join } from 'node:path';
 import t from 'tap';
-import { Clone } from '#dist/lib/git/clone.js';
-import { approveReview } from '#dist/lib/reviews/approve.js';
-import { landReview } from '#dist/lib/reviews/land.js';
-import { listReviews, reviewTips } from '#dist/lib/reviews/list.js';
-import { openWorkspace } from '#dist/lib/reviews/open.js';
-import { readReview } from '#dist/lib/reviews/read.js';
+import { approveReview } from '#dist/lib/client/reviews/approve.js';
+import { landReview } from '#dist/lib/client/reviews/land.js';
+import { openWorkspace } from '#dist/lib/client/reviews/open.js';
+import { Clone } from '#dist/lib/view/git/clone.js';
+import { listReviews, reviewTips } from '#dist/lib/view/reviews/list.js';
+import { readReview } from '#dist/lib/view/reviews/read.js';
 import { fastPerson, policyFiles2 } from '#support/project2.js';
 import { git, scratch } from '#support/run.js';
 import { cloneFor, projectOf, TWO_APPROVALS, viewOf } from './fixture.js';

@@ -1,7 +1,7 @@
 // The format, and one review from start to end. The remote is a plain folder.
 import t from 'tap';
-import { descriptionFor, readNote, withoutTrailers, writeNote } from '#dist/lib/reviews/format.js';
-import { reviewOfCommit } from '#dist/lib/reviews/read.js';
+import { descriptionFor, readNote, withoutTrailers, writeNote } from '#dist/lib/view/reviews/format.js';
+import { reviewOfCommit } from '#dist/lib/view/reviews/read.js';
 import { fastPerson } from '#support/project2.js';
 import { cloneFor, projectOf, TWO_APPROVALS, viewOf } from './fixture.js';
 

@@ -1,11 +1,11 @@
 // Any text survives being written, rebased, cherry-picked and read. The cases are seeded, and git takes them in one run.
 import fc from 'fast-check';
 import t from 'tap';
-import { commentPayload } from '#dist/lib/author/payloads.js';
-import { Repository } from '#dist/lib/git/repository.js';
-import { readPayload } from '#dist/lib/payload/read.js';
-import { signedText } from '#dist/lib/payload/types.js';
-import { writeMessage } from '#dist/lib/payload/write.js';
+import { commentPayload } from '#dist/lib/client/sign/payloads.js';
+import { writeMessage } from '#dist/lib/client/sign/write-message.js';
+import { readPayload } from '#dist/lib/core/formats/payload/read.js';
+import { signedText } from '#dist/lib/core/formats/payload/types.js';
+import { Repository } from '#dist/lib/core/store/repository.js';
 import { git, must, scratch } from '#support/run.js';
 
 const SEED = 20200214;

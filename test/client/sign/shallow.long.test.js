@@ -2,7 +2,7 @@
 import t from 'tap';
 import { sshPerson } from '#support/people.js';
 import { writeFiles } from '#support/work-tree.js';
-import { homeOf } from '../create/fixture.js';
+import { homeOf } from '../project/fixture.js';
 
 const alice = sshPerson('alice');
 

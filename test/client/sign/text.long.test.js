@@ -2,11 +2,11 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { fromUtf8, toUtf8 } from '#dist/lib/git/encoding.js';
+import { fromUtf8, toUtf8 } from '#dist/lib/view/git/encoding.js';
 import { deskOf, failsCleanly, projectOf } from '#support/authors.js';
 import { sshPerson } from '#support/people.js';
 import { dehub, must, mustBytes, run, scratch } from '#support/run.js';
-import { homeOf } from '../create/fixture.js';
+import { homeOf } from '../project/fixture.js';
 
 const alice = sshPerson('alice');
 const project = projectOf([alice], { files: { 'a.txt': 'a\n' } });

@@ -1,12 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { signApproval, signatoryOf } from '#dist/lib/author/signatory.js';
-import { writePlainCommit, writePlainTag } from '#dist/lib/author/write-objects.js';
-import { Clone } from '#dist/lib/git/clone.js';
-import { readStatement } from '#dist/lib/model/commit.js';
-import { readSigningSettings } from '#dist/lib/signing/settings.js';
-import { selectSigningKey } from '#dist/lib/signing/signing-keys.js';
+import { readSigningSettings } from '#dist/lib/client/keys/settings.js';
+import { selectSigningKey } from '#dist/lib/client/keys/signing-keys.js';
+import { signApproval, signatoryOf } from '#dist/lib/client/sign/signatory.js';
+import { writePlainCommit, writePlainTag } from '#dist/lib/client/sign/write-objects.js';
+import { readStatement } from '#dist/lib/core/rules/model/commit.js';
+import { Clone } from '#dist/lib/view/git/clone.js';
 import { pgpPerson, sshPerson } from '#support/people.js';
 import { must, scratch } from '#support/run.js';
 

@@ -6,7 +6,7 @@ import { Project2, policyFiles2 } from '#support/project2.js';
 import { git, run, scratch } from '#support/run.js';
 import { by, forger, freePath, newHost } from './fixture.js';
 
-const home = fileURLToPath(new URL('../..', import.meta.url));
+const home = fileURLToPath(new URL('../../..', import.meta.url));
 const { steps } = load(readFileSync(`${home}action.yml`, 'utf8')).runs;
 const host = newHost();
 

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { writeMessage } from '#dist/lib/payload/write.js';
+import { writeMessage } from '#dist/lib/client/sign/write-message.js';
 import { commentFingerprint } from '#support/project.js';
 import { dehub, git, mustBytes, scratch } from '#support/run.js';
 import { alice, by, cloneOf, forger, freePath, newHost, tipOf } from './fixture.js';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import t from 'tap';
-import { folderNameFor, shownAddress } from '#dist/lib/sync/address.js';
+import { folderNameFor, shownAddress } from '#dist/lib/client/sync/address.js';
 import { policyFiles } from '#support/people.js';
 import { Project } from '#support/project.js';
 import { DEHUB, dehub, git, run, scratch } from '#support/run.js';

@@ -3,11 +3,11 @@ import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import t from 'tap';
-import { cidOf } from '#dist/lib/export/car.js';
+import { cidOf } from '#dist/lib/client/sync/static-copy/car.js';
 import { dehub, git, must, run, scratch } from '#support/run.js';
 import { by, cloneOf, forger, freePath, newHost, refsOf, serveFolder, snapshot, tipOf } from './fixture.js';
 
-const IPFS_CAR = fileURLToPath(new URL('../../node_modules/ipfs-car/bin.js', import.meta.url));
+const IPFS_CAR = fileURLToPath(new URL('../../../node_modules/ipfs-car/bin.js', import.meta.url));
 const ipfsCar = (...args) => must(process.execPath, [IPFS_CAR, ...args]);
 
 t.test('a static export holds what verifies and nothing else, and can be renewed', async (t) => {

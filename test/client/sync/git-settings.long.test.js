@@ -7,7 +7,7 @@ import { sshPerson } from '#support/people.js';
 import { scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
 import { writeFiles } from '#support/work-tree.js';
-import { at, homeOf } from '../create/fixture.js';
+import { at, homeOf } from '../project/fixture.js';
 import { alice, newHost } from './fixture.js';
 
 const server = await startServer(t);

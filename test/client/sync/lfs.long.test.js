@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { hostLfsProject, large, lfsComputer, storedAt, succeeds } from '#support/lfs.js';
 import { sshPerson } from '#support/people.js';
 import { scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
-import { hostLfsProject, large, lfsComputer, storedAt, succeeds } from './fixture.js';
 
 const server = await startServer(t);
 const alice = sshPerson('alice');

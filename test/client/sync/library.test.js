@@ -2,14 +2,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import t from 'tap';
-import { UsageError } from '#dist/lib/errors.js';
-import { Clone } from '#dist/lib/git/clone.js';
-import { readWatches, unwatch, watch } from '#dist/lib/inbox/watches.js';
-import { cloneVerified } from '#dist/lib/sync/clone.js';
-import { pull } from '#dist/lib/sync/pull.js';
-import { openDataFolder } from '#dist/server/data/folder.js';
-import { Repositories } from '#dist/server/data/repositories.js';
-import { mirror } from '#dist/server/mirror.js';
+import { readWatches, unwatch, watch } from '#dist/lib/client/reviews/inbox/watches.js';
+import { cloneVerified } from '#dist/lib/client/sync/clone.js';
+import { pull } from '#dist/lib/client/sync/pull.js';
+import { UsageError } from '#dist/lib/core/errors.js';
+import { Clone } from '#dist/lib/view/git/clone.js';
+import { mirror } from '#dist/server/mirror/mirror.js';
+import { openDataFolder } from '#dist/server/store/folder.js';
+import { Repositories } from '#dist/server/store/repositories.js';
 import { git, scratch } from '#support/run.js';
 import { by, forger, freePath, newHost, refsOf, snapshot, tipOf } from './fixture.js';
 

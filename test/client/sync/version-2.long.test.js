@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { installPrePushHook } from '#dist/hooks/install-pre-push.js';
-import { withCloneAt } from '#dist/lib/sync/new-copy.js';
+import { withCloneAt } from '#dist/lib/client/sync/new-copy.js';
 import { pgpPerson } from '#support/people.js';
 import { fastPerson, Project2, policyFiles2, signAs, started2 } from '#support/project2.js';
 import { dehub, git, run, scratch } from '#support/run.js';

@@ -1,7 +1,7 @@
 // A project in which two of alice, bob and carol sign what reaches main, and anyone may comment under public/.
-import { withRepository } from '#dist/lib/git/repository.js';
-import { readThread } from '#dist/lib/review/thread.js';
-import { ProjectView } from '#dist/lib/verify/project-view.js';
+import { withRepository } from '#dist/lib/core/store/repository.js';
+import { readThread } from '#dist/lib/view/reviews/thread.js';
+import { ProjectView } from '#dist/lib/view/verdicts/project-view.js';
 import { policyFiles, sshPerson } from '#support/people.js';
 import { Project } from '#support/project.js';
 import { dehub, git, scratch } from '#support/run.js';

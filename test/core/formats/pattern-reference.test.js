@@ -2,8 +2,8 @@
 import fc from 'fast-check';
 import picomatch from 'picomatch';
 import t from 'tap';
-import { compilePattern } from '#dist/lib/policy/pattern.js';
-import { MalformedPattern } from '#dist/lib/policy/pattern-syntax.js';
+import { compilePattern } from '#dist/lib/core/formats/config/pattern.js';
+import { MalformedPattern } from '#dist/lib/core/formats/config/pattern-syntax.js';
 
 const RUNS = 4000;
 const OPTIONS = {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import t from 'tap';
-import { compilePattern } from '#dist/lib/policy/pattern.js';
+import { compilePattern } from '#dist/lib/core/formats/config/pattern.js';
 
 const EXAMPLES = [
   ['main', ['main'], ['Main', 'x/main', 'mainly']],

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { readPayload } from '#dist/lib/payload/read.js';
+import { readPayload } from '#dist/lib/core/formats/payload/read.js';
 
 const print = Buffer.alloc(33, 7).toString('base64');
 const read = (body) => readPayload(Buffer.concat([Buffer.from('Head\n'), Buffer.from(body)]));

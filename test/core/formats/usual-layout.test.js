@@ -3,8 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { FAILSAFE_SCHEMA, load, realMapTag } from 'js-yaml';
 import t from 'tap';
-import { readUsualLayout } from '#dist/lib/payload/usual-layout.js';
-import { writeMessage } from '#dist/lib/payload/write.js';
+import { writeMessage } from '#dist/lib/client/sign/write-message.js';
+import { readUsualLayout } from '#dist/lib/core/formats/payload/usual-layout.js';
 
 const schema = FAILSAFE_SCHEMA.withTags(realMapTag);
 const piece = fc.constantFrom(

@@ -1,6 +1,6 @@
 import { createHash, verify } from 'node:crypto';
 import t from 'tap';
-import { rsaMaterial, verifies } from '#dist/lib/keys/key-material.js';
+import { rsaMaterial, verifies } from '#dist/lib/core/keys/key-material.js';
 
 const toBytes = (integer) => Buffer.from(integer.toString(16).padStart(512, '0'), 'hex');
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { readAnonymousKeys } from '#dist/lib/keys/anonymous.js';
-import { hasSecretKey } from '#dist/lib/keys/read-keys.js';
+import { readAnonymousKeys } from '#dist/lib/core/keys/anonymous.js';
+import { hasSecretKey } from '#dist/lib/core/keys/read-keys.js';
 import { pgpPerson } from '#support/people.js';
 import { armored, bytesOf, check, packetsOf, read, withLastBitFlipped } from '#support/pgp.js';
 

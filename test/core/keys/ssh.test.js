@@ -3,9 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import t from 'tap';
-import { readAnonymousKeys } from '#dist/lib/keys/anonymous.js';
-import { hasSecretKey } from '#dist/lib/keys/read-keys.js';
-import { sshFields } from '#dist/lib/keys/ssh-key.js';
+import { readAnonymousKeys } from '#dist/lib/core/keys/anonymous.js';
+import { hasSecretKey } from '#dist/lib/core/keys/read-keys.js';
+import { sshFields } from '#dist/lib/core/keys/ssh-key.js';
 import { sshPerson } from '#support/people.js';
 import { check, read } from '#support/pgp.js';
 import { must, run, scratch } from '#support/run.js';
@@ -155,7 +155,7 @@ t.test('openpgp is loaded for the first PGP key, and not for SSH keys', async (t
   }`;
   const program = `
     (await import('node:module')).register(${JSON.stringify(`data:text/javascript,${encodeURIComponent(hook)}`)});
-    const { readKeys } = await import(${JSON.stringify(new URL('../../dist/lib/keys/read-keys.js', import.meta.url))});
+    const { readKeys } = await import(${JSON.stringify(new URL('../../../dist/lib/core/keys/read-keys.js', import.meta.url))});
     console.log((await readKeys('ssh', Buffer.from(process.argv[1]))).keys[0].id);
     console.log((await readKeys('pgp', Buffer.of(0x98, 1, 4))).problems[0]);`;
   const [ssh, pgp] = must(process.execPath, ['--input-type=module', '-e', program, alice.publicKey]).split('\n');

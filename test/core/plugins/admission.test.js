@@ -1,12 +1,12 @@
 // What admission asks of plugins beyond what history does.
 import t from 'tap';
-import { withRepository } from '#dist/lib/git/repository.js';
-import { admitPush } from '#dist/lib/verify/admission.js';
-import { verifyHistory } from '#dist/lib/verify/history.js';
+import { admitPush } from '#dist/lib/core/rules/admission/admission.js';
+import { verifyHistory } from '#dist/lib/core/rules/history/history.js';
+import { withRepository } from '#dist/lib/core/store/repository.js';
 import { policyFiles } from '#support/people.js';
 import { plugin, robotPerson, rule, withAccount } from '#support/plugins.js';
 import { ZERO } from '#support/wire.js';
-import { alice, by, newProject } from '../server/fixture.js';
+import { alice, by, newProject } from '../../server/fixture.js';
 
 const DENY = rule('deny', plugin('wip'));
 const wip = (method, rules = DENY) => ({

@@ -1,4 +1,4 @@
-import { runInBox } from '#dist/lib/plugins/pool.js';
+import { runInBox } from '#dist/lib/core/plugins/pool.js';
 
 const input = '{"subject":{"text":"Add a greeting"},"options":{}}';
 export const runModule = (source, answer) => runInBox({ kind: 'filter', source, input }, answer);

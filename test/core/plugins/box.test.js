@@ -1,11 +1,11 @@
 import t from 'tap';
-import { BUDGETS } from '#dist/lib/plugins/budgets.js';
+import { BUDGETS } from '#dist/lib/core/plugins/budgets.js';
 import { runBody, runModule } from './box-fixture.js';
 
 const valueIn = async (expression) => (await runBody(`return { matches: true, reason: String(${expression}) }`)).reason;
 
 t.test('step counts and the depth of the stack are the same on every machine and Node version', async (t) => {
-  // A change to these numbers can change old verdicts: see lib/plugins/budgets.ts.
+  // A change to these numbers can change old verdicts: see lib/core/plugins/budgets.ts.
   const work = `const words = commit.text.repeat(500).split(/\\s+/).sort();
     return new Set(words).size + Math.sin(1e9) + JSON.stringify(words).length > 0;`;
   t.same(await runBody(work), { yes: true, steps: 1_056_168 });

@@ -1,6 +1,6 @@
 import { constants, createHash, generateKeyPairSync, sign } from 'node:crypto';
 import t from 'tap';
-import { runInBox } from '#dist/lib/plugins/pool.js';
+import { runInBox } from '#dist/lib/core/plugins/pool.js';
 
 const data = Buffer.from('signed words');
 const literal = (bytes) => `Uint8Array.fromHex("${bytes.toString('hex')}")`;

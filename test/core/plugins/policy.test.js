@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import t from 'tap';
-import { whoCouldApprove } from '#dist/lib/policy/approvers.js';
-import { decide } from '#dist/lib/policy/decide.js';
-import { signersOf } from '#dist/lib/review/people.js';
-import { tryCredential } from '#dist/lib/verify/signatures.js';
+import { tryCredential } from '#dist/lib/core/rules/history/signatures.js';
+import { signersOf } from '#dist/lib/view/commits/people.js';
+import { whoCouldApprove } from '#dist/lib/view/rules/approvers.js';
+import { decide } from '#dist/lib/view/rules/decide.js';
 import { policyFiles } from '#support/people.js';
 import { rule, withAccount } from '#support/plugins.js';
 import { act, CONFIG, load, REWRITE, team } from '#support/policy.js';
@@ -101,7 +101,7 @@ t.test('a commit with too many files, or too large a file, fails only a plugin t
 
 t.test('the engine starts only for a policy that names a plugin, and never keeps a process alive', async (t) => {
   const threadsStarted = (files) => {
-    const script = `import { loadPolicy } from '${import.meta.resolve('#dist/lib/policy/load.js')}';
+    const script = `import { loadPolicy } from '${import.meta.resolve('#dist/lib/core/rules/policy/load.js')}';
       let threads = 0;
       process.on('worker', () => threads++).on('exit', () => console.log(threads));
       await loadPolicy(async (path) => Buffer.from(${JSON.stringify(files)}[path]));`;

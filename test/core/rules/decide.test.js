@@ -1,5 +1,5 @@
 import t from 'tap';
-import { decide } from '#dist/lib/policy/decide.js';
+import { decide } from '#dist/lib/view/rules/decide.js';
 import { act, allows, COMMENT, REWRITE, withRules } from '#support/policy.js';
 
 /** Each act of `yes` is allowed, and each of `no` denied. */

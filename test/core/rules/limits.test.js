@@ -1,8 +1,8 @@
 // Trees that git would never write, and each limit of the protocol at its edge. The server's own object checks stop
 // some of these first, so they go to the library.
 import t from 'tap';
-import { diffTrees } from '#dist/lib/git/difference.js';
-import { withRepository } from '#dist/lib/git/repository.js';
+import { diffTrees } from '#dist/lib/core/store/difference.js';
+import { withRepository } from '#dist/lib/core/store/repository.js';
 import { policyFiles, sshPerson } from '#support/people.js';
 import { mustBytes } from '#support/run.js';
 import { historyOf, started } from '#support/verdicts.js';

@@ -7,7 +7,7 @@ import { Project } from '#support/project.js';
 import { dehub, scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
 import { admit, twoOnMain } from '#support/verdicts.js';
-import { read } from '../web/fixture.js';
+import { read } from '../../server/web/fixture.js';
 
 const [alice, bob] = [sshPerson('alice'), sshPerson('bob')];
 const by = [alice, bob];

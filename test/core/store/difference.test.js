@@ -1,10 +1,10 @@
 import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
 import t from 'tap';
-import { diffTrees } from '#dist/lib/git/difference.js';
-import { quickDifferences } from '#dist/lib/git/quick-differences.js';
-import { Repository } from '#dist/lib/git/repository.js';
-import { changeFingerprint } from '#dist/lib/payload/fingerprint.js';
+import { changeFingerprint } from '#dist/lib/core/formats/payload/fingerprint.js';
+import { diffTrees } from '#dist/lib/core/store/difference.js';
+import { quickDifferences } from '#dist/lib/core/store/quick-differences.js';
+import { Repository } from '#dist/lib/core/store/repository.js';
 import { Project } from '#support/project.js';
 import { must } from '#support/run.js';
 

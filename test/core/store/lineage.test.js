@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { cpSync } from 'node:fs';
 import fc from 'fast-check';
 import t from 'tap';
-import { LineageStore } from '#dist/lib/lineage/store.js';
+import { LineageStore } from '#dist/lib/core/store/lineage/lineage-file.js';
 import { scratch } from '#support/run.js';
 
 const idOf = (number) => createHash('sha1').update(`${number}`).digest('hex');

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { FAILSAFE_SCHEMA, load as loadYaml, mergeTag, YAMLException } from 'js-yaml';
-import { decide } from '#dist/lib/policy/decide.js';
-import { describePolicy } from '#dist/lib/policy/describe.js';
-import { compilePattern } from '#dist/lib/policy/pattern.js';
-import { MalformedPattern } from '#dist/lib/policy/pattern-syntax.js';
+import { compilePattern } from '#dist/lib/core/formats/config/pattern.js';
+import { MalformedPattern } from '#dist/lib/core/formats/config/pattern-syntax.js';
+import { decide } from '#dist/lib/view/rules/decide.js';
+import { describePolicy } from '#dist/lib/view/rules/describe.js';
 import { policyFiles } from '#support/people.js';
 import { act, COMMENT, CONFIG, load, REWRITE } from '#support/policy.js';
 import { openComments, rewritableMain, twoOnMain } from '#support/verdicts.js';

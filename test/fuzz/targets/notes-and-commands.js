@@ -1,10 +1,10 @@
 // The small texts that reviews, SSH and LFS read from strangers.
 import assert from 'node:assert/strict';
 import { join, relative } from 'node:path';
-import { readPointer } from '#dist/lib/lfs/pointer.js';
-import { readNote, withoutTrailers, writeNote } from '#dist/lib/reviews/format.js';
-import { nameFault } from '#dist/server/data/names.js';
-import { parseCommand } from '#dist/server/ssh/command.js';
+import { readPointer } from '#dist/lib/net/lfs-pointer.js';
+import { readNote, withoutTrailers, writeNote } from '#dist/lib/view/reviews/format.js';
+import { parseCommand } from '#dist/server/git/ssh/command.js';
+import { nameFault } from '#dist/server/store/names.js';
 import { mutate } from '../mutate.js';
 
 const HASH = 'ab'.repeat(32);

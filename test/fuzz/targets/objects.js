@@ -1,9 +1,9 @@
 // Commit, tag and tree objects, through the whole verifier. Where it accepts, git must see the same thing.
 import assert from 'node:assert/strict';
-import { diffTrees } from '#dist/lib/git/difference.js';
-import { Repository } from '#dist/lib/git/repository.js';
-import { changeFingerprint } from '#dist/lib/payload/fingerprint.js';
-import { ProjectView } from '#dist/lib/verify/project-view.js';
+import { changeFingerprint } from '#dist/lib/core/formats/payload/fingerprint.js';
+import { diffTrees } from '#dist/lib/core/store/difference.js';
+import { Repository } from '#dist/lib/core/store/repository.js';
+import { ProjectView } from '#dist/lib/view/verdicts/project-view.js';
 import { policyFiles } from '#support/people.js';
 import { twoOnMain } from '#support/verdicts.js';
 import { unlessRefused } from '../harness.js';

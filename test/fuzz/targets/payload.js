@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
-import { readPayload } from '#dist/lib/payload/read.js';
-import { writeMessage } from '#dist/lib/payload/write.js';
+import { writeMessage } from '#dist/lib/client/sign/write-message.js';
+import { readPayload } from '#dist/lib/core/formats/payload/read.js';
 import { unlessRefused } from '../harness.js';
 import { mutate, YAML_WORDS } from '../mutate.js';
 import { quickPerson } from '../quick-project.js';

@@ -1,13 +1,13 @@
 // What version 2 reads: headers, approvals, armor, and the commits and tags that git signs.
 import assert from 'node:assert/strict';
 import { FAILSAFE_SCHEMA, load } from 'js-yaml';
-import { DehubError } from '#dist/lib/errors.js';
-import { headersOf } from '#dist/lib/git/headers.js';
-import { Repository } from '#dist/lib/git/repository.js';
-import { readArmor, writeArmor } from '#dist/lib/keys/armor.js';
-import { readApprovals } from '#dist/lib/payload/read.js';
-import { writeApprovals } from '#dist/lib/payload/write.js';
-import { ProjectView } from '#dist/lib/verify/project-view.js';
+import { writeApprovals } from '#dist/lib/client/sign/write-message.js';
+import { DehubError } from '#dist/lib/core/errors.js';
+import { readApprovals } from '#dist/lib/core/formats/payload/read.js';
+import { readArmor, writeArmor } from '#dist/lib/core/keys/armor.js';
+import { headersOf } from '#dist/lib/core/store/headers.js';
+import { Repository } from '#dist/lib/core/store/repository.js';
+import { ProjectView } from '#dist/lib/view/verdicts/project-view.js';
 import { armored } from '#support/pgp.js';
 import { approval, credentialList, gitSignature, Project2, policyFiles2 } from '#support/project2.js';
 import { assertNoCrashIn, unlessRefused } from '../harness.js';

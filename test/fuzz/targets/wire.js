@@ -1,9 +1,9 @@
 // What a client sends before anything is verified: the commands of a push, and a password.
 import assert from 'node:assert/strict';
-import { accountOfLogin, makeLogin, readLogin } from '#dist/lib/login/statement.js';
+import { accountOfLogin, makeLogin, readLogin } from '#dist/lib/net/login/statement.js';
+import { FLUSH, PacketReader, packet } from '#dist/server/git/transport/packets.js';
+import { commandsForGit, readPushRequest } from '#dist/server/git/transport/push-request.js';
 import { Problem } from '#dist/server/problem.js';
-import { FLUSH, PacketReader, packet } from '#dist/server/transport/packets.js';
-import { commandsForGit, readPushRequest } from '#dist/server/transport/push-request.js';
 import { read } from '#support/pgp.js';
 import { mutate } from '../mutate.js';
 import { quickPerson } from '../quick-project.js';

@@ -3,9 +3,9 @@ import { copyFileSync, mkdirSync, renameSync, rmSync, symlinkSync, writeFileSync
 import { join } from 'node:path';
 import { pino } from 'pino';
 import t from 'tap';
+import { KeyIndex } from '#dist/server/git/ssh/key-index.js';
 import { openHosting } from '#dist/server/hosting.js';
 import { readSettings } from '#dist/server/settings.js';
-import { KeyIndex } from '#dist/server/ssh/key-index.js';
 import { fastPerson, policyFiles2, started2 } from '#support/project2.js';
 import { dehub } from '#support/run.js';
 import { startServer } from '#support/server.js';

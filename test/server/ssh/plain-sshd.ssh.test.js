@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import t from 'tap';
 import { sshPerson } from '#support/people.js';
 import { scratch } from '#support/run.js';
-import { alice, by, tipOf } from './fixture.js';
-import { guardedRepository, pushCloneAndPull, serveOnSocket } from './guarded-host.js';
+import { alice, by, tipOf } from '../../client/sync/fixture.js';
+import { guardedRepository, pushCloneAndPull, serveOnSocket } from '../../client/sync/guarded-host.js';
 
 const folder = scratch('sshd');
 const [hostKey, visitor] = [sshPerson('host'), sshPerson('visitor')];

@@ -3,10 +3,10 @@ import { createHash } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import t from 'tap';
+import { parseCommand } from '#dist/server/git/ssh/command.js';
+import { untilPackEnds } from '#dist/server/git/ssh/pack-end.js';
+import { PacketReader } from '#dist/server/git/transport/packets.js';
 import { readSettings } from '#dist/server/settings.js';
-import { parseCommand } from '#dist/server/ssh/command.js';
-import { untilPackEnds } from '#dist/server/ssh/pack-end.js';
-import { PacketReader } from '#dist/server/transport/packets.js';
 import { packet } from '#support/wire.js';
 
 async function* thenSilence(bytes, size) {

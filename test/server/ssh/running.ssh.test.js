@@ -19,7 +19,7 @@ import { policyFiles2 } from '#support/project2.js';
 import { atExit, git, must, run, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
 import { packet, packOf, pushBody } from '#support/wire.js';
-import { serveOnSocket } from '../sync/guarded-host.js';
+import { serveOnSocket } from '../../client/sync/guarded-host.js';
 import { alice, bob, envOf, gitAs, startSshServer, stranger } from './fixture.js';
 
 t.setTimeout(600_000);
@@ -154,7 +154,7 @@ t.test("the machine's own sshd serves dehub with the lines of docs/ssh.md", asyn
   const killed = await startSshServer(t, { env, args: [] });
   t.strictSame(killed.ssh, { url: env.DEHUB_SSH_URL, hostKey: host.keyId });
   const [, lines] = /```\n(Match User git\n.*?)```/s.exec(
-    readFileSync(new URL('../../docs/ssh.md', import.meta.url), 'utf8'),
+    readFileSync(new URL('../../../docs/ssh.md', import.meta.url), 'utf8'),
   );
   const [printed] = /AuthorizedKeysCommand .*/.exec(killed.stderr);
   const match = lines.replaceAll(/ git$/gm, ` ${user}`).replace(/AuthorizedKeysCommand .*/, () => printed);

@@ -6,7 +6,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { inflateRawSync } from 'node:zlib';
 import fastify from 'fastify';
 import t from 'tap';
-import { Repository } from '#dist/lib/git/repository.js';
+import { Repository } from '#dist/lib/core/store/repository.js';
 import { sendArchive } from '#dist/server/web/archive.js';
 import { answerPage } from '#dist/server/web/pages/answer.js';
 import { firstRecords } from '#dist/server/web/pages/git-output.js';

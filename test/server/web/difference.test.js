@@ -1,8 +1,8 @@
 // The view of a difference, drawn in this process.
 import fc from 'fast-check';
 import t from 'tap';
-import { diffTrees } from '#dist/lib/git/difference.js';
-import { Repository } from '#dist/lib/git/repository.js';
+import { diffTrees } from '#dist/lib/core/store/difference.js';
+import { Repository } from '#dist/lib/core/store/repository.js';
 import { Links } from '#dist/server/web/links.js';
 import { differenceOf, lineAnchor } from '#dist/server/web/pages/difference.js';
 import { Allowance } from '#dist/server/web/text/allowance.js';

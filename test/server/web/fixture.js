@@ -1,4 +1,4 @@
-import { mustPush } from '../server/fixture.js';
+import { mustPush } from '../fixture.js';
 
 /** Pushes refs as the admin, and makes the repository public if asked. */
 export async function host(server, name, project, refs, { open = true } = {}) {

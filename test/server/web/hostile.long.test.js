@@ -3,7 +3,7 @@ import { Allowance } from '#dist/server/web/text/allowance.js';
 import { markdownMarkup } from '#dist/server/web/text/markdown.js';
 import { must } from '#support/run.js';
 import { startServer } from '#support/server.js';
-import { alice, newProject } from '../review/fixture.js';
+import { alice, newProject } from '../../client/threads/fixture.js';
 import { host, read } from './fixture.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';

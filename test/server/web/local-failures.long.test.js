@@ -2,7 +2,7 @@
 import t from 'tap';
 import { fastPerson } from '#support/project2.js';
 import { startServer } from '#support/server.js';
-import { cloneFor, lineTo, projectOf, TWO_APPROVALS } from '../reviews/fixture.js';
+import { cloneFor, lineTo, projectOf, TWO_APPROVALS } from '../../client/reviews/fixture.js';
 import { enter, startWeb } from './local-fixture.js';
 
 const people = ['alice', 'bob', 'carol'].map((id) => fastPerson(id));

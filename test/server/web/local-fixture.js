@@ -6,7 +6,7 @@ import { testEnvironment } from '#support/in-process.js';
 import { fastPerson } from '#support/project2.js';
 import { atExit, DEHUB, scratch } from '#support/run.js';
 import { startServer, until } from '#support/server.js';
-import { cloneFor, projectOf, TWO_APPROVALS } from '../reviews/fixture.js';
+import { cloneFor, projectOf, TWO_APPROVALS } from '../../client/reviews/fixture.js';
 import { host, read } from './fixture.js';
 
 export async function twoPeople(t) {

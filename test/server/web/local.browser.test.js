@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import t from 'tap';
-import { APP } from '../reviews/fixture.js';
+import { APP } from '../../client/reviews/fixture.js';
 import { accessibilityFaults } from './accessibility.js';
 import { startChromium } from './chromium.js';
 import { fakeBrowser, slowKey, startWeb, twoPeople } from './local-fixture.js';

@@ -2,7 +2,7 @@ import t from 'tap';
 import { anonymously, policyFiles } from '#support/people.js';
 import { Project } from '#support/project.js';
 import { startServer } from '#support/server.js';
-import { alice, bob, carol, newProject, RULES, stranger } from '../review/fixture.js';
+import { alice, bob, carol, newProject, RULES, stranger } from '../../client/threads/fixture.js';
 import { host, read } from './fixture.js';
 
 const server = await startServer(t);

@@ -4,14 +4,14 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import t from 'tap';
-import { withRepository } from '#dist/lib/git/repository.js';
-import { ProjectView } from '#dist/lib/verify/project-view.js';
+import { withRepository } from '#dist/lib/core/store/repository.js';
+import { ProjectView } from '#dist/lib/view/verdicts/project-view.js';
 import { Links } from '#dist/server/web/links.js';
 import { reviewPage } from '#dist/server/web/pages/review.js';
 import { Allowance } from '#dist/server/web/text/allowance.js';
 import { startServer, until } from '#support/server.js';
 import { filesIn } from '#support/wire.js';
-import { mustPush, newProject } from '../server/fixture.js';
+import { mustPush, newProject } from '../fixture.js';
 import { host, partsOf, read } from './fixture.js';
 import { hostReviews, MARKUP, reviewedProject } from './reviews-fixture.js';
 

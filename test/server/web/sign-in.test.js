@@ -2,7 +2,7 @@ import t from 'tap';
 import { policyFiles } from '#support/people.js';
 import { dehub } from '#support/run.js';
 import { startServer } from '#support/server.js';
-import { alice, bob, carol, newProject, RULES } from '../review/fixture.js';
+import { alice, bob, carol, newProject, RULES } from '../../client/threads/fixture.js';
 import { host, post, read, signIn, tokenIn } from './fixture.js';
 
 const server = await startServer(t);

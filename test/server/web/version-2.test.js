@@ -2,7 +2,7 @@
 import t from 'tap';
 import { dehub, git } from '#support/run.js';
 import { startServer } from '#support/server.js';
-import { cloneOf } from '../sync/fixture.js';
+import { cloneOf } from '../../client/sync/fixture.js';
 import { host, read } from './fixture.js';
 import { alice, variedHistory } from './version-2-fixture.js';
 

@@ -1,6 +1,6 @@
 import t from 'tap';
-import { effectOf } from '#dist/lib/policy/effect/effect.js';
-import { whatIsNeeded } from '#dist/lib/policy/effect/summary.js';
+import { effectOf } from '#dist/lib/view/rules/effect/effect.js';
+import { whatIsNeeded } from '#dist/lib/view/rules/effect/summary.js';
 import { pgpPerson, policyFiles } from '#support/people.js';
 import { CONFIG, load, team, teamFiles } from '#support/policy.js';
 

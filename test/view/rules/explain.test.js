@@ -1,7 +1,7 @@
 import t from 'tap';
-import { whoCouldApprove } from '#dist/lib/policy/approvers.js';
-import { decide } from '#dist/lib/policy/decide.js';
-import { describePolicy } from '#dist/lib/policy/describe.js';
+import { whoCouldApprove } from '#dist/lib/view/rules/approvers.js';
+import { decide } from '#dist/lib/view/rules/decide.js';
+import { describePolicy } from '#dist/lib/view/rules/describe.js';
 import { act, COMMENT, REWRITE, withRules } from '#support/policy.js';
 
 const defaults = await withRules('');

@@ -1,5 +1,5 @@
 import t from 'tap';
-import { lintPolicy } from '#dist/lib/policy/lint/lint.js';
+import { lintPolicy } from '#dist/lib/view/rules/lint/lint.js';
 import { pgpPerson, policyFiles, sshPerson } from '#support/people.js';
 import { CONFIG, readerOf, team, teamFiles } from '#support/policy.js';
 

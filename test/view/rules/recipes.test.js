@@ -1,14 +1,14 @@
 // Runs docs/config.md: its configs must be sound, and each command must give the verdict that the page claims.
 import { readFileSync } from 'node:fs';
 import t from 'tap';
-import { compilePattern } from '#dist/lib/policy/pattern.js';
+import { compilePattern } from '#dist/lib/core/formats/config/pattern.js';
 import { sshPerson } from '#support/people.js';
 import { CONFIG, load, team } from '#support/policy.js';
 import { policyFiles2 } from '#support/project2.js';
 import { dehub } from '#support/run.js';
 import { plainRepository } from '#support/work-tree.js';
 
-const page = readFileSync(new URL('../../docs/config.md', import.meta.url), 'utf8');
+const page = readFileSync(new URL('../../../docs/config.md', import.meta.url), 'utf8');
 const blockOf = (text, language) => new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(text)[1];
 const recipes = /^## Recipes$(.*?)^## /ms.exec(page)[1].split(/^### /m).slice(1);
 const files = policyFiles2([...team, sshPerson('bot')]);

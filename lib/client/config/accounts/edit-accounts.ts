@@ -1,6 +1,13 @@
-import { DehubError, UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import type { PublicKey } from '../keys/types.js';
+import { DehubError, UsageError } from '../../../core/errors.js';
+import type { Account, Policy } from '../../../core/formats/config/types.js';
+import type { PublicKey } from '../../../core/keys/types.js';
+import { Refused, type RuleReference } from '../../../core/refusal.js';
+import { loadPolicy } from '../../../core/rules/policy/load.js';
+import { quoted } from '../../../core/text.js';
+import type { Clone } from '../../../view/git/clone.js';
+import { isLockedOut } from '../../../view/rules/lint/holes.js';
+import { ruleNames } from '../../../view/rules/words.js';
+import { workTreeOf, workTreeReader } from '../../git/policy-files.js';
 import {
   type AddedKey,
   accountIn,
@@ -9,16 +16,9 @@ import {
   removeAccount,
   removeKey,
   rulesNaming,
-} from '../policy/edit/accounts.js';
-import { Draft } from '../policy/edit/draft.js';
-import { type SavedEdit, saveDraft } from '../policy/edit/save.js';
-import { workTreeOf, workTreeReader } from '../policy/edit/work-tree.js';
-import { isLockedOut } from '../policy/lint/holes.js';
-import { loadPolicy } from '../policy/load.js';
-import type { Account, Policy } from '../policy/types.js';
-import { ruleNames } from '../policy/words.js';
-import { Refused, type RuleReference } from '../refusal.js';
-import { quoted } from '../text.js';
+} from '../edit/accounts.js';
+import { Draft } from '../edit/draft.js';
+import { type SavedEdit, saveDraft } from '../save.js';
 import { findKeys, type KeyOptions } from './key-sources.js';
 
 interface Addition extends SavedEdit {

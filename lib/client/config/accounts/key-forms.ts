@@ -1,10 +1,10 @@
 // The keys in whatever someone has handed over. They are converted here, once: the protocol reads only the plain forms.
 
 import { stripVTControlCharacters } from 'node:util';
-import { asciiOf, pgpBlocks } from '../keys/pgp-packets.js';
-import { readKeys, sshTextOf } from '../keys/read-keys.js';
-import type { KeyKind } from '../keys/types.js';
-import { type KeyFile, splitKeys } from '../policy/edit/key-texts.js';
+import { asciiOf, pgpBlocks } from '../../../core/keys/pgp-packets.js';
+import { readKeys, sshTextOf } from '../../../core/keys/read-keys.js';
+import type { KeyKind } from '../../../core/keys/types.js';
+import { type KeyFile, splitKeys } from '../edit/key-texts.js';
 import { sshLinesIn } from './ssh-forms.js';
 
 export interface FoundKeys {

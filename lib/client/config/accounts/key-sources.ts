@@ -2,15 +2,15 @@
 
 import { readFile, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
-import { DehubError, UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { bodyWithin, get, reasonOf } from '../http/request.js';
-import { hasSecretKey } from '../keys/read-keys.js';
-import { LIMITS } from '../limits.js';
-import { exportPgpKey } from '../signing/gpg-keyring.js';
-import { readSigningSettings } from '../signing/settings.js';
-import { quoted } from '../text.js';
-import { userPath } from '../user-path.js';
+import { DehubError, UsageError } from '../../../core/errors.js';
+import { hasSecretKey } from '../../../core/keys/read-keys.js';
+import { LIMITS } from '../../../core/limits.js';
+import { quoted } from '../../../core/text.js';
+import { bodyWithin, get, reasonOf } from '../../../net/http/request.js';
+import { userPath } from '../../../user-path.js';
+import type { Clone } from '../../../view/git/clone.js';
+import { exportPgpKey } from '../../keys/gpg-keyring.js';
+import { readSigningSettings } from '../../keys/settings.js';
 import { type FoundKeys, keysHandedOver } from './key-forms.js';
 
 export interface KeyOptions {

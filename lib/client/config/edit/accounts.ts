@@ -1,16 +1,16 @@
 // Adding and removing accounts and keys. Everything happens in a draft; the caller checks it and saves it.
 
-import { DehubError } from '../../errors.js';
-import type { KeyKind, PublicKey } from '../../keys/types.js';
-import { LIMITS } from '../../limits.js';
-import { printable, quoted } from '../../text.js';
-import { innermost } from '../examples.js';
-import { loadConfig } from '../load.js';
-import { likelyWord } from '../mistake.js';
-import type { AccountEntry, Signifier } from '../read-config.js';
-import type { Filter, Policy, Rule } from '../types.js';
-import { countsSigners } from '../types.js';
-import { listed } from '../words.js';
+import { DehubError } from '../../../core/errors.js';
+import { likelyWord } from '../../../core/formats/config/mistake.js';
+import type { AccountEntry, Signifier } from '../../../core/formats/config/read-config.js';
+import type { Filter, Policy, Rule } from '../../../core/formats/config/types.js';
+import { countsSigners } from '../../../core/formats/config/types.js';
+import type { KeyKind, PublicKey } from '../../../core/keys/types.js';
+import { LIMITS } from '../../../core/limits.js';
+import { loadConfig } from '../../../core/rules/policy/load.js';
+import { printable, quoted } from '../../../core/text.js';
+import { innermost } from '../../../view/rules/examples.js';
+import { listed } from '../../../view/rules/words.js';
 import type { Draft } from './draft.js';
 import { type KeyFile, splitKeys } from './key-texts.js';
 

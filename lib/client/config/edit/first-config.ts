@@ -1,5 +1,5 @@
-import type { KeyKind } from '../../keys/types.js';
-import type { Version } from '../types.js';
+import type { Version } from '../../../core/formats/config/types.js';
+import type { KeyKind } from '../../../core/keys/types.js';
 import { yamlText } from './list-edits.js';
 
 const RULES_BY_HAND = `# With no rules here, any one account may add changes to main and do anything on

@@ -1,9 +1,9 @@
 // One key out of a text that may hold several, in a form that gpg, ssh-keygen and the original dehub all read.
-import { DehubError } from '../../errors.js';
-import { bigEndian } from '../../keys/byte-reader.js';
-import { type Packet, pgpBlocks, TAG } from '../../keys/pgp-packets.js';
-import { readKeys, sshTextOf } from '../../keys/read-keys.js';
-import type { KeyKind, PublicKey } from '../../keys/types.js';
+import { DehubError } from '../../../core/errors.js';
+import { bigEndian } from '../../../core/keys/byte-reader.js';
+import { type Packet, pgpBlocks, TAG } from '../../../core/keys/pgp-packets.js';
+import { readKeys, sshTextOf } from '../../../core/keys/read-keys.js';
+import type { KeyKind, PublicKey } from '../../../core/keys/types.js';
 
 export interface KeyFile {
   kind: KeyKind;
@@ -20,7 +20,7 @@ async function holds(kind: KeyKind, bytes: Buffer, key: PublicKey): Promise<bool
 
 async function pgpFile(bytes: Uint8Array, key: PublicKey): Promise<Buffer> {
   const { armor, enums } = await import('openpgp');
-  const { issuerOf, parseSignaturePacket } = await import('../../keys/pgp-signature.js');
+  const { issuerOf, parseSignaturePacket } = await import('../../../core/keys/pgp-signature.js');
   const revokesSubkey = ({ tag, body }: Packet): boolean => {
     try {
       const signature = tag === TAG.signature ? parseSignaturePacket(body) : undefined;

@@ -1,6 +1,6 @@
 // Adds and removes list items in YAML text, and leaves every other character as it was.
-import { DehubError } from '../../errors.js';
-import type { Span, YamlList } from '../yaml-tree.js';
+import { DehubError } from '../../../core/errors.js';
+import type { Span, YamlList } from '../../../core/formats/config/yaml-tree.js';
 
 /** A new item, in both of YAML's styles. `lines` have no dash. */
 export interface NewItem {

@@ -1,8 +1,8 @@
 // Edits `access_controls` and `version` in a config's text, and leaves every other character as it was.
-import { DehubError } from '../../errors.js';
-import { printable } from '../../text.js';
-import type { Version } from '../types.js';
-import { parseYamlTree, type Span, type YamlList, type YamlMap } from '../yaml-tree.js';
+import { DehubError } from '../../../core/errors.js';
+import type { Version } from '../../../core/formats/config/types.js';
+import { parseYamlTree, type Span, type YamlList, type YamlMap } from '../../../core/formats/config/yaml-tree.js';
+import { printable } from '../../../core/text.js';
 import {
   afterDash,
   breakBefore,

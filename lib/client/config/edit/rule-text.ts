@@ -1,6 +1,6 @@
 // A rule as YAML, which `readConfig` reads back as the same rule.
-import { DehubError } from '../../errors.js';
-import type { Filter, Rule, SignatureFilter } from '../types.js';
+import { DehubError } from '../../../core/errors.js';
+import type { Filter, Rule, SignatureFilter } from '../../../core/formats/config/types.js';
 import { type NewItem, yamlText } from './list-edits.js';
 
 export type NewRule = Pick<Rule, 'action' | 'filters'>;

@@ -1,9 +1,9 @@
 // The edit that takes a config to version 2, and the branches that would be in the way of its rule.
 
-import { DehubError } from '../../errors.js';
-import { REVIEWS } from '../../git/refs.js';
-import { commaList, shellWord } from '../../text.js';
-import { compilePattern, matchesAny } from '../pattern.js';
+import { DehubError } from '../../../core/errors.js';
+import { compilePattern, matchesAny } from '../../../core/formats/config/pattern.js';
+import { REVIEWS } from '../../../core/store/refs.js';
+import { commaList, shellWord } from '../../../core/text.js';
 import type { Draft } from './draft.js';
 
 const REVIEW_PATTERNS = [compilePattern(`${REVIEWS}[0-9]*`)];

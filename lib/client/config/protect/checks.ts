@@ -1,19 +1,19 @@
 // Tries a protection out with the real rules.
 
-import { DehubError } from '../../errors.js';
-import { MAIN } from '../../git/refs.js';
-import { quoted } from '../../text.js';
-import { accountSigner, accountsWithKeys, canLand } from '../account-keys.js';
-import { decide } from '../decide.js';
-import { actOf, type Place, probesOf } from '../effect/places.js';
-import { examplesOf } from '../examples.js';
-import { isLockedOut, who } from '../lint/holes.js';
-import { sampleSigners, someoneMayPush, THREAD_NAMES, withoutPlugins } from '../lint/samples.js';
-import type { Warning } from '../lint/warning.js';
-import { alsoSignedBy } from '../match-filter.js';
-import type { Pattern } from '../pattern.js';
-import { type Act, CONFIG_PATH, type Policy, type Rule } from '../types.js';
-import { capitalised, listed, ruleName } from '../words.js';
+import { DehubError } from '../../../core/errors.js';
+import type { Pattern } from '../../../core/formats/config/pattern.js';
+import { type Act, CONFIG_PATH, type Policy, type Rule } from '../../../core/formats/config/types.js';
+import { alsoSignedBy } from '../../../core/rules/policy/match-filter.js';
+import { MAIN } from '../../../core/store/refs.js';
+import { quoted } from '../../../core/text.js';
+import { accountSigner, accountsWithKeys, canLand } from '../../../view/rules/account-keys.js';
+import { decide } from '../../../view/rules/decide.js';
+import { actOf, type Place, probesOf } from '../../../view/rules/effect/places.js';
+import { examplesOf } from '../../../view/rules/examples.js';
+import { isLockedOut, who } from '../../../view/rules/lint/holes.js';
+import type { Warning } from '../../../view/rules/lint/warning.js';
+import { sampleSigners, someoneMayPush, THREAD_NAMES, withoutPlugins } from '../../../view/rules/samples.js';
+import { capitalised, listed, ruleName } from '../../../view/rules/words.js';
 import type { Target } from './rules.js';
 
 const MOST_TRIED = 20;

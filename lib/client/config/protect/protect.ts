@@ -1,28 +1,28 @@
 // Adds, replaces and removes protections in the config of a work tree.
 
-import { DehubError, UsageError } from '../../errors.js';
-import type { Clone } from '../../git/clone.js';
-import { MAIN, REVIEWS } from '../../git/refs.js';
-import { plural, quoted, shellWord } from '../../text.js';
-import { accountSigner, accountsWithKeys } from '../account-keys.js';
-import { decide } from '../decide.js';
+import { DehubError, UsageError } from '../../../core/errors.js';
+import { compilePattern, type Pattern } from '../../../core/formats/config/pattern.js';
+import { MalformedPattern } from '../../../core/formats/config/pattern-syntax.js';
+import { CONFIG_PATH, type Policy } from '../../../core/formats/config/types.js';
+import { loadPolicy } from '../../../core/rules/policy/load.js';
+import { alsoSignedBy } from '../../../core/rules/policy/match-filter.js';
+import { MAIN, REVIEWS } from '../../../core/store/refs.js';
+import { plural, quoted, shellWord } from '../../../core/text.js';
+import type { Clone } from '../../../view/git/clone.js';
+import { accountSigner, accountsWithKeys } from '../../../view/rules/account-keys.js';
+import { decide } from '../../../view/rules/decide.js';
+import { type Effect, effectOf } from '../../../view/rules/effect/effect.js';
+import { Requirements } from '../../../view/rules/effect/requirement.js';
+import { needSentence, type PlaceNeed, type Summary, whatIsNeeded } from '../../../view/rules/effect/summary.js';
+import { isLockedOut } from '../../../view/rules/lint/holes.js';
+import { meaningOf } from '../../../view/rules/meaning.js';
+import { changeOf, sampleSigners, withoutPlugins } from '../../../view/rules/samples.js';
+import { capitalised, listed, ruleName } from '../../../view/rules/words.js';
+import { workTreeOf, workTreeReader } from '../../git/policy-files.js';
 import { accountIn } from '../edit/accounts.js';
 import { Draft } from '../edit/draft.js';
 import type { NewRule } from '../edit/rule-text.js';
-import { type SavedEdit, saveDraft } from '../edit/save.js';
-import { workTreeOf, workTreeReader } from '../edit/work-tree.js';
-import { type Effect, effectOf } from '../effect/effect.js';
-import { Requirements } from '../effect/requirement.js';
-import { needSentence, type PlaceNeed, type Summary, whatIsNeeded } from '../effect/summary.js';
-import { isLockedOut } from '../lint/holes.js';
-import { changeOf, sampleSigners, withoutPlugins } from '../lint/samples.js';
-import { loadPolicy } from '../load.js';
-import { alsoSignedBy } from '../match-filter.js';
-import { meaningOf } from '../meaning.js';
-import { compilePattern, type Pattern } from '../pattern.js';
-import { MalformedPattern } from '../pattern-syntax.js';
-import { CONFIG_PATH, type Policy } from '../types.js';
-import { capitalised, listed, ruleName } from '../words.js';
+import { type SavedEdit, saveDraft } from '../save.js';
 import { examplesIn, isRewritable, lostKeyWarnings, requireNoException, threadNote, unchanged } from './checks.js';
 import { commandFor, isMarked, isRuleFor, rewriteRule, type Signers, signersRule, type Target } from './rules.js';
 

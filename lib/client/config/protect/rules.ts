@@ -1,11 +1,12 @@
 // The rules that `dehub protect` writes. All of them deny, so that no protection can loosen anything else.
-import { REVIEWS } from '../../git/refs.js';
-import { shellWord } from '../../text.js';
+
+import { compilePattern, type Pattern } from '../../../core/formats/config/pattern.js';
+import { countsSigners, type Filter, type SignatureFilter, type Version } from '../../../core/formats/config/types.js';
+import { REVIEWS } from '../../../core/store/refs.js';
+import { shellWord } from '../../../core/text.js';
+import { alternativesOf, innermost } from '../../../view/rules/examples.js';
+import { meaningOf } from '../../../view/rules/meaning.js';
 import type { NewRule } from '../edit/rule-text.js';
-import { alternativesOf, innermost } from '../examples.js';
-import { meaningOf } from '../meaning.js';
-import { compilePattern, type Pattern } from '../pattern.js';
-import { countsSigners, type Filter, type SignatureFilter, type Version } from '../types.js';
 
 /** What is protected: some branches, some of their paths, or some tags. */
 export type Target =

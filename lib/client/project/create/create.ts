@@ -2,13 +2,25 @@
 // looks at what is there, so running it again goes on where it stopped.
 
 import { join, relative, resolve } from 'node:path';
-import { keptRefs } from '../adopt/kept-refs.js';
-import { DehubError, UsageError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
-import { Clone } from '../git/clone.js';
-import { type ObjectFormat, objectFormatOf } from '../git/ids.js';
-import { MAIN, MAIN_REF, readRef } from '../git/refs.js';
-import { ORIGIN, remoteOfMain } from '../git/remotes.js';
+import { DehubError, UsageError } from '../../../core/errors.js';
+import { policyOfCommit } from '../../../core/rules/policy/tree-policy.js';
+import { versionAt } from '../../../core/rules/policy/version.js';
+import { isAncestor } from '../../../core/store/ancestry.js';
+import { hasConfigAt } from '../../../core/store/has-config.js';
+import { type ObjectFormat, objectFormatOf } from '../../../core/store/ids.js';
+import { MAIN, MAIN_REF, readRef } from '../../../core/store/refs.js';
+import { loginUrl } from '../../../net/login/url.js';
+import { Clone } from '../../../view/git/clone.js';
+import type { Tips } from '../../../view/git/tips.js';
+import { moveBranch } from '../../git/move-branch.js';
+import { workTreeReader } from '../../git/policy-files.js';
+import { ORIGIN, remoteOfMain } from '../../git/remotes.js';
+import { readSigningSettings, rememberSigning } from '../../keys/settings.js';
+import { writeLoginConfig } from '../../setup/login.js';
+import type { Setting } from '../../setup/record.js';
+import { type SetUp, setUpClone } from '../../setup/set-up.js';
+import { requireVerified, setPin } from '../../setup/trust.js';
+import { folderNameFor } from '../../sync/address.js';
 import type { FounderOptions } from '../init/founder.js';
 import { makePrimeCommit } from '../init/prime.js';
 import {
@@ -19,19 +31,7 @@ import {
   newRepository,
   shallowClone,
 } from '../init/repository.js';
-import { writeLoginConfig } from '../login/configure.js';
-import { loginUrl } from '../login/url.js';
-import { workTreeReader } from '../policy/edit/work-tree.js';
-import { hasConfigAt } from '../policy/has-config.js';
-import { versionAt } from '../policy/version.js';
-import type { Setting } from '../setup/record.js';
-import { type SetUp, setUpClone } from '../setup/set-up.js';
-import { readSigningSettings, rememberSigning } from '../signing/settings.js';
-import { folderNameFor } from '../sync/address.js';
-import { moveBranch } from '../sync/move-branch.js';
-import type { Tips } from '../sync/tips.js';
-import { requireVerified, setPin } from '../sync/trust.js';
-import { policyOfCommit } from '../verify/tree-policy.js';
+import { keptRefs } from '../kept-refs.js';
 import { type Destination, findDestination } from './destination.js';
 import { type FounderQuestions, nameCommitter, proposeFounder } from './founder.js';
 import { type OldRefs, planOldRefs, requireAllKept } from './old-refs.js';

@@ -2,19 +2,19 @@
 
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Questions } from '../author/dialog.js';
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { tryGit } from '../git/process.js';
+import { DehubError } from '../../../core/errors.js';
+import type { ReadPolicyFile } from '../../../core/formats/config/types.js';
+import { tryGit } from '../../../core/store/process.js';
+import { homeOf } from '../../../user-path.js';
+import type { Clone } from '../../../view/git/clone.js';
+import type { AccountSigner } from '../../keys/find-signer.js';
+import { lastWords, runTool, withTerminal } from '../../keys/run-tool.js';
+import { findSigningKeys } from '../../keys/signing-keys.js';
+import type { SigningSettings } from '../../keys/types.js';
+import { OwnConfig } from '../../setup/own-config.js';
+import type { Setting } from '../../setup/record.js';
+import type { Questions } from '../../sign/dialog.js';
 import { type FounderOptions, findFounder, isConfigWritten, loginName } from '../init/founder.js';
-import type { ReadPolicyFile } from '../policy/types.js';
-import { OwnConfig } from '../setup/own-config.js';
-import type { Setting } from '../setup/record.js';
-import type { AccountSigner } from '../signing/find-signer.js';
-import { lastWords, runTool, withTerminal } from '../signing/run-tool.js';
-import { findSigningKeys } from '../signing/signing-keys.js';
-import type { SigningSettings } from '../signing/types.js';
-import { homeOf } from '../user-path.js';
 
 export interface FounderQuestions extends Pick<Questions, 'chooseKey' | 'nameAccount'> {
   confirmNewKey?(path: string): Promise<boolean>;

@@ -1,16 +1,16 @@
 // Which branches and tags an existing repository keeps when it adopts dehub, and under which names.
 
-import { DehubError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, foldersOf, MAIN_REF, shortName, TAGS } from '../git/refs.js';
+import { DehubError } from '../../../core/errors.js';
+import { LIMITS } from '../../../core/limits.js';
+import { refNameFault } from '../../../core/rules/admission/ref-rules.js';
+import { keepingLine } from '../../../core/rules/history/kept.js';
+import { isAncestor } from '../../../core/store/ancestry.js';
+import { BRANCHES, foldersOf, MAIN_REF, shortName, TAGS } from '../../../core/store/refs.js';
+import { plural, quoted } from '../../../core/text.js';
+import type { Clone } from '../../../view/git/clone.js';
+import { branchNamesIn, readTips, type Tips } from '../../../view/git/tips.js';
+import { isInTheWayOfReviews, requireRoomForReviews } from '../../config/edit/version-2.js';
 import type { Head } from '../init/repository.js';
-import { LIMITS } from '../limits.js';
-import { isInTheWayOfReviews, requireRoomForReviews } from '../policy/edit/version-2.js';
-import { branchNamesIn, readTips, type Tips } from '../sync/tips.js';
-import { plural, quoted } from '../text.js';
-import { keepingLine } from '../verify/kept.js';
-import { refNameFault } from '../verify/ref-rules.js';
 
 interface KeptRef {
   ref: string;

@@ -1,11 +1,11 @@
 // The remote that a repository had before it adopted dehub: getting its refs, and letting go of them.
 
-import { DehubError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, TAGS } from '../git/refs.js';
-import { tryWorkTreeGit } from '../git/work-tree.js';
-import { readTips, type Tips } from '../sync/tips.js';
+import { DehubError } from '../../../core/errors.js';
+import { isAncestor } from '../../../core/store/ancestry.js';
+import { BRANCHES, TAGS } from '../../../core/store/refs.js';
+import type { Clone } from '../../../view/git/clone.js';
+import { readTips, type Tips } from '../../../view/git/tips.js';
+import { tryWorkTreeGit } from '../../git/work-tree.js';
 
 /** Holds the old remote's refs until they are published. Its tags must not mix with the user's before a yes. */
 const HELD = 'refs/dehub/adopting/';

@@ -1,16 +1,16 @@
 // Pointing origin at the destination, and pushing what it lacks.
 
 import { resolve } from 'node:path';
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../git/refs.js';
-import { ORIGIN, remoteNames, setUpstream } from '../git/remotes.js';
-import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
-import { publishContent } from '../lfs/publish.js';
-import { loginUrl } from '../login/url.js';
-import { shownAddress } from '../sync/address.js';
-import { BARE_PUSH, outdatedMessage, probeProtocol } from '../sync/protocol-probe.js';
-import type { Tips } from '../sync/tips.js';
+import { DehubError } from '../../../core/errors.js';
+import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../../../core/store/refs.js';
+import { loginUrl } from '../../../net/login/url.js';
+import { BARE_PUSH, outdatedMessage, probeProtocol } from '../../../net/protocol-probe.js';
+import type { Clone } from '../../../view/git/clone.js';
+import type { Tips } from '../../../view/git/tips.js';
+import { ORIGIN, remoteNames, setUpstream } from '../../git/remotes.js';
+import { tryWorkTreeGit, workTreeGit } from '../../git/work-tree.js';
+import { shownAddress } from '../../sync/address.js';
+import { publishContent } from '../../sync/lfs/publish.js';
 import { type Destination, failureAt, gitAt } from './destination.js';
 
 /** Few enough for any command line. A server that takes fewer says so, and gets half as many. */

@@ -3,18 +3,18 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { DehubError, UsageError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
-import type { Clone } from '../git/clone.js';
-import { type GitOptions, tryGit } from '../git/process.js';
-import { BRANCHES, MAIN_REF } from '../git/refs.js';
+import { DehubError, UsageError } from '../../../core/errors.js';
+import { isAncestor } from '../../../core/store/ancestry.js';
+import { type GitOptions, tryGit } from '../../../core/store/process.js';
+import { BRANCHES, MAIN_REF } from '../../../core/store/refs.js';
+import { quoted, shellWord } from '../../../core/text.js';
+import { tokenIn } from '../../../net/login/token.js';
+import { outdatedMessage, probeProtocol } from '../../../net/protocol-probe.js';
+import { withScratch } from '../../../scratch.js';
+import type { Clone } from '../../../view/git/clone.js';
+import type { Tips } from '../../../view/git/tips.js';
+import { shownAddress } from '../../sync/address.js';
 import { isBareRepository } from '../init/repository.js';
-import { tokenIn } from '../login/token.js';
-import { shownAddress } from '../sync/address.js';
-import { outdatedMessage, probeProtocol } from '../sync/protocol-probe.js';
-import { withScratch } from '../sync/scratch.js';
-import type { Tips } from '../sync/tips.js';
-import { quoted, shellWord } from '../text.js';
 import { type Destination, failureAt, gitAt, listDestination } from './destination.js';
 
 export interface Reached {

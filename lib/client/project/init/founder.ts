@@ -1,20 +1,20 @@
 // Who starts the project, and the policy files that say so.
 
 import { userInfo } from 'node:os';
-import type { Questions } from '../author/dialog.js';
-import { DehubError, UsageError } from '../errors.js';
-import { LIMITS } from '../limits.js';
-import { addKey, checkAccountId, keyFilePath } from '../policy/edit/accounts.js';
-import { Draft } from '../policy/edit/draft.js';
-import { firstConfig } from '../policy/edit/first-config.js';
-import { splitKeys } from '../policy/edit/key-texts.js';
-import { raiseToVersion2 } from '../policy/edit/version-2.js';
-import { loadPolicy } from '../policy/load.js';
-import { CONFIG_PATH, type ReadPolicyFile, type Version } from '../policy/types.js';
-import { type AccountSigner, findSigner } from '../signing/find-signer.js';
-import { findSigningKeys, selectSigningKey } from '../signing/signing-keys.js';
-import type { SigningKey, SigningSettings } from '../signing/types.js';
-import { shellWord } from '../text.js';
+import { DehubError, UsageError } from '../../../core/errors.js';
+import { CONFIG_PATH, type ReadPolicyFile, type Version } from '../../../core/formats/config/types.js';
+import { LIMITS } from '../../../core/limits.js';
+import { loadPolicy } from '../../../core/rules/policy/load.js';
+import { shellWord } from '../../../core/text.js';
+import { addKey, checkAccountId, keyFilePath } from '../../config/edit/accounts.js';
+import { Draft } from '../../config/edit/draft.js';
+import { firstConfig } from '../../config/edit/first-config.js';
+import { splitKeys } from '../../config/edit/key-texts.js';
+import { raiseToVersion2 } from '../../config/edit/version-2.js';
+import { type AccountSigner, findSigner } from '../../keys/find-signer.js';
+import { findSigningKeys, selectSigningKey } from '../../keys/signing-keys.js';
+import type { SigningKey, SigningSettings } from '../../keys/types.js';
+import type { Questions } from '../../sign/dialog.js';
 
 export interface FounderOptions {
   account?: string;

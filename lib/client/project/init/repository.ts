@@ -3,13 +3,13 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DehubError, UsageError } from '../errors.js';
-import { Clone, mainsAmong } from '../git/clone.js';
-import { outputOf, tryGit } from '../git/process.js';
-import { MAIN, MAIN_REF } from '../git/refs.js';
-import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
-import { hasConfigAt } from '../policy/has-config.js';
-import { quoted, shellWord } from '../text.js';
+import { DehubError, UsageError } from '../../../core/errors.js';
+import { hasConfigAt } from '../../../core/store/has-config.js';
+import { outputOf, tryGit } from '../../../core/store/process.js';
+import { MAIN, MAIN_REF } from '../../../core/store/refs.js';
+import { quoted, shellWord } from '../../../core/text.js';
+import { Clone, mainsAmong } from '../../../view/git/clone.js';
+import { tryWorkTreeGit, workTreeGit } from '../../git/work-tree.js';
 
 async function gitInit(dir: string, env: NodeJS.ProcessEnv, ...flags: string[]): Promise<void> {
   const args = ['init', '--quiet', `--initial-branch=${MAIN}`, ...flags, '--', dir];

@@ -1,9 +1,10 @@
 // What is new in the reviews that concern one person.
-import { type Interests, isMine, type Seen, watchedPath } from '../review/inbox.js';
-import { quoted } from '../text.js';
-import { type ShownEvent, shownEvents } from './data.js';
-import { isOpenReview, type Review, type ReviewSummary } from './types.js';
-import type { Workspace } from './workspace.js';
+
+import { quoted } from '../../../core/text.js';
+import { type ShownEvent, shownEvents } from '../../../view/reviews/data.js';
+import { isOpenReview, type Review, type ReviewSummary } from '../../../view/reviews/types.js';
+import type { Workspace } from '../workspace.js';
+import { type Interests, isMine, type Seen, watchedPath } from './thread-news.js';
 
 export interface ReviewNews extends Pick<ReviewSummary, 'number' | 'kind' | 'title' | 'state' | 'summary' | 'tip'> {
   /** Why it concerns the reader. */

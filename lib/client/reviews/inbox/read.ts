@@ -1,14 +1,14 @@
-import { UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import type { Policy } from '../policy/types.js';
-import { type CloneProject, findThreads } from '../review/clone-threads.js';
-import { type Interests, newsOf, type Seen } from '../review/inbox.js';
-import { type ReviewNews, reviewNews } from '../reviews/news.js';
-import type { Workspace } from '../reviews/workspace.js';
-import { readSigningSettings } from '../signing/settings.js';
-import { findSigningKeys } from '../signing/signing-keys.js';
-import { quoted } from '../text.js';
+import { UsageError } from '../../../core/errors.js';
+import type { Policy } from '../../../core/formats/config/types.js';
+import { quoted } from '../../../core/text.js';
+import type { Clone } from '../../../view/git/clone.js';
+import { type CloneProject, findThreads } from '../../../view/in-clone/threads.js';
+import { readSigningSettings } from '../../keys/settings.js';
+import { findSigningKeys } from '../../keys/signing-keys.js';
+import type { Workspace } from '../workspace.js';
+import { type ReviewNews, reviewNews } from './news.js';
 import { type Item, readState, writeState } from './state.js';
+import { type Interests, newsOf, type Seen } from './thread-news.js';
 import { readWatches, watchPattern } from './watches.js';
 
 interface Inbox {

@@ -2,14 +2,14 @@
 
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hasCode } from '../error-code.js';
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { messageOf } from '../refusal.js';
-import type { News, Seen } from '../review/inbox.js';
-import type { Thread } from '../review/thread.js';
-import type { ReviewNews } from '../reviews/news.js';
-import { writeWhole } from '../write-whole.js';
+import { hasCode } from '../../../core/error-code.js';
+import { DehubError } from '../../../core/errors.js';
+import { messageOf } from '../../../core/refusal.js';
+import { writeWhole } from '../../../core/write-whole.js';
+import type { Clone } from '../../../view/git/clone.js';
+import type { Thread } from '../../../view/reviews/thread.js';
+import type { ReviewNews } from './news.js';
+import type { News, Seen } from './thread-news.js';
 
 export type Item = Pick<Thread, 'name' | 'tip' | 'title' | 'state' | 'summary'> & { label: string } & News;
 

@@ -1,14 +1,14 @@
 // What is new in the threads that concern one person.
 
-import type { Repository } from '../git/repository.js';
-import { statementAt } from '../model/read.js';
-import { matchesAny, type Pattern } from '../policy/pattern.js';
-import { quoted } from '../text.js';
-import type { ProjectView } from '../verify/project-view.js';
-import { type Entry, readTimeline } from './entries.js';
-import type { Person } from './people.js';
-import { isOpen, type Thread } from './thread.js';
-import type { TotalChange } from './total-change.js';
+import { matchesAny, type Pattern } from '../../../core/formats/config/pattern.js';
+import type { Repository } from '../../../core/store/repository.js';
+import { quoted } from '../../../core/text.js';
+import type { TotalChange } from '../../../view/changes/total-change.js';
+import { type Entry, readTimeline } from '../../../view/commits/log-entry.js';
+import type { Person } from '../../../view/commits/people.js';
+import { statementAt } from '../../../view/git/statement-at.js';
+import { isOpen, type Thread } from '../../../view/reviews/thread.js';
+import type { ProjectView } from '../../../view/verdicts/project-view.js';
 
 export interface Interests {
   accounts: readonly string[];

@@ -1,11 +1,11 @@
 // What a reader watches. It is kept in git's config, so it stays in the clone and can also be set for all clones.
 
-import { UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
-import { compilePattern, type Pattern } from '../policy/pattern.js';
-import { messageOf } from '../refusal.js';
-import { quoted } from '../text.js';
+import { UsageError } from '../../../core/errors.js';
+import { compilePattern, type Pattern } from '../../../core/formats/config/pattern.js';
+import { messageOf } from '../../../core/refusal.js';
+import { quoted } from '../../../core/text.js';
+import type { Clone } from '../../../view/git/clone.js';
+import { tryWorkTreeGit, workTreeGit } from '../../git/work-tree.js';
 
 const KINDS = ['branch', 'path', 'keyword'] as const;
 type Kind = (typeof KINDS)[number];

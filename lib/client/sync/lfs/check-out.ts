@@ -2,13 +2,13 @@
 // cannot stop a checkout half way, and nothing is asked for on the word of a commit that did not verify.
 import { lstat, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import type { Source } from '../sync/address.js';
-import { withCloneAt } from '../sync/new-copy.js';
-import { plural } from '../text.js';
+import { DehubError } from '../../../core/errors.js';
+import { plural } from '../../../core/text.js';
+import { POINTER_SIZE_LIMIT, readPointer } from '../../../net/lfs-pointer.js';
+import type { Clone } from '../../../view/git/clone.js';
+import type { Source } from '../address.js';
+import { withCloneAt } from '../new-copy.js';
 import { hasGitLfs, inBatches, lastWordsOfLfs, NO_HOOKS, usesLfs } from './git-lfs.js';
-import { POINTER_SIZE_LIMIT, readPointer } from './pointer.js';
 
 /** With this in its environment, git checks out pointers. */
 export const POINTERS_ONLY = { GIT_LFS_SKIP_SMUDGE: '1' };

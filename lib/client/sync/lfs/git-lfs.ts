@@ -1,8 +1,8 @@
 // Whether a project needs git-lfs, and running it. dehub moves no content itself: git-lfs does, and checks each hash.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Clone } from '../git/clone.js';
-import { withoutPassword } from '../sync/address.js';
+import type { Clone } from '../../../view/git/clone.js';
+import { withoutPassword } from '../address.js';
 
 const ATTRIBUTE_FILES = ':(top,glob)**/.gitattributes';
 const FILTER = 'filter=lfs';

@@ -1,10 +1,10 @@
 // Uploads LFS content before dehub pushes. git-lfs's hook may be missing, as where another program has the hooks.
 
-import { DehubError, type RefusalCode } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { zeroIdLike } from '../git/ids.js';
-import type { GitResult } from '../git/process.js';
-import type { Source } from '../sync/address.js';
+import { DehubError, type RefusalCode } from '../../../core/errors.js';
+import { zeroIdLike } from '../../../core/store/ids.js';
+import type { GitResult } from '../../../core/store/process.js';
+import type { Clone } from '../../../view/git/clone.js';
+import type { Source } from '../address.js';
 import { hasGitLfs, hasLfsStore, historyUsesLfs, inBatches, lastWordsOfLfs, usesLfs } from './git-lfs.js';
 
 export interface NewHome {

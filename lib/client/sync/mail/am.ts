@@ -1,12 +1,12 @@
 import { readdir, readFile, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { pinForAuthoring } from '../author/shallow.js';
-import { UsageError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { checkedOutBranch, moveBranch } from '../sync/move-branch.js';
-import { withScratch } from '../sync/scratch.js';
-import { requireVerified } from '../sync/trust.js';
+import { UsageError } from '../../../core/errors.js';
+import { withScratch } from '../../../scratch.js';
+import type { Clone } from '../../../view/git/clone.js';
+import { checkedOutBranch, moveBranch } from '../../git/move-branch.js';
+import { requireVerified } from '../../setup/trust.js';
+import { pinForAuthoring } from '../../sign/shallow.js';
 import { commitMails } from './apply.js';
 import { type Mail, readMailbox } from './mailbox.js';
 import { isCoverLetter } from './patch.js';

@@ -1,7 +1,7 @@
 // Turns mails into commits, with an index of its own. No ref or file of the user's moves.
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { quoted } from '../text.js';
+import { DehubError } from '../../../core/errors.js';
+import { quoted } from '../../../core/text.js';
+import type { Clone } from '../../../view/git/clone.js';
 import type { Mail } from './mailbox.js';
 import { patchOf } from './patch.js';
 

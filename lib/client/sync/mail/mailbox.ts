@@ -1,8 +1,8 @@
 // Splits and decodes mail with git's own tools. Texts here hold bytes, one character each.
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { gitEnvironment, outputOf, tryGit } from '../git/process.js';
-import { decodeSavedText } from '../text.js';
+import { gitEnvironment, outputOf, tryGit } from '../../../core/store/process.js';
+import { decodeSavedText } from '../../../core/text.js';
 
 export interface Mail {
   /** The commit that `git format-patch` made it from, if the mail still says. */

@@ -1,7 +1,8 @@
 // Finds a commit's whole message, and its diff, in a mail that `git format-patch` wrote.
-import { headOf } from '../git/objects.js';
-import { readPayload } from '../payload/read.js';
-import { writeMessage } from '../payload/write.js';
+
+import { readPayload } from '../../../core/formats/payload/read.js';
+import { headOf } from '../../../core/store/objects.js';
+import { writeMessage } from '../../sign/write-message.js';
 import type { Mail } from './mailbox.js';
 
 interface Patch {

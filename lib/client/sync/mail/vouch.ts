@@ -1,18 +1,19 @@
 // Mail cannot carry a git signature. Where version 2 needs one, whoever applies the patches may give their own.
-import { chooseSignatory, type SigningOptions } from '../author/choose-signatory.js';
-import type { Questions } from '../author/dialog.js';
-import { writeCommit, writePlainCommit } from '../author/write-objects.js';
-import { DehubError } from '../errors.js';
-import type { Clone } from '../git/clone.js';
-import { claimedAuthor } from '../git/headers.js';
-import { type Commit, headOf } from '../git/objects.js';
-import { MAIN } from '../git/refs.js';
-import { readStatement } from '../model/commit.js';
-import { versionFor } from '../model/read.js';
-import { hasPayload } from '../payload/document.js';
-import { refuse } from '../refusal.js';
-import { printable, quoted, shorten } from '../text.js';
-import { policyOfCommit } from '../verify/tree-policy.js';
+
+import { DehubError } from '../../../core/errors.js';
+import { hasPayload } from '../../../core/formats/payload/document.js';
+import { refuse } from '../../../core/refusal.js';
+import { readStatement } from '../../../core/rules/model/commit.js';
+import { policyOfCommit } from '../../../core/rules/policy/tree-policy.js';
+import { claimedAuthor } from '../../../core/store/headers.js';
+import { type Commit, headOf } from '../../../core/store/objects.js';
+import { MAIN } from '../../../core/store/refs.js';
+import { printable, quoted, shorten } from '../../../core/text.js';
+import type { Clone } from '../../../view/git/clone.js';
+import { versionFor } from '../../../view/git/statement-at.js';
+import { chooseSignatory, type SigningOptions } from '../../sign/choose-signatory.js';
+import type { Questions } from '../../sign/dialog.js';
+import { writeCommit, writePlainCommit } from '../../sign/write-objects.js';
 
 export interface Vouching extends SigningOptions {
   /** Signs without asking. */

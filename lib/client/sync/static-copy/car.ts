@@ -7,8 +7,8 @@ import { CarWriter } from '@ipld/car/writer';
 import * as UnixFS from '@ipld/unixfs';
 import { withMaxChunkSize } from '@ipld/unixfs/file/chunker/fixed';
 import { withWidth } from '@ipld/unixfs/file/layout/balanced';
-import { undoneOnFailure } from '../sync/scratch.js';
-import { fillWhole } from '../write-whole.js';
+import { fillWhole } from '../../../core/write-whole.js';
+import { undoneOnFailure } from '../../../scratch.js';
 
 type Link = Parameters<ReturnType<typeof UnixFS.createDirectoryWriter>['set']>[1];
 type Cid = Link['cid'];

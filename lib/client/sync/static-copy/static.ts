@@ -3,14 +3,14 @@
 import { existsSync } from 'node:fs';
 import { copyFile, mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { DehubError } from '../errors.js';
-import { objectFormatOf } from '../git/ids.js';
-import { MAIN_REF, TAGS } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import { SideStore } from '../sync/side-store.js';
-import type { Tips } from '../sync/tips.js';
-import { taggedCommit } from '../verify/tag.js';
-import { fillWhole } from '../write-whole.js';
+import { DehubError } from '../../../core/errors.js';
+import { taggedCommit } from '../../../core/rules/history/tag.js';
+import { objectFormatOf } from '../../../core/store/ids.js';
+import { MAIN_REF, TAGS } from '../../../core/store/refs.js';
+import type { Repository } from '../../../core/store/repository.js';
+import { fillWhole } from '../../../core/write-whole.js';
+import type { Tips } from '../../../view/git/tips.js';
+import { SideStore } from '../side-store.js';
 
 export const PACK_LIST = 'objects/info/packs';
 export const REF_LIST = 'info/refs';

@@ -1,6 +1,6 @@
 // Reads typed values out of the YAML tree. Whatever is not as expected is a mistake with its line.
 import { posix } from 'node:path';
-import { quoted } from '../text.js';
+import { quoted } from '../../text.js';
 import { likelyWord, mistake } from './mistake.js';
 import { isNull, type YamlMap, type YamlNode } from './yaml-tree.js';
 

@@ -1,4 +1,4 @@
-import { refuse } from '../refusal.js';
+import { refuse } from '../../refusal.js';
 import { CONFIG_PATH } from './types.js';
 
 export function placeOf(line: number | undefined): string {

@@ -1,5 +1,5 @@
-import { DehubError } from '../errors.js';
-import { LIMITS } from '../limits.js';
+import { DehubError } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
 
 export type Token =
   | { kind: 'text'; text: string }

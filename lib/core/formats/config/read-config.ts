@@ -1,8 +1,8 @@
 // From the config's text to checked data. Key files are `load.ts`'s job.
-import type { KeyKind } from '../keys/types.js';
-import { LIMITS } from '../limits.js';
-import type { RuleReference } from '../refusal.js';
-import { quoted } from '../text.js';
+import type { KeyKind } from '../../keys/types.js';
+import { LIMITS } from '../../limits.js';
+import type { RuleReference } from '../../refusal.js';
+import { quoted } from '../../text.js';
 import { Fields, readPath, textOf, wordOf } from './fields.js';
 import { mistake } from './mistake.js';
 import { type FilterContext, readFilter, readPattern, readSignature, SIGNATURE_FIELDS } from './read-filter.js';

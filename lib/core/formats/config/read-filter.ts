@@ -1,5 +1,5 @@
-import { LIMITS } from '../limits.js';
-import { plural, quoted } from '../text.js';
+import { LIMITS } from '../../limits.js';
+import { plural, quoted } from '../../text.js';
 import { Fields, textOf, unknownWord, wordOf } from './fields.js';
 import { mistake } from './mistake.js';
 import { compilePattern, type Pattern } from './pattern.js';

@@ -1,4 +1,4 @@
-import { LIMITS } from '../limits.js';
+import { LIMITS } from '../../limits.js';
 import { type Fields, readPath } from './fields.js';
 import { mistake } from './mistake.js';
 import type { PluginUse } from './types.js';

@@ -1,5 +1,5 @@
-import type { PublicKey } from '../keys/types.js';
-import type { RuleReference } from '../refusal.js';
+import type { PublicKey } from '../../keys/types.js';
+import type { RuleReference } from '../../refusal.js';
 import type { Pattern } from './pattern.js';
 
 export const CONFIG_PATH = '.dehub/config.yml';

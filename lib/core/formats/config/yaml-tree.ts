@@ -10,8 +10,8 @@ import {
   type ScalarEvent,
   type SequenceEvent,
 } from 'js-yaml';
-import { LIMITS } from '../limits.js';
-import { quoted } from '../text.js';
+import { LIMITS } from '../../limits.js';
+import { quoted } from '../../text.js';
 import { mistake } from './mistake.js';
 import { parseSyntax, QUOTE_ADVICE } from './yaml-syntax.js';
 

@@ -1,8 +1,8 @@
 // The YAML document of a message, as mappings, lists and text.
 import { isUtf8 } from 'node:buffer';
 import { binaryTag, FAILSAFE_SCHEMA, load, realMapTag, YAMLException } from 'js-yaml';
-import { refuse } from '../refusal.js';
-import { shorten } from '../text.js';
+import { refuse } from '../../refusal.js';
+import { shorten } from '../../text.js';
 import { readUsualLayout } from './usual-layout.js';
 
 export type Fields = Map<unknown, unknown>;

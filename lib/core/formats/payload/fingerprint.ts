@@ -1,5 +1,5 @@
 import { createHash, type Hash } from 'node:crypto';
-import type { Difference } from '../git/difference.js';
+import type { Difference } from '../../store/difference.js';
 import type { ApprovalScope } from './types.js';
 
 export const FINGERPRINT_BYTES = 33;

@@ -1,7 +1,7 @@
-import { isObjectId } from '../git/ids.js';
-import { LIMITS } from '../limits.js';
-import { refuse } from '../refusal.js';
-import { quoted } from '../text.js';
+import { LIMITS } from '../../limits.js';
+import { refuse } from '../../refusal.js';
+import { isObjectId } from '../../store/ids.js';
+import { quoted } from '../../text.js';
 import { type Fields, invalidPayload, readApprovalList, readDocument } from './document.js';
 import { FINGERPRINT_BYTES, FIRST_BYTE } from './fingerprint.js';
 import { type ApprovalScope, type CommitPayload, CREDENTIAL_TYPES, type Credential, type Payload } from './types.js';

@@ -1,21 +1,33 @@
 // Admission of a push (docs/protocol.md, "Admission"). The numbers are those of its rules.
 
-import { DehubError } from '../errors.js';
-import { isAncestor } from '../git/ancestry.js';
-import { isZeroId } from '../git/ids.js';
-import { BRANCHES, isReviewBranch, listRefs, MAIN, MAIN_REF, type Ref, readRef, readRefs, TAGS } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
-import type { PushBudget } from '../plugins/push-budget.js';
-import { located, Refused, refusalOf, refuse } from '../refusal.js';
-import { droppedComments } from '../review/dropped.js';
-import { inCommand, rebaseRemedy } from './advice.js';
-import { type OnVerified, verifyLine } from './line.js';
-import { MainLine } from './main-line.js';
-import { firstMergedTip } from './merges.js';
+import { droppedComments } from '../../../view/commits/dropped.js';
+import { inCommand, rebaseRemedy } from '../../../view/verdicts/advice.js';
+import { DehubError } from '../../errors.js';
+import type { PushBudget } from '../../plugins/push-budget.js';
+import { located, Refused, refusalOf, refuse } from '../../refusal.js';
+import { isAncestor } from '../../store/ancestry.js';
+import { isZeroId } from '../../store/ids.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import {
+  BRANCHES,
+  isReviewBranch,
+  listRefs,
+  MAIN,
+  MAIN_REF,
+  type Ref,
+  readRef,
+  readRefs,
+  TAGS,
+} from '../../store/refs.js';
+import type { Repository } from '../../store/repository.js';
+import { type OnVerified, verifyLine } from '../history/line.js';
+import { MainLine } from '../history/main-line.js';
+import { firstMergedTip } from '../history/merges.js';
+import { refuseWithoutMain } from '../history/prime.js';
+import { Session } from '../history/session.js';
+import { type VerifyThread, verifyTag } from '../history/tag.js';
 import { checkMendable, withinPluginBudget } from './plugin-admission.js';
-import { refuseWithoutMain } from './prime.js';
 import type { Admission, AdmissionOptions, Push, Pusher, RefUpdate } from './push.js';
 import {
   checkAsGuest,
@@ -27,8 +39,6 @@ import {
 } from './pusher-rules.js';
 import { checkOldId, checkRefAllowed } from './ref-rules.js';
 import { RefusedRefs } from './refused-refs.js';
-import { Session } from './session.js';
-import { type VerifyThread, verifyTag } from './tag.js';
 
 interface PushState {
   session: Session;

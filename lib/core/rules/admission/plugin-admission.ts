@@ -1,10 +1,11 @@
 // Rules 9 and 10 of admission: what a push may ask of plugins, and what it may leave them to do.
-import { MAIN } from '../git/refs.js';
-import { PushBudget } from '../plugins/push-budget.js';
-import { failureOnMending } from '../policy/lint/plugins.js';
-import { CONFIG_PATH } from '../policy/types.js';
-import { refuse } from '../refusal.js';
-import type { MainLine } from './main-line.js';
+
+import { failureOnMending } from '../../../view/rules/lint/plugins.js';
+import { CONFIG_PATH } from '../../formats/config/types.js';
+import { PushBudget } from '../../plugins/push-budget.js';
+import { refuse } from '../../refusal.js';
+import { MAIN } from '../../store/refs.js';
+import type { MainLine } from '../history/main-line.js';
 import type { Admission } from './push.js';
 
 /** Rule 9. Calls overlap, so the refusal names no commit: only their sum is the same on every machine. */

@@ -1,4 +1,4 @@
-import type { Refusal } from '../refusal.js';
+import type { Refusal } from '../../refusal.js';
 
 export type Pusher = { kind: 'operator' } | { kind: 'guest' } | { kind: 'account'; account: string };
 

@@ -1,17 +1,17 @@
 // Rules 5 to 7 of admission: what depends on who pushes, and on the rules that main has now.
 
-import { isReviewBranch, MAIN } from '../git/refs.js';
+import { decide } from '../../../view/rules/decide.js';
+import { rebaseRemedy } from '../../../view/verdicts/advice.js';
+import type { Act, Decision, Policy, Signer } from '../../formats/config/types.js';
+import { refuse } from '../../refusal.js';
+import { isReviewBranch, MAIN } from '../../store/refs.js';
+import { requireAllowed } from '../history/access.js';
+import type { VerifiedCommit } from '../history/commit.js';
+import { tryClaim } from '../history/signatures.js';
+import type { VerifiedTag } from '../history/tag.js';
 import type { Claim, Signature } from '../model/claims.js';
 import { countSigners, whoCounts } from '../model/signers.js';
-import { decide } from '../policy/decide.js';
-import type { Act, Decision, Policy, Signer } from '../policy/types.js';
-import { refuse } from '../refusal.js';
-import { requireAllowed } from './access.js';
-import { rebaseRemedy } from './advice.js';
-import type { VerifiedCommit } from './commit.js';
 import type { Pusher } from './push.js';
-import { tryClaim } from './signatures.js';
-import type { VerifiedTag } from './tag.js';
 
 type Verified = VerifiedCommit | VerifiedTag;
 

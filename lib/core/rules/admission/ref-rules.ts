@@ -1,10 +1,10 @@
 // Rules 1 and 2 of admission: which refs may change, and from where.
-import { DehubError } from '../errors.js';
-import { isObjectId, isZeroId } from '../git/ids.js';
-import { BRANCHES, isWellFormedRef, MAIN, MAIN_REF, type Ref, TAGS } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import { refuse } from '../refusal.js';
-import { shortId } from '../text.js';
+import { DehubError } from '../../errors.js';
+import { refuse } from '../../refusal.js';
+import { isObjectId, isZeroId } from '../../store/ids.js';
+import { BRANCHES, isWellFormedRef, MAIN, MAIN_REF, type Ref, TAGS } from '../../store/refs.js';
+import type { Repository } from '../../store/repository.js';
+import { shortId } from '../../text.js';
 import type { RefUpdate } from './push.js';
 
 /** Why no branch or tag may have this full name, if none may. */

@@ -1,4 +1,4 @@
-import { located, type Refusal } from '../refusal.js';
+import { located, type Refusal } from '../../refusal.js';
 import type { RefusedPush } from './push.js';
 
 const MOST_REFUSALS = 20;

@@ -1,9 +1,9 @@
 // Step 6 of verifying a commit, and the form in which every act meets the access controls.
 
-import type { Repository } from '../git/repository.js';
+import type { Act, Decision } from '../../formats/config/types.js';
+import { type RefusalCode, refuse } from '../../refusal.js';
+import type { Repository } from '../../store/repository.js';
 import type { SignedCommit } from '../model/commit.js';
-import type { Act, Decision } from '../policy/types.js';
-import { type RefusalCode, refuse } from '../refusal.js';
 
 /** A commit, made or only planned, as the access controls see it. */
 export function commitAct(

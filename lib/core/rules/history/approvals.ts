@@ -1,9 +1,9 @@
 // Whether an approval is still current where its change is placed (docs/protocol.md, "Approvals").
-import type { Difference } from '../git/difference.js';
-import { isZeroId } from '../git/ids.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
-import { quoted, shortId } from '../text.js';
+import type { Difference } from '../../store/difference.js';
+import { isZeroId } from '../../store/ids.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import { quoted, shortId } from '../../text.js';
 import type { Session } from './session.js';
 
 export interface Currency {

@@ -1,25 +1,26 @@
 // Steps 5 to 8 of verifying a commit (docs/protocol.md, "History"). 1 to 4 are in examine.ts, and 9 in merges.ts.
-import { DehubError } from '../errors.js';
-import { type Commit, headOf } from '../git/objects.js';
-import type { Repository } from '../git/repository.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
-import type { Lineage } from '../lineage/lineage.js';
+
+import { decide } from '../../../view/rules/decide.js';
+import { refuseDenied } from '../../../view/verdicts/advice.js';
+import { DehubError } from '../../errors.js';
+import { type Act, CONFIG_PATH, type Decision, type Policy } from '../../formats/config/types.js';
+import { isHeadOf } from '../../formats/payload/head.js';
+import { located, refuse } from '../../refusal.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import type { Lineage } from '../../store/lineage/lineage.js';
+import { type Commit, headOf } from '../../store/objects.js';
+import type { Repository } from '../../store/repository.js';
+import { shortId } from '../../text.js';
 import type { Claim, Signature } from '../model/claims.js';
 import { isReplayable, type SignedCommit } from '../model/commit.js';
 import { type Counted, countSigners, type Placement, whoCounts } from '../model/signers.js';
-import { isHeadOf } from '../payload/head.js';
-import { decide } from '../policy/decide.js';
-import { type Act, CONFIG_PATH, type Decision, type Policy } from '../policy/types.js';
-import { located, refuse } from '../refusal.js';
-import { shortId } from '../text.js';
+import { policyOfTree, type TreePolicy, touchesPolicy } from '../policy/tree-policy.js';
 import { commitAct } from './access.js';
-import { refuseDenied } from './advice.js';
 import { currencyOf } from './approvals.js';
 import { checkAdoption } from './prime.js';
 import type { Session } from './session.js';
 import { checkClaims } from './signatures.js';
-import { policyOfTree, type TreePolicy, touchesPolicy } from './tree-policy.js';
 
 /** A commit whose signatures are all valid. */
 export interface AuthenticCommit {

@@ -1,13 +1,13 @@
 // Checking one credential or approval.
 
-import { readAnonymousKeys } from '../keys/anonymous.js';
-import type { PublicKey } from '../keys/types.js';
+import { CONFIG_PATH, type Policy } from '../../formats/config/types.js';
+import { decodeBase64 } from '../../formats/payload/read.js';
+import type { Credential } from '../../formats/payload/types.js';
+import { readAnonymousKeys } from '../../keys/anonymous.js';
+import type { PublicKey } from '../../keys/types.js';
+import { refuse } from '../../refusal.js';
+import { quoted, shellWord } from '../../text.js';
 import type { CredentialClaim, Signature } from '../model/claims.js';
-import { decodeBase64 } from '../payload/read.js';
-import type { Credential } from '../payload/types.js';
-import { CONFIG_PATH, type Policy } from '../policy/types.js';
-import { refuse } from '../refusal.js';
-import { quoted, shellWord } from '../text.js';
 
 function invalid({ account, pubKeyId }: Credential, reason: string): never {
   const whose = account === undefined ? 'An anonymous signature' : `The signature of ${quoted(account)}`;

@@ -1,12 +1,13 @@
 // Steps 1 to 4 of verifying a commit (docs/protocol.md, "History"), which need only its objects.
-import { type Difference, diffTrees } from '../git/difference.js';
-import type { Commit } from '../git/objects.js';
-import { isReviewBranch, MAIN } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
+
+import type { Version } from '../../formats/config/types.js';
+import { hasPayload } from '../../formats/payload/document.js';
+import { refuse } from '../../refusal.js';
+import { type Difference, diffTrees } from '../../store/difference.js';
+import type { Commit } from '../../store/objects.js';
+import { isReviewBranch, MAIN } from '../../store/refs.js';
+import type { Repository } from '../../store/repository.js';
 import { readStatement, SignedCommit, type Statement } from '../model/commit.js';
-import { hasPayload } from '../payload/document.js';
-import type { Version } from '../policy/types.js';
-import { refuse } from '../refusal.js';
 
 /** Where a commit stands. */
 export interface Position {

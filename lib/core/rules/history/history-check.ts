@@ -1,10 +1,10 @@
 // Judging each branch and tag against the mains at hand: which main it rests on, and how much of that must verify.
 
-import { mapAtOnce } from '../at-once.js';
-import { BRANCHES, isReviewBranch, MAIN, TAGS } from '../git/refs.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
-import { located, type Refusal } from '../refusal.js';
+import { mapAtOnce } from '../../at-once.js';
+import { located, type Refusal } from '../../refusal.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import { BRANCHES, isReviewBranch, MAIN, TAGS } from '../../store/refs.js';
 import { MainLine } from './main-line.js';
 import { holdsPin, requirePin } from './pin.js';
 import { refuseBeforeConfig } from './prime.js';

@@ -1,14 +1,14 @@
 // Verifying branches and tags from the prime commit (docs/protocol.md, "History"), as any clone can.
 
-import { MAIN, MAIN_REF } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import { hasLargePack } from '../git/stored-files.js';
-import { NONE } from '../lineage/hash-index.js';
-import { LineageStore } from '../lineage/store.js';
-import type { Refusal } from '../refusal.js';
-import { CacheFile } from './cache-file.js';
+import type { Refusal } from '../../refusal.js';
+import { CacheFile } from '../../store/cache-file.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import { LineageStore } from '../../store/lineage/lineage-file.js';
+import { MAIN, MAIN_REF } from '../../store/refs.js';
+import type { Repository } from '../../store/repository.js';
+import { hasLargePack } from '../../store/stored-files.js';
+import { checkObjectStore } from '../../store/true-objects.js';
 import { type HistoryCheck, type RefVerdict, refused, startCheck, type Target } from './history-check.js';
-import { checkObjectStore } from './object-store.js';
 import { openSession } from './pin.js';
 import { refuseWithoutMain } from './prime.js';
 import { mayUseCache, type Session, type SessionOptions } from './session.js';

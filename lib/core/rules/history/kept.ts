@@ -1,6 +1,7 @@
 // The old branches and tags that an adopting prime commit keeps (docs/protocol.md, "Kept branches and tags").
-import { BRANCHES, isWellFormedRef, MAIN_REF } from '../git/refs.js';
-import type { Node } from '../lineage/forest.js';
+
+import type { Node } from '../../store/lineage/forest.js';
+import { BRANCHES, isWellFormedRef, MAIN_REF } from '../../store/refs.js';
 import type { Session } from './session.js';
 
 /** The line of a prime commit's description that keeps a ref at one value. */
@@ -36,7 +37,7 @@ const known = new WeakMap<Session, Map<Node, Promise<Kept>>>();
 async function readKept({ repository, lineage, isCut }: Session, prime: Node): Promise<Kept> {
   const { parents, tree, message } = await repository.commit(lineage.id(prime));
   if (isCut || parents.length === 0 || !message.includes('Keeps: ')) return new Kept('');
-  const { versionOfPolicy } = await import('./tree-policy.js');
+  const { versionOfPolicy } = await import('../policy/tree-policy.js');
   // Such a prime commit verifies only if it is plain, so its message is its description.
   return new Kept((await versionOfPolicy(repository, tree)) === 2 ? message.toString() : '');
 }

@@ -1,15 +1,15 @@
 // Reads into a lineage the fingerprints that it does not know yet.
 
-import { diffTrees } from '../git/difference.js';
-import type { Commit } from '../git/objects.js';
-import type { Repository } from '../git/repository.js';
+import { hasPayload } from '../../formats/payload/document.js';
+import { Refused } from '../../refusal.js';
+import { diffTrees } from '../../store/difference.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import type { Lineage } from '../../store/lineage/lineage.js';
+import type { Commit } from '../../store/objects.js';
+import type { Repository } from '../../store/repository.js';
 import { APPROVALS_HEADER, isReplayable, SignedCommit, type Statement, tryStatement } from '../model/commit.js';
-import { hasPayload } from '../payload/document.js';
 import { declaredVersion } from '../policy/version.js';
-import { Refused } from '../refusal.js';
-import type { Node } from './forest.js';
-import { NONE } from './hash-index.js';
-import type { Lineage } from './lineage.js';
 
 const BATCH = 128;
 /** The memory that one difference may use while a whole batch is being read. */

@@ -1,10 +1,11 @@
 // All nine steps, for a line of commits under one branch name.
-import type { Node } from '../lineage/forest.js';
-import { learnChanges } from '../lineage/learn-changes.js';
+
+import { withSigningCommand } from '../../../view/verdicts/advice.js';
+import { Refused } from '../../refusal.js';
+import type { Node } from '../../store/lineage/forest.js';
 import { isReplayable } from '../model/commit.js';
-import { Refused } from '../refusal.js';
-import { withSigningCommand } from './advice.js';
 import { isSigned, judgeCommit, type VerifiedCommit } from './commit.js';
+import { learnChanges } from './learn-changes.js';
 import { checkMerge } from './merges.js';
 import { runSteps, type Steps } from './pipeline.js';
 import type { Session } from './session.js';

@@ -1,10 +1,10 @@
-import { allAncestors } from '../git/ancestry.js';
-import { MAIN } from '../git/refs.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
-import type { Policy } from '../policy/types.js';
-import { refuse } from '../refusal.js';
-import { shortId } from '../text.js';
+import type { Policy } from '../../formats/config/types.js';
+import { refuse } from '../../refusal.js';
+import { allAncestors } from '../../store/ancestry.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import { MAIN } from '../../store/refs.js';
+import { shortId } from '../../text.js';
 import { keptBy } from './kept.js';
 import { refuseWithoutConfig } from './prime.js';
 import type { Session } from './session.js';

@@ -1,15 +1,16 @@
 // Step 9 (docs/protocol.md, "Merges"). Merges nest to any depth, so nothing here calls itself.
-import { COMMIT_START_BYTES } from '../git/ancestry.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
-import { Refused, refuse } from '../refusal.js';
-import { shortId } from '../text.js';
-import { asMergedIn } from './advice.js';
+
+import { asMergedIn } from '../../../view/verdicts/advice.js';
+import { Refused, refuse } from '../../refusal.js';
+import { COMMIT_START_BYTES } from '../../store/ancestry.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import { shortId } from '../../text.js';
+import type { TreePolicy } from '../policy/tree-policy.js';
 import { blame, judgeMergedIn, type MergeableCommit } from './commit.js';
 import { keptBy } from './kept.js';
 import { runSteps } from './pipeline.js';
 import type { Session } from './session.js';
-import type { TreePolicy } from './tree-policy.js';
 
 /** The commits that one merge brings in: those after `fork` up to `tip`. */
 export interface SideLine {

@@ -1,13 +1,13 @@
 // A pin is the prime commit, or a later commit of main as a checkpoint. No main that lacks it is trusted.
 
-import { isObjectId } from '../git/ids.js';
-import { MAIN } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
-import { hasConfig } from '../policy/has-config.js';
-import { refusalOf, refuse } from '../refusal.js';
-import { quoted, shortId } from '../text.js';
+import { refusalOf, refuse } from '../../refusal.js';
+import { hasConfig } from '../../store/has-config.js';
+import { isObjectId } from '../../store/ids.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import { MAIN } from '../../store/refs.js';
+import type { Repository } from '../../store/repository.js';
+import { quoted, shortId } from '../../text.js';
 import type { MainLine } from './main-line.js';
 import { Session, type SessionOptions } from './session.js';
 
@@ -28,7 +28,7 @@ export function requirePin(main: MainLine, pin: string | undefined): void {
 
 /** Loads the code and the keys that a long run will need, while git is listing its commits. */
 function warmUp(repository: Repository, mainTip: string): void {
-  Promise.all([import('./tree-policy.js'), import('./line.js')])
+  Promise.all([import('../policy/tree-policy.js'), import('./line.js')])
     .then(([{ policyOfCommit }]) => policyOfCommit(repository, mainTip))
     .catch(() => {});
 }

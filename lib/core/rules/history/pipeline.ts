@@ -1,17 +1,17 @@
 // Runs steps over a run of commits, each the child of the one before. Work on many commits overlaps, but the first
 // fault in the order of history is the one reported, and nothing done ahead of its turn can decide a verdict.
 
-import { DehubError } from '../errors.js';
-import type { Commit } from '../git/objects.js';
-import { COMPARE_TOGETHER, type Compared, compareCommits } from '../lineage/compare.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
-import { compareSideLines } from '../lineage/side-lines.js';
+import { DehubError } from '../../errors.js';
+import { COMPARE_TOGETHER, type Compared, compareCommits } from '../../store/lineage/compare.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import { compareSideLines } from '../../store/lineage/side-lines.js';
+import type { Commit } from '../../store/objects.js';
 import type { SignedCommit } from '../model/commit.js';
+import { policyOfTree, type TreePolicy, touchesPolicy, versionOfPolicy } from '../policy/tree-policy.js';
 import { blame, type MergeableCommit } from './commit.js';
 import { examineCommit, examineCompared, type Position } from './examine.js';
 import type { Session } from './session.js';
-import { policyOfTree, type TreePolicy, touchesPolicy, versionOfPolicy } from './tree-policy.js';
 
 export interface Steps<Passed extends MergeableCommit> {
   /** The name that the commits are verified for. Merged-in commits have none. */

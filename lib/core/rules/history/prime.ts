@@ -1,8 +1,9 @@
 // What is special about the prime commit, and what to say when there is none.
+
+import { CONFIG_PATH } from '../../formats/config/types.js';
+import { refuse } from '../../refusal.js';
+import { shellWord, shortId } from '../../text.js';
 import type { Statement } from '../model/commit.js';
-import { CONFIG_PATH } from '../policy/types.js';
-import { refuse } from '../refusal.js';
-import { shellWord, shortId } from '../text.js';
 
 /** The line by which a prime commit's description vouches for the unsigned history under it. */
 export function adoptionLine(parent: string): string {

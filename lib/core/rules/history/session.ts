@@ -1,14 +1,14 @@
 import { LRUCache } from 'lru-cache';
-import type { Repository } from '../git/repository.js';
-import type { Compared } from '../lineage/compare.js';
-import { Coverage } from '../lineage/coverage.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
-import { learnLine } from '../lineage/learn-line.js';
-import { Lineage } from '../lineage/lineage.js';
-import { PathHistory } from '../lineage/path-history.js';
-import { LineageStore } from '../lineage/store.js';
-import type { TreePolicy } from './tree-policy.js';
+import type { Compared } from '../../store/lineage/compare.js';
+import { Coverage } from '../../store/lineage/coverage.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import { learnLine } from '../../store/lineage/learn-line.js';
+import { Lineage } from '../../store/lineage/lineage.js';
+import { LineageStore } from '../../store/lineage/lineage-file.js';
+import { PathHistory } from '../../store/lineage/path-history.js';
+import type { Repository } from '../../store/repository.js';
+import type { TreePolicy } from '../policy/tree-policy.js';
 
 export interface SessionOptions {
   /** False to read and write nothing under the repository's `dehub` folder. */

@@ -1,8 +1,9 @@
 // Step 5 of verifying a commit or a tag.
+
+import type { Policy } from '../../formats/config/types.js';
+import type { Credential } from '../../formats/payload/types.js';
+import { type RefusalCode, Refused } from '../../refusal.js';
 import { type Claim, claimOf, type Signature } from '../model/claims.js';
-import type { Credential } from '../payload/types.js';
-import type { Policy } from '../policy/types.js';
-import { type RefusalCode, Refused } from '../refusal.js';
 import { checkCredential } from './credentials.js';
 import { checkGitSignature } from './git-signature.js';
 

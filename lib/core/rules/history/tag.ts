@@ -1,25 +1,25 @@
 // Verifying a tag (docs/protocol.md, "Tags").
 
-import { DehubError } from '../errors.js';
-import { MAIN, TAGS } from '../git/refs.js';
-import type { Repository } from '../git/repository.js';
-import type { Node } from '../lineage/forest.js';
-import { NONE } from '../lineage/hash-index.js';
+import { decide } from '../../../view/rules/decide.js';
+import { DehubError } from '../../errors.js';
+import type { Act, Decision, Policy, Signer } from '../../formats/config/types.js';
+import type { TagPayload } from '../../formats/payload/types.js';
+import { refusalOf, refuse } from '../../refusal.js';
+import type { Node } from '../../store/lineage/forest.js';
+import { NONE } from '../../store/lineage/hash-index.js';
+import { MAIN, TAGS } from '../../store/refs.js';
+import type { Repository } from '../../store/repository.js';
+import { quoted, shortId } from '../../text.js';
 import type { Claim, Signature } from '../model/claims.js';
 import { countSigners, type Placement, whoCounts } from '../model/signers.js';
 import { readTag, type SignedTag, TAG_REMEDY } from '../model/tag.js';
-import type { TagPayload } from '../payload/types.js';
-import { decide } from '../policy/decide.js';
-import type { Act, Decision, Policy, Signer } from '../policy/types.js';
-import { refusalOf, refuse } from '../refusal.js';
-import { quoted, shortId } from '../text.js';
+import { versionOfPolicy } from '../policy/tree-policy.js';
 import { requireAllowed } from './access.js';
 import type { MainLine } from './main-line.js';
 import { newestReached } from './merges.js';
 import { policyAt } from './pipeline.js';
 import type { Session } from './session.js';
 import { checkClaims, tryClaim } from './signatures.js';
-import { versionOfPolicy } from './tree-policy.js';
 
 export interface VerifiedTag {
   name: string;

@@ -1,7 +1,8 @@
 // The signatures that a commit or a tag carries, before and after they are checked.
-import { approvalFingerprint } from '../payload/fingerprint.js';
-import type { Credential } from '../payload/types.js';
-import type { Signer } from '../policy/types.js';
+
+import type { Signer } from '../../formats/config/types.js';
+import { approvalFingerprint } from '../../formats/payload/fingerprint.js';
+import type { Credential } from '../../formats/payload/types.js';
 
 export interface CredentialClaim {
   role: 'credential' | 'approval';

@@ -1,14 +1,15 @@
 // A commit as the protocol sees it. It is read here once, and whoever judges or shows it uses the result.
-import type { Difference } from '../git/difference.js';
-import { type Header, headersOf } from '../git/headers.js';
-import type { Commit } from '../git/objects.js';
-import { MAIN } from '../git/refs.js';
-import { hasPayload, invalidPayload } from '../payload/document.js';
-import { changeFingerprint, commentFingerprint } from '../payload/fingerprint.js';
-import { readApprovals, readCommitPayload } from '../payload/read.js';
-import { type CommitPayload, type Credential, signedText } from '../payload/types.js';
-import type { Version } from '../policy/types.js';
-import { Refused } from '../refusal.js';
+
+import type { Version } from '../../formats/config/types.js';
+import { hasPayload, invalidPayload } from '../../formats/payload/document.js';
+import { changeFingerprint, commentFingerprint } from '../../formats/payload/fingerprint.js';
+import { readApprovals, readCommitPayload } from '../../formats/payload/read.js';
+import { type CommitPayload, type Credential, signedText } from '../../formats/payload/types.js';
+import { Refused } from '../../refusal.js';
+import type { Difference } from '../../store/difference.js';
+import { type Header, headersOf } from '../../store/headers.js';
+import type { Commit } from '../../store/objects.js';
+import { MAIN } from '../../store/refs.js';
 import { type Claim, claimOf } from './claims.js';
 import { commitSignature } from './git-signature.js';
 import { dialectOf, plainDescription, wholeMessage } from './message.js';

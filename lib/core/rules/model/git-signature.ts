@@ -1,8 +1,9 @@
 // Where git keeps the signature of a commit or a tag, and which bytes it covers.
-import { type Header, headerValue } from '../git/headers.js';
-import type { AnnotatedTag, Commit } from '../git/objects.js';
-import { lastArmorIn } from '../keys/armor.js';
-import { refuse } from '../refusal.js';
+
+import { lastArmorIn } from '../../keys/armor.js';
+import { refuse } from '../../refusal.js';
+import { type Header, headerValue } from '../../store/headers.js';
+import type { AnnotatedTag, Commit } from '../../store/objects.js';
 import type { GitClaim } from './claims.js';
 
 export const signatureHeaderFor = (anyId: string): string => (anyId.length === 64 ? 'gpgsig-sha256' : 'gpgsig');

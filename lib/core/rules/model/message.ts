@@ -1,8 +1,8 @@
-import type { AnnotatedTag, Commit } from '../git/objects.js';
-import { LIMITS } from '../limits.js';
-import type { Dialect } from '../payload/read.js';
-import type { Version } from '../policy/types.js';
-import { refuse } from '../refusal.js';
+import type { Version } from '../../formats/config/types.js';
+import type { Dialect } from '../../formats/payload/read.js';
+import { LIMITS } from '../../limits.js';
+import { refuse } from '../../refusal.js';
+import type { AnnotatedTag, Commit } from '../../store/objects.js';
 
 /** An object's message, unless part of it was left unread. */
 export function wholeMessage({ header, message, messageBytes }: Commit | AnnotatedTag): Buffer {

@@ -1,6 +1,7 @@
 // Who counts as having signed (docs/protocol.md, "Who signed").
-import { MAIN } from '../git/refs.js';
-import type { Act, Signer } from '../policy/types.js';
+
+import type { Act, Signer } from '../../formats/config/types.js';
+import { MAIN } from '../../store/refs.js';
 import type { Claim, Signature } from './claims.js';
 
 /** `approved` is a plain commit with approvals in its header. */

@@ -1,14 +1,14 @@
 // A tag as the protocol sees it.
 
-import type { AnnotatedTag } from '../git/objects.js';
-import { MAIN } from '../git/refs.js';
-import { hasPayload } from '../payload/document.js';
-import { tagFingerprint } from '../payload/fingerprint.js';
-import { readPayload } from '../payload/read.js';
-import type { TagPayload } from '../payload/types.js';
-import type { Version } from '../policy/types.js';
-import { Refused, refuse } from '../refusal.js';
-import { quoted, shellWord, shortId } from '../text.js';
+import type { Version } from '../../formats/config/types.js';
+import { hasPayload } from '../../formats/payload/document.js';
+import { tagFingerprint } from '../../formats/payload/fingerprint.js';
+import { readPayload } from '../../formats/payload/read.js';
+import type { TagPayload } from '../../formats/payload/types.js';
+import { Refused, refuse } from '../../refusal.js';
+import type { AnnotatedTag } from '../../store/objects.js';
+import { MAIN } from '../../store/refs.js';
+import { quoted, shellWord, shortId } from '../../text.js';
 import { type Claim, claimOf } from './claims.js';
 import { tagSignature } from './git-signature.js';
 import { dialectOf, plainDescription, wholeMessage } from './message.js';

@@ -1,8 +1,8 @@
 // Plugins answer asynchronously and only when a rule reaches them. Their answers stay with the input, for explanations.
-import { DehubError } from '../errors.js';
-import { askFilter } from '../plugins/plugin.js';
+import { DehubError } from '../../errors.js';
+import type { Act, Filter, PluginFilter } from '../../formats/config/types.js';
+import { askFilter } from '../../plugins/plugin.js';
 import { answerKey, type RuleInput } from './match-filter.js';
-import type { Act, Filter, PluginFilter } from './types.js';
 
 export function pluginIn(filter: Filter): PluginFilter | undefined {
   if (filter.type === 'not') return pluginIn(filter.filter);

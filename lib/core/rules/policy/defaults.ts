@@ -1,5 +1,5 @@
-import { compilePattern } from './pattern.js';
-import type { Filter, Rule } from './types.js';
+import { compilePattern } from '../../formats/config/pattern.js';
+import type { Filter, Rule } from '../../formats/config/types.js';
 
 const onMain: Filter = { type: 'branch', patterns: [compilePattern('main')] };
 const oneAccount: Filter = { type: 'signature', set: 'any_account', count: 1 };

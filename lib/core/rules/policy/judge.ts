@@ -1,9 +1,9 @@
 // Which rules are tried for an act, and which of them decides.
-import { DehubError } from '../errors.js';
+import { DehubError } from '../../errors.js';
+import type { Act, PathCondition, Policy, Rule } from '../../formats/config/types.js';
 import { askPlugin, pluginIn } from './ask-plugins.js';
 import { DEFAULT_RULES, FINAL_DENY } from './defaults.js';
 import { approversOf, matchFilter, type RuleInput } from './match-filter.js';
-import type { Act, PathCondition, Policy, Rule } from './types.js';
 
 /** A rule, with the act as that rule sees it: a tag is judged once as a tag, and once as a change. */
 export interface Trial {

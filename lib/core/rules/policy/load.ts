@@ -1,15 +1,15 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { readKeys } from '../keys/read-keys.js';
-import type { KeyText, PublicKey } from '../keys/types.js';
-import { LIMITS } from '../limits.js';
-import { loadPlugin, pluginKey } from '../plugins/plugin.js';
-import { refuse } from '../refusal.js';
-import { decodeSavedText, quoted, shellWord } from '../text.js';
-import { canLand } from './account-keys.js';
-import { mistake, placeOf } from './mistake.js';
-import { type Config, readConfig, type Signifier } from './read-config.js';
-import { type Account, CONFIG_PATH, type Policy, type ReadPolicyFile } from './types.js';
+import { canLand } from '../../../view/rules/account-keys.js';
+import { mistake, placeOf } from '../../formats/config/mistake.js';
+import { type Config, readConfig, type Signifier } from '../../formats/config/read-config.js';
+import { type Account, CONFIG_PATH, type Policy, type ReadPolicyFile } from '../../formats/config/types.js';
+import { readKeys } from '../../keys/read-keys.js';
+import type { KeyText, PublicKey } from '../../keys/types.js';
+import { LIMITS } from '../../limits.js';
+import { loadPlugin, pluginKey } from '../../plugins/plugin.js';
+import { refuse } from '../../refusal.js';
+import { decodeSavedText, quoted, shellWord } from '../../text.js';
 
 const configs = new LRUCache<string, Config>({ max: 256, maxSize: 8 * LIMITS.configBytes });
 

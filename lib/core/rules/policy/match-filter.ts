@@ -1,8 +1,17 @@
 // What one filter makes of one act.
-import { quoted } from '../text.js';
-import { matchesAny } from './pattern.js';
-import type { Act, Filter, PluginAnswer, PluginFilter, Policy, SignatureFilter, Signer } from './types.js';
-import { listed } from './words.js';
+
+import { listed } from '../../../view/rules/words.js';
+import { matchesAny } from '../../formats/config/pattern.js';
+import type {
+  Act,
+  Filter,
+  PluginAnswer,
+  PluginFilter,
+  Policy,
+  SignatureFilter,
+  Signer,
+} from '../../formats/config/types.js';
+import { quoted } from '../../text.js';
 
 export interface RuleInput {
   policy: Policy;

@@ -1,11 +1,11 @@
 import { LRUCache } from 'lru-cache';
-import type { Difference } from '../git/difference.js';
-import type { Repository } from '../git/repository.js';
-import { MODE } from '../git/tree.js';
-import { loadPolicy } from '../policy/load.js';
-import { CONFIG_PATH, type Policy, type Version } from '../policy/types.js';
-import { declaredVersion } from '../policy/version.js';
-import { Refused } from '../refusal.js';
+import { CONFIG_PATH, type Policy, type Version } from '../../formats/config/types.js';
+import { Refused } from '../../refusal.js';
+import type { Difference } from '../../store/difference.js';
+import type { Repository } from '../../store/repository.js';
+import { MODE } from '../../store/tree.js';
+import { loadPolicy } from './load.js';
+import { declaredVersion } from './version.js';
 
 /** A policy, with the blob that stood at each path that was read for it. Nothing else went into it. */
 export interface TreePolicy {

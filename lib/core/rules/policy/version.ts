@@ -1,10 +1,10 @@
 // Which version of the protocol a tree's config names. No key or plugin is read for that.
 import { LRUCache } from 'lru-cache';
-import type { Repository } from '../git/repository.js';
-import { MODE } from '../git/tree.js';
-import { refusalOf } from '../refusal.js';
+import { CONFIG_PATH, type Version } from '../../formats/config/types.js';
+import { refusalOf } from '../../refusal.js';
+import type { Repository } from '../../store/repository.js';
+import { MODE } from '../../store/tree.js';
 import { loadConfig } from './load.js';
-import { CONFIG_PATH, type Version } from './types.js';
 
 const byBlob = new LRUCache<string, Version>({ max: 1024 });
 

@@ -1,9 +1,9 @@
 // Reads many commits of a lineage at once, each with what it changes against its first parent.
-import { COMMIT_START_BYTES } from '../git/ancestry.js';
-import type { Difference } from '../git/difference.js';
-import { type Commit, parseCommit } from '../git/objects.js';
-import { quickDifferences } from '../git/quick-differences.js';
-import type { Repository } from '../git/repository.js';
+import { COMMIT_START_BYTES } from '../ancestry.js';
+import type { Difference } from '../difference.js';
+import { type Commit, parseCommit } from '../objects.js';
+import { quickDifferences } from '../quick-differences.js';
+import type { Repository } from '../repository.js';
 import type { Node } from './forest.js';
 import { NONE } from './hash-index.js';
 import type { Lineage } from './lineage.js';

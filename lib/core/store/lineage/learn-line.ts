@@ -1,9 +1,9 @@
 // Reads into a lineage the parents and prime commits that it does not know yet.
 
-import { COMMIT_START_BYTES, firstParentLine } from '../git/ancestry.js';
-import type { Repository } from '../git/repository.js';
-import { Tree } from '../git/tree.js';
-import { hasConfig, mayHaveConfig } from '../policy/has-config.js';
+import { COMMIT_START_BYTES, firstParentLine } from '../ancestry.js';
+import { hasConfig, mayHaveConfig } from '../has-config.js';
+import type { Repository } from '../repository.js';
+import { Tree } from '../tree.js';
 import { readCommits } from './compare.js';
 import type { Node } from './forest.js';
 import { NONE } from './hash-index.js';

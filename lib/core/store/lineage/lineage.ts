@@ -1,4 +1,4 @@
-import { DehubError } from '../errors.js';
+import { DehubError } from '../../errors.js';
 import { Forest, type Node } from './forest.js';
 import { HashIndex, NONE } from './hash-index.js';
 

@@ -1,9 +1,9 @@
 // Which commits changed a path, against their first parents. Each commit is compared once, when first asked about.
 
-import { COMMIT_START_BYTES } from '../git/ancestry.js';
-import { type Difference, diffTrees } from '../git/difference.js';
-import type { Repository } from '../git/repository.js';
-import { sha256Of } from '../sha256.js';
+import { sha256Of } from '../../sha256.js';
+import { COMMIT_START_BYTES } from '../ancestry.js';
+import { type Difference, diffTrees } from '../difference.js';
+import type { Repository } from '../repository.js';
 import { COMPARE_TOGETHER, compareCommits } from './compare.js';
 import { Coverage } from './coverage.js';
 import type { Node } from './forest.js';

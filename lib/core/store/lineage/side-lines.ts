@@ -1,5 +1,5 @@
 // Reads ahead what a batch of merges brings in. Asking git about one short side line at a time costs more than checking it.
-import type { Repository } from '../git/repository.js';
+import type { Repository } from '../repository.js';
 import { COMPARE_TOGETHER, type Compared, compareCommits, readCommits } from './compare.js';
 import type { Node } from './forest.js';
 import { NONE } from './hash-index.js';

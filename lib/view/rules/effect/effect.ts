@@ -1,5 +1,5 @@
 // What a change of rules, accounts, keys or plugins will do. The sentences quote users, so escape them.
-import type { Policy, Version } from '../types.js';
+import type { Policy, Version } from '../../../core/formats/config/types.js';
 import { type AccountChange, accountChanges, sharedKeyChanges } from './account-changes.js';
 import { type NeedChange, needChanges } from './need-changes.js';
 import { type PluginChange, pluginChanges, type RuleChange, ruleChanges } from './rule-changes.js';

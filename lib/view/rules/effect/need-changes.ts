@@ -1,8 +1,8 @@
 // The places whose needs differ between two policies.
 import { isDeepStrictEqual } from 'node:util';
-import { MAIN } from '../../git/refs.js';
-import { plural } from '../../text.js';
-import type { Policy } from '../types.js';
+import type { Policy } from '../../../core/formats/config/types.js';
+import { MAIN } from '../../../core/store/refs.js';
+import { plural } from '../../../core/text.js';
 import { listed } from '../words.js';
 import { type Place, probesOf, subjectOf } from './places.js';
 import { describeRequirement, isRefused, type Quorum, type Requirement, Requirements } from './requirement.js';

@@ -1,7 +1,7 @@
-import type { Repository } from '../../git/repository.js';
-import { Refused } from '../../refusal.js';
-import { policyOfTree } from '../../verify/tree-policy.js';
-import type { Policy } from '../types.js';
+import type { Policy } from '../../../core/formats/config/types.js';
+import { Refused } from '../../../core/refusal.js';
+import { policyOfTree } from '../../../core/rules/policy/tree-policy.js';
+import type { Repository } from '../../../core/store/repository.js';
 import { type Effect, effectOf } from './effect.js';
 
 /** By the newer policy: a server is asked about one change again and again. */

@@ -1,10 +1,11 @@
 // The things that people do to a project, told apart as far as some policies' own patterns tell them apart.
-import { MAIN } from '../../git/refs.js';
-import { shorten } from '../../text.js';
+
+import { compilePattern, type Pattern } from '../../../core/formats/config/pattern.js';
+import { type Act, CONFIG_PATH, type PayloadType, type Policy } from '../../../core/formats/config/types.js';
+import { MAIN } from '../../../core/store/refs.js';
+import { shorten } from '../../../core/text.js';
 import { type Example, examplesOf, type NameKind, patternsIn } from '../examples.js';
-import { changeOf } from '../lint/samples.js';
-import { compilePattern, type Pattern } from '../pattern.js';
-import { type Act, CONFIG_PATH, type PayloadType, type Policy } from '../types.js';
+import { changeOf } from '../samples.js';
 
 /** `branch`, `path` and `tag` are patterns. One that is null stands for the names that no pattern singles out. */
 export interface Place {

@@ -1,17 +1,24 @@
 // Whose signatures an act needs. Every answer is tried out with `decide`, within a fixed amount of work.
 
-import { quoted } from '../../text.js';
+import {
+  type Act,
+  countsSigners,
+  type Filter,
+  type Policy,
+  type Rule,
+  type Signer,
+} from '../../../core/formats/config/types.js';
+import { pluginIn } from '../../../core/rules/policy/ask-plugins.js';
+import { trialsOf } from '../../../core/rules/policy/judge.js';
+import { alsoSignedBy, matchFilter } from '../../../core/rules/policy/match-filter.js';
+import { quoted } from '../../../core/text.js';
 import { accountSigner, accountsWithKeys } from '../account-keys.js';
 import { signersFor, whoCouldApprove } from '../approvers.js';
-import { pluginIn } from '../ask-plugins.js';
 import { decide } from '../decide.js';
 import { describeSigners } from '../describe.js';
 import { innermost } from '../examples.js';
-import { trialsOf } from '../judge.js';
-import { withoutPlugins } from '../lint/samples.js';
-import { alsoSignedBy, matchFilter } from '../match-filter.js';
 import { turnsOnASignature } from '../needs.js';
-import { type Act, countsSigners, type Filter, type Policy, type Rule, type Signer } from '../types.js';
+import { withoutPlugins } from '../samples.js';
 import { listed } from '../words.js';
 
 /** `count` signatures from these accounts or, with `anyKey`, from anybody. */

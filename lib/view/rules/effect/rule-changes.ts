@@ -1,8 +1,9 @@
 // The rules and plugin files that differ between two policies. Unlike trying examples, this misses nothing.
-import { quoted } from '../../text.js';
+
+import type { Policy } from '../../../core/formats/config/types.js';
+import { quoted } from '../../../core/text.js';
 import { describePolicy, type RuleDescription } from '../describe.js';
 import { meaningOf } from '../meaning.js';
-import type { Policy } from '../types.js';
 
 export interface RuleChange {
   change: 'added' | 'removed' | 'reordered';

@@ -1,6 +1,6 @@
 // What each branch, path and tag needs, in sentences. They quote the config, so escape them before showing them.
 import { isDeepStrictEqual } from 'node:util';
-import type { Policy } from '../types.js';
+import type { Policy } from '../../../core/formats/config/types.js';
 import { type Place, type Probe, placeKey, probesOf, subjectOf } from './places.js';
 import { describeRequirement, isRefused, type Requirement, Requirements } from './requirement.js';
 

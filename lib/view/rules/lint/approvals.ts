@@ -1,12 +1,13 @@
 // Mistakes that only version 2 allows.
-import { MAIN, REVIEWS } from '../../git/refs.js';
-import { quoted } from '../../text.js';
+
+import { type Act, CONFIG_PATH, type Policy, type Signer } from '../../../core/formats/config/types.js';
+import { MAIN, REVIEWS } from '../../../core/store/refs.js';
+import { quoted } from '../../../core/text.js';
 import { decide } from '../decide.js';
 import { actOf } from '../effect/places.js';
 import { innermost } from '../examples.js';
-import { type Act, CONFIG_PATH, type Policy, type Signer } from '../types.js';
+import { changeOf, sampleNames, sampleSigners, someoneMayPush, THREAD_NAMES, withoutPlugins } from '../samples.js';
 import { ruleName } from '../words.js';
-import { changeOf, sampleNames, sampleSigners, someoneMayPush, THREAD_NAMES, withoutPlugins } from './samples.js';
 import type { Warning } from './warning.js';
 
 /** Off main, a signature filter also counts approvals that were given for another branch. */

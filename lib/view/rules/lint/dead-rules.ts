@@ -1,12 +1,12 @@
 // Rules that can never match. Each test is a proof, so a dead rule may be missed, but a live one is never reported.
 
 import { isDeepStrictEqual } from 'node:util';
-import { quoted } from '../../text.js';
+import { matchesAny, type Pattern } from '../../../core/formats/config/pattern.js';
+import type { Filter, Policy, Rule, SignatureFilter } from '../../../core/formats/config/types.js';
+import { countsSigners } from '../../../core/formats/config/types.js';
+import { isTagRule } from '../../../core/rules/policy/judge.js';
+import { quoted } from '../../../core/text.js';
 import { describeFilter } from '../describe.js';
-import { isTagRule } from '../judge.js';
-import { matchesAny, type Pattern } from '../pattern.js';
-import type { Filter, Policy, Rule, SignatureFilter } from '../types.js';
-import { countsSigners } from '../types.js';
 import { ruleName } from '../words.js';
 import type { Warning } from './warning.js';
 

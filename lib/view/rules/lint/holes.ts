@@ -1,12 +1,13 @@
 // Each of these warnings is shown by an act that the real rules allow, and that the config's author would not expect.
-import { quoted } from '../../text.js';
+
+import type { AccountEntry } from '../../../core/formats/config/read-config.js';
+import { type Act, CONFIG_PATH, type Policy, type Rule, type Signer } from '../../../core/formats/config/types.js';
+import { quoted } from '../../../core/text.js';
 import { whoCouldApprove } from '../approvers.js';
 import { decide } from '../decide.js';
 import { innermost } from '../examples.js';
-import type { AccountEntry } from '../read-config.js';
-import { type Act, CONFIG_PATH, type Policy, type Rule, type Signer } from '../types.js';
+import { changeOf, sampleNames, sampleSigners, withoutPlugins } from '../samples.js';
 import { listed, ruleName } from '../words.js';
-import { changeOf, sampleNames, sampleSigners, withoutPlugins } from './samples.js';
 import type { Warning } from './warning.js';
 
 const ANY_FILE = 'any-other-file';

@@ -1,5 +1,5 @@
-import { quoted } from '../../text.js';
-import type { Policy } from '../types.js';
+import type { Policy } from '../../../core/formats/config/types.js';
+import { quoted } from '../../../core/text.js';
 import type { Warning } from './warning.js';
 
 const SOON_MS = 30 * 24 * 60 * 60 * 1000;

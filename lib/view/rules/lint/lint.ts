@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
-import { loadConfig, loadPolicy } from '../load.js';
-import type { ReadPolicyFile } from '../types.js';
+import type { ReadPolicyFile } from '../../../core/formats/config/types.js';
+import { loadConfig, loadPolicy } from '../../../core/rules/policy/load.js';
 import { approvalWarnings } from './approvals.js';
 import { deadRuleWarnings } from './dead-rules.js';
 import { holeWarnings } from './holes.js';

@@ -1,10 +1,11 @@
 // Patterns that match nothing in the project, though a slightly different one would.
-import { MAIN, REVIEWS } from '../../git/refs.js';
-import { quoted } from '../../text.js';
+
+import { distance } from '../../../core/formats/config/mistake.js';
+import { matchesAny, type Pattern } from '../../../core/formats/config/pattern.js';
+import type { Policy } from '../../../core/formats/config/types.js';
+import { MAIN, REVIEWS } from '../../../core/store/refs.js';
+import { quoted } from '../../../core/text.js';
 import { alternativesOf, type NameKind, patternIfAny, patternsIn } from '../examples.js';
-import { distance } from '../mistake.js';
-import { matchesAny, type Pattern } from '../pattern.js';
-import type { Policy } from '../types.js';
 import type { Warning } from './warning.js';
 
 export interface ProjectNames {

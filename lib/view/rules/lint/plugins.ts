@@ -1,8 +1,14 @@
-import { LIMITS } from '../../limits.js';
-import { Refused } from '../../refusal.js';
+import {
+  CONFIG_PATH,
+  type Decision,
+  type Policy,
+  type ReadPolicyFile,
+  type Signer,
+} from '../../../core/formats/config/types.js';
+import { LIMITS } from '../../../core/limits.js';
+import { Refused } from '../../../core/refusal.js';
 import { decide } from '../decide.js';
-import { CONFIG_PATH, type Decision, type Policy, type ReadPolicyFile, type Signer } from '../types.js';
-import { changeOf } from './samples.js';
+import { changeOf } from '../samples.js';
 import type { Warning } from './warning.js';
 
 /** Why plugins fail on a change to the config that everybody has signed, if they do. */
