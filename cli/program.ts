@@ -5,7 +5,7 @@ import { printableLines } from '../lib/core/text.js';
 import { formatRefusal } from '../lib/view/verdicts/format-refusal.js';
 import { commandNames, isReserved } from './command-names.js';
 import { EXIT_REFUSED, EXIT_USAGE } from './exit-status.js';
-import { helpGroupOf, inHelpOrder, OTHER_COMMANDS } from './help-groups.js';
+import { helpGroupOf, inHelpOrder, OTHER_COMMANDS } from './help.js';
 import { guardArguments } from './options.js';
 
 interface CommandModule {

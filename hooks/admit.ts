@@ -1,6 +1,6 @@
-import { admitPush } from '../lib/core/rules/admission/admission.js';
 import type { Admission, Push } from '../lib/core/rules/admission/push.js';
 import { type Quarantine, Repository } from '../lib/core/store/repository.js';
+import { admitPush } from '../lib/view/admit.js';
 
 export interface QuarantinedPush {
   gitDir: string;

@@ -1,7 +1,7 @@
 // How those who share a folder tell whether one of them is still there.
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { hasCode } from '../lib/core/error-code.js';
+import { hasCode } from '../lib/core/errors.js';
 import { Refused } from '../lib/core/refusal.js';
 
 /** A silent holder gives up after `trustMs`, before others count it dead after `deadMs`. The gap allows for clocks. */

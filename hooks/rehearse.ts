@@ -1,14 +1,12 @@
 // Admission as a remote would do it, in a stand-in that has the remote's refs and borrows this clone's objects.
-
 import { mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { admitPush } from '../lib/core/rules/admission/admission.js';
 import type { Admission, Push } from '../lib/core/rules/admission/push.js';
 import { objectFormatOf } from '../lib/core/store/ids.js';
-import { CACHE_FOLDER } from '../lib/core/store/lineage/lineage-file.js';
 import { gitEnvironment, outputOf, tryGit } from '../lib/core/store/process.js';
-import { type Repository, withRepository } from '../lib/core/store/repository.js';
+import { CACHE_FOLDER, type Repository, withRepository } from '../lib/core/store/repository.js';
+import { admitPush } from '../lib/view/admit.js';
 
 /** `refs` are the remote's, and their objects must be in `source`. */
 export async function rehearsePush(

@@ -5,9 +5,9 @@ import { randomBytes } from 'node:crypto';
 import { readdir, stat, unlink, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { hasCode } from '../lib/core/error-code.js';
+import { sha256Of } from '../lib/core/bytes.js';
+import { hasCode } from '../lib/core/errors.js';
 import { Refused } from '../lib/core/refusal.js';
-import { sha256Of } from '../lib/core/sha256.js';
 import { isRunning, LEASE, lostLease, processSpace } from './lease.js';
 
 /** `main` is held alone to rewrite main, `objects` to remove objects, and `packs` to repack. */

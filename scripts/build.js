@@ -1,7 +1,8 @@
 // Installs what is missing, then compiles and bundles. It starts with only Node's own modules, so it runs in a fresh clone.
 // Its arguments go to the compiler.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -30,8 +31,19 @@ if (!isInstalled()) {
   run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], env);
 }
 
+/** Changes with the core, with the view, whose rows of reviews are cached too, and with the packages that they use. */
+function codeId() {
+  const hash = createHash('sha256').update(JSON.stringify(readJson('package.json').dependencies));
+  for (const room of ['lib/core', 'lib/view']) {
+    const sources = readdirSync(room, { recursive: true }).filter((name) => name.endsWith('.ts'));
+    for (const name of sources.sort()) hash.update(`\0${name}\0`).update(readFileSync(`${room}/${name}`));
+  }
+  return hash.digest('hex');
+}
+
 rmSync('dist', { recursive: true, force: true });
 run(process.execPath, ['node_modules/typescript/bin/tsc', ...process.argv.slice(2)]);
+writeFileSync('dist/lib/core/code-id.txt', codeId());
 // Coverage asks for source maps, and counts the lines of each module.
 if (!process.argv.includes('--sourceMap')) await import('./bundle.js');
 chmodSync('dist/cli/main.js', 0o755);

@@ -12,6 +12,7 @@ const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const SECONDS_PER_FILE = 600;
 const SLOWEST = /\/(tutorials|demo|week|cost|every-\w+|signals|many-repositories)(\.long)?\.test\.js$/;
 const isLong = (file) => /^test\/(survival|fuzz)\/|\.long\.test\.js$/.test(file);
+const isOther = (file) => /\.(ssh|browser|release)\.test\.js$/.test(file);
 
 function testsIn(path) {
   const found = statSync(path, { throwIfNoEntry: false });
@@ -21,7 +22,7 @@ function testsIn(path) {
 }
 
 function chooseFiles(paths, long) {
-  if (paths.length === 0) return testsIn(join(ROOT, 'test')).filter((file) => isLong(file) === long);
+  if (paths.length === 0) return testsIn(join(ROOT, 'test')).filter((file) => isLong(file) === long && !isOther(file));
   return paths.flatMap((path) => {
     const files = testsIn(resolve(path));
     if (files.length > 0) return files;

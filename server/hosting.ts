@@ -12,7 +12,8 @@ import { writeHook } from './store/hook.js';
 import { Presence } from './store/presence.js';
 import { type HostedRepository, Repositories } from './store/repositories.js';
 import { type AdminToken, loadAdminToken, Tokens } from './store/tokens.js';
-import { VerifierPool } from './workers/pool.js';
+import { WorkerPool } from './workers/pool.js';
+import type { VerifierTasks } from './workers/verifier.js';
 
 /** A push that has been answered, one way or the other. */
 export interface PushEvent {
@@ -67,7 +68,7 @@ export interface Hosting {
   readonly presence: Presence;
   /** What must be done before a push is answered. None of it may throw. */
   readonly beforeAnswer: ((push: PushEvent) => Promise<void>)[];
-  readonly verifiers: VerifierPool;
+  readonly verifiers: WorkerPool<VerifierTasks>;
   /** Whatever starts git for a request does so inside `gitSlots.run`. */
   readonly gitSlots: Slots;
   readonly failedLogins: RateLimit;
@@ -99,7 +100,7 @@ export async function openHosting(settings: Settings, log: Logger, abandoned: Ab
     hooksFolder: await writeHook(data),
     adminToken: await loadAdminToken(data, settings.adminToken),
     presence: new Presence(data),
-    verifiers: new VerifierPool(settings, log),
+    verifiers: new WorkerPool(new URL('./workers/verifier.js', import.meta.url), settings, log),
     gitSlots: new Slots(settings.maxGitProcesses, settings.queueSeconds, busy),
     failedLogins: new RateLimit(settings.failedLoginsPerMinute),
     guestPushes: new RateLimit(settings.guestPushesPerMinute),

@@ -1,7 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import ipaddr from 'ipaddr.js';
-import { hasCode } from '../lib/core/error-code.js';
+import { hasCode } from '../lib/core/errors.js';
 import { messageOf } from '../lib/core/refusal.js';
 import { buildApp } from './app.js';
 import { type SshService, startSsh } from './git/ssh/start.js';
@@ -11,7 +11,7 @@ import { Problem } from './problem.js';
 import { runGit } from './run-git.js';
 import type { Settings } from './settings.js';
 import { claimShowing } from './store/tokens.js';
-import { Upkeep } from './store/upkeep/upkeep.js';
+import { Upkeep } from './upkeep.js';
 import { keepAudit } from './watch/audit.js';
 import { Webhooks } from './watch/webhooks.js';
 import { welcome } from './welcome.js';

@@ -1,10 +1,9 @@
 // The questions of the commands that sign, and what they show first, on a terminal.
-
 import type { Dialog, Questions } from '../../lib/client/sign/dialog.js';
 import { signerName } from '../../lib/client/sign/signatory.js';
 import { plural, printable, printableLines } from '../../lib/core/text.js';
-import { fileLine } from '../../lib/view/changes/file-list.js';
 import type { TotalChange } from '../../lib/view/changes/total-change.js';
+import { fileLine } from '../../lib/view/changes/total-change.js';
 import type { Clone } from '../../lib/view/git/clone.js';
 import { effectBetweenTrees } from '../../lib/view/rules/effect/of-trees.js';
 import { effectLines } from '../print/effect.js';

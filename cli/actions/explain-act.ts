@@ -1,12 +1,11 @@
 // The act that `dehub explain` asks about, and the policy that judges it.
-
 import { posix } from 'node:path';
 import { workTreeReader } from '../../lib/client/git/policy-files.js';
 import { UsageError } from '../../lib/core/errors.js';
 import { likelyWord } from '../../lib/core/formats/config/mistake.js';
 import type { Act, PayloadType, Policy, Signer } from '../../lib/core/formats/config/types.js';
+import { madeUpChange } from '../../lib/core/rules/history/access.js';
 import { loadPolicy } from '../../lib/core/rules/policy/load.js';
-import { alsoSignedBy } from '../../lib/core/rules/policy/match-filter.js';
 import { policyOfCommit } from '../../lib/core/rules/policy/tree-policy.js';
 import { headOf } from '../../lib/core/store/objects.js';
 import { MAIN } from '../../lib/core/store/refs.js';
@@ -15,7 +14,7 @@ import { type Approval, approvalNotes, approvalsOf, placerOf, signedEntry } from
 import { type Person, personName } from '../../lib/view/commits/people.js';
 import type { Clone } from '../../lib/view/git/clone.js';
 import { branchesHolding, mergeInto } from '../../lib/view/git/revisions.js';
-import { changeOf } from '../../lib/view/rules/samples.js';
+import { alsoSignedBy } from '../../lib/view/rules/samples.js';
 import { listed } from '../../lib/view/rules/words.js';
 import { authenticateAlone } from '../../lib/view/verdicts/alone.js';
 import { mergedInCaveat } from './verify-targets.js';
@@ -127,7 +126,7 @@ export async function aboutPlan(clone: Clone, options: ExplainOptions): Promise<
   const blobs = { size: async () => 0, read: async () => Buffer.alloc(0) };
   const text = rewrite || type === 'credential' ? undefined : (options.message ?? '');
   const act = alsoSignedBy(
-    { ...changeOf(branch, paths, []), tag, nonFastForward: rewrite, payloadType, blobs, text },
+    { ...madeUpChange(branch, paths, []), tag, nonFastForward: rewrite, payloadType, blobs, text },
     signers,
   );
   return {

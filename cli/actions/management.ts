@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { UsageError } from '../../lib/core/errors.js';
 import { messageOf } from '../../lib/core/refusal.js';
-import { tokenIn } from '../../lib/net/login/token.js';
+import { tokenIn } from '../../lib/net/login/url.js';
 import type { Management } from '../../server/api/manage/types.js';
 import type { DataFolder } from '../../server/store/folder.js';
 import { note } from '../terminal/say.js';

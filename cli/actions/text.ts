@@ -1,12 +1,10 @@
 // The words of a description or a comment: from flags, a file or the editor. What was typed outlives a failure.
-
 import { readFile, rm, writeFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { cleanedUp, readCleanUp } from '../../lib/client/sign/clean-up.js';
+import { cleanedUp, readCleanUp, signedOff } from '../../lib/client/sign/clean-up.js';
 import type { EditText, TextRequest } from '../../lib/client/sign/dialog.js';
 import { isBlank } from '../../lib/client/sign/old-text.js';
-import { signedOff } from '../../lib/client/sign/sign-off.js';
 import { DehubError, UsageError } from '../../lib/core/errors.js';
 import { messageOf, Refused } from '../../lib/core/refusal.js';
 import { quoted, shellWord } from '../../lib/core/text.js';

@@ -1,8 +1,7 @@
 // What the arguments of `dehub verify` ask for.
-
 import { UsageError } from '../../lib/core/errors.js';
 import type { Target } from '../../lib/core/rules/history/history.js';
-import { BRANCHES, MAIN, readRef, TAGS } from '../../lib/core/store/refs.js';
+import { BRANCHES, MAIN, TAGS } from '../../lib/core/store/refs.js';
 import { quoted, shortId } from '../../lib/core/text.js';
 import type { Branch, Clone } from '../../lib/view/git/clone.js';
 import { branchesHolding, commitOf } from '../../lib/view/git/revisions.js';
@@ -56,7 +55,7 @@ export async function chosenTarget(
   const end = given || implied;
   const ref = await fullName(clone, end);
   if (ref.startsWith(TAGS) && start === undefined && branch === undefined) {
-    const id = await readRef(clone.repository, ref);
+    const id = await clone.repository.readRef(ref);
     if (id) return { ref, id, tag: ref.slice(TAGS.length) };
   }
   const named = branches.find((known) => known.ref === ref);

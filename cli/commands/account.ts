@@ -3,7 +3,7 @@ import { addAccount, listAccounts, removeFromAccounts } from '../../lib/client/c
 import type { KeyOptions } from '../../lib/client/config/accounts/key-sources.js';
 import { ruleNames } from '../../lib/view/rules/words.js';
 import { withClone } from '../actions/open-clone.js';
-import { examples } from '../help-examples.js';
+import { examples } from '../help.js';
 import { repeatable } from '../options.js';
 import { closingLines, keyData, keyLine } from '../print/config.js';
 import { report } from '../terminal/say.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { checkWorkTree } from '../../lib/client/config/check.js';
-import { CONFIG_PATH } from '../../lib/core/formats/config/types.js';
 import { Refused } from '../../lib/core/refusal.js';
+import { CONFIG_PATH } from '../../lib/core/store/has-config.js';
 import { plural } from '../../lib/core/text.js';
 import type { Clone } from '../../lib/view/git/clone.js';
 import { describePolicy } from '../../lib/view/rules/describe.js';

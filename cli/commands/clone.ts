@@ -6,8 +6,7 @@ import { plural } from '../../lib/core/text.js';
 import { gatewayOption, primeOption } from '../actions/sync-options.js';
 import { setUpLines } from '../print/setup.js';
 import { reportDoubts, reportLfsProblem, trustLines, warnOfKept } from '../print/sync.js';
-import { withProgress } from '../terminal/progress.js';
-import { say } from '../terminal/say.js';
+import { say, withProgress } from '../terminal/say.js';
 
 export function define(command: Command): void {
   command

@@ -4,8 +4,7 @@ import { plural } from '../../lib/core/text.js';
 import type { Clone } from '../../lib/view/git/clone.js';
 import { withClone } from '../actions/open-clone.js';
 import { reportDoubts } from '../print/sync.js';
-import { withProgress } from '../terminal/progress.js';
-import { note } from '../terminal/say.js';
+import { note, withProgress } from '../terminal/say.js';
 
 /** Only the CID goes to standard output, so that a script can take it. */
 async function exportAndReport(clone: Clone, options: ExportOptions): Promise<void> {

@@ -3,7 +3,7 @@ import type { SourceOptions } from '../../lib/client/sync/fetch-from.js';
 import { withClone } from '../actions/open-clone.js';
 import { acceptRewriteOption, gatewayOption, pruneOption } from '../actions/sync-options.js';
 import { reportFetchFrom } from '../print/sync.js';
-import { withProgress } from '../terminal/progress.js';
+import { withProgress } from '../terminal/say.js';
 
 export function define(command: Command): void {
   command

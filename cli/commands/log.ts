@@ -4,7 +4,7 @@ import type { Clone } from '../../lib/view/git/clone.js';
 import { formatRefusal } from '../../lib/view/verdicts/format-refusal.js';
 import { withClone } from '../actions/open-clone.js';
 import { chosenTarget } from '../actions/verify-targets.js';
-import { withProgress } from '../terminal/progress.js';
+import { withProgress } from '../terminal/say.js';
 
 interface Options {
   branch?: string;

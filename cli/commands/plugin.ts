@@ -11,7 +11,7 @@ import { trust, trustOf, untrust } from '../../lib/client/commands/trusted-comma
 import { DehubError } from '../../lib/core/errors.js';
 import { printable, quoted } from '../../lib/core/text.js';
 import { isReserved } from '../command-names.js';
-import { examples } from '../help-examples.js';
+import { examples } from '../help.js';
 import { report } from '../terminal/say.js';
 
 interface Listed {

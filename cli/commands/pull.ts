@@ -6,8 +6,7 @@ import { withClone } from '../actions/open-clone.js';
 import { acceptRewriteOption, gatewayOption, pruneOption } from '../actions/sync-options.js';
 import { pinLine } from '../print/setup.js';
 import { reportFetchFrom, reportLfsProblem, warnOfKept } from '../print/sync.js';
-import { withProgress } from '../terminal/progress.js';
-import { say } from '../terminal/say.js';
+import { say, withProgress } from '../terminal/say.js';
 
 async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> {
   const { pull } = await import('../../lib/client/sync/pull.js');

@@ -4,8 +4,7 @@ import type { RepositoryView, RepositoryWish } from '../../server/api/manage/typ
 import { withoutGitEnding } from '../../server/store/names.js';
 import { managing, openManagement, type PlaceOptions } from '../actions/management.js';
 import { mayBeEmpty } from '../options.js';
-import { note, report } from '../terminal/say.js';
-import { table } from '../terminal/table.js';
+import { note, report, table } from '../terminal/say.js';
 
 type Choices = PlaceOptions & Omit<RepositoryWish, 'name'>;
 

@@ -5,7 +5,7 @@ import { shellWord, shortId } from '../../lib/core/text.js';
 import { withClone } from '../actions/open-clone.js';
 import { addOffline, REVIEW_ARGUMENT, type ReviewFlags } from '../actions/reviews/options.js';
 import { addSigningOptions, addTextOptions } from '../actions/signing-options.js';
-import { examples } from '../help-examples.js';
+import { examples } from '../help.js';
 import { report, warn } from '../terminal/say.js';
 
 async function startThread(name: string, options: Omit<NewThreadOptions, 'name'> & { json?: boolean }): Promise<void> {

@@ -3,8 +3,7 @@ import { withoutGitEnding } from '../../server/store/names.js';
 import type { AccessLevel } from '../../server/store/tokens.js';
 import { managing, openManagement, type PlaceOptions } from '../actions/management.js';
 import { SECONDS_IN } from '../options.js';
-import { note, report } from '../terminal/say.js';
-import { table } from '../terminal/table.js';
+import { note, report, table } from '../terminal/say.js';
 
 interface CreateOptions extends PlaceOptions {
   access: AccessLevel;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { UPGRADE_DESCRIPTION, type Upgraded, type UpgradeOptions, upgrade } from '../../lib/client/project/upgrade.js';
-import { CONFIG_PATH } from '../../lib/core/formats/config/types.js';
+import { CONFIG_PATH } from '../../lib/core/store/has-config.js';
 import { MAIN } from '../../lib/core/store/refs.js';
 import { shellWord } from '../../lib/core/text.js';
 import { listed } from '../../lib/view/rules/words.js';

@@ -10,8 +10,7 @@ import { formatRefusals, refLabel } from '../../lib/view/verdicts/format-refusal
 import { withClone } from '../actions/open-clone.js';
 import { chosenTarget, mergedInCaveat } from '../actions/verify-targets.js';
 import { EXIT_REFUSED } from '../exit-status.js';
-import { withProgress } from '../terminal/progress.js';
-import { say, warn } from '../terminal/say.js';
+import { say, warn, withProgress } from '../terminal/say.js';
 
 interface Options {
   rev?: string;
@@ -74,7 +73,7 @@ async function verify(clone: Clone, range: string | undefined, options: Options)
       ? loading.then(({ everyTarget }) => everyTarget(clone, listing))
       : listing.then(async (known) => [await chosenTarget(clone, known, { revision, branch: options.branch })]),
     loading,
-    import('../../lib/core/rules/history/history.js'),
+    import('../../lib/view/verdicts/verify.js'),
   ]);
   if (targets.length === 0) refuseWithoutMain(undefined);
   const mains = await mainTips(clone, branches);

@@ -1,7 +1,7 @@
 // The story of the demo. Every step is a real command, and one that does not go as told ends it.
 import { appendFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
-import { CONFIG_PATH } from '../../lib/core/formats/config/types.js';
+import { CONFIG_PATH } from '../../lib/core/store/has-config.js';
 import { PIN_SETTING } from '../../lib/view/git/clone.js';
 import { Actor, type Narrator } from './actor.js';
 import { FAREWELL, GUESTS_RULE, greet, main, PACKAGE, README } from './sample-files.js';

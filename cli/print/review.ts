@@ -1,5 +1,4 @@
 // Reviews for a terminal.
-
 import type { Saved } from '../../lib/client/reviews/send.js';
 import type { Workspace } from '../../lib/client/reviews/workspace.js';
 import { plural, printable, printableJson, shorten, shortId } from '../../lib/core/text.js';
@@ -7,7 +6,6 @@ import { loginUrl } from '../../lib/net/login/url.js';
 import { namesOf, personName } from '../../lib/view/commits/people.js';
 import { reviewData, type ShownEvent, shownEvents } from '../../lib/view/reviews/data.js';
 import { isOpenReview, type Review, type ReviewSummary } from '../../lib/view/reviews/types.js';
-import type { ReviewFlags } from '../actions/reviews/options.js';
 import { paint } from '../terminal/colour.js';
 import { paintPatch, patchOf } from '../terminal/patch.js';
 import { report } from '../terminal/say.js';
@@ -30,7 +28,7 @@ export function standingLines({ state, summary, number, kind, changesRequestedBy
   ];
 }
 
-export function tellSaved(workspace: Workspace, options: ReviewFlags, saved: Saved, lines: string[]): void {
+export function tellSaved(workspace: Workspace, options: { json?: boolean }, saved: Saved, lines: string[]): void {
   const { review, ...more } = saved;
   const data = { ...more, review: { ...reviewData(review), page: pageOf(workspace, review) } };
   report(options.json, data, saved.sent ? lines : [...lines, NOT_SENT]);
@@ -91,7 +89,11 @@ function proposalLines({ change, versions, approvedBy, found, kind }: Review): s
   ];
 }
 
-export async function showReview(workspace: Workspace, review: Review, options: ReviewFlags): Promise<void> {
+export async function showReview(
+  workspace: Workspace,
+  review: Review,
+  options: { json?: boolean; patch?: boolean },
+): Promise<void> {
   const { commentedLine } = await import('../../lib/view/reviews/commented-line.js');
   const { number, title, change, state, summary, ignored, versions, changesRequestedBy } = review;
   const patch = options.patch && change ? await patchOf(workspace.clone, change) : undefined;

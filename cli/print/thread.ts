@@ -1,9 +1,8 @@
 // Threads and commits for a terminal and for --json.
-
 import { plural, printable, printableLines, quoted, shortId } from '../../lib/core/text.js';
 import { describeStale, type StaleApproval } from '../../lib/view/changes/approvals.js';
-import { fileLine } from '../../lib/view/changes/file-list.js';
 import type { TotalChange } from '../../lib/view/changes/total-change.js';
+import { fileLine } from '../../lib/view/changes/total-change.js';
 import { type HistoryEntry, isSigned } from '../../lib/view/commits/history.js';
 import { approvalNotes, deedOf, placerOf } from '../../lib/view/commits/log-entry.js';
 import { namesOf, type Person, personName, signersOf } from '../../lib/view/commits/people.js';

@@ -1,4 +1,5 @@
 // The codes of everything that can go wrong, and the classes that carry them.
+import { constants } from 'node:os';
 
 /** Every code that a refusal can carry. They are stable: scripts match on them. */
 export const REFUSAL_CODES = [
@@ -68,3 +69,12 @@ export class DehubError extends Error {
 
 /** The request itself was at fault, so trying it again cannot help. A command exits with status 2. */
 export class UsageError extends DehubError {}
+
+const NUMBERS: Readonly<Record<string, number | undefined>> = { ...constants.errno };
+
+/** Node has no name for some of the system's errors, such as ESTALE and EDQUOT, and gives only their number. */
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  if (!(error instanceof Error)) return false;
+  const { code, errno } = error as NodeJS.ErrnoException;
+  return codes.some((one) => one === code || (errno !== undefined && NUMBERS[one] === -errno));
+}

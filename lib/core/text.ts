@@ -1,4 +1,5 @@
 // Control characters, line and paragraph separators, and the marks that reorder text.
+
 const INVISIBLE = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
 
 function escapeCharacter(character: string): string {
@@ -59,3 +60,6 @@ export function printableJson(value: unknown): string {
   const asEscape = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return JSON.stringify(value, undefined, 2).replace(INVISIBLE, (found) => (found === '\n' ? found : asEscape(found)));
 }
+
+/** Long enough to be unique in a command, in any real repository. */
+export const inCommand = (id: string): string => id.slice(0, 12);

@@ -4,7 +4,7 @@ import { LRUCache } from 'lru-cache';
 import type { Account } from '../../lib/core/formats/config/types.js';
 import { Refused } from '../../lib/core/refusal.js';
 import { policyOfCommit } from '../../lib/core/rules/policy/tree-policy.js';
-import { MAIN_REF, readRef } from '../../lib/core/store/refs.js';
+import { MAIN_REF } from '../../lib/core/store/refs.js';
 import { withRepository } from '../../lib/core/store/repository.js';
 import { accountOfLogin, isCurrent, type Login } from '../../lib/net/login/statement.js';
 import type { Caller } from '../caller.js';
@@ -19,7 +19,7 @@ const accountsByCommit = new LRUCache<string, Account[]>({ max: 256 });
 
 export function accountsOnMain({ gitDir }: Pick<HostedRepository, 'gitDir'>): Promise<Account[]> {
   return withRepository(gitDir, async (repository) => {
-    const tip = await readRef(repository, MAIN_REF);
+    const tip = await repository.readRef(MAIN_REF);
     if (tip === undefined) return [];
     const accounts = accountsByCommit.get(tip) ?? [...(await policyOfCommit(repository, tip)).accounts.values()];
     accountsByCommit.set(tip, accounts);

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { BRANCHES, listRefs, MAIN, TAGS } from '../../lib/core/store/refs.js';
+import { BRANCHES, MAIN, TAGS } from '../../lib/core/store/refs.js';
 import { withRepository } from '../../lib/core/store/repository.js';
 import { allow, allowOnServer, callerOf, repositoryRoutes, visibleRepositories, visit } from '../access/gate.js';
 import type { Caller } from '../caller.js';
@@ -83,7 +83,7 @@ export async function apiRoutes(app: FastifyInstance, { hosting }: { hosting: Ho
     guard: reader,
     answer: (_, { gitDir }) =>
       hosting.gitSlots.run(() =>
-        withRepository(gitDir, async (repository) => ({ refs: await listRefs(repository, [BRANCHES, TAGS]) })),
+        withRepository(gitDir, async (repository) => ({ refs: await repository.listRefs([BRANCHES, TAGS]) })),
       ),
   });
   add(app, {

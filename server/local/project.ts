@@ -9,7 +9,7 @@ import { shownAddress } from '../../lib/client/sync/address.js';
 import { fetchFrom, findSource } from '../../lib/client/sync/fetch-from.js';
 import { DehubError } from '../../lib/core/errors.js';
 import { messageOf } from '../../lib/core/refusal.js';
-import { BRANCHES, listRefs, MAIN_REF, readRef, TAGS } from '../../lib/core/store/refs.js';
+import { BRANCHES, MAIN_REF, TAGS } from '../../lib/core/store/refs.js';
 import type { Clone } from '../../lib/view/git/clone.js';
 import type { Tips } from '../../lib/view/git/tips.js';
 import type { CloneState } from '../web/page-request.js';
@@ -92,7 +92,7 @@ export class LocalProject {
       if (!(error instanceof DehubError) || !['network-failed', 'not-found'].includes(error.code)) throw error;
       unreachable = error;
     }
-    const tips: Tips = new Map((await listRefs(clone.repository, [TAGS])).map(({ ref, id }) => [ref, id]));
+    const tips: Tips = new Map((await clone.repository.listRefs([TAGS])).map(({ ref, id }) => [ref, id]));
     for (const branch of await clone.branches())
       if (branch.remote === remote) tips.set(BRANCHES + branch.name, branch.id);
     return { ...source, tips, unreachable, leftOut: [] };
@@ -100,7 +100,7 @@ export class LocalProject {
 
   async #show({ tips, remote, url, unreachable, leftOut }: Fetched): Promise<void> {
     const { clone, workspace } = this;
-    const main = tips.get(MAIN_REF) ?? (await readRef(clone.repository, MAIN_REF));
+    const main = tips.get(MAIN_REF) ?? (await clone.repository.readRef(MAIN_REF));
     if (main === undefined)
       throw new DehubError('not-found', 'There is no main here to show. Run `dehub fetch`, or `dehub init`.');
     const refused = await fillCopy(clone, this.gitDir, main, tips);

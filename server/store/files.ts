@@ -1,9 +1,8 @@
 // Several servers may share the data folder, so a file appears whole or not at all, and is changed only under a lock.
-
 import { randomBytes } from 'node:crypto';
 import { link, open, readdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { hasCode } from '../../lib/core/error-code.js';
+import { hasCode } from '../../lib/core/errors.js';
 import { fillWhole } from '../../lib/core/write-whole.js';
 
 export const randomId = (): string => randomBytes(8).toString('hex');

@@ -1,6 +1,6 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hasCode } from '../../lib/core/error-code.js';
+import { hasCode } from '../../lib/core/errors.js';
 import { messageOf } from '../../lib/core/refusal.js';
 import { createFile, jsonText, namesIn, readJson } from './files.js';
 

@@ -2,8 +2,8 @@ import { accessSync, constants, readFileSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RELAY_SCRIPT } from '../../hooks/relay.js';
+import { sha256Of } from '../../lib/core/bytes.js';
 import { refuse } from '../../lib/core/refusal.js';
-import { sha256Of } from '../../lib/core/sha256.js';
 import { replaceFile } from './files.js';
 import type { DataFolder } from './folder.js';
 

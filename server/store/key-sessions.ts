@@ -1,10 +1,9 @@
 // What `dehub browse` leaves in the data folder, where all servers see it: a signed request becomes one link, and a
 // link becomes one session. A file is named by the hash of its secret, so a copy of the folder signs nobody in.
-
 import { randomBytes } from 'node:crypto';
 import { mkdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { sha256Of } from '../../lib/core/sha256.js';
+import { sha256Of } from '../../lib/core/bytes.js';
 import { MAX_BROWSE_SECONDS, nowInSeconds } from '../../lib/net/login/statement.js';
 import { createFile, ifPresent, jsonText, namesIn, readJson, sync } from './files.js';
 import type { DataFolder } from './folder.js';

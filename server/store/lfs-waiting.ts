@@ -2,7 +2,7 @@
 // in a folder of their own, where nobody can download them, until a repository gets the name.
 import { link, mkdir, rm, stat, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { sha256Of } from '../../lib/core/sha256.js';
+import { sha256Of } from '../../lib/core/bytes.js';
 import { ifPresent, namesIn } from './files.js';
 import type { DataFolder } from './folder.js';
 import { objectPath, type Shelf, storedOids, syncFolders } from './lfs-objects.js';

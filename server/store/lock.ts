@@ -4,7 +4,7 @@
 import { mkdir, realpath, rename, rm, rmdir, stat, unlink } from 'node:fs/promises';
 import { basename, dirname, join, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { hasCode } from '../../lib/core/error-code.js';
+import { hasCode } from '../../lib/core/errors.js';
 import { Problem } from '../problem.js';
 import { ifPresent, namesIn, randomId } from './files.js';
 

@@ -1,6 +1,6 @@
 import { mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { hasCode } from '../../lib/core/error-code.js';
+import { hasCode } from '../../lib/core/errors.js';
 import type { ObjectFormat } from '../../lib/core/store/ids.js';
 import { quoted } from '../../lib/core/text.js';
 import { Problem } from '../problem.js';

@@ -1,9 +1,9 @@
 import type { FastifyReply } from 'fastify';
 import { sendObject } from '../git/lfs/download.js';
 import type { Hosting } from '../hosting.js';
-import { imageType } from './image-type.js';
 import type { RawFile } from './page-request.js';
 import { streamGit } from './stream-git.js';
+import { imageType } from './text/content.js';
 
 /** Text is always plain text. An SVG shows in an <img>, where it cannot run, and is a download anywhere else. */
 function headersFor({ name, size, isText }: RawFile): Record<string, string | number> {

@@ -4,9 +4,10 @@ import { Refused } from '../../lib/core/refusal.js';
 import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
 import { Slots } from '../slots.js';
-import { VerifierPool } from '../workers/pool.js';
+import { WorkerPool } from '../workers/pool.js';
 import { sendArchive } from './archive.js';
 import type { PageAnswer, PageName, PageRequest } from './page-request.js';
+import type { PageTasks } from './page-worker.js';
 import { sendRaw } from './raw.js';
 import { HTML } from './views/layout.js';
 
@@ -54,7 +55,11 @@ const ARCHIVES_AT_ONCE = 2;
  */
 function pageDrawer(app: FastifyInstance, means: Means): (request: PageRequest) => Promise<PageAnswer> {
   const { settings, log, gitSlots } = means;
-  const pool = new VerifierPool({ ...settings, maxVerifiers: DRAWING_PROCESSES, verifySeconds: PAGE_SECONDS }, log);
+  const pool = new WorkerPool<PageTasks>(
+    new URL('./page-worker.js', import.meta.url),
+    { ...settings, maxVerifiers: DRAWING_PROCESSES, verifySeconds: PAGE_SECONDS },
+    log,
+  );
   const busy = (): Problem => new Problem('busy', 'The server is busy with other pages. Try again soon.');
   // Waiting pages queue here, where they hold none of the git processes that pushes need.
   const turns = new Slots(DRAWING_PROCESSES, settings.queueSeconds, busy);

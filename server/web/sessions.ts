@@ -13,7 +13,7 @@ import { SESSION_SECONDS } from '../store/key-sessions.js';
 
 export type Proof = { password: string } | { keySession: string };
 
-export type Session = Proof & {
+export type PageSession = Proof & {
   /** What the sign-out form must carry. */
   formToken: string;
   /** Seconds since 1970. */
@@ -46,7 +46,7 @@ export class Sessions {
     if (key?.length !== 32) throw new Error(`${this.#keyFile} is damaged. Delete it, and a new one is made.`);
     const login = 'password' in proof ? readLogin(proof.password) : undefined;
     const expires = Math.min(nowInSeconds() + SESSION_SECONDS, login?.expires ?? Number.MAX_VALUE);
-    const session: Session = { ...proof, formToken: newFormToken(), expires };
+    const session: PageSession = { ...proof, formToken: newFormToken(), expires };
     const nonce = randomBytes(NONCE_BYTES);
     const cipher = createCipheriv('aes-256-gcm', key, nonce);
     const secret = Buffer.concat([cipher.update(JSON.stringify(session)), cipher.final()]);
@@ -56,7 +56,7 @@ export class Sessions {
   }
 
   /** The session that this server sealed, if it has not run out. Its password has not been checked. */
-  async read(request: FastifyRequest): Promise<Session | undefined> {
+  async read(request: FastifyRequest): Promise<PageSession | undefined> {
     const cookie = request.cookies[COOKIE];
     const format = [WITH_PASSWORD, WITH_KEY].find((prefix) => cookie?.startsWith(prefix));
     const key = format && (await this.#key());
@@ -67,7 +67,7 @@ export class Sessions {
       const decipher = createDecipheriv('aes-256-gcm', key, nonce, { authTagLength: TAG_BYTES });
       decipher.setAuthTag(sealed.subarray(NONCE_BYTES, NONCE_BYTES + TAG_BYTES));
       const text = Buffer.concat([decipher.update(sealed.subarray(NONCE_BYTES + TAG_BYTES)), decipher.final()]);
-      const session: Session = JSON.parse(text.toString());
+      const session: PageSession = JSON.parse(text.toString());
       return session.expires > nowInSeconds() ? session : undefined;
     } catch {
       return undefined;

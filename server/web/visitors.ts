@@ -8,7 +8,7 @@ import type { Hosting } from '../hosting.js';
 import { Problem } from '../problem.js';
 import { KeySessions } from '../store/key-sessions.js';
 import type { Site } from './page-request.js';
-import { type Proof, type Session, Sessions } from './sessions.js';
+import { type PageSession, type Proof, Sessions } from './sessions.js';
 
 interface Visitor {
   caller: Caller;
@@ -81,7 +81,7 @@ export class Visitors {
     await this.sessions.start(reply, proof);
   }
 
-  async end(reply: FastifyReply, session: Session): Promise<void> {
+  async end(reply: FastifyReply, session: PageSession): Promise<void> {
     if ('keySession' in session) await this.keySessions.end(session.keySession);
     this.sessions.end(reply);
   }

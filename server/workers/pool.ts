@@ -6,7 +6,7 @@ import { signalGroup } from '../run-git.js';
 import { formatBytes } from '../setting-values.js';
 import { SETTINGS, type Settings } from '../settings.js';
 import { Slots } from '../slots.js';
-import type { TaskInput, TaskName, TaskResult, WorkerMessage } from './worker.js';
+import type { Tasks, WorkerMessage } from './serve.js';
 
 interface Worker {
   child: ChildProcess;
@@ -18,7 +18,8 @@ interface Worker {
   retirement?: NodeJS.Timeout;
 }
 
-const WORKER_PROGRAM = new URL('./worker.js', import.meta.url);
+type ResultOf<Task> = Task extends (...args: never[]) => Promise<infer Result> ? Result : never;
+
 const RETIRE_AFTER_MS = 5 * 60_000;
 const REPOSITORIES_REMEMBERED = 32;
 
@@ -30,17 +31,20 @@ const overLimit = (cause: string, setting: { name: string }, instead = 'Push few
   });
 
 /**
- * Verifies in a few warm child processes. The server then answers while they work, their memory has a bound, and a
+ * Runs tasks in a few warm child processes. The server then answers while they work, their memory has a bound, and a
  * deadline can end one whatever it is doing.
  */
-export class VerifierPool {
+export class WorkerPool<Own extends Tasks> {
+  readonly #program: URL;
   readonly slots: Slots;
   readonly #settings: Settings;
   readonly #log: Logger;
   readonly #workers = new Set<Worker>();
   #closed = false;
 
-  constructor(settings: Settings, log: Logger) {
+  /** `program` calls `serveTasks` with the tasks `Own`. */
+  constructor(program: URL, settings: Settings, log: Logger) {
+    this.#program = program;
     this.#settings = settings;
     this.#log = log;
     this.slots = new Slots(settings.maxVerifiers, settings.verifySeconds, () =>
@@ -54,16 +58,16 @@ export class VerifierPool {
   }
 
   /** Rejects with `Refused` if the task throws, passes its deadline or loses its process. */
-  run<Name extends TaskName>(
+  run<Name extends keyof Own>(
     task: Name,
-    input: TaskInput<Name>,
+    input: Parameters<Own[Name]>[0],
     onProgress: (commits: number) => void = () => {},
-  ): Promise<TaskResult<Name>> {
+  ): Promise<ResultOf<Own[Name]>> {
     return this.slots.run(async () => {
       if (this.#closed) throw new Error('the server is stopping');
-      const worker = this.#take(input.gitDir);
+      const worker = this.#take((input as { gitDir: string }).gitDir);
       try {
-        return (await this.#ask(worker, { task, input }, onProgress)) as TaskResult<Name>;
+        return (await this.#ask(worker, { task, input }, onProgress)) as ResultOf<Own[Name]>;
       } finally {
         worker.busy = false;
         worker.retirement = setTimeout(() => this.#workers.size > 1 && this.#end(worker), RETIRE_AFTER_MS).unref();
@@ -88,7 +92,7 @@ export class VerifierPool {
 
   #start(): Worker {
     const { DEHUB_ADMIN_TOKEN: _, ...env } = process.env;
-    const child = fork(WORKER_PROGRAM, {
+    const child = fork(this.#program, {
       env,
       execArgv: [`--max-old-space-size=${Math.ceil(this.#settings.maxVerifierMemory / 2 ** 20)}`],
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],

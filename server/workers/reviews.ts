@@ -1,10 +1,9 @@
 // What the API and the webhooks learn of reviews. It runs in a worker, and every answer is bounded.
-
-import type { ChangedFile } from '../../lib/core/formats/config/types.js';
 import type { RefusalCode } from '../../lib/core/refusal.js';
 import type { RefUpdate } from '../../lib/core/rules/admission/push.js';
+import type { ChangedFile } from '../../lib/core/store/difference.js';
 import { Difference } from '../../lib/core/store/difference.js';
-import { BRANCHES, MAIN_REF, readRef, TAGS } from '../../lib/core/store/refs.js';
+import { BRANCHES, MAIN_REF, TAGS } from '../../lib/core/store/refs.js';
 import { withRepository } from '../../lib/core/store/repository.js';
 import { shorten } from '../../lib/core/text.js';
 import { reviewData, shownEvents } from '../../lib/view/reviews/data.js';
@@ -38,7 +37,7 @@ const FOR_A_PUSH = { read: 20, commits: 20, reviews: 1000 };
 /** Null for a repository that is empty, or of version 1. */
 function withReviews<Answer>(gitDir: string, use: (view: ProjectView) => Promise<Answer>): Promise<Answer | null> {
   return withRepository(gitDir, async (repository) => {
-    const main = await readRef(repository, MAIN_REF);
+    const main = await repository.readRef(MAIN_REF);
     const view = main && (await ProjectView.open(repository, main));
     return view && (await view.policy()).version === 2 ? use(view) : null;
   });
@@ -84,7 +83,7 @@ function boundedData(review: Review, skip: number): object {
 export function oneReview(question: ReviewQuestion): Promise<{ review: object } | { refused: RefusalCode } | null> {
   const { gitDir, number, skip } = question;
   return withReviews(gitDir, async (view) => {
-    const tip = await readRef(view.repository, BRANCHES + reviewBranch(number));
+    const tip = await view.repository.readRef(BRANCHES + reviewBranch(number));
     const review = tip && (await readReview(view, number, tip).catch(refusalOnly));
     if (!review) return null;
     return review instanceof Error ? { refused: review.refusal.code } : { review: boundedData(review, skip) };

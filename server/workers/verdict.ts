@@ -1,7 +1,6 @@
 import type { Refusal, RuleReference } from '../../lib/core/refusal.js';
-import { refusalIn, verifyHistory } from '../../lib/core/rules/history/history.js';
 import { COMMIT_START_BYTES } from '../../lib/core/store/ancestry.js';
-import { BRANCHES, MAIN_REF, readRef } from '../../lib/core/store/refs.js';
+import { BRANCHES, MAIN_REF } from '../../lib/core/store/refs.js';
 import { type Repository, withRepository } from '../../lib/core/store/repository.js';
 import { isUnderKeptRef, readHistoryEntry } from '../../lib/view/commits/history.js';
 import { type Approval, approvalsOf, signedEntry } from '../../lib/view/commits/log-entry.js';
@@ -10,6 +9,7 @@ import { reachOf } from '../../lib/view/git/reach.js';
 import type { Effect } from '../../lib/view/rules/effect/effect.js';
 import { effectOfCommit } from '../../lib/view/rules/effect/of-trees.js';
 import { ProjectView } from '../../lib/view/verdicts/project-view.js';
+import { refusalIn, verifyHistory } from '../../lib/view/verdicts/verify.js';
 
 export interface VerdictQuestion {
   gitDir: string;
@@ -38,7 +38,7 @@ export type VerdictView = { commit: string; branch: string; prime: string } & (
 /** Undefined unless the branch has the commit only through a merge. It has no `accounts`, since none was counted. */
 async function asMergedIn(view: ProjectView, { commit, branch }: VerdictQuestion): Promise<VerdictView | undefined> {
   const { repository, prime } = view;
-  const tip = await readRef(repository, BRANCHES + branch);
+  const tip = await repository.readRef(BRANCHES + branch);
   const merge = tip && (await reachOf(repository, tip, commit))?.merge;
   if (!merge) return undefined;
   const entry = await readHistoryEntry(view, commit, { branch, merge });
@@ -63,7 +63,7 @@ async function judge(repository: Repository, main: string, question: VerdictQues
     const refusal = refusalIn(await verifyHistory(repository, { mains: [main], targets, trustObjects: true }));
     if (refusal) return { ...subject, status: 'refused', refusal };
   }
-  const { commit: signed, act, decision, warnings } = verdict;
+  const { commit: signed, act, judgement, warnings } = verdict;
   const accounts = act.signers.flatMap((signer) => (signer.kind === 'account' ? [signer.account] : []));
   return {
     ...subject,
@@ -72,7 +72,7 @@ async function judge(repository: Repository, main: string, question: VerdictQues
     type: signed.kind,
     fingerprint: signed.fingerprint.toString('base64'),
     accounts: [...new Set(accounts)],
-    rule: decision.rule,
+    rule: judgement.rule,
     effect: await effectOfCommit(repository, commit),
     warnings,
     gitSigner: signedEntry(verdict, [], undefined).gitSigner,
@@ -83,7 +83,7 @@ async function judge(repository: Repository, main: string, question: VerdictQues
 /** Null if the repository has no such commit. */
 export function commitVerdict(question: VerdictQuestion): Promise<VerdictView | null> {
   return withRepository(question.gitDir, async (repository) => {
-    const main = await readRef(repository, MAIN_REF);
+    const main = await repository.readRef(MAIN_REF);
     const object = await repository.tryObject(question.commit, COMMIT_START_BYTES);
     return main !== undefined && object?.type === 'commit' ? judge(repository, main, question) : null;
   });

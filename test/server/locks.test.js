@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { getSystemErrorName } from 'node:util';
 import t from 'tap';
 import { takeTurn, tryTurn } from '#dist/hooks/turns.js';
-import { hasCode } from '#dist/lib/core/error-code.js';
+import { hasCode } from '#dist/lib/core/errors.js';
 import { ifPresent } from '#dist/server/store/files.js';
 import { withLock } from '#dist/server/store/lock.js';
 import { scratch } from '#support/run.js';

@@ -1,10 +1,10 @@
 // Many verdicts on one project through the library, with a single git process behind them all.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { admitPush } from '#dist/lib/core/rules/admission/admission.js';
-import { verifyHistory } from '#dist/lib/core/rules/history/history.js';
 import { Repository } from '#dist/lib/core/store/repository.js';
+import { admitPush } from '#dist/lib/view/admit.js';
 import { ProjectView } from '#dist/lib/view/verdicts/project-view.js';
+import { verifyHistory } from '#dist/lib/view/verdicts/verify.js';
 import { fullRef } from './project.js';
 import { started2 } from './project2.js';
 

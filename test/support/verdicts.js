@@ -1,8 +1,7 @@
 // The three ways to ask for a verdict: a real push, `dehub verify`, and the library. Each gives a code or 'accepted'.
-
-import { admitPush } from '#dist/lib/core/rules/admission/admission.js';
-import { verifyHistory } from '#dist/lib/core/rules/history/history.js';
 import { withRepository } from '#dist/lib/core/store/repository.js';
+import { admitPush } from '#dist/lib/view/admit.js';
+import { verifyHistory } from '#dist/lib/view/verdicts/verify.js';
 import { policyFiles } from './people.js';
 import { fullRef, Project } from './project.js';
 import { dehub } from './run.js';

@@ -1,8 +1,7 @@
 // Keeps a login until it is about to expire, so that a passphrase or a touch is not needed for every fetch.
-
 import { mkdir, readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { sha256Of } from '../../../lib/core/sha256.js';
+import { sha256Of } from '../../../lib/core/bytes.js';
 import { writeWhole } from '../../../lib/core/write-whole.js';
 import { isCurrent, nowInSeconds, readLogin } from '../../../lib/net/login/statement.js';
 import { homeOf } from '../../../lib/user-path.js';

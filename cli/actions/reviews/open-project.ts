@@ -1,8 +1,7 @@
 import type { Clone } from '../../../lib/view/git/clone.js';
 import { type CloneProject, type FoundThread, findThreads, openProject } from '../../../lib/view/in-clone/threads.js';
 import { refLabel } from '../../../lib/view/verdicts/format-refusal.js';
-import { withProgress } from '../../terminal/progress.js';
-import { warn } from '../../terminal/say.js';
+import { warn, withProgress } from '../../terminal/say.js';
 
 /** The verified project, with a warning for each main that had to be passed over. */
 export async function verifiedProject(clone: Clone, pin?: string): Promise<CloneProject> {

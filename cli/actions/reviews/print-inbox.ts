@@ -6,8 +6,7 @@ import type { Clone } from '../../../lib/view/git/clone.js';
 import { eventLines } from '../../print/review.js';
 import { entryLines, stateLine } from '../../print/thread.js';
 import { paint } from '../../terminal/colour.js';
-import { withProgress } from '../../terminal/progress.js';
-import { warn } from '../../terminal/say.js';
+import { warn, withProgress } from '../../terminal/say.js';
 import { verifiedProject } from './open-project.js';
 import { warnIfUnreachable, workspaceIfAny } from './workspace.js';
 

@@ -1,12 +1,11 @@
 // The terminal's side of a workspace: opening one, and showing a version before it is signed.
-
 import type { ReviewDialog } from '../../../lib/client/reviews/dialog.js';
 import { openWorkspace } from '../../../lib/client/reviews/open.js';
 import { Workspace } from '../../../lib/client/reviews/workspace.js';
 import { DehubError } from '../../../lib/core/errors.js';
 import { Refused } from '../../../lib/core/refusal.js';
 import { plural, printable, shortId } from '../../../lib/core/text.js';
-import { fileLine } from '../../../lib/view/changes/file-list.js';
+import { fileLine } from '../../../lib/view/changes/total-change.js';
 import type { Clone } from '../../../lib/view/git/clone.js';
 import type { Since } from '../../../lib/view/reviews/since.js';
 import { refusalOnly } from '../../../lib/view/reviews/standing.js';

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { accessSync, constants, existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { delimiter, isAbsolute, join } from 'node:path';
-import { sha256Of } from '../../core/sha256.js';
+import { sha256Of } from '../../core/bytes.js';
 import type { RepositoryCommand } from './trusted-commands.js';
 
 export const COMMANDS_FOLDER = '.dehub/commands';

@@ -1,11 +1,10 @@
 // Which of a repository's commands this user has agreed to run. The record is kept in the user's own folder, since
 // whatever lies in a repository, its git config included, can come from someone else (an archive, a nested repository).
-
 import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, isAbsolute, join } from 'node:path';
-import { hasCode } from '../../core/error-code.js';
-import { sha256Of } from '../../core/sha256.js';
+import { sha256Of } from '../../core/bytes.js';
+import { hasCode } from '../../core/errors.js';
 import { writeWhole } from '../../core/write-whole.js';
 
 export interface RepositoryCommand {

@@ -1,8 +1,7 @@
 // Checking the config of a work tree, against the files, branches and tags that the clone has.
-
 import type { Policy } from '../../core/formats/config/types.js';
 import { loadPolicy } from '../../core/rules/policy/load.js';
-import { listRefs, TAGS } from '../../core/store/refs.js';
+import { TAGS } from '../../core/store/refs.js';
 import { quoted, shellWord } from '../../core/text.js';
 import type { Clone } from '../../view/git/clone.js';
 import { type Effect, effectOf } from '../../view/rules/effect/effect.js';
@@ -21,7 +20,7 @@ export async function namesOfProject(clone: Clone): Promise<ProjectNames> {
   return {
     files: await filesOf(clone),
     branches: (await clone.branches()).map(({ name }) => name),
-    tags: (await listRefs(clone.repository, [TAGS])).map(({ ref }) => ref.slice(TAGS.length)),
+    tags: (await clone.repository.listRefs([TAGS])).map(({ ref }) => ref.slice(TAGS.length)),
   };
 }
 

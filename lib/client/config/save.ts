@@ -1,8 +1,9 @@
+import { madeUpChange } from '../../core/rules/history/access.js';
 import { MAIN } from '../../core/store/refs.js';
 import type { Clone } from '../../view/git/clone.js';
 import { lintPolicy } from '../../view/rules/lint/lint.js';
 import type { Warning } from '../../view/rules/lint/warning.js';
-import { changeOf, someoneMayPush, withoutPlugins } from '../../view/rules/samples.js';
+import { someoneMayPush, withoutPlugins } from '../../view/rules/samples.js';
 import { saveFiles, stage, workTreeOf, workTreeReader } from '../git/policy-files.js';
 import { committedPolicy, namesOfProject } from './check.js';
 import type { Draft } from './edit/draft.js';
@@ -20,7 +21,7 @@ export interface SavedEdit {
 async function routeToMain(clone: Clone, changed: string[]): Promise<SavedEdit['route']> {
   const policy = await committedPolicy(clone);
   if (policy?.version !== 2) return 'dehub-commit';
-  return (await someoneMayPush(withoutPlugins(policy, true), changeOf(MAIN, changed, []))) ? 'push' : 'review';
+  return (await someoneMayPush(withoutPlugins(policy, true), madeUpChange(MAIN, changed, []))) ? 'push' : 'review';
 }
 
 /** Saves and stages a draft that loads. */

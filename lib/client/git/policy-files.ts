@@ -1,9 +1,9 @@
 // The policy as it stands in the user's files, committed or not.
-
 import { lstat, mkdir, readFile, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { UsageError } from '../../core/errors.js';
-import { CONFIG_PATH, type ReadPolicyFile } from '../../core/formats/config/types.js';
+import type { ReadPolicyFile } from '../../core/formats/config/types.js';
+import { CONFIG_PATH } from '../../core/store/has-config.js';
 import { writeWhole } from '../../core/write-whole.js';
 import type { Clone } from '../../view/git/clone.js';
 

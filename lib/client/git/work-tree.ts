@@ -1,8 +1,11 @@
 // Runs the git commands that change a work tree or its settings, as the user would. No verdict may depend on them.
-
+import { randomUUID } from 'node:crypto';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { SimpleGitOptions } from 'simple-git';
 import { DehubError } from '../../core/errors.js';
 import { cannotStartGit, type GitOptions, type GitResult, outputOf } from '../../core/store/process.js';
+import type { Clone } from '../../view/git/clone.js';
 
 let loading: Promise<typeof import('simple-git')> | undefined;
 
@@ -60,4 +63,13 @@ export async function workTreeGit(args: readonly string[], options?: GitOptions)
   return outputOf(await tryWorkTreeGit(args, options), args)
     .toString()
     .replace(/\n$/, '');
+}
+
+/** Lends the environment in which git has an index of its own, so that what the user has staged is left alone. */
+export async function withScratchIndex<T>(
+  clone: Clone,
+  use: (env: { GIT_INDEX_FILE: string }) => Promise<T>,
+): Promise<T> {
+  const file = join(clone.repository.gitDir, `index.dehub-${randomUUID()}`);
+  return use({ GIT_INDEX_FILE: file }).finally(() => rm(file, { force: true }));
 }

@@ -1,22 +1,23 @@
 // Continues a kept branch under the rules: a merge of main with its old tip, which has the old files and today's policy.
-
 import { DehubError, UsageError } from '../../core/errors.js';
+import { Kept } from '../../core/rules/history/kept.js';
 import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
-import { isAncestor } from '../../core/store/ancestry.js';
+import { versionAt } from '../../core/rules/policy/version.js';
 import { BRANCHES, MAIN } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
 import { commaList, quoted, shellWord, shortId } from '../../core/text.js';
 import type { Clone } from '../../view/git/clone.js';
+import type { Tips } from '../../view/git/tips.js';
 import { branchNamesIn } from '../../view/git/tips.js';
 import { type CloneProject, openProject } from '../../view/in-clone/threads.js';
 import { identity } from '../git/identity.js';
 import { fastForward } from '../git/move-ref.js';
 import { remoteOfMain, setUpstream } from '../git/remotes.js';
-import { withScratchIndex } from '../git/scratch-index.js';
+import { withScratchIndex } from '../git/work-tree.js';
 import { chooseSignatory, type SigningOptions } from '../sign/choose-signatory.js';
 import type { Questions } from '../sign/dialog.js';
-import { requireAccepted } from '../sign/require-accepted.js';
+import { requireAccepted } from '../sign/shallow.js';
 import { writePlainCommit } from '../sign/write-objects.js';
-import { keptRefs } from './kept-refs.js';
 
 interface Adopted {
   branch: string;
@@ -54,7 +55,7 @@ async function requireAtOldTip(project: CloneProject, branch: string, oldTip: st
   if (!(await clone.repository.tryObject(oldTip, 0)))
     throw new DehubError('not-found', `This clone lacks ${quoted(branch)}. Run \`dehub fetch\`, and then this again.`);
   const own = copies.find((copy) => !copy.remote)?.id;
-  if (own === undefined || (await isAncestor(clone.repository, own, oldTip))) return own;
+  if (own === undefined || (await clone.repository.isAncestor(own, oldTip))) return own;
   const aside = shellWord(`${branch}-mine`);
   throw new DehubError(
     'work-in-the-way',
@@ -105,4 +106,11 @@ export async function adopt(
   await fastForward(clone, BRANCHES + branch, { from: own, to: commit, reason: 'adopt' });
   if (remote !== undefined) await setUpstream(clone, branch, remote);
   return { branch, commit, main, oldTip, account: gitSigner.account ?? null, remote: remote ?? null };
+}
+
+/** The branches and tags that a prime commit keeps. It must have verified. */
+export async function keptRefs(repository: Repository, prime: string): Promise<Tips> {
+  const { parents, message } = await repository.commit(prime);
+  const keepsAny = parents.length > 0 && (await versionAt(repository, prime)) === 2;
+  return new Kept(keepsAny ? message.toString() : '').refs;
 }

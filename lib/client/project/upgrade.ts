@@ -1,16 +1,16 @@
 // Taking a project to version 2 under its own rules. Run again, it says what is left, and at the end moves the pin.
-
 import { DehubError } from '../../core/errors.js';
-import { CONFIG_PATH, type Policy } from '../../core/formats/config/types.js';
+import type { Policy } from '../../core/formats/config/types.js';
 import { policyOfTree } from '../../core/rules/policy/tree-policy.js';
 import { versionAt } from '../../core/rules/policy/version.js';
 import { diffTrees } from '../../core/store/difference.js';
-import { BRANCHES, MAIN, MAIN_REF, readRef } from '../../core/store/refs.js';
+import { CONFIG_PATH } from '../../core/store/has-config.js';
+import { BRANCHES, MAIN, MAIN_REF } from '../../core/store/refs.js';
 import { BARE_PUSH, outdatedMessage, probeProtocol } from '../../net/protocol-probe.js';
 import type { Clone } from '../../view/git/clone.js';
 import { type CloneProject, findThreads, openProject } from '../../view/in-clone/threads.js';
-import { hasOnlyPlugins } from '../../view/rules/account-keys.js';
 import { decide } from '../../view/rules/decide.js';
+import { hasOnlyPlugins } from '../../view/rules/samples.js';
 import { Draft } from '../config/edit/draft.js';
 import { raiseToVersion2, requireRoomForReviews } from '../config/edit/version-2.js';
 import { identity } from '../git/identity.js';
@@ -23,7 +23,7 @@ import { type SetUp, setUpClone } from '../setup/set-up.js';
 import { chooseSignatory, type SigningOptions } from '../sign/choose-signatory.js';
 import type { Questions } from '../sign/dialog.js';
 import { changePayload } from '../sign/payloads.js';
-import { requireAccepted } from '../sign/require-accepted.js';
+import { requireAccepted } from '../sign/shallow.js';
 import { type Signatory, signPayload } from '../sign/signatory.js';
 import { writeCommit } from '../sign/write-objects.js';
 import type { Fetched } from '../sync/fetch.js';
@@ -210,7 +210,7 @@ export async function upgrade(clone: Clone, options: UpgradeOptions, questions: 
       : await stageOrPropose(project, remote, options, questions);
   // Version 1 reads no git signature, so git may start to sign now, and the first commit after the upgrade just works.
   const setUp = await setUpClone(clone, policy, { remote, account: options.signWith ? undefined : options.as });
-  const ownMain = await readRef(repository, MAIN_REF);
+  const ownMain = await repository.readRef(MAIN_REF);
   return {
     ...step,
     remote: remote ?? null,

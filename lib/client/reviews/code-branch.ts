@@ -1,8 +1,6 @@
 // The branch that holds a review's code: when it may be overwritten, and when it may go.
-
 import { DehubError } from '../../core/errors.js';
-import { isAncestor } from '../../core/store/ancestry.js';
-import { BRANCHES, isReviewBranch, MAIN, readRef } from '../../core/store/refs.js';
+import { BRANCHES, isReviewBranch, MAIN } from '../../core/store/refs.js';
 import { shellWord } from '../../core/text.js';
 import type { Clone } from '../../view/git/clone.js';
 import { statementAt } from '../../view/git/statement-at.js';
@@ -47,9 +45,9 @@ async function isOrdinary(workspace: Workspace, { number, opener }: Review, bran
 /** Brings the local target up to date, if that only adds to it. */
 async function followTarget({ clone, theirs, dialog }: Workspace, target: string): Promise<void> {
   const ref = BRANCHES + target;
-  const [from, to] = [await readRef(clone.repository, ref), theirs.get(ref)];
+  const [from, to] = [await clone.repository.readRef(ref), theirs.get(ref)];
   if (!from || !to || from === to) return;
-  if (!(await isAncestor(clone.repository, from, to)))
+  if (!(await clone.repository.isAncestor(from, to)))
     return dialog.warn(`Your ${target} has commits of its own, so it stays. On it, run \`dehub pull --rebase\`.`);
   await fastForward(clone, ref, { from, to, reason: 'land' }).catch((error: unknown) => {
     if (!(error instanceof DehubError)) throw error;
@@ -63,7 +61,7 @@ async function deleteLocal(
   code: string,
   target: string,
 ): Promise<Tidied> {
-  const tip = await readRef(clone.repository, BRANCHES + branch);
+  const tip = await clone.repository.readRef(BRANCHES + branch);
   if (tip === undefined) return {};
   if (tip !== code) {
     dialog.warn(`Your ${branch} is not at the version that landed, so it stays.`);

@@ -1,8 +1,7 @@
 // Getting the checked-out branch ready to be proposed.
-
 import { DehubError, UsageError } from '../../core/errors.js';
 import { refNameFault } from '../../core/rules/admission/ref-rules.js';
-import { BRANCHES, isReviewBranch, MAIN, readRef } from '../../core/store/refs.js';
+import { BRANCHES, isReviewBranch, MAIN } from '../../core/store/refs.js';
 import { shellWord, shortId } from '../../core/text.js';
 import type { Destination } from '../../view/changes/destination.js';
 import { obstacleIn, progressOf } from '../../view/changes/landed.js';
@@ -122,5 +121,5 @@ export async function catchUp(
     );
   }
   await rebaseOwnCommits(clone, { branch, head: tip, base: change.start as string, onto: onto.id });
-  return (await readRef(clone.repository, BRANCHES + branch)) as string;
+  return (await clone.repository.readRef(BRANCHES + branch)) as string;
 }

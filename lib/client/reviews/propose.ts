@@ -1,9 +1,7 @@
 // Opening a review for the checked-out branch or for a release, or giving one a new version.
-
 import { DehubError, UsageError } from '../../core/errors.js';
 import { refNameFault } from '../../core/rules/admission/ref-rules.js';
-import { isAncestor } from '../../core/store/ancestry.js';
-import { BRANCHES, MAIN, readRef, TAGS } from '../../core/store/refs.js';
+import { BRANCHES, MAIN, TAGS } from '../../core/store/refs.js';
 import { quoted, shellWord, shortId } from '../../core/text.js';
 import type { TotalChange } from '../../view/changes/total-change.js';
 import { namesOf, soleSignerOf } from '../../view/commits/people.js';
@@ -177,7 +175,7 @@ export async function proposeRelease(workspace: Workspace, options: ReleaseOptio
   workspace.requireFresh();
   const fault = refNameFault(TAGS + tag);
   if (fault) throw new UsageError('bad-argument', `No tag can be called ${quoted(tag)}. ${fault}`);
-  if (workspace.theirs.has(TAGS + tag) || (await readRef(clone.repository, TAGS + tag))) {
+  if (workspace.theirs.has(TAGS + tag) || (await clone.repository.readRef(TAGS + tag))) {
     const advice = `Choose another name, or if it was never pushed: git tag -d ${shellWord(tag)}`;
     throw new DehubError('already-exists', `The tag ${tag} exists. ${advice}`);
   }
@@ -200,9 +198,9 @@ export async function proposeRelease(workspace: Workspace, options: ReleaseOptio
   const author = await workspace.signatory();
   requireAccount(author, 'propose a release');
   const words = { kind: 'opening', text: given ?? Buffer.from(tag), tag, onto: onto.name, commit } as const;
-  const local = await readRef(clone.repository, BRANCHES + onto.name);
+  const local = await clone.repository.readRef(BRANCHES + onto.name);
   // The fetch that this command began with may have brought it.
-  if (!local || !(await isAncestor(clone.repository, commit, local))) {
+  if (!local || !(await clone.repository.isAncestor(commit, local))) {
     workspace.dialog.warn(`Your own ${onto.name} does not have commit ${shortId(commit)} yet.`);
     await workspace.dialog.show({ name: tag, branch: onto.name, commit, description: words.text });
     await requireConsent(workspace.dialog, 'sign', author);

@@ -1,7 +1,6 @@
 // Moving the remote's refs, all or none, and telling a lost race from any other failure.
-
 import { DehubError, REFUSAL_CODES } from '../../core/errors.js';
-import { BRANCHES, readRef, TAGS } from '../../core/store/refs.js';
+import { BRANCHES, TAGS } from '../../core/store/refs.js';
 import { BARE_PUSH } from '../../net/protocol-probe.js';
 import { followedPrefix } from '../../view/git/review-refs.js';
 import { fastForward, moveRef } from '../git/move-ref.js';
@@ -51,7 +50,7 @@ async function follow(
     const tracking = `refs/remotes/${source.remote}/${name}`;
     if (isReviewRef(ref)) refs.push([followedPrefix(source.remote) + name, to], [tracking, undefined]);
     else if (ref.startsWith(BRANCHES)) refs.push([tracking, to]);
-    else if (!(await readRef(repository, ref))) refs.push([ref, to]);
+    else if (!(await repository.readRef(ref))) refs.push([ref, to]);
     if (to === undefined) tips.delete(ref);
     else tips.set(ref, to);
     workspace.pushed(ref, to);

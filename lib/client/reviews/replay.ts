@@ -1,13 +1,11 @@
 // Putting entries that were made here on top of what others have sent meanwhile.
-
 import { DehubError } from '../../core/errors.js';
 import { changeFingerprint } from '../../core/formats/payload/fingerprint.js';
 import type { CommitPayload } from '../../core/formats/payload/types.js';
 import type { Person } from '../../view/commits/people.js';
 import { statementAt } from '../../view/git/statement-at.js';
-import { type Entries, type Entry, readEntries } from '../../view/reviews/entries.js';
+import { type Entries, lineOf, type ReviewEntry, readEntries } from '../../view/reviews/entries.js';
 import { descriptionFor, entryId } from '../../view/reviews/format.js';
-import { lineOf } from '../../view/reviews/line.js';
 import { readReview } from '../../view/reviews/read.js';
 import type { Review } from '../../view/reviews/types.js';
 import { chooseSignatory } from '../sign/choose-signatory.js';
@@ -17,12 +15,12 @@ import { append, type Draft, type Head, noteFor, signedApproval, signedNote, wri
 
 export interface Waiting extends Entries {
   /** The entries that were made here, oldest first, without the opening. */
-  own: Entry[];
+  own: ReviewEntry[];
 }
 
-const authorOf = (entry: Entry): Person | undefined => (entry.type === 'note' ? entry.by : entry.signed[0]?.by);
+const authorOf = (entry: ReviewEntry): Person | undefined => (entry.type === 'note' ? entry.by : entry.signed[0]?.by);
 
-const keyOf = (entry: Entry): string =>
+const keyOf = (entry: ReviewEntry): string =>
   entry.type === 'note' ? entry.id : entry.signed.map(({ credential }) => credential.body).join();
 
 export async function readWaiting({ view, unsent }: Workspace, number: number): Promise<Waiting | undefined> {
@@ -33,7 +31,7 @@ export async function readWaiting({ view, unsent }: Workspace, number: number): 
 }
 
 /** Nobody signs again what somebody else wrote. */
-async function signatoryFor(workspace: Workspace, entry: Entry): Promise<Signatory> {
+async function signatoryFor(workspace: Workspace, entry: ReviewEntry): Promise<Signatory> {
   const { clone, view, options, dialog } = workspace;
   const { account = null, key } = authorOf(entry) ?? {};
   const chosen = await (account === null
@@ -46,7 +44,7 @@ async function signatoryFor(workspace: Workspace, entry: Entry): Promise<Signato
   );
 }
 
-async function asItWas({ view }: Workspace, entry: Entry): Promise<Draft> {
+async function asItWas({ view }: Workspace, entry: ReviewEntry): Promise<Draft> {
   const statement = await statementAt(view.repository, entry.commit);
   return entry.type === 'note' && entry.code
     ? { message: statement?.text as Buffer, code: entry.code }

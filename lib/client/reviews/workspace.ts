@@ -1,10 +1,8 @@
 // A clone of a version 2 project, with its remote's reviews and branches as they last verified.
-
 import { DehubError, UsageError } from '../../core/errors.js';
 import { Refused } from '../../core/refusal.js';
-import { refusalIn } from '../../core/rules/history/history.js';
 import { versionAt } from '../../core/rules/policy/version.js';
-import { BRANCHES, listRefs, MAIN, MAIN_REF, readRef, TAGS } from '../../core/store/refs.js';
+import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../../core/store/refs.js';
 import { checkObjectStore } from '../../core/store/true-objects.js';
 import { quoted } from '../../core/text.js';
 import type { Clone } from '../../view/git/clone.js';
@@ -24,6 +22,7 @@ import {
 } from '../../view/reviews/types.js';
 import { refLabel } from '../../view/verdicts/format-refusal.js';
 import { ProjectView } from '../../view/verdicts/project-view.js';
+import { refusalIn } from '../../view/verdicts/verify.js';
 import { identity } from '../git/identity.js';
 import { remoteOfMain } from '../git/remotes.js';
 import { chooseSignatory, type SigningOptions } from '../sign/choose-signatory.js';
@@ -82,8 +81,8 @@ export class Workspace {
   static async open(clone: Clone, options: WorkspaceOptions, dialog: ReviewDialog): Promise<Workspace | undefined> {
     const { repository } = clone;
     const remote = await remoteOfMain(clone);
-    const tracked = remote && (await readRef(repository, `refs/remotes/${remote}/${MAIN}`));
-    const main = tracked ?? (await readRef(repository, MAIN_REF));
+    const tracked = remote && (await repository.readRef(`refs/remotes/${remote}/${MAIN}`));
+    const main = tracked ?? (await repository.readRef(MAIN_REF));
     if (main === undefined || (await versionAt(repository, main)) === 1) return undefined;
     const source = remote === undefined ? undefined : { ...(await findSource(clone, remote, {})), remote };
     const workspace = new Workspace(clone, source, options, dialog);
@@ -138,7 +137,7 @@ export class Workspace {
     const tips: Tips = new Map(known);
     const unchanged = this.#fetched && this.leftOut.size === 0;
     this.unsent = new Map();
-    for (const { ref, id } of await listRefs(repository, unchanged ? [waiting] : [waiting, followed, tracking])) {
+    for (const { ref, id } of await repository.listRefs(unchanged ? [waiting] : [waiting, followed, tracking])) {
       if (ref.startsWith(waiting)) {
         const [kind = '', digits = ''] = ref.slice(waiting.length).split('/');
         const number = numberIn(digits);
@@ -166,8 +165,8 @@ export class Workspace {
     const { repository } = this.clone;
     this.theirs = this.source
       ? await this.#followedTips(this.source)
-      : new Map((await listRefs(repository, [BRANCHES, TAGS])).map(({ ref, id }) => [ref, id]));
-    const main = this.theirs.get(MAIN_REF) ?? ((await readRef(repository, MAIN_REF)) as string);
+      : new Map((await repository.listRefs([BRANCHES, TAGS])).map(({ ref, id }) => [ref, id]));
+    const main = this.theirs.get(MAIN_REF) ?? ((await repository.readRef(MAIN_REF)) as string);
     if (main === this.#view?.mainTip) return;
     await this.#requireVerified(MAIN, main, main);
     this.#view = await ProjectView.open(repository, main, { pin: await this.clone.pin() });

@@ -1,5 +1,4 @@
 // Putting an entry on top of a review. No ref moves.
-
 import { DehubError } from '../../core/errors.js';
 import type { Policy } from '../../core/formats/config/types.js';
 import type { CommitPayload } from '../../core/formats/payload/types.js';
@@ -12,9 +11,8 @@ import { entryId, type Note, reviewBranch, writeNote } from '../../view/reviews/
 import { targetOf } from '../../view/reviews/standing.js';
 import type { Review } from '../../view/reviews/types.js';
 import { approvalOf } from '../sign/approve.js';
-import { makeApproval } from '../sign/make-approval.js';
 import { commentPayload } from '../sign/payloads.js';
-import { requireGitSigner, type Signatory, signPayload } from '../sign/signatory.js';
+import { makeApproval, requireGitSigner, type Signatory, signPayload } from '../sign/signatory.js';
 import { writeCommit, writePlainCommit } from '../sign/write-objects.js';
 import type { Workspace } from './workspace.js';
 

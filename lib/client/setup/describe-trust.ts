@@ -1,13 +1,12 @@
 // What a clone trusts, as a user sees and sets it.
-
 import { UsageError } from '../../core/errors.js';
 import type { Policy } from '../../core/formats/config/types.js';
 import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
-import { raisingCommit } from '../../core/rules/policy/version.js';
 import { isObjectId } from '../../core/store/ids.js';
 import { MAIN } from '../../core/store/refs.js';
 import { quoted } from '../../core/text.js';
 import { type Clone, PIN_SETTING } from '../../view/git/clone.js';
+import { raisingCommit } from '../../view/git/statement-at.js';
 import { mainTips } from '../../view/in-clone/verify.js';
 import { requireVerified, setPin } from './trust.js';
 

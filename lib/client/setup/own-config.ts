@@ -1,5 +1,5 @@
+import { configEntries } from '../../git-config.js';
 import type { Clone } from '../../view/git/clone.js';
-import { configEntries } from '../../view/git/config-listing.js';
 import { workTreeGit } from '../git/work-tree.js';
 import { type MadeSetting, readRecord, type Setting, type SetUpRecord, saveRecord } from './record.js';
 

@@ -1,9 +1,9 @@
 // A clone that is pinned below the upgrade could be shown a version 1 history, so its pin moves up to that commit.
-
-import { raisingCommit, versionAt } from '../../core/rules/policy/version.js';
-import { isOnLine } from '../../core/store/ancestry.js';
-import { MAIN_REF, readRef } from '../../core/store/refs.js';
+import { versionAt } from '../../core/rules/policy/version.js';
+import { MAIN_REF } from '../../core/store/refs.js';
 import type { Clone } from '../../view/git/clone.js';
+import { isOnLine } from '../../view/git/reach.js';
+import { raisingCommit } from '../../view/git/statement-at.js';
 import { remoteOfMain } from '../git/remotes.js';
 import { setPin } from './trust.js';
 
@@ -20,7 +20,7 @@ export async function movePinToUpgrade(
   // Another remote may have an upgrade that main's own would then be refused for lacking.
   if (remote !== (await remoteOfMain(clone))) return undefined;
   const upgrade = await raisingCommit(repository, pin, main);
-  const own = await readRef(repository, MAIN_REF);
+  const own = await repository.readRef(MAIN_REF);
   // A local main that lacks the pin would no longer verify, so the pin waits until that has been pulled.
   if (upgrade === undefined || (own !== undefined && !(await isOnLine(repository, upgrade, own)))) return undefined;
   await setPin(clone, upgrade);

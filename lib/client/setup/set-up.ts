@@ -1,13 +1,12 @@
 // Makes a clone of a version 2 project ready for plain git. Only the clone's own config changes.
-
 import { DehubError } from '../../core/errors.js';
 import type { Policy } from '../../core/formats/config/types.js';
 import { Refused } from '../../core/refusal.js';
 import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
 import { versionAt } from '../../core/rules/policy/version.js';
-import { isOnLine } from '../../core/store/ancestry.js';
 import { BRANCHES, isReviewBranch, MAIN, REVIEWS } from '../../core/store/refs.js';
 import { type Branch, type Clone, mainsAmong } from '../../view/git/clone.js';
+import { isOnLine } from '../../view/git/reach.js';
 import { remoteOfMain } from '../git/remotes.js';
 import { type AccountSigner, findSigner, signersAtHand } from '../keys/find-signer.js';
 import { readSigningSettings } from '../keys/settings.js';

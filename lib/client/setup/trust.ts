@@ -1,11 +1,11 @@
 // What a clone trusts: its pin, or failing that the prime commit of the main that it already has.
-
 import { Refused, refusalOf } from '../../core/refusal.js';
-import { refusalIn, type Verification } from '../../core/rules/history/history.js';
-import { BRANCHES } from '../../core/store/refs.js';
+import type { Verification } from '../../core/rules/history/history.js';
+import { BRANCHES, MAIN } from '../../core/store/refs.js';
 import { type Clone, PIN_SETTING } from '../../view/git/clone.js';
 import { mainTips, verifyCandidate } from '../../view/in-clone/verify.js';
 import { ProjectView } from '../../view/verdicts/project-view.js';
+import { refusalIn } from '../../view/verdicts/verify.js';
 
 /** Undefined if the clone has no pin, and no main that has adopted dehub. */
 export async function trustedCommit(clone: Clone): Promise<string | undefined> {
@@ -32,4 +32,12 @@ export async function requireVerified(clone: Clone, branch: string, id: string, 
   const refusal = refusalIn(result);
   if (refusal) throw new Refused(refusal);
   return result;
+}
+
+/** Where the pin goes when its commit is rewritten before anyone else has it, as when a new project is amended. */
+export async function rewrittenPin(clone: Clone, rewritten: ReadonlyMap<string, string>): Promise<string | undefined> {
+  const pin = await clone.pin();
+  if (pin === undefined || !rewritten.has(pin) || (await clone.currentBranch()) !== MAIN) return undefined;
+  const published = await clone.git(['for-each-ref', '--count=1', '--contains', pin, 'refs/remotes/']);
+  return published === '' ? rewritten.get(pin) : undefined;
 }

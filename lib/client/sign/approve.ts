@@ -1,10 +1,8 @@
 // Signing a thread's total change.
-
 import { DehubError } from '../../core/errors.js';
 import type { CredentialPayload } from '../../core/formats/payload/types.js';
 import { messageOf } from '../../core/refusal.js';
 import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
-import { isAncestor } from '../../core/store/ancestry.js';
 import { MAIN } from '../../core/store/refs.js';
 import { shellWord } from '../../core/text.js';
 import { collectApprovals, stillNeeded } from '../../view/changes/approvals.js';
@@ -16,11 +14,10 @@ import { baseFor, findThread, type NamedBranch, newestOf, placeOf, remoteName, t
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import { type Dialog, requireConsent } from './dialog.js';
 import { requireLandable } from './land-change.js';
-import { makeApproval } from './make-approval.js';
 import { isBlank } from './old-text.js';
 import { type Committed, placeCommit } from './place.js';
 import { destinationOf, readProposal } from './ranges.js';
-import { hasSigned, type Signatory } from './signatory.js';
+import { hasSigned, makeApproval, type Signatory } from './signatory.js';
 import { requireNothingInProgress } from './staging.js';
 
 export interface DescribedOptions extends SigningOptions {
@@ -61,7 +58,7 @@ export async function approve(clone: Clone, options: ApproveOptions, dialog: Dia
   const thread = await findThread(clone, options.thread, newest.name, dialog);
   const onto = await destinationOf(clone, await baseFor(clone, newest, thread));
   const { name, local, remote } = thread;
-  if (local && remote && !(await isAncestor(clone.repository, local.id, thread.id))) {
+  if (local && remote && !(await clone.repository.isAncestor(local.id, thread.id))) {
     throw new DehubError(
       'work-in-the-way',
       `The approval would go on your branch ${name}, which has commits that ${remoteName(remote)} lacks.\nPush or pull them, or set them aside: git branch -m ${shellWord(name)} ${shellWord(`old-${name}`)}`,

@@ -1,14 +1,15 @@
 // Which commit a branch's name means, in a clone that may hold it locally, from a remote, or both.
 // A remote takes only what has its tip on the first-parent line. A local commit is safe through any parent.
-
 import { DehubError, UsageError } from '../../core/errors.js';
 import { declaredVersion } from '../../core/rules/policy/version.js';
-import { isAncestor, isOnLine } from '../../core/store/ancestry.js';
 import { hasConfig } from '../../core/store/has-config.js';
 import { BRANCHES, isReviewBranch, MAIN } from '../../core/store/refs.js';
 import { quoted, shellWord } from '../../core/text.js';
 import { readThreadCommits } from '../../view/commits/thread-commit.js';
 import type { Branch, Clone } from '../../view/git/clone.js';
+import { fetchedMainsFirst } from '../../view/git/clone.js';
+import { isOnLine } from '../../view/git/reach.js';
+import { refLabel } from '../../view/verdicts/format-refusal.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
 import type { Dialog } from './dialog.js';
 import type { Place } from './place.js';
@@ -50,7 +51,7 @@ export async function newestOf(clone: Clone, given: string): Promise<NamedBranch
   if (!local || !remote || (await isOnLine(clone.repository, remote.id, local.id))) {
     return { ...found, id: local?.id ?? found.id, diverged: false };
   }
-  return { ...found, id: remote.id, diverged: !(await isAncestor(clone.repository, local.id, remote.id)) };
+  return { ...found, id: remote.id, diverged: !(await clone.repository.isAncestor(local.id, remote.id)) };
 }
 
 /**
@@ -59,8 +60,8 @@ export async function newestOf(clone: Clone, given: string): Promise<NamedBranch
  */
 export async function baseFor<Onto extends NamedBranch>(clone: Clone, onto: Onto, thread: NamedBranch): Promise<Onto> {
   const { name, local, remote } = onto;
-  if (!local || !remote || (await isAncestor(clone.repository, local.id, remote.id))) return onto;
-  if (!(await isAncestor(clone.repository, local.id, thread.id))) return onto;
+  if (!local || !remote || (await clone.repository.isAncestor(local.id, remote.id))) return onto;
+  if (!(await clone.repository.isAncestor(local.id, thread.id))) return onto;
   const refusal = await refusalOfNew(clone, { ref: local.ref, id: local.id, branch: name });
   return refusal ? { ...onto, id: remote.id, diverged: false } : onto;
 }
@@ -104,7 +105,7 @@ export async function findThread(
   if (name === MAIN || name === onto)
     throw new UsageError('bad-argument', `${name} is not a thread for ${onto}. Name another branch.`);
   if (!local || !remote || id === remote.id || (await isOnLine(clone.repository, remote.id, id))) return found;
-  if (!(await isAncestor(clone.repository, id, remote.id))) {
+  if (!(await clone.repository.isAncestor(id, remote.id))) {
     dialog.warn(`${name} and ${remoteName(remote)} have diverged. This is about your own ${name}.`);
     return found;
   }
@@ -127,4 +128,12 @@ export async function trackIfNew(clone: Clone, { name, local, remote }: NamedBra
 /** For advice: the command that approves or lands a thread. */
 export function threadCommand(verb: 'approve' | 'combine', thread: string, onto: string): string {
   return `dehub ${verb} ${shellWord(thread)}${onto === MAIN ? '' : ` --onto ${shellWord(onto)}`}`;
+}
+
+/** A bare `git rebase` is onto the thread's own upstream, so after a merge of main it would copy main's commits. */
+export async function rebaseInsteadOf(clone: Clone, merged: string): Promise<string> {
+  for (const { id, ref } of fetchedMainsFirst(await clone.branches())) {
+    if (await isOnLine(clone.repository, merged, id)) return `git rebase ${shellWord(refLabel(ref))}`;
+  }
+  return (await clone.resolveCommit('@{upstream}')) ? 'git rebase' : `git rebase ${MAIN}`;
 }

@@ -3,7 +3,7 @@ import type { Policy } from '../../core/formats/config/types.js';
 import type { Clone } from '../../view/git/clone.js';
 import { findSigner, SeveralSigners } from '../keys/find-signer.js';
 import { readSigningSettings, rememberSigning } from '../keys/settings.js';
-import { selectPgpKey, selectSshKey } from '../keys/signing-keys.js';
+import { findSigningKeys, selectPgpKey, selectSshKey } from '../keys/signing-keys.js';
 import { commandSignatory } from './command-signatory.js';
 import type { Questions } from './dialog.js';
 import { type Signatory, signatoryOf } from './signatory.js';
@@ -33,4 +33,10 @@ export async function chooseSignatory(
   });
   if (settings.account === undefined) await rememberSigning(settings, { account });
   return signatoryOf(key, account);
+}
+
+/** The fingerprints of all the keys that the user can sign with, whether or not an account lists them. */
+export async function keysAtHand({ cwd, env }: Clone): Promise<Set<string>> {
+  const keys = await findSigningKeys(await readSigningSettings(cwd, env));
+  return new Set(keys.map(({ publicKey }) => publicKey.fingerprint));
 }

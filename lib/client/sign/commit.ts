@@ -1,5 +1,4 @@
 // Making a signed change or comment on the checked-out branch.
-
 import { DehubError, UsageError } from '../../core/errors.js';
 import type { Policy } from '../../core/formats/config/types.js';
 import {
@@ -15,17 +14,17 @@ import { type Difference, diffTrees } from '../../core/store/difference.js';
 import type { Commit } from '../../core/store/objects.js';
 import { MAIN } from '../../core/store/refs.js';
 import { plural } from '../../core/text.js';
-import { fileLine } from '../../view/changes/file-list.js';
+import { fileLine } from '../../view/changes/total-change.js';
 import type { Clone } from '../../view/git/clone.js';
 import { versionFor } from '../../view/git/statement-at.js';
 import { withoutTrailers } from '../../view/reviews/format.js';
+import { rebaseInsteadOf } from './branches.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Dialog, EditText, TextRequest } from './dialog.js';
 import { isBlank, keptText, payloadOf, plainText } from './old-text.js';
 import { describedFor, readParent } from './parent.js';
 import { changePayload, commentPayload } from './payloads.js';
 import { type Committed, checkedOut, gitSignerAt, type Place, placeCommit, placeWritten } from './place.js';
-import { rebaseInsteadOf } from './rebase-advice.js';
 import {
   gitSignerFault,
   requireGitSigner,

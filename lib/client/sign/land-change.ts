@@ -1,5 +1,4 @@
 // Turning a total change and its approvals into one commit for a branch. No ref moves.
-
 import { DehubError } from '../../core/errors.js';
 import type { ChangePayload } from '../../core/formats/payload/types.js';
 import { Refused, refuse } from '../../core/refusal.js';
@@ -13,7 +12,7 @@ import { namesOf, signersOf } from '../../view/commits/people.js';
 import type { Clone } from '../../view/git/clone.js';
 import type { Approvers } from '../../view/rules/approvers.js';
 import { refLabel } from '../../view/verdicts/format-refusal.js';
-import { withScratchIndex } from '../git/scratch-index.js';
+import { withScratchIndex } from '../git/work-tree.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Dialog } from './dialog.js';
 import { approvalsForHeader } from './lander.js';

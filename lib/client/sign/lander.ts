@@ -7,8 +7,7 @@ import type { TotalChange } from '../../view/changes/total-change.js';
 import { soleSignerOf } from '../../view/commits/people.js';
 import type { Approvers } from '../../view/rules/approvers.js';
 import { type Dialog, requireConsent } from './dialog.js';
-import { makeApproval } from './make-approval.js';
-import { hasSigned, type Signatory, signerOf } from './signatory.js';
+import { hasSigned, makeApproval, type Signatory, signerOf } from './signatory.js';
 
 /** Whether the lander's git signatures cover every file and the description. Other commits of the thread may be anyone's. */
 async function isOwnWork(

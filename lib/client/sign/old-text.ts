@@ -1,14 +1,13 @@
 // What an existing commit says, whether dehub made it, git did, or git has been at dehub's message since.
-
 import type { Version } from '../../core/formats/config/types.js';
-import { hasPayload } from '../../core/formats/payload/document.js';
-import { isHeadOf } from '../../core/formats/payload/head.js';
+import { hasPayload, isHeadOf } from '../../core/formats/payload/document.js';
 import { type Dialect, readCommitPayload } from '../../core/formats/payload/read.js';
 import { type CommitPayload, signedText } from '../../core/formats/payload/types.js';
 import { Refused } from '../../core/refusal.js';
 import { dialectOf, plainDescription, wholeMessage } from '../../core/rules/model/message.js';
-import { headerValue, inUtf8 } from '../../core/store/headers.js';
+import { headerValue } from '../../core/store/headers.js';
 import { type Commit, headOf } from '../../core/store/objects.js';
+import { inUtf8 } from '../../view/git/encoding.js';
 import { headFor } from './write-message.js';
 
 // A head and its payload inside a longer message, as a squash or `git cherry-pick -x` leaves them.

@@ -1,10 +1,9 @@
 // What a new commit takes from its parent: a tree to differ from, and the policy that will judge it.
-
 import { DehubError } from '../../core/errors.js';
-import { CONFIG_PATH, type Policy } from '../../core/formats/config/types.js';
+import type { Policy } from '../../core/formats/config/types.js';
 import { adoptionLine } from '../../core/rules/history/prime.js';
 import { policyOfTree } from '../../core/rules/policy/tree-policy.js';
-import { hasConfig } from '../../core/store/has-config.js';
+import { CONFIG_PATH, hasConfig } from '../../core/store/has-config.js';
 import type { Repository } from '../../core/store/repository.js';
 
 export interface Parent {

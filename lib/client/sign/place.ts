@@ -1,5 +1,4 @@
 // Where a new commit goes, and putting it there.
-
 import type { Policy } from '../../core/formats/config/types.js';
 import { type Refusal, type RefusalCode, Refused } from '../../core/refusal.js';
 import { headOf } from '../../core/store/objects.js';
@@ -7,9 +6,8 @@ import { BRANCHES, MAIN } from '../../core/store/refs.js';
 import type { Clone } from '../../view/git/clone.js';
 import { identity } from '../git/identity.js';
 import { fastForward, moveRef } from '../git/move-ref.js';
-import { setPin } from '../setup/trust.js';
+import { rewrittenPin, setPin } from '../setup/trust.js';
 import { type Made, madeOf } from './payloads.js';
-import { rewrittenPin } from './rewritten-pin.js';
 import { refusalOfNew } from './shallow.js';
 import { requireGitSigner, type Signatory } from './signatory.js';
 import { type NewCommit, writeCommit } from './write-objects.js';

@@ -8,8 +8,7 @@ import { type TotalChange, totalChange } from '../../view/changes/total-change.j
 import { readThreadCommits, type ThreadCommit } from '../../view/commits/thread-commit.js';
 import type { Branch, Clone } from '../../view/git/clone.js';
 import { ProjectView } from '../../view/verdicts/project-view.js';
-import { newestOf } from './branches.js';
-import { rebaseInsteadOf } from './rebase-advice.js';
+import { newestOf, rebaseInsteadOf } from './branches.js';
 import { pinForAuthoring } from './shallow.js';
 
 export interface Range {

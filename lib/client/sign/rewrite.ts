@@ -1,11 +1,10 @@
 // Signing a run of commits anew, merges and all: first the whole plan, then the objects. No ref moves.
-
 import type { Commit } from '../../core/store/objects.js';
 import { gitSignatureOf } from '../../view/commits/people.js';
 import type { Clone } from '../../view/git/clone.js';
 import { versionFor } from '../../view/git/statement-at.js';
 import { identity } from '../git/identity.js';
-import { keysAtHand } from './keys-at-hand.js';
+import { keysAtHand } from './choose-signatory.js';
 import { payloadOf } from './old-text.js';
 import { readParent } from './parent.js';
 import { planPayload, type Resigning, type Step } from './resign.js';

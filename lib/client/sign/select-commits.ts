@@ -1,15 +1,15 @@
 // Which commits `dehub sign` may rewrite.
 import { DehubError, UsageError } from '../../core/errors.js';
 import { versionAt } from '../../core/rules/policy/version.js';
-import { isOnLine } from '../../core/store/ancestry.js';
 import { hasConfigAt } from '../../core/store/has-config.js';
 import type { Commit } from '../../core/store/objects.js';
 import { MAIN } from '../../core/store/refs.js';
 import { quoted, shellWord, shortId } from '../../core/text.js';
 import { type Clone, mainsAmong } from '../../view/git/clone.js';
+import { isOnLine } from '../../view/git/reach.js';
 import { commitOf } from '../../view/git/revisions.js';
+import { rebaseInsteadOf } from './branches.js';
 import { payloadOf } from './old-text.js';
-import { rebaseInsteadOf } from './rebase-advice.js';
 import { commitLabel } from './resign.js';
 import type { Selected } from './rewrite.js';
 

@@ -1,12 +1,14 @@
 // A shallow clone with no pin cannot verify its history, but git can commit and push from it. So what is made there is
 // judged from the cut on, and the remote judges the rest. Nothing that reports on history may trust the cut.
-
 import type { Refusal } from '../../core/refusal.js';
-import { refusalIn, type Target } from '../../core/rules/history/history.js';
+import { Refused } from '../../core/refusal.js';
+import type { Target } from '../../core/rules/history/history.js';
 import { hasConfig } from '../../core/store/has-config.js';
-import { MAIN } from '../../core/store/refs.js';
+import { BRANCHES, MAIN } from '../../core/store/refs.js';
 import type { Clone } from '../../view/git/clone.js';
 import { mainTips, refusalFor, verifyInClone } from '../../view/in-clone/verify.js';
+import type { ProjectView } from '../../view/verdicts/project-view.js';
+import { refusalIn } from '../../view/verdicts/verify.js';
 
 /** The oldest commit with a config on a line that is cut short, in a clone that has no pin. */
 async function cutUnder(clone: Clone, tip: string | undefined): Promise<string | undefined> {
@@ -41,4 +43,10 @@ export async function refusalOfNew(
   // main is not here, or the thread is cut above its fork point.
   const cut = await cutUnder(clone, target.id);
   return cut ? refusalIn(await verifyInClone(clone, [target], { mains: [cut], pin: cut })) : refusal;
+}
+
+/** Refuses a new commit that the branch would not take. The line under it must have verified. */
+export async function requireAccepted(view: ProjectView, id: string, branch: string): Promise<void> {
+  const verdict = await view.commitVerdict(id, branch);
+  if (verdict.status === 'refused') throw new Refused({ ...verdict.refusal, ref: BRANCHES + branch });
 }

@@ -1,5 +1,4 @@
 // Signing commits that exist: asking about those of others, and moving the branch.
-
 import { DehubError, UsageError } from '../../core/errors.js';
 import type { Policy } from '../../core/formats/config/types.js';
 import type { Refusal } from '../../core/refusal.js';
@@ -9,13 +8,12 @@ import { plural, printable } from '../../core/text.js';
 import type { Clone } from '../../view/git/clone.js';
 import { commitOf } from '../../view/git/revisions.js';
 import { moveRef } from '../git/move-ref.js';
-import { setPin } from '../setup/trust.js';
+import { rewrittenPin, setPin } from '../setup/trust.js';
 import { chooseSignatory, type SigningOptions } from './choose-signatory.js';
 import type { Dialog } from './dialog.js';
 import { checkedOut } from './place.js';
 import { commitLabel, type Step } from './resign.js';
 import { carryOut, planResigning } from './rewrite.js';
-import { rewrittenPin } from './rewritten-pin.js';
 import { selectCommits } from './select-commits.js';
 import { refusalOfNew } from './shallow.js';
 import type { Signatory } from './signatory.js';

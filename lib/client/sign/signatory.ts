@@ -1,5 +1,6 @@
 import { DehubError } from '../../core/errors.js';
 import type { Policy, Signer } from '../../core/formats/config/types.js';
+import { listsKey } from '../../core/formats/config/types.js';
 import { approvalFingerprint } from '../../core/formats/payload/fingerprint.js';
 import type { ApprovalScope, Credential, Payload } from '../../core/formats/payload/types.js';
 import { writeArmor } from '../../core/keys/armor.js';
@@ -7,7 +8,9 @@ import { GIT_NAMESPACE } from '../../core/keys/ssh-signature.js';
 import type { KeyKind } from '../../core/keys/types.js';
 import { tryCredential } from '../../core/rules/history/signatures.js';
 import type { Signature } from '../../core/rules/model/claims.js';
-import { listsKey } from '../../view/rules/account-keys.js';
+import { zeroIdLike } from '../../core/store/ids.js';
+import type { Destination } from '../../view/changes/destination.js';
+import type { TotalChange } from '../../view/changes/total-change.js';
 import { listed } from '../../view/rules/words.js';
 import type { SigningKey } from '../keys/types.js';
 
@@ -138,4 +141,13 @@ export function signerName({ account }: { account?: string }): string {
 
 export function namesIn(credentials: readonly { account?: string }[]): string {
   return listed([...new Set(credentials.map(signerName))], 'and') || 'nobody';
+}
+
+/** The signature that counts for a change at its destination. In version 1 that is an ordinary credential. */
+export async function makeApproval(onto: Destination, change: TotalChange, signatory: Signatory): Promise<Credential> {
+  const { start, fingerprint } = change;
+  if (onto.version === 1) return signatory.sign(fingerprint);
+  // A range may start in the middle of a thread, and a base must be on the destination's own line.
+  const base = start === undefined ? zeroIdLike(onto.id) : await onto.view.newestReached(start, onto.id);
+  return signApproval(signatory, fingerprint, { branch: Buffer.from(onto.name), base });
 }

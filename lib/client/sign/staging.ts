@@ -1,5 +1,4 @@
 // The tree that a change will have. The user's index is not touched until the commit exists.
-
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants, existsSync } from 'node:fs';
@@ -11,7 +10,7 @@ import type { Clone } from '../../view/git/clone.js';
 import { ENCODING_SETTING, toUtf8 } from '../../view/git/encoding.js';
 import { commitOf } from '../../view/git/revisions.js';
 import { workTreeOf } from '../git/policy-files.js';
-import { withScratchIndex } from '../git/scratch-index.js';
+import { withScratchIndex } from '../git/work-tree.js';
 import { readCleanUp, withoutGitNotes } from './clean-up.js';
 import type { Dialog } from './dialog.js';
 

@@ -1,5 +1,4 @@
 // Making a tag, and approving one that needs several signatures.
-
 import { DehubError, UsageError } from '../../core/errors.js';
 import type { Policy, Signer } from '../../core/formats/config/types.js';
 import type { Credential } from '../../core/formats/payload/types.js';
@@ -9,7 +8,7 @@ import { tagAct } from '../../core/rules/history/tag.js';
 import type { Signature } from '../../core/rules/model/claims.js';
 import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
 import { hasConfigAt } from '../../core/store/has-config.js';
-import { MAIN, readRef, TAGS } from '../../core/store/refs.js';
+import { MAIN, TAGS } from '../../core/store/refs.js';
 import { quoted, shellWord, shortId } from '../../core/text.js';
 import { draftOf, type TagDraft, tagApproval, tagApprovalsIn, tagPayload } from '../../view/changes/tag-approvals.js';
 import type { Clone } from '../../view/git/clone.js';
@@ -84,7 +83,7 @@ async function prepare(clone: Clone, options: TagOptions, approving: boolean): P
   const place = await checkedOut(clone);
   const fault = refNameFault(`${TAGS}${name}`);
   if (fault) throw new UsageError('bad-argument', `No tag can be called ${quoted(name)}. ${fault}`);
-  if (await readRef(repository, `${TAGS}${name}`)) {
+  if (await repository.readRef(`${TAGS}${name}`)) {
     throw new DehubError(
       'already-exists',
       `The tag ${name} exists. Choose another name, or if it was never pushed: git tag -d ${shellWord(name)}`,

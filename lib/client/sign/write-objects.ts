@@ -1,5 +1,4 @@
 // Commits and tags are written byte for byte, so that no git setting (clean-up, encoding, signing) can alter a payload.
-
 import { DehubError } from '../../core/errors.js';
 import { hasPayload } from '../../core/formats/payload/document.js';
 import { readPayload } from '../../core/formats/payload/read.js';
@@ -8,9 +7,9 @@ import { LIMITS } from '../../core/limits.js';
 import { refuse } from '../../core/refusal.js';
 import { APPROVALS_HEADER } from '../../core/rules/model/commit.js';
 import { signatureHeaderFor } from '../../core/rules/model/git-signature.js';
-import { inUtf8 } from '../../core/store/headers.js';
 import type { Commit } from '../../core/store/objects.js';
 import type { Clone } from '../../view/git/clone.js';
+import { inUtf8 } from '../../view/git/encoding.js';
 import { identity } from '../git/identity.js';
 import { readCleanUp } from './clean-up.js';
 import { requireGitSigner, type Signatory } from './signatory.js';

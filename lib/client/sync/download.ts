@@ -1,5 +1,4 @@
 // Fetches into a throw-away repository, so that nothing a host sends can touch the user's refs or objects.
-
 import { createReadStream } from 'node:fs';
 import { copyFile, mkdir, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
@@ -7,8 +6,8 @@ import { text } from 'node:stream/consumers';
 import { DehubError } from '../../core/errors.js';
 import { refuse } from '../../core/refusal.js';
 import { idBytesIn, type ObjectFormat } from '../../core/store/ids.js';
-import { LineageStore } from '../../core/store/lineage/lineage-file.js';
-import { BRANCHES, listRefs, TAGS } from '../../core/store/refs.js';
+import { LineageFile } from '../../core/store/lineage/lineage-file.js';
+import { BRANCHES, TAGS } from '../../core/store/refs.js';
 import { withRepository } from '../../core/store/repository.js';
 import { FETCHING_FOR } from '../../net/login/url.js';
 import type { Clone } from '../../view/git/clone.js';
@@ -145,10 +144,10 @@ export async function download(
       env: { ...unset, ...env, GIT_DIR: folder, [FETCHING_FOR]: clone.repository.gitDir, LC_ALL: 'C' },
     });
     // The verifier needs it next, and until then this process would only wait.
-    LineageStore.open(clone.repository.commonDir, idBytesIn(format));
+    LineageFile.open(clone.repository.commonDir, idBytesIn(format));
     return fetching;
   });
   if (status !== 0 || /shallow roots/.test(stderr)) explain(stderr, source.url);
-  const offered = await withRepository(folder, (repository) => listRefs(repository, [OFFERED]));
+  const offered = await withRepository(folder, (repository) => repository.listRefs([OFFERED]));
   return new Map(offered.map(({ ref, id }) => [ref.slice(OFFERED.length), id]));
 }

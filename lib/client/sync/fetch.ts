@@ -1,13 +1,12 @@
 // A verified fetch: download to one side, verify, compare with last time, and only then let objects and refs in.
-
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { DehubError } from '../../core/errors.js';
 import { located, type Refusal, Refused } from '../../core/refusal.js';
 import { versionAt } from '../../core/rules/policy/version.js';
-import { CACHE_FOLDER } from '../../core/store/lineage/lineage-file.js';
 import { BRANCHES, MAIN_REF, TAGS } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
+import { CACHE_FOLDER } from '../../core/store/repository.js';
 import { removeFolder, withScratch } from '../../scratch.js';
 import type { Clone } from '../../view/git/clone.js';
 import { followedPrefix } from '../../view/git/review-refs.js';

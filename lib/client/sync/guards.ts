@@ -1,13 +1,12 @@
 // What verifying cannot see: a history can be all valid, and still not be the one that the source showed before.
-
 import type { Refusal } from '../../core/refusal.js';
-import { refusalAsMain } from '../../core/rules/history/history.js';
-import { isOnLine } from '../../core/store/ancestry.js';
 import { BRANCHES, MAIN_REF, TAGS } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
 import { shortId } from '../../core/text.js';
+import { isOnLine } from '../../view/git/reach.js';
 import type { Tips } from '../../view/git/tips.js';
 import { ProjectView } from '../../view/verdicts/project-view.js';
+import { refusalAsMain } from '../../view/verdicts/verify.js';
 import type { Layout } from './ref-changes.js';
 import { leaveOut, type VerifiedRefs } from './verify-refs.js';
 

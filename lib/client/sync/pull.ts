@@ -1,6 +1,5 @@
 import { DehubError, UsageError } from '../../core/errors.js';
 import { versionAt } from '../../core/rules/policy/version.js';
-import { isAncestor } from '../../core/store/ancestry.js';
 import { hasConfigAt } from '../../core/store/has-config.js';
 import { BRANCHES, isReviewBranch, MAIN, MAIN_REF } from '../../core/store/refs.js';
 import { plural, quoted, shellWord, shortId } from '../../core/text.js';
@@ -118,7 +117,7 @@ async function continues(clone: Clone, { theirs, main }: Pair, old: string, tip:
   const carried = await view.firstMergedTip(tip);
   if (carried === undefined || !(isReviewBranch(theirs) || (await view.keeps(BRANCHES + theirs, carried))))
     return false;
-  return isAncestor(repository, old, carried);
+  return repository.isAncestor(old, carried);
 }
 
 /** Why the branch cannot simply follow. */

@@ -1,27 +1,24 @@
 // Puts the user's own commits on a fetched tip, with git's rebase, so that git's --continue and --abort work.
-
 import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DehubError } from '../../core/errors.js';
 import type { Policy } from '../../core/formats/config/types.js';
+import { listsKey } from '../../core/formats/config/types.js';
 import { Refused } from '../../core/refusal.js';
 import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
 import { versionAt } from '../../core/rules/policy/version.js';
-import { isAncestor } from '../../core/store/ancestry.js';
 import { headerValue } from '../../core/store/headers.js';
 import { type Commit, headOf } from '../../core/store/objects.js';
 import { MAIN } from '../../core/store/refs.js';
-import { quoted, shorten, shortId } from '../../core/text.js';
+import { inCommand, quoted, shorten, shortId } from '../../core/text.js';
 import { withScratch } from '../../scratch.js';
 import { type Clone, mainsAmong } from '../../view/git/clone.js';
 import { statementAt } from '../../view/git/statement-at.js';
-import { listsKey } from '../../view/rules/account-keys.js';
-import { inCommand } from '../../view/verdicts/advice.js';
 import { authenticateAlone } from '../../view/verdicts/alone.js';
 import { identity } from '../git/identity.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
-import { keysAtHand } from '../sign/keys-at-hand.js';
+import { keysAtHand } from '../sign/choose-signatory.js';
 
 interface Rebase {
   branch: string;
@@ -90,7 +87,7 @@ async function planSteps(clone: Clone, rebase: Rebase): Promise<{ steps: string[
       decline(commit, 'is a merge with edits of its own, which a rebase would drop.', `${setAside} Then merge again.`);
     }
     // A merge that `git pull` made has nothing left to bring.
-    const isPulled = async (tip: string): Promise<boolean> => isAncestor(repository, second as string, tip);
+    const isPulled = async (tip: string): Promise<boolean> => repository.isAncestor(second as string, tip);
     if (second !== undefined && more.length === 0 && ((await isPulled(onto)) || (await isPulled(base)))) continue;
     if (form !== 'payload' || branch === MAIN) {
       signs = true;

@@ -1,13 +1,11 @@
 // What a fetch does about version 2's review branches: they only grow, and there may be thousands that have not changed.
-
 import type { Refusal } from '../../core/refusal.js';
 import { BRANCHES, isReviewBranch, MAIN_REF } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
-import { shortId } from '../../core/text.js';
+import { inCommand, shortId } from '../../core/text.js';
 import { droppedComments } from '../../view/commits/dropped.js';
 import type { Tips } from '../../view/git/tips.js';
-import { lineOf } from '../../view/reviews/line.js';
-import { inCommand } from '../../view/verdicts/advice.js';
+import { lineOf } from '../../view/reviews/entries.js';
 import { refLabel } from '../../view/verdicts/format-refusal.js';
 import { ProjectView } from '../../view/verdicts/project-view.js';
 import type { RefChange } from './ref-changes.js';

@@ -1,17 +1,12 @@
 // Sorts a copy's branches and tags into those that verify and those to leave out.
-
 import { type Refusal, Refused } from '../../core/refusal.js';
 import { refNameFault } from '../../core/rules/admission/ref-rules.js';
-import {
-  type HistoryRequest,
-  type Target,
-  type Verification,
-  verifyHistory,
-} from '../../core/rules/history/history.js';
+import type { HistoryRequest, Target, Verification } from '../../core/rules/history/history.js';
 import { refuseWithoutMain } from '../../core/rules/history/prime.js';
 import { BRANCHES, MAIN_REF, TAGS } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
 import type { Tips } from '../../view/git/tips.js';
+import { verifyHistory } from '../../view/verdicts/verify.js';
 
 export interface VerifiedRefs extends Pick<Verification, 'prime' | 'checkpoint' | 'commits' | 'warnings'> {
   taken: Tips;

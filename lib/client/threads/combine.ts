@@ -1,7 +1,5 @@
 // Landing a thread, or any range, on a branch.
-
 import { DehubError, UsageError } from '../../core/errors.js';
-import { isAncestor } from '../../core/store/ancestry.js';
 import { BRANCHES, MAIN } from '../../core/store/refs.js';
 import { shellWord, shortId } from '../../core/text.js';
 import { collectApprovals } from '../../view/changes/approvals.js';
@@ -83,7 +81,7 @@ export async function land(clone: Clone, options: CombineOptions, dialog: Dialog
   const { id, made } = await landChange(clone, { ...plan, found, remedy }, options, dialog);
   const head = firstLine(change.description);
   const from = onto.local?.id;
-  const replaces = from !== undefined && !(await isAncestor(clone.repository, from, id));
+  const replaces = from !== undefined && !(await clone.repository.isAncestor(from, id));
   await (replaces ? replaceTip : fastForward)(clone, `${BRANCHES}${onto.name}`, {
     from,
     to: id,

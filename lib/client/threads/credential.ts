@@ -1,5 +1,4 @@
 // An approval of any range or commit, added to the checked-out branch.
-
 import { DehubError, UsageError } from '../../core/errors.js';
 import { FIRST_BYTE } from '../../core/formats/payload/fingerprint.js';
 import type { Credential, CredentialPayload } from '../../core/formats/payload/types.js';
@@ -21,11 +20,10 @@ import { approvalOf, type DescribedOptions, otherDescription } from '../sign/app
 import { newestOf } from '../sign/branches.js';
 import { chooseSignatory } from '../sign/choose-signatory.js';
 import { type Dialog, requireConsent } from '../sign/dialog.js';
-import { makeApproval } from '../sign/make-approval.js';
 import { payloadOf } from '../sign/old-text.js';
 import { type Committed, checkedOut, gitSignerAt, placeCommit } from '../sign/place.js';
 import { destinationOf, readProposal, readRange } from '../sign/ranges.js';
-import { hasSigned, validSignatures } from '../sign/signatory.js';
+import { hasSigned, makeApproval, validSignatures } from '../sign/signatory.js';
 import { requireNothingInProgress } from '../sign/staging.js';
 
 export interface CredentialOptions extends DescribedOptions {

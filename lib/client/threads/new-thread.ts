@@ -12,8 +12,7 @@ import { tryWorkTreeGit } from '../git/work-tree.js';
 import { chooseSignatory, type SigningOptions } from '../sign/choose-signatory.js';
 import type { Questions } from '../sign/dialog.js';
 import { commentPayload } from '../sign/payloads.js';
-import { requireAccepted } from '../sign/require-accepted.js';
-import { pinForAuthoring } from '../sign/shallow.js';
+import { pinForAuthoring, requireAccepted } from '../sign/shallow.js';
 import { signPayload } from '../sign/signatory.js';
 import { writeCommit } from '../sign/write-objects.js';
 

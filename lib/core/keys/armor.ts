@@ -1,7 +1,7 @@
 // The text form of a signature that git has gpg or ssh-keygen make (RFC 9580, section 6.2, and PROTOCOL.sshsig).
 // git takes much for a good signature that is refused here, such as text after the armor, which nobody signed.
+import { decodeBase64 } from '../bytes.js';
 import { DehubError } from '../errors.js';
-import { decodeBase64 } from '../formats/payload/read.js';
 import type { KeyKind } from './types.js';
 
 export interface Armored {

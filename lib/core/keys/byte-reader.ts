@@ -1,4 +1,4 @@
-import { badBytes } from './faults.js';
+import { badBytes } from './types.js';
 
 /** Reads big-endian fields in order, and throws rather than run past the end. */
 export class ByteReader {

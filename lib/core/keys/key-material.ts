@@ -1,8 +1,7 @@
 // The mathematics that PGP and SSH share, and the one place that says which keys are strong enough.
-
 import { createPublicKey, type KeyObject, verify } from 'node:crypto';
 import { bigEndian, padded, withoutLeadingZeros } from './byte-reader.js';
-import { badKey } from './faults.js';
+import { badKey } from './types.js';
 
 export interface KeyMaterial {
   family: 'rsa' | 'ecdsa' | 'ed25519';

@@ -1,10 +1,8 @@
 // A usable PGP key, and the protocol's rules for the signatures that it makes over documents.
-
 import { enums } from 'openpgp';
 import { messageOf } from '../refusal.js';
 import { quoted } from '../text.js';
 import { ByteReader } from './byte-reader.js';
-import { badSignature } from './faults.js';
 import { readPacket, TAG } from './pgp-packets.js';
 import {
   flawOf,
@@ -16,6 +14,7 @@ import {
   type UsableKeyPacket,
 } from './pgp-signature.js';
 import type { PublicKey, SignatureCheck } from './types.js';
+import { badSignature } from './types.js';
 
 /** A git signature is read for its key's id, and then at once for checking. */
 const parsed = new WeakMap<Uint8Array, PgpSignature>();

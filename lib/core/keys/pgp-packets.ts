@@ -1,8 +1,7 @@
 // Finds the OpenPGP packets in a file (RFC 9580, sections 4.2 and 6). The openpgp package reads only a file's first
 // armor block, knows only the standard armor lines, and gives up on all packets when one is out of place.
-
 import { ByteReader } from './byte-reader.js';
-import { badBytes } from './faults.js';
+import { badBytes } from './types.js';
 
 export const TAG = { signature: 2, secretKey: 5, publicKey: 6, secretSubkey: 7, userId: 13, publicSubkey: 14 } as const;
 

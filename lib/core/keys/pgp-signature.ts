@@ -1,11 +1,10 @@
 // One OpenPGP key packet checking one signature packet (RFC 9580, section 5.2.4). The openpgp package parses both.
 // node:crypto does the arithmetic: it is several times faster, and brings no policy on dates or hashes of its own.
-
 import { hash as hashOnce } from 'node:crypto';
 import { enums, PublicKeyPacket, SignaturePacket } from 'openpgp';
 import { bigEndian } from './byte-reader.js';
-import { badKey, badSignature } from './faults.js';
 import { ecdsaMaterial, ed25519Material, type KeyMaterial, rsaMaterial, verifies } from './key-material.js';
+import { badKey, badSignature } from './types.js';
 
 /** openpgp's type declarations leave these fields out. */
 export type PgpSignature = SignaturePacket & {

@@ -1,9 +1,7 @@
 // Which keys and subkeys of a PGP key text may sign. No clock is read: a verdict must not change with time.
-
 import { enums } from 'openpgp';
 import { messageOf } from '../refusal.js';
 import { bigEndian } from './byte-reader.js';
-import { badKey } from './faults.js';
 import { type Certificate, sortPackets } from './pgp-certificates.js';
 import { pgpPublicKey } from './pgp-key.js';
 import type { Block } from './pgp-packets.js';
@@ -18,6 +16,7 @@ import {
   usable,
 } from './pgp-signature.js';
 import type { KeyText, PublicKey } from './types.js';
+import { badKey } from './types.js';
 
 const { signature: TYPE } = enums;
 
@@ -63,13 +62,13 @@ interface Term {
   ends: number;
 }
 
-interface Statement {
+interface SelfSignature {
   signature: PgpSignature;
   covered: Buffer;
 }
 
 /** What the newest valid statement of the primary key says about `key`. */
-async function termOf(primary: UsableKeyPacket, key: KeyPacket, statements: Statement[]): Promise<Term> {
+async function termOf(primary: UsableKeyPacket, key: KeyPacket, statements: SelfSignature[]): Promise<Term> {
   const newestFirst = statements
     .filter(({ signature }) => issuerOf(signature) === primary.id && signature.signatureType !== TYPE.certRevocation)
     .sort((left, right) => Number(right.signature.created) - Number(left.signature.created));
@@ -112,7 +111,7 @@ async function signingSubkeys(
   return subkeys;
 }
 
-function selfSignatures(primary: UsableKeyPacket, { users, directSignatures }: Certificate): Statement[] {
+function selfSignatures(primary: UsableKeyPacket, { users, directSignatures }: Certificate): SelfSignature[] {
   const key = signedForm(primary);
   return [
     ...users.flatMap(({ userId, signatures }) => {

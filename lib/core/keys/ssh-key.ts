@@ -1,10 +1,9 @@
 // OpenSSH public keys: the wire format (RFC 4253, 5656, 8709 and PROTOCOL.u2f).
-
 import { createHash } from 'node:crypto';
 import { quoted } from '../text.js';
 import { ByteReader, bigEndian } from './byte-reader.js';
-import { badKey } from './faults.js';
 import { ecdsaMaterial, ed25519Material, type KeyMaterial, rsaMaterial } from './key-material.js';
+import { badKey } from './types.js';
 
 export interface SshKey {
   type: string;

@@ -1,11 +1,10 @@
 // The SSHSIG blob that `ssh-keygen -Y sign` makes (OpenSSH's PROTOCOL.sshsig and PROTOCOL.u2f).
-
 import { hash as hashOnce } from 'node:crypto';
 import { quoted } from '../text.js';
 import { ByteReader } from './byte-reader.js';
-import { badSignature } from './faults.js';
 import { verifies } from './key-material.js';
 import { readInteger, type SshKey, sshFields } from './ssh-key.js';
+import { badSignature } from './types.js';
 
 export const CREDENTIAL_NAMESPACE = 'dehub';
 export const GIT_NAMESPACE = 'git';

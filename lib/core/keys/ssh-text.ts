@@ -1,11 +1,10 @@
 // A text of SSH public keys, one to a line.
-
 import { messageOf } from '../refusal.js';
 import { quoted } from '../text.js';
-import { badKey, badSignature } from './faults.js';
 import { parseSshKey, type SshKey, sshKeyLine } from './ssh-key.js';
 import { CREDENTIAL_NAMESPACE, checkSshSignature } from './ssh-signature.js';
 import type { KeyText, PublicKey } from './types.js';
+import { badKey, badSignature } from './types.js';
 
 const KEY_LINE = /^((?:ssh|ecdsa|sk)-\S+)\s+([A-Za-z0-9+/]+={0,2})(?:\s+(.*))?$/s;
 

@@ -1,3 +1,4 @@
+import { DehubError } from '../errors.js';
 export type KeyKind = 'pgp' | 'ssh';
 
 /** `warning` is given for a signature that uses SHA-1, and for no other. */
@@ -35,3 +36,7 @@ export interface KeyText {
   keys: PublicKey[];
   problems: string[];
 }
+
+export const badKey = (reason: string): DehubError => new DehubError('key-unusable', reason);
+export const badSignature = (reason: string): DehubError => new DehubError('signature-invalid', reason);
+export const badBytes = (reason: string): DehubError => new DehubError('bad-file', reason);

@@ -1,6 +1,7 @@
 // Answers what a filter plugin asks about the files of the commit that it is judging.
 import { DehubError } from '../errors.js';
-import type { Act, ChangedFile } from '../formats/config/types.js';
+import type { Act } from '../formats/config/types.js';
+import type { ChangedFile } from '../store/difference.js';
 import { plural, quoted } from '../text.js';
 import type { Reply } from './box/messages.js';
 import { BUDGETS } from './budgets.js';

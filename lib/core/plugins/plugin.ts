@@ -1,10 +1,10 @@
 // Loading and calling a policy's plugins. The engine is loaded, on a thread of its own, by the first call.
 import { LRUCache } from 'lru-cache';
+import { sha256Of } from '../bytes.js';
 import { mistake, placeOf } from '../formats/config/mistake.js';
 import type { Act, PluginAnswer, PluginUse, ReadPolicyFile } from '../formats/config/types.js';
 import type { PublicKey } from '../keys/types.js';
 import { refuse } from '../refusal.js';
-import { sha256Of } from '../sha256.js';
 import { decodeSavedText, quoted } from '../text.js';
 import type { Call, CallKind, Outcome } from './box/messages.js';
 import { BUDGETS } from './budgets.js';

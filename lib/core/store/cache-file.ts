@@ -1,23 +1,22 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { sha256Of } from '../sha256.js';
-import { VERSION } from '../version.js';
+import { sha256Of } from '../bytes.js';
+import { CODE_ID } from '../version.js';
 import { writeWhole } from '../write-whole.js';
-import { CACHE_FOLDER } from './lineage/lineage-file.js';
-import type { Repository } from './repository.js';
+import type { ObjectStore } from './object-store.js';
 
 /** A value kept in a repository's cache. It reads as missing if it is damaged, or was written under another key. */
 export class CacheFile<Value> {
-  readonly #path: string;
+  readonly #path: string | undefined;
   readonly #key: string;
 
-  constructor(repository: Repository, name: string, key = '') {
-    this.#path = join(repository.commonDir, CACHE_FOLDER, name);
-    // Another version may have corrected a verdict, so it starts afresh.
-    this.#key = `${VERSION}\n${key}\n`;
+  constructor({ cacheFolder }: ObjectStore, name: string, key = '') {
+    this.#path = cacheFolder && join(cacheFolder, name);
+    this.#key = `${CODE_ID}\n${key}\n`;
   }
 
   read(): Value | undefined {
+    if (this.#path === undefined) return undefined;
     try {
       const [sum, json = ''] = readFileSync(this.#path, 'utf8').split('\n');
       return sum === sha256Of(this.#key + json) ? (JSON.parse(json) as Value) : undefined;
@@ -27,6 +26,7 @@ export class CacheFile<Value> {
   }
 
   write(value: Value): void {
+    if (this.#path === undefined) return;
     const json = JSON.stringify(value);
     try {
       mkdirSync(dirname(this.#path), { recursive: true });

@@ -1,13 +1,22 @@
 // The files that differ between two trees. After the first few, each pair of folders is compared once, however
 // often it occurs, so a tree that expands to millions of paths is counted, and refused, without being expanded.
 import { DehubError } from '../errors.js';
-import type { ChangedFile } from '../formats/config/types.js';
 import { LIMITS } from '../limits.js';
 import { refuse } from '../refusal.js';
 import { quoted } from '../text.js';
 import { emptyTreeLike, zeroIdLike } from './ids.js';
-import type { Repository } from './repository.js';
+import type { ObjectStore } from './object-store.js';
 import { compareEntries, MODE, TREE_REMEDY, type Tree, type TreeEntry } from './tree.js';
+
+/** The missing side of an added or deleted file has mode 0 and an id of zeros. */
+export interface ChangedFile {
+  /** Decoded as UTF-8; bytes that are not become U+FFFD. */
+  path: string;
+  oldMode: number;
+  oldId: string;
+  newMode: number;
+  newId: string;
+}
 
 /** Paths and names here are bytes, one character each. */
 interface Level {
@@ -106,13 +115,13 @@ function whenRead<T>(tree: Tree | Promise<Tree>, use: (tree: Tree) => T | Promis
 }
 
 class Comparison {
-  readonly #repository: Repository;
+  readonly #repository: ObjectStore;
   readonly #levels = new Map<string, Level>();
   #allowance: number;
   #files = 0;
   #folders = 0;
 
-  constructor(repository: Repository, allowance: number) {
+  constructor(repository: ObjectStore, allowance: number) {
     this.#repository = repository;
     this.#allowance = allowance;
   }
@@ -193,7 +202,7 @@ class Comparison {
  * must be well formed. With an `allowance`, it throws once it has used about that many bytes of memory.
  */
 export async function diffTrees(
-  repository: Repository,
+  repository: ObjectStore,
   oldTree: string | undefined,
   newTree: string,
   allowance: number = Number.POSITIVE_INFINITY,

@@ -1,8 +1,5 @@
 // The lines before the message of a commit or a tag. Text here is bytes, one character each.
 
-import { toUtf8 } from '../../view/git/encoding.js';
-import { shorten } from '../text.js';
-
 export interface Header {
   name: string;
   /** Without the last line feed, and without the space that starts each further line. */
@@ -12,7 +9,7 @@ export interface Header {
   end: number;
 }
 
-type HasHeaders = { header: Buffer };
+export type HasHeaders = { header: Buffer };
 
 export function headersOf({ header }: HasHeaders): Header[] {
   const text = header.toString('latin1');
@@ -31,23 +28,4 @@ export function headersOf({ header }: HasHeaders): Header[] {
 export function headerValue(object: HasHeaders, name: string): Buffer | undefined {
   const found = headersOf(object).find((header) => header.name === name);
   return found && Buffer.from(found.value, 'latin1');
-}
-
-/** Part of a commit in UTF-8, if its `encoding` header says how to read it, and otherwise as it is. */
-export function inUtf8(object: HasHeaders, part: Buffer): Buffer {
-  return toUtf8(part, headerValue(object, 'encoding')?.toString()) ?? part;
-}
-
-/** The committer's or tagger's date, which is only their word. */
-export function claimedDate(object: HasHeaders): Date | undefined {
-  const person = headerValue(object, 'committer') ?? headerValue(object, 'tagger');
-  const [, seconds] = / (\d{1,11}) [+-]\d{4}$/.exec(person?.subarray(-32).toString() ?? '') ?? [];
-  return seconds === undefined ? undefined : new Date(Number(seconds) * 1000);
-}
-
-/** The name in git's author field, which is only the committer's word. */
-export function claimedAuthor(object: HasHeaders): string {
-  const author = headerValue(object, 'author')?.subarray(0, 8192) ?? Buffer.alloc(0);
-  const [name = ''] = inUtf8(object, author).toString().split(/[<\n]/, 1);
-  return shorten(name.trim(), 100);
 }

@@ -1,12 +1,12 @@
 // The differences of many ordinary commits at once: one question to git for each depth of folders, and no promise for
-// each tree. It decides nothing. At anything large, missing or ill formed it gives that commit up, to `diffTrees`.
-
-import type { ChangedFile } from '../formats/config/types.js';
+// each tree. Its results go into fingerprints and rules, so they must be exactly those of `diffTrees`, and a property
+// test holds them to that. At anything large, missing or ill formed it gives that commit up, to `diffTrees`.
 import { LIMITS } from '../limits.js';
+import type { ChangedFile } from './difference.js';
 import { Difference, differingEntries } from './difference.js';
 import { emptyTreeLike, zeroIdLike } from './ids.js';
+import type { ObjectStore } from './object-store.js';
 import type { GitObject } from './object-stream.js';
-import type { Repository } from './repository.js';
 import { MODE, Tree } from './tree.js';
 
 /** About the memory that one commit's difference may take, and what a file and a folder count for. */
@@ -36,7 +36,7 @@ interface FolderPair {
 }
 
 /** The slots of each pair's old and new side, in turn. */
-async function fill(repository: Repository, pairs: readonly FolderPair[]): Promise<Slot[]> {
+async function fill(repository: ObjectStore, pairs: readonly FolderPair[]): Promise<Slot[]> {
   const byId = new Map<string, Slot>();
   const wanted: Slot[] = [];
   const slotOf = (id: string): Slot => {
@@ -111,7 +111,7 @@ function note({ job, prefix }: FolderPair, changes: readonly ChangedFile[], deep
 
 /** What `diffTrees` gives for each pair of trees, or undefined. Pairs are best given in the order of history. */
 export async function quickDifferences(
-  repository: Repository,
+  repository: ObjectStore,
   trees: readonly ({ oldId: string; newId: string } | undefined)[],
 ): Promise<(Difference | undefined)[]> {
   const jobs = trees.map((pair): Job => ({ files: [], allowance: pair ? ALLOWANCE : -1 }));

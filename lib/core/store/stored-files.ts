@@ -6,7 +6,7 @@ import { availableParallelism } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createInflate, inflateSync } from 'node:zlib';
-import { hasCode } from '../error-code.js';
+import { hasCode } from '../errors.js';
 import type { Repository } from './repository.js';
 
 export interface StoredFile {

@@ -3,6 +3,7 @@
 // of an object, which git might prefer at any time.
 import { existsSync } from 'node:fs';
 import { createInterface } from 'node:readline';
+import pMap from 'p-map';
 import { refuse } from '../refusal.js';
 import { CacheFile } from './cache-file.js';
 import { Repository } from './repository.js';
@@ -27,11 +28,7 @@ async function falseFiles(repository: Repository, useCache: boolean): Promise<St
   const waiting = files.filter(({ stamp }) => !known.has(stamp));
   if (waiting.length === 0) return [];
   const failed = new Set<StoredFile>();
-  const checkNext = async (): Promise<void> => {
-    for (let file = waiting.shift(); file; file = waiting.shift())
-      if (!(await isTrue(repository, file))) failed.add(file);
-  };
-  await Promise.all(Array.from({ length: AT_ONCE }, checkNext));
+  await pMap(waiting, async (file) => (await isTrue(repository, file)) || failed.add(file), { concurrency: AT_ONCE });
   const sound = files.filter(
     (file) => known.has(file.stamp) || (!failed.has(file) && file.changedAt < started - SETTLED_AFTER_MS),
   );

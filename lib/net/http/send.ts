@@ -1,6 +1,6 @@
 // One request, over the connection that git's settings ask for. `request.ts` loads this file when it is first needed.
-
-import { isIP } from 'node:net';
+import { lookup } from 'node:dns/promises';
+import { isIP, type Socket } from 'node:net';
 import { type ConnectionOptions, createSecureContext, type SecureContext } from 'node:tls';
 import { LRUCache } from 'lru-cache';
 import { Agent, buildConnector, type Dispatcher, fetch, Pool, ProxyAgent, type Response } from 'undici';
@@ -15,7 +15,6 @@ import {
   proxyFor,
   readHttpSettings,
 } from './settings.js';
-import { connectThroughSocks } from './socks.js';
 
 export interface SendOptions {
   method?: string;
@@ -45,6 +44,26 @@ async function tlsFor(url: URL, settings: HttpSettings, whose: 'host' | 'proxy')
   const secureContext = contexts.get(name) ?? createSecureContext(options);
   contexts.set(name, secureContext);
   return { secureContext };
+}
+
+const SOCKS_HANDSHAKE_MS = 10_000;
+
+/** With `socks5h` the proxy looks the name up, and with `socks5` this machine does. */
+async function connectThroughSocks(proxy: URL, host: string, port: number): Promise<Socket> {
+  const { SocksClient } = await import('socks');
+  const { socket } = await SocksClient.createConnection({
+    command: 'connect',
+    timeout: SOCKS_HANDSHAKE_MS,
+    destination: { host: proxy.protocol === 'socks5h:' ? host : (await lookup(host)).address, port },
+    proxy: {
+      type: 5,
+      host: proxy.hostname.replace(/[[\]]/g, ''),
+      port: Number(proxy.port),
+      userId: decodeURIComponent(proxy.username),
+      password: decodeURIComponent(proxy.password),
+    },
+  });
+  return socket;
 }
 
 function socksAgent(proxy: URL, tls: buildConnector.BuildOptions): Dispatcher {

@@ -1,5 +1,4 @@
 // How git would reach an address: through which proxy, and trusting which certificates.
-
 import { readdir, readFile } from 'node:fs/promises';
 import { BlockList, isIP } from 'node:net';
 import { join } from 'node:path';
@@ -7,8 +6,8 @@ import { rootCertificates } from 'node:tls';
 import { DehubError } from '../../core/errors.js';
 import { type GitOptions, tryGit } from '../../core/store/process.js';
 import { quoted } from '../../core/text.js';
+import { configEntries } from '../../git-config.js';
 import { userPath } from '../../user-path.js';
-import { configEntries } from '../../view/git/config-listing.js';
 
 /** Where Debian, Red Hat, SUSE and macOS keep the authorities that the machine trusts. Node reads none of them. */
 const SYSTEM_BUNDLES = [

@@ -1,9 +1,8 @@
 // A login is a password that an account makes for itself: a signed statement of where it may be used, and until when.
 import { randomBytes } from 'node:crypto';
-import type { SigningKey } from '../../client/keys/types.js';
 import type { Account } from '../../core/formats/config/types.js';
 
-export interface Statement {
+export interface LoginStatement {
   /** The repository, as `loginUrl` spells it. */
   url: string;
   /** Left out by someone who cannot read the config yet. It then means the first account that lists the key. */
@@ -20,7 +19,7 @@ export interface Statement {
 export type Purpose = 'login' | 'browse';
 
 /** A password in the shape of a login. Nothing about it has been checked. */
-export interface Login extends Statement {
+export interface Login extends LoginStatement {
   purpose: Purpose;
   signed: Buffer;
   signature: Buffer;
@@ -40,12 +39,12 @@ const MAX_PASSWORD_LENGTH = 8192;
 export const nowInSeconds = (): number => Math.floor(Date.now() / 1000);
 
 export async function makeLogin(
-  key: SigningKey,
-  { url, account, expires }: Omit<Statement, 'key' | 'nonce'>,
+  key: { id: string; sign(data: Uint8Array, namespace: string): Promise<{ body: Buffer }> },
+  { url, account, expires }: Omit<LoginStatement, 'key' | 'nonce'>,
   purpose: Purpose = 'login',
 ): Promise<string> {
   const nonce = purpose === 'browse' ? randomBytes(16).toString('base64url') : undefined;
-  const statement: Statement = { url, account, key: key.id, expires, nonce };
+  const statement: LoginStatement = { url, account, key: key.id, expires, nonce };
   const signed = `${prefixOf(purpose)}${Buffer.from(JSON.stringify(statement)).toString('base64url')}`;
   const { body } = await key.sign(Buffer.from(signed), namespaceOf(purpose));
   return `${signed}.${body.toString('base64url')}`;
@@ -70,7 +69,7 @@ export function readLogin(password: string, purpose: Purpose = 'login'): Login |
 }
 
 export function isCurrent(
-  { expires, purpose }: Statement & { purpose?: Purpose },
+  { expires, purpose }: LoginStatement & { purpose?: Purpose },
   now: number = nowInSeconds(),
 ): boolean {
   return now < expires && expires <= now + (purpose === 'browse' ? MAX_BROWSE_SECONDS : MAX_LOGIN_SECONDS);

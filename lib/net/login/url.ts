@@ -10,3 +10,6 @@ export const loginUrl = (address: string): string | undefined => bareWebUrl(addr
 
 /** Names the git folder of the clone that a verified fetch is for. Its git runs in a throw-away repository. */
 export const FETCHING_FOR = 'DEHUB_FETCHING_FOR';
+
+/** The token that the user has put in the environment, for a server that they name. */
+export const tokenIn = (env: NodeJS.ProcessEnv): string | undefined => env.DEHUB_TOKEN || env.DEHUB_ADMIN_TOKEN;

@@ -1,7 +1,5 @@
 // Whether a total change has reached its destination, or can no longer go there as it is.
-
 import { changeFingerprint } from '../../core/formats/payload/fingerprint.js';
-import { isAncestor } from '../../core/store/ancestry.js';
 import { diffTrees } from '../../core/store/difference.js';
 import { quoted } from '../../core/text.js';
 import { listed } from '../rules/words.js';
@@ -55,7 +53,7 @@ export async function progressOf(onto: Destination, change: TotalChange): Promis
   if (touched !== undefined || applied) {
     const landedAs = await commitThatMade(onto, change);
     // Through any parent: `git merge` lands a thread as a second one.
-    if (landedAs || applied || (await isAncestor(repository, changes.at(-1) as string, onto.id)))
+    if (landedAs || applied || (await repository.isAncestor(changes.at(-1) as string, onto.id)))
       return { landed: true, landedAs, conflicts: [] };
   }
   const isOld = await predatesUpgrade(onto, start);

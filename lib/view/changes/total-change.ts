@@ -1,9 +1,9 @@
 // What a run of commits changes in all: the thing that is approved, and that lands.
-
-import type { ChangedFile } from '../../core/formats/config/types.js';
 import { changeFingerprint } from '../../core/formats/payload/fingerprint.js';
+import type { ChangedFile } from '../../core/store/difference.js';
 import { type Difference, diffTrees } from '../../core/store/difference.js';
 import type { Repository } from '../../core/store/repository.js';
+import { MODE } from '../../core/store/tree.js';
 import type { ThreadCommit } from '../commits/thread-commit.js';
 
 export interface TotalChange {
@@ -54,4 +54,18 @@ export async function totalChange(
 export function fileStatus({ oldMode, newMode }: ChangedFile): 'added' | 'deleted' | 'modified' {
   if (oldMode === 0) return 'added';
   return newMode === 0 ? 'deleted' : 'modified';
+}
+
+const KINDS = new Map([
+  [MODE.executable, 'executable'],
+  [MODE.link, 'symbolic link'],
+  [MODE.submodule, 'submodule'],
+]);
+
+/** One line for a changed file, which leaves no change of mode unsaid. Escape it before showing it. */
+export function fileLine({ path, oldMode, newMode }: ChangedFile): string {
+  const verb = oldMode === 0 ? 'added' : newMode === 0 ? 'deleted' : 'changed';
+  const kind = KINDS.get(newMode) ?? (oldMode !== 0 && newMode !== 0 && oldMode !== newMode ? 'plain file' : undefined);
+  const note = kind && (oldMode === 0 || oldMode === newMode ? ` (${kind})` : ` (now: ${kind})`);
+  return `${verb.padEnd(8)}${path}${note ?? ''}`;
 }

@@ -1,7 +1,7 @@
 // The commits of a history that are on no verified line: those that a merge brings in, and those of kept refs.
 import { BRANCHES, MAIN, TAGS } from '../../core/store/refs.js';
 import type { ProjectView } from '../verdicts/project-view.js';
-import { type Entry, entryOf, type SignedEntry, signedEntry, unverifiedEntry } from './log-entry.js';
+import { entryOf, type LogEntry, type SignedEntry, signedEntry, unverifiedEntry } from './log-entry.js';
 
 /** Its signatures are valid, and no rule was asked: the signers of `merge` answer for what it changes. */
 interface MergedInEntry extends SignedEntry {
@@ -13,12 +13,12 @@ interface MergedInEntry extends SignedEntry {
 
 export interface MergedIn {
   /** Newest first, each merge followed by what it brings in. `depth` starts at 1. */
-  commits: ((Entry | MergedInEntry) & { depth: number })[];
+  commits: ((LogEntry | MergedInEntry) & { depth: number })[];
   /** How many there are, listed or not. */
   total: number;
 }
 
-export type HistoryEntry = (Entry | MergedInEntry) & { mergedIn?: MergedIn };
+export type HistoryEntry = (LogEntry | MergedInEntry) & { mergedIn?: MergedIn };
 
 /** How a line is reached from a ref. */
 export interface Holder {

@@ -1,17 +1,15 @@
 // One commit as people read it, in a log or in a thread's timeline. What is signed and what is not are kept apart.
-
 import type { Policy } from '../../core/formats/config/types.js';
-import { FIRST_BYTE } from '../../core/formats/payload/fingerprint.js';
 import type { CommitPayload } from '../../core/formats/payload/types.js';
 import type { Refusal, RuleReference } from '../../core/refusal.js';
 import type { AuthenticCommit, PlacedCommit } from '../../core/rules/history/commit.js';
 import type { Claim, Signature } from '../../core/rules/model/claims.js';
-import { claimedAuthor, claimedDate, inUtf8 } from '../../core/store/headers.js';
 import { type Commit, headOf } from '../../core/store/objects.js';
 import { MAIN } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
 import { plural, quoted, shorten } from '../../core/text.js';
-import type { Thread } from '../reviews/thread.js';
+import { claimedAuthor, claimedDate } from '../git/claimed.js';
+import { inUtf8 } from '../git/encoding.js';
 import type { CommitVerdict, ProjectView } from '../verdicts/project-view.js';
 import { type Person, personName, signersOf } from './people.js';
 import { firstLine, readableText } from './thread-commit.js';
@@ -62,7 +60,7 @@ interface VerifiedEntry extends SignedEntry {
   approves?: 'current' | 'stale' | 'tag';
 }
 
-export type Entry =
+export type LogEntry =
   | VerifiedEntry
   | { id: string; status: 'unverified'; reason: string; unsigned: Unsigned }
   | { id: string; status: 'refused'; refusal: Refusal; unsigned: Unsigned };
@@ -75,7 +73,7 @@ function unsignedParts(commit: Commit): Unsigned {
   };
 }
 
-export async function unverifiedEntry(repository: Repository, id: string, reason: string): Promise<Entry> {
+export async function unverifiedEntry(repository: Repository, id: string, reason: string): Promise<LogEntry> {
   return { id, status: 'unverified', reason, unsigned: unsignedParts(await repository.commit(id)) };
 }
 
@@ -133,35 +131,22 @@ export function placerOf({ gitSigner, signers }: SignedEntry): Person | undefine
   return gitSigner && (second !== undefined || only !== personName(gitSigner)) ? gitSigner : undefined;
 }
 
-export async function entryOf(view: ProjectView, id: string, verdict: CommitVerdict): Promise<Entry> {
+export async function entryOf(view: ProjectView, id: string, verdict: CommitVerdict): Promise<LogEntry> {
   if (verdict.status === 'unverified') return unverifiedEntry(view.repository, id, 'verifying starts after it');
   if (verdict.status === 'refused')
     return { id, ...verdict, unsigned: unsignedParts(await view.repository.commit(id)) };
-  const { branch, counted, decision } = verdict;
+  const { branch, counted, judgement } = verdict;
   const main = branch === MAIN ? undefined : await view.policy();
   const approvals = approvalsOf(verdict, main);
   const signed = signedEntry(verdict, counted.signed, main);
-  return { ...signed, status: 'verified', branch, rule: decision.rule, ...(approvals && { approvals }) };
+  return { ...signed, status: 'verified', branch, rule: judgement.rule, ...(approvals && { approvals }) };
 }
 
 /** Each commit is judged on its own, so the line under it must have been admitted or verified. */
-export async function readEntries(view: ProjectView, branch: string, ids: readonly string[]): Promise<Entry[]> {
-  const entries: Entry[] = [];
+export async function readLogEntries(view: ProjectView, branch: string, ids: readonly string[]): Promise<LogEntry[]> {
+  const entries: LogEntry[] = [];
   for (const id of ids) entries.push(await entryOf(view, id, await view.commitVerdict(id, branch)));
   return entries;
-}
-
-/** These commits of a thread, with each approval marked by whether it is of the thread as it now stands. */
-export async function readTimeline(view: ProjectView, thread: Thread, ids: readonly string[]): Promise<Entry[]> {
-  const current = thread.proposal?.fingerprint.toString('base64');
-  return (await readEntries(view, thread.name, ids)).map((entry) => {
-    if (entry.status !== 'verified' || entry.type !== 'credential') return entry;
-    if (Buffer.from(entry.fingerprint, 'base64')[0] === FIRST_BYTE.tag) return { ...entry, approves: 'tag' };
-    return {
-      ...entry,
-      approves: entry.fingerprint === current && !thread.proposal?.inapplicable.has(entry.id) ? 'current' : 'stale',
-    };
-  });
 }
 
 /** What the signers of an entry did, to follow their names. */

@@ -1,6 +1,6 @@
 // How signers are named. A thread can change its own config, so an account name alone proves nothing.
-
 import type { Policy } from '../../core/formats/config/types.js';
+import { listsKey } from '../../core/formats/config/types.js';
 import { Refused } from '../../core/refusal.js';
 import { tryClaim, tryCredential } from '../../core/rules/history/signatures.js';
 import type { Claim, Signature } from '../../core/rules/model/claims.js';
@@ -9,7 +9,6 @@ import { commitSignature } from '../../core/rules/model/git-signature.js';
 import { headersOf } from '../../core/store/headers.js';
 import type { Commit } from '../../core/store/objects.js';
 import type { Repository } from '../../core/store/repository.js';
-import { listsKey } from '../rules/account-keys.js';
 import { listed } from '../rules/words.js';
 import type { ThreadCommit } from './thread-commit.js';
 

@@ -1,12 +1,13 @@
 // The commits of a thread, as far as reviewing needs them.
-
 import { isUtf8 } from 'node:buffer';
+import pMap from 'p-map';
 import { FIRST_BYTE } from '../../core/formats/payload/fingerprint.js';
 import type { CommitPayload, Credential } from '../../core/formats/payload/types.js';
 import { type Statement, tryStatement } from '../../core/rules/model/commit.js';
-import { claimedDate, inUtf8 } from '../../core/store/headers.js';
 import type { Repository } from '../../core/store/repository.js';
 import { shorten } from '../../core/text.js';
+import { claimedDate } from '../git/claimed.js';
+import { inUtf8 } from '../git/encoding.js';
 import { versionFor } from '../git/statement-at.js';
 
 /** What a commit says of itself. Nothing here has been checked. */
@@ -71,10 +72,6 @@ async function readOne(repository: Repository, id: string): Promise<ThreadCommit
 }
 
 /** Reads commits in the order given. The bodies of comments are not kept, so a long discussion stays small. */
-export async function readThreadCommits(repository: Repository, ids: readonly string[]): Promise<ThreadCommit[]> {
-  const commits: ThreadCommit[] = [];
-  for (let at = 0; at < ids.length; at += READ_TOGETHER) {
-    commits.push(...(await Promise.all(ids.slice(at, at + READ_TOGETHER).map((id) => readOne(repository, id)))));
-  }
-  return commits;
+export function readThreadCommits(repository: Repository, ids: readonly string[]): Promise<ThreadCommit[]> {
+  return pMap(ids, (id) => readOne(repository, id), { concurrency: READ_TOGETHER });
 }

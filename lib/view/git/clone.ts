@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { DehubError } from '../../core/errors.js';
 import { isObjectId } from '../../core/store/ids.js';
 import { type GitOptions, type GitResult, outputOf, tryGit } from '../../core/store/process.js';
-import { BRANCHES, listRefs, MAIN, MAIN_REF } from '../../core/store/refs.js';
+import { BRANCHES, MAIN, MAIN_REF } from '../../core/store/refs.js';
 import { Repository } from '../../core/store/repository.js';
 import { quoted, shellWord } from '../../core/text.js';
 
@@ -48,9 +48,13 @@ export class Clone {
   static async find(cwd: string, env: NodeJS.ProcessEnv = process.env): Promise<Clone | { reason: string }> {
     const questions = ['--is-inside-work-tree', '--show-cdup', '--absolute-git-dir'];
     const { status, stdout, stderr } = await tryGit(['rev-parse', ...questions], { cwd, env });
-    const answer = /^(?:true\n([./]*)\n|false\n(?:.*\n(?=.))??)(.+)\n$/.exec(stdout.toString());
-    if (status !== 0 || !answer) return { reason: stderr.replace(/^fatal: /, '') };
-    return new Clone(cwd, env, answer[2] as string, answer[1] === undefined ? undefined : resolve(cwd, answer[1]));
+    // git answers each question on a line. Outside a work tree it may leave out the second, the way up to the top.
+    const [isInside, ...lines] = stdout.toString().split('\n').slice(0, -1);
+    const [gitDir, wayUp = ''] = [lines.pop(), lines.pop()];
+    // A line feed in a path would make more lines, and another folder could then be taken for the repository.
+    const isClear = lines.length === 0 && (isInside === 'false' || /^[./]*$/.test(wayUp));
+    if (status !== 0 || !gitDir || !isClear) return { reason: stderr.replace(/^fatal: /, '') };
+    return new Clone(cwd, env, gitDir, isInside === 'true' ? resolve(cwd, wayUp) : undefined);
   }
 
   tryGit(args: readonly string[], { env, input }: CloneGitOptions = {}): Promise<GitResult> {
@@ -107,7 +111,7 @@ export class Clone {
 
   /** Local branches, then remote-tracking ones. */
   async branches(): Promise<Branch[]> {
-    const refs = (await listRefs(this.repository, [BRANCHES, 'refs/remotes/'])).filter(({ symbolic }) => !symbolic);
+    const refs = (await this.repository.listRefs([BRANCHES, 'refs/remotes/'])).filter(({ symbolic }) => !symbolic);
     const tracking = refs.some(({ ref }) => !ref.startsWith(BRANCHES));
     // A remote's name may hold slashes, so the longest one that fits is taken.
     const remotes = tracking ? (await this.repository.git(['remote'])).toString().split('\n') : [];

@@ -1,7 +1,8 @@
 // Text in git's `i18n.commitEncoding`, or in the encoding that a commit names. What dehub writes is UTF-8.
-
 import { isAscii, isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
+import type { HasHeaders } from '../../core/store/headers.js';
+import { headerValue } from '../../core/store/headers.js';
 
 export const ENCODING_SETTING = 'i18n.commitEncoding';
 
@@ -79,4 +80,9 @@ export function startingBytes(part: 'cmdline' | 'environ'): Buffer[] | undefined
   } catch {
     return undefined;
   }
+}
+
+/** Part of a commit in UTF-8, if its `encoding` header says how to read it, and otherwise as it is. */
+export function inUtf8(object: HasHeaders, part: Buffer): Buffer {
+  return toUtf8(part, headerValue(object, 'encoding')?.toString()) ?? part;
 }

@@ -41,3 +41,12 @@ export async function reachFrom(
 export async function reachOf(repository: Repository, tip: string, commit: string): Promise<Reach | undefined> {
   return (await reachFrom(repository, [tip], commit)).get(tip);
 }
+
+/** Whether `older` is `newer` or on its first-parent line, which is what the protocol means by an ancestor. */
+export async function isOnLine(repository: Repository, older: string, newer: string): Promise<boolean> {
+  if (older === newer) return true;
+  const args = ['rev-list', '--first-parent', '--parents', '--reverse', newer, `^${older}`, '--'];
+  const { status, stdout } = await repository.tryGit(args);
+  // The oldest of the commits that `older` lacks, and then its parents.
+  return status === 0 && stdout.toString('latin1', 0, 256).split(/[ \n]/)[1] === older;
+}

@@ -1,6 +1,5 @@
 // Where a clone keeps reviews. They are outside refs/remotes/, so that `git branch --all` does not list them.
-
-import { isReviewBranch, listRefs } from '../../core/store/refs.js';
+import { isReviewBranch } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
 import type { Branch } from './clone.js';
 
@@ -17,7 +16,7 @@ export const unsentPrefix = (remote: string): string => `refs/dehub/unsent/${rem
 
 /** The reviews that were fetched, as the remote-tracking branches that they stand for. */
 export async function followedReviews(repository: Repository): Promise<Branch[]> {
-  return (await listRefs(repository, [FOLLOWED])).flatMap(({ ref, id }) => {
+  return (await repository.listRefs([FOLLOWED])).flatMap(({ ref, id }) => {
     const [, remote, name = ''] = /^(.+)\/([^/]+\/[^/]+)$/.exec(ref.slice(FOLLOWED.length)) ?? [];
     return isReviewBranch(name) ? [{ ref, id, name, remote }] : [];
   });

@@ -1,4 +1,4 @@
-import { BRANCHES, listRefs } from '../../core/store/refs.js';
+import { BRANCHES } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
 
 /** Ids by full ref name. */
@@ -6,7 +6,7 @@ export type Tips = Map<string, string>;
 
 /** The refs under these prefixes, without the symbolic ones. */
 export async function readTips(repository: Repository, prefixes: readonly string[]): Promise<Tips> {
-  const refs = (await listRefs(repository, prefixes)).filter(({ symbolic }) => !symbolic);
+  const refs = (await repository.listRefs(prefixes)).filter(({ symbolic }) => !symbolic);
   return new Map(refs.map(({ ref, id }) => [ref, id]));
 }
 

@@ -1,7 +1,5 @@
 // The log of a clone: a commit is shown as verified only if the whole line under it verifies too.
-
 import { type Refusal, Refused } from '../../core/refusal.js';
-import { refusalIn } from '../../core/rules/history/history.js';
 import type { SessionOptions } from '../../core/rules/history/session.js';
 import { hasConfigAt } from '../../core/store/has-config.js';
 import { MAIN } from '../../core/store/refs.js';
@@ -12,6 +10,7 @@ import type { Branch, Clone } from '../git/clone.js';
 import { reachOf } from '../git/reach.js';
 import { mergeInto } from '../git/revisions.js';
 import { ProjectView } from '../verdicts/project-view.js';
+import { refusalIn } from '../verdicts/verify.js';
 import { mainTips, verifyInClone } from './verify.js';
 
 const MOST_MERGED_IN = 20;

@@ -1,17 +1,11 @@
 // Asking the verifier in a clone, which supplies its own mains and its pin.
-
 import { UsageError } from '../../core/errors.js';
 import type { Refusal } from '../../core/refusal.js';
-import {
-  type HistoryRequest,
-  refusalIn,
-  type Target,
-  type Verification,
-  verifyHistory,
-} from '../../core/rules/history/history.js';
-import { listRefs, MAIN, TAGS } from '../../core/store/refs.js';
+import type { HistoryRequest, Target, Verification } from '../../core/rules/history/history.js';
+import { MAIN, TAGS } from '../../core/store/refs.js';
 import { type Branch, Clone, mainsAmong } from '../git/clone.js';
 import { followedReviews } from '../git/review-refs.js';
+import { refusalIn, verifyHistory } from '../verdicts/verify.js';
 
 /** What is left out is the clone's own. */
 export type CloneRequest = Partial<Omit<HistoryRequest, 'targets'>>;
@@ -47,7 +41,7 @@ export async function everyTarget(clone: Clone, listing: Promise<readonly Branch
   const { repository } = clone;
   const [branches, refs, reviews] = await Promise.all([
     listing,
-    listRefs(repository, [TAGS]),
+    repository.listRefs([TAGS]),
     followedReviews(repository),
   ]);
   const tags = refs.filter(({ symbolic }) => !symbolic);

@@ -1,13 +1,12 @@
 // Which commits of a review's branch are believed, and who made them.
-
 import type { Credential } from '../../core/formats/payload/types.js';
 import { Refused } from '../../core/refusal.js';
 import type { VerifiedCommit } from '../../core/rules/history/commit.js';
+import { COMMIT_START_BYTES } from '../../core/store/ancestry.js';
 import { BRANCHES, isReviewBranch, MAIN } from '../../core/store/refs.js';
 import type { Person } from '../commits/people.js';
 import type { ProjectView } from '../verdicts/project-view.js';
 import { entryId, type Note, readNote, reviewBranch } from './format.js';
-import { stretchesOf } from './line.js';
 
 export interface NoteEntry {
   type: 'note';
@@ -26,12 +25,12 @@ export interface CredentialEntry {
   signed: { by: Person; credential: Credential }[];
 }
 
-export type Entry = NoteEntry | CredentialEntry;
+export type ReviewEntry = NoteEntry | CredentialEntry;
 
 export interface Entries {
   opening: NoteEntry;
   /** Oldest first, without the opening and the moves. */
-  later: Entry[];
+  later: ReviewEntry[];
   /** How many commits are no part of the review: moved here, repeated, not understood, or not their signer's to make. */
   ignored: number;
 }
@@ -61,7 +60,7 @@ async function verifiedCommits(view: ProjectView, number: number, tip: string): 
   return commits;
 }
 
-function entryOf({ commit, signatures }: VerifiedCommit): Entry | undefined {
+function entryOf({ commit, signatures }: VerifiedCommit): ReviewEntry | undefined {
   const { object, kind, text, fingerprint } = commit;
   if (kind === 'credential') {
     const signed = signatures.flatMap((one) =>
@@ -86,7 +85,7 @@ function belongsTo(opening: NoteEntry, { note, by }: NoteEntry): boolean {
   return by.account !== null || note.kind === 'comment' || (note.kind === 'closed' && by.key === opening.by.key);
 }
 
-function isOpening(entry: Entry | undefined, number: number): entry is NoteEntry {
+function isOpening(entry: ReviewEntry | undefined, number: number): entry is NoteEntry {
   if (entry?.type !== 'note' || entry.note.kind !== 'opening' || entry.note.review !== number) return false;
   const { branch, tag, onto, commit } = entry.note;
   // A guest could otherwise claim the name of someone else's branch or release.
@@ -117,3 +116,17 @@ export async function readEntries(view: ProjectView, number: number, tip: string
   }
   return entries;
 }
+
+/** Each stretch grows from a commit of main. All but the oldest start with a move. Oldest first, and not verified. */
+export async function stretchesOf(view: ProjectView, tip: string): Promise<string[][]> {
+  const stretches: string[][] = [];
+  for (let next: string | undefined = tip; next !== undefined; ) {
+    const { commits }: { commits: string[] } = await view.thread(next);
+    stretches.push(commits);
+    next = commits[0] && (await view.repository.commit(commits[0], COMMIT_START_BYTES)).parents[1];
+  }
+  return stretches.reverse();
+}
+
+export const lineOf = async (view: ProjectView, tip: string): Promise<string[]> =>
+  (await stretchesOf(view, tip)).flat();

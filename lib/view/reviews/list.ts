@@ -1,8 +1,8 @@
 // The list of reviews. A row is worked out once and kept by the ids that went into it, so finished reviews cost little.
-import { mapAtOnce } from '../../core/at-once.js';
+import pMap from 'p-map';
 import type { Refusal } from '../../core/refusal.js';
 import { CacheFile } from '../../core/store/cache-file.js';
-import { BRANCHES, listRefs, MAIN, REVIEWS } from '../../core/store/refs.js';
+import { BRANCHES, MAIN, REVIEWS } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
 import type { ProjectView } from '../verdicts/project-view.js';
 import { numberOfBranch } from './format.js';
@@ -55,7 +55,7 @@ const rowsAtHand = new WeakMap<ProjectView, ReadonlyMap<number, Row>>();
 /** The reviews under a prefix such as `refs/heads/`. */
 export async function reviewTips(repository: Repository, prefix = BRANCHES): Promise<ReviewTips> {
   const tips: ReviewTips = new Map();
-  for (const { ref, id, symbolic } of await listRefs(repository, [prefix + REVIEWS])) {
+  for (const { ref, id, symbolic } of await repository.listRefs([prefix + REVIEWS])) {
     const number = numberOfBranch(ref.slice(prefix.length));
     if (number !== undefined && !symbolic) tips.set(number, id);
   }
@@ -113,14 +113,18 @@ export async function listReviews(view: ProjectView, tips: ReviewTips, options: 
       stale.push([number, tip]);
     }
   }
-  const refusals = await mapAtOnce(stale, READ_AT_ONCE, async ([number, tip]) => {
-    rows.delete(number);
-    const found = await readReview(view, number, tip, refs).catch(refusalOnly);
-    if (found instanceof Error) return [{ number, tip, refusal: found.refusal }];
-    const review = found ? summaryOf(found) : null;
-    rows.set(number, { tip, review, otherTips: await otherTipsOf(view, refs, review) });
-    return [];
-  });
+  const refusals = await pMap(
+    stale,
+    async ([number, tip]) => {
+      rows.delete(number);
+      const found = await readReview(view, number, tip, refs).catch(refusalOnly);
+      if (found instanceof Error) return [{ number, tip, refusal: found.refusal }];
+      const review = found ? summaryOf(found) : null;
+      rows.set(number, { tip, review, otherTips: await otherTipsOf(view, refs, review) });
+      return [];
+    },
+    { concurrency: READ_AT_ONCE },
+  );
   list.refused = refusals.flat();
   for (const number of wanted) {
     const review = rows.get(number)?.review;

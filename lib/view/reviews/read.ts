@@ -1,23 +1,22 @@
 // One review as it stands. It reads a server's bare repository as well as a clone.
-
 import type { Policy } from '../../core/formats/config/types.js';
-import { BRANCHES, readRef, TAGS } from '../../core/store/refs.js';
+import { listsKey } from '../../core/formats/config/types.js';
+import { BRANCHES, TAGS } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
 import type { Carrier } from '../changes/approvals.js';
 import { type Person, personName, signersOf } from '../commits/people.js';
 import { firstLine } from '../commits/thread-commit.js';
 import { statementAt } from '../git/statement-at.js';
-import { listsKey } from '../rules/account-keys.js';
 import type { ProjectView } from '../verdicts/project-view.js';
-import { type CredentialEntry, type Entry, type NoteEntry, readEntries } from './entries.js';
+import { type CredentialEntry, type NoteEntry, type ReviewEntry, readEntries } from './entries.js';
 import { descriptionFor, numberInDescription, reviewBranch } from './format.js';
 import { bare, changeOf, proposalStanding, releaseStanding, type Standing, targetOf } from './standing.js';
 import type { Comment, GivenApproval, ProjectRefs, Review, ReviewEvent, Version } from './types.js';
 
 /** For a repository whose own branches and tags have all been admitted, as a server's have. */
 export const admittedRefs = (repository: Repository): ProjectRefs => ({
-  branch: (name) => readRef(repository, BRANCHES + name),
-  tag: (name) => readRef(repository, TAGS + name),
+  branch: (name) => repository.readRef(BRANCHES + name),
+  tag: (name) => repository.readRef(TAGS + name),
 });
 
 /** Marks a key that main listed for the account once, and lists no longer. */
@@ -34,10 +33,10 @@ const written = ({ id, commit, by, note }: NoteEntry): Review['opening'] => ({
   text: note.text.toString(),
 });
 
-const notesOf = (entries: readonly Entry[], ...kinds: NoteEntry['note']['kind'][]): NoteEntry[] =>
+const notesOf = (entries: readonly ReviewEntry[], ...kinds: NoteEntry['note']['kind'][]): NoteEntry[] =>
   entries.filter((entry): entry is NoteEntry => entry.type === 'note' && kinds.includes(entry.note.kind));
 
-async function readVersions(view: ProjectView, target: string | undefined, later: Entry[]): Promise<Version[]> {
+async function readVersions(view: ProjectView, target: string | undefined, later: ReviewEntry[]): Promise<Version[]> {
   const versions: Version[] = [];
   for (const entry of notesOf(later, 'version')) {
     const { code = '', note } = entry;

@@ -1,10 +1,13 @@
 // A thread as it stands: what it proposes, who has approved that, and what it still needs.
+import { FIRST_BYTE } from '../../core/formats/payload/fingerprint.js';
 import { BRANCHES, isReviewBranch, MAIN } from '../../core/store/refs.js';
 import { shellWord, shortId } from '../../core/text.js';
 import { type Approvals, collectApprovals, oneSignatureSuffices, stillNeeded } from '../changes/approvals.js';
 import { type Destination, destinationIn } from '../changes/destination.js';
 import { obstacleIn, type Progress, progressOf } from '../changes/landed.js';
 import { type TotalChange, totalChange } from '../changes/total-change.js';
+import type { LogEntry } from '../commits/log-entry.js';
+import { readLogEntries } from '../commits/log-entry.js';
 import { gitSignatureOf, type Person, peopleIn } from '../commits/people.js';
 import { firstLine, readThreadCommits, type ThreadCommit } from '../commits/thread-commit.js';
 import type { Approvers } from '../rules/approvers.js';
@@ -163,4 +166,17 @@ export function nextSteps({ name, state }: Pick<Thread, 'name' | 'state'>, versi
     steps.push({ purpose: 'Land', commands: [`dehub ${land} ${word}`, `git push origin ${MAIN}`] });
   }
   return steps;
+}
+
+/** These commits of a thread, with each approval marked by whether it is of the thread as it now stands. */
+export async function readTimeline(view: ProjectView, thread: Thread, ids: readonly string[]): Promise<LogEntry[]> {
+  const current = thread.proposal?.fingerprint.toString('base64');
+  return (await readLogEntries(view, thread.name, ids)).map((entry) => {
+    if (entry.status !== 'verified' || entry.type !== 'credential') return entry;
+    if (Buffer.from(entry.fingerprint, 'base64')[0] === FIRST_BYTE.tag) return { ...entry, approves: 'tag' };
+    return {
+      ...entry,
+      approves: entry.fingerprint === current && !thread.proposal?.inapplicable.has(entry.id) ? 'current' : 'stale',
+    };
+  });
 }

@@ -1,10 +1,10 @@
 import type { Act, Policy, Signer } from '../../core/formats/config/types.js';
 import type { RuleReference } from '../../core/refusal.js';
-import { alsoSignedBy, counted, type RuleInput } from '../../core/rules/policy/match-filter.js';
+import { counted, type RuleInput } from '../../core/rules/policy/match-filter.js';
 import { plural } from '../../core/text.js';
-import { accountSigner } from './account-keys.js';
 import { decide } from './decide.js';
 import { routesOf, type Shortfall, turnsOnASignature } from './needs.js';
+import { accountSigner, alsoSignedBy } from './samples.js';
 import { listed } from './words.js';
 
 /** `missing` more signatures, from these accounts (which have not signed yet) or, with `anyKey`, from anybody. */

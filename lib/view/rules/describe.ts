@@ -1,9 +1,10 @@
 // Rules in plain sentences. The text quotes the config, so escape it before showing it.
-
 import type { Pattern } from '../../core/formats/config/pattern.js';
-import type { Filter, PathCondition, Policy, Rule, SignatureFilter } from '../../core/formats/config/types.js';
+import type { Act, Filter, PathCondition, Policy, Rule, SignatureFilter } from '../../core/formats/config/types.js';
 import type { RuleReference } from '../../core/refusal.js';
 import { DEFAULT_RULES } from '../../core/rules/policy/defaults.js';
+import type { RuleInput } from '../../core/rules/policy/match-filter.js';
+import { answerKey, matchFilter, signersSeenBy } from '../../core/rules/policy/match-filter.js';
 import { quoted } from '../../core/text.js';
 import { listed } from './words.js';
 
@@ -84,4 +85,57 @@ export function describePolicy({ rules, earlyRules }: Policy): RuleDescription[]
       conditions.map((entry) => describePathCondition(branch.source, entry)),
     ),
   ];
+}
+
+function whoSigned({ type }: SignatureFilter, act: Act, enough: boolean): string {
+  const signers = signersSeenBy(type, act);
+  const did = type === 'approval' ? 'approved' : 'signed';
+  const names = new Set(signers.flatMap((signer) => (signer.kind === 'account' ? [signer.account] : [])));
+  const strangers = new Set(signers.flatMap((signer) => (signer.kind === 'anonymous' ? [signer.key] : []))).size;
+  const all = [...names];
+  if (signers.some(({ kind }) => kind === 'operator')) all.push('an operator');
+  if (strangers > 0) all.push(strangers === 1 ? 'an anonymous key' : `${strangers} anonymous keys`);
+  if (act.nonFastForward) return all.length === 0 ? 'the pusher has no account' : `the pusher is ${listed(all, 'and')}`;
+  return all.length === 0 ? `nobody ${did}` : `${enough ? '' : 'only '}${listed(all, 'and')} ${did}`;
+}
+
+/** A clause that says what a filter found in an act, such as "only alice signed". */
+export function describeFinding(filter: Filter, input: RuleInput): string {
+  const { act } = input;
+  const { matched, path } = matchFilter(filter, input);
+  switch (filter.type) {
+    case 'signature':
+    case 'approval':
+      return whoSigned(filter, act, matched);
+    case 'branch':
+      return `the branch is ${quoted(act.branch)}`;
+    case 'tag':
+      return act.tag === undefined ? 'it is not judged as a tag' : `the tag is ${quoted(act.tag)}`;
+    case 'files_changed': {
+      if (path !== undefined) return `it changes ${quoted(path)}`;
+      const [first] = act.files;
+      return `it changes no ${first ? (filter.only ? 'other ' : 'such ') : ''}file`;
+    }
+    case 'payload_type':
+      return act.payloadType === undefined ? 'it is not a commit' : `it is a ${act.payloadType}`;
+    case 'commit_attributes':
+      return act.nonFastForward ? 'the branch is being rewritten or deleted' : 'nothing is rewritten';
+    case 'plugin': {
+      const answer = input.answers?.get(answerKey(filter, input));
+      if (!answer) return 'the plugin was not asked';
+      return `it answered ${answer.yes}${answer.reason ? `: ${answer.reason}` : ''}`;
+    }
+    case 'not':
+      return describeFinding(filter.filter, input);
+  }
+}
+
+/** Part of a config as text that is the same wherever and however that part was written. */
+export function meaningOf(part: object): string {
+  return JSON.stringify(part, (name, value: unknown) => {
+    if (name === 'line' || name === 'reference' || name === 'tokens') return undefined;
+    if (name === 'body') return String(value).trimEnd();
+    if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+    return Object.fromEntries(Object.entries(value).sort(([left], [right]) => (left < right ? -1 : 1)));
+  });
 }

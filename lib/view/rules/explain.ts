@@ -1,20 +1,34 @@
 // A judgement in words that a newcomer can act on.
-
-import type { Act, Explanation, RuleTrace } from '../../core/formats/config/types.js';
-import { pluginIn } from '../../core/rules/policy/ask-plugins.js';
+import type { Act } from '../../core/formats/config/types.js';
+import type { RuleReference } from '../../core/refusal.js';
 import { isTagRule, type Judgement, type Trial, type UnmetCondition } from '../../core/rules/policy/judge.js';
-import { answerKey, matchFilter, type RuleInput } from '../../core/rules/policy/match-filter.js';
+import { answerKey, matchFilter, pluginIn, type RuleInput } from '../../core/rules/policy/match-filter.js';
 import { quoted, shellWord, shorten } from '../../core/text.js';
-import { describeConditions, describeFilter, describeSigners } from './describe.js';
+import { describeConditions, describeFilter, describeFinding, describeSigners } from './describe.js';
 import { type Route, routesOf } from './needs.js';
 import { capitalised, ruleName } from './words.js';
+
+export interface Explanation {
+  cause: string;
+  details: string[];
+  remedy: string;
+}
+
+/** How one rule fared, with what each of its filters wants and what it saw. */
+export interface RuleTrace {
+  rule: RuleReference;
+  action: 'allow' | 'deny';
+  matched: boolean;
+  /** `unasked` marks a plugin that the rule never reached. */
+  filters: { matched: boolean; unasked?: true; wants: string; saw: string }[];
+}
 
 const MOST_ROUTES = 3;
 
 function traceTrial({ rule, input }: Trial): RuleTrace {
   const filters = rule.filters.map((filter) => {
-    const { matched, unasked, saw } = matchFilter(filter, input);
-    return { matched, ...(unasked && { unasked }), wants: describeFilter(filter), saw: saw() };
+    const { matched, unasked } = matchFilter(filter, input);
+    return { matched, ...(unasked && { unasked }), wants: describeFilter(filter), saw: describeFinding(filter, input) };
   });
   return { rule: rule.reference, action: rule.action, matched: filters.every(({ matched }) => matched), filters };
 }
@@ -22,7 +36,7 @@ function traceTrial({ rule, input }: Trial): RuleTrace {
 function traceUnmet({ reference, pattern, condition, path }: UnmetCondition, input: RuleInput): RuleTrace {
   const filters = [
     { matched: true, wants: `it changes a file matching ${quoted(pattern.source)}`, saw: `it changes ${quoted(path)}` },
-    { matched: true, wants: describeFilter(condition, true), saw: matchFilter(condition, input).saw() },
+    { matched: true, wants: describeFilter(condition, true), saw: describeFinding(condition, input) },
   ];
   return { rule: reference, action: 'deny', matched: true, filters };
 }
@@ -52,7 +66,7 @@ function subjectOf({ tag, branch, nonFastForward, payloadType }: Act): string {
 
 function whatIsNeeded({ shortfalls, trial }: Route, act: Act): string {
   const signers = [...new Set(shortfalls.map(({ filter }) => describeSigners(filter)))].join(', and also by ');
-  const saw = shortfalls[0] ? matchFilter(shortfalls[0].filter, trial.input).saw() : '';
+  const saw = shortfalls[0] ? describeFinding(shortfalls[0].filter, trial.input) : '';
   const deed = shortfalls[0]?.filter.type === 'approval' ? 'approved' : 'signed';
   return `${subjectOf(act)} must be ${act.nonFastForward ? 'done' : deed} by ${signers}, but ${saw}`;
 }

@@ -1,28 +1,14 @@
 // Made-up acts that a config's own words suggest, to try its rules on.
-
-import type { Act, Policy, Rule, Signer } from '../../core/formats/config/types.js';
-import { countsSigners } from '../../core/formats/config/types.js';
+import type { Account, Act, Policy, Rule, Signer } from '../../core/formats/config/types.js';
+import { canLand, countsSigners } from '../../core/formats/config/types.js';
+import { madeUpChange } from '../../core/rules/history/access.js';
 import { trialsOf } from '../../core/rules/policy/judge.js';
-import { accountSigner, accountsWithKeys, canLand } from './account-keys.js';
+import { approversOf } from '../../core/rules/policy/match-filter.js';
 import { decide } from './decide.js';
 import { examplesOf, innermost, patternsIn } from './examples.js';
 
 /** Keeps the check of a very large config quick. */
 const MOST_SAMPLES = 40;
-
-/** An act that edits these paths, for questions where only the paths matter. */
-export function changeOf(branch: string, paths: readonly string[], signers: readonly Signer[]): Act {
-  const files = paths.map((path) => ({
-    path,
-    oldMode: 0o100644,
-    oldId: '1'.repeat(40),
-    newMode: 0o100644,
-    newId: '2'.repeat(40),
-  }));
-  // An approval lands only under an account's git signature, so strangers alone have none.
-  const approvers = signers.some(({ kind }) => kind === 'account') ? signers : [];
-  return { branch, payloadType: 'change', files, nonFastForward: false, signers, approvers };
-}
 
 /** Names that people might give a thread. */
 export const THREAD_NAMES = ['topic', 'my/topic', 'my/own/topic'];
@@ -63,7 +49,7 @@ export function sampleNames(rules: readonly Rule[], type: 'branch' | 'files_chan
 export function sampleSigners(policy: Policy): Signer[][] {
   const able = accountsWithKeys(policy);
   const groups = new Map<string, string[]>();
-  for (const { rule } of trialsOf({ policy, act: changeOf('main', [], []) })) {
+  for (const { rule } of trialsOf({ policy, act: madeUpChange('main', [], []) })) {
     for (let turn = 0; turn < Math.min(able.length, MOST_SAMPLES); turn++) {
       const ids = rule.filters.map(innermost).flatMap((filter) => {
         if (!countsSigners(filter) || filter.set === 'any') return [];
@@ -80,3 +66,17 @@ export function sampleSigners(policy: Policy): Signer[][] {
     .map((ids) => ids.map(accountSigner));
   return [[], [{ kind: 'anonymous', key: 'stranger' }], ...members];
 }
+
+/** The act as it would be if these had signed too. Only a change can be approved. */
+export function alsoSignedBy(act: Act, more: readonly Signer[]): Act {
+  const mayApprove = act.payloadType === undefined || act.payloadType === 'change';
+  return { ...act, signers: [...act.signers, ...more], approvers: [...approversOf(act), ...(mayApprove ? more : [])] };
+}
+
+/** For trying the rules out. */
+export const accountSigner = (account: string): Signer => ({ kind: 'account', account, key: `key of ${account}` });
+
+export const accountsWithKeys = ({ accounts }: Policy): string[] =>
+  [...accounts.values()].filter(({ keys }) => keys.length > 0).map(({ id }) => id);
+
+export const hasOnlyPlugins = (account: Account): boolean => account.keys.length > 0 && !canLand(account);

@@ -1,36 +1,27 @@
-// What to tell someone whose commit version 2 refuses. Nothing here decides a verdict.
-
-import type { Decision } from '../../core/formats/config/types.js';
-import { type Refusal, Refused, refuse } from '../../core/refusal.js';
+// Puts the grounds of a refusal into words. The verdict and its code are the core's, and nothing here changes them.
+import type { Refusal } from '../../core/refusal.js';
+import { DENIED } from '../../core/rules/history/access.js';
 import { unlistedKeyRemedy } from '../../core/rules/history/git-signature.js';
-import type { Session } from '../../core/rules/history/session.js';
+import type { GroundedRefusal, Grounds, Signers } from '../../core/rules/history/grounds.js';
 import type { Claim, Signature } from '../../core/rules/model/claims.js';
 import { APPROVALS_HEADER } from '../../core/rules/model/commit.js';
-import type { Counted } from '../../core/rules/model/signers.js';
+import type { Judgement } from '../../core/rules/policy/judge.js';
 import { COMMIT_START_BYTES } from '../../core/store/ancestry.js';
-import type { Node } from '../../core/store/lineage/forest.js';
-import { NONE } from '../../core/store/lineage/hash-index.js';
-import { quoted, shortId } from '../../core/text.js';
+import type { Commit } from '../../core/store/objects.js';
+import { MAIN } from '../../core/store/refs.js';
+import type { Repository } from '../../core/store/repository.js';
+import { inCommand, quoted, shortId } from '../../core/text.js';
+import { explain } from '../rules/explain.js';
 
 const MOST_LISTED = 10;
 const MOST_REBASED = 1000;
 
-/** Long enough to be unique in a command, in any real repository. */
-export const inCommand = (id: string): string => id.slice(0, 12);
-
 /** For an update whose old tip a merge has put on a side line. */
-export const rebaseRemedy = (oldTip: string): string =>
+const rebaseRemedy = (oldTip: string): string =>
   `Put your commits on top with \`git rebase --gpg-sign ${inCommand(oldTip)}\`, then push again. Next time, use \`git pull --rebase\`.`;
 
-interface Signed {
-  signatures: readonly Signature<Claim>[];
-  counted: Counted;
-  ended: ReadonlyMap<string, string>;
-  commit: { form: string };
-}
-
 /** Why each valid signature that does not count was passed over. */
-function uncounted({ signatures, counted, ended, commit }: Signed): string[] {
+function uncounted({ signatures, counted, ended, commit }: Signers): string[] {
   if (commit.form !== 'approved') return [];
   const nameOf = ({ signer }: Signature<Claim>): string =>
     signer.kind === 'account' ? signer.account : 'an anonymous key';
@@ -44,44 +35,106 @@ function uncounted({ signatures, counted, ended, commit }: Signed): string[] {
   });
 }
 
-/** Step 6 has failed. */
-export async function refuseDenied(decision: Decision, signed: Signed): Promise<never> {
-  const { cause, details, remedy } = decision.explain();
-  const [first] = signed.signatures;
-  const byStranger = first?.role === 'git' && first.signer.kind === 'anonymous';
-  const notes = byStranger
-    ? [`No account lists the key ${first.signer.key}.`]
-    : uncounted(signed).slice(0, MOST_LISTED);
-  const more = { details: [...details, ...notes], rule: decision.rule };
-  return refuse('access-denied', cause, byStranger ? await unlistedKeyRemedy(first) : remedy, more);
-}
+type Words = Pick<Refusal, 'cause' | 'remedy' | 'details'>;
 
-/** git's own command for an unsigned commit, unless that is a rebase which would flatten a merge or drop approvals. */
-export async function withSigningCommand(session: Session, refusal: Refusal, tip: Node): Promise<Refused> {
-  const { repository, lineage } = session;
-  const node = lineage.find(refusal.commit?.id ?? '');
-  if (node === NONE || !lineage.leadsTo(node, tip) || lineage.depth(tip) - lineage.depth(node) > MOST_REBASED) {
-    return new Refused(refusal);
-  }
-  const parent = lineage.parent(node);
-  const later = await Promise.all(
-    lineage.between(parent, tip).map((one) => repository.commit(lineage.id(one), COMMIT_START_BYTES)),
-  );
-  const isFragile = later.some(
-    ({ parents, header }) => parents.length > 1 || header.includes(`\n${APPROVALS_HEADER} `),
-  );
-  if (isFragile && node !== tip) return new Refused(refusal);
-  const command = isFragile
-    ? 'git commit --amend --no-edit --allow-empty --gpg-sign'
-    : `git rebase --force-rebase --gpg-sign ${parent === NONE ? '--root' : inCommand(lineage.id(parent))}`;
-  const remedy = `Sign it${node === tip ? '' : ' and the commits after it'} with \`${command}\`, then push again. If git has no key set up, \`dehub sign\` finds yours.`;
-  return new Refused({ ...refusal, remedy });
+async function aboutDenial(refusal: Refusal, judgement: Judgement, signers: Signers | undefined): Promise<Words> {
+  const explained = explain(judgement);
+  const [first] = signers?.signatures ?? [];
+  const byStranger = first?.role === 'git' && first.signer.kind === 'anonymous';
+  const notes = byStranger ? [`No account lists the key ${first.signer.key}.`] : signers ? uncounted(signers) : [];
+  const remedy = byStranger ? await unlistedKeyRemedy(first) : explained.remedy;
+  return {
+    cause: refusal.cause.slice(0, -DENIED.cause.length) + explained.cause,
+    remedy: refusal.remedy === DENIED.remedy ? remedy : refusal.remedy,
+    details: [...explained.details, ...notes.slice(0, MOST_LISTED)],
+  };
 }
 
 /** A fault in a merged-in commit is mended on the branch that it came from. */
-export function asMergedIn(refusal: Refusal, merge: string): Refused {
-  if (refusal.commit === undefined || refusal.commit.id === merge) return new Refused(refusal);
-  const details = [...(refusal.details ?? []), `It is merged in by commit ${shortId(merge)}.`];
-  const remedy = `Mend it on the branch that it comes from, and merge again. ${refusal.remedy}`;
-  return new Refused({ ...refusal, details, remedy });
+function aboutMergedIn({ cause, remedy, details = [] }: Refusal, merge: string): Words {
+  return {
+    cause,
+    remedy: `Mend it on the branch that it comes from, and merge again. ${remedy}`,
+    details: [...details, `It is merged in by commit ${shortId(merge)}.`],
+  };
+}
+
+/** git's own command for an unsigned commit, unless that is a rebase which would flatten a merge or drop approvals. */
+async function signingRemedy(repository: Repository, unsigned: string, tip: string): Promise<string | undefined> {
+  let isFragile = false;
+  let id: string | undefined = tip;
+  for (let steps = 0; id !== undefined && steps <= MOST_REBASED; steps++) {
+    const { parents, header }: Commit = await repository.commit(id, COMMIT_START_BYTES);
+    isFragile ||= parents.length > 1 || header.includes(`\n${APPROVALS_HEADER} `);
+    if (isFragile && unsigned !== tip) return undefined;
+    if (id === unsigned) {
+      const command = isFragile
+        ? 'git commit --amend --no-edit --allow-empty --gpg-sign'
+        : `git rebase --force-rebase --gpg-sign ${parents[0] === undefined ? '--root' : inCommand(parents[0])}`;
+      return `Sign it${id === tip ? '' : ' and the commits after it'} with \`${command}\`, then push again. If git has no key set up, \`dehub sign\` finds yours.`;
+    }
+    [id] = parents;
+  }
+  return undefined;
+}
+
+/** git calls an update a fast-forward if the old tip is an ancestor through any parent, as after a `git pull` that merges. */
+const isMergedAway = (repository: Repository, { oldId, newId }: NonNullable<Grounds['rewrite']>): Promise<boolean> =>
+  newId === undefined ? Promise.resolve(false) : repository.isAncestor(oldId, newId);
+
+async function aboutRewrite(
+  repository: Repository,
+  { cause }: Refusal,
+  rewrite: NonNullable<Grounds['rewrite']>,
+): Promise<Words> {
+  const judged = `which is judged as signed by the pusher alone. ${cause}`;
+  if (rewrite.newId === undefined) {
+    return {
+      cause: `This push deletes the branch, ${judged}`,
+      remedy: `Leave the branch, or have the rules on ${MAIN} allow this.`,
+    };
+  }
+  if (await isMergedAway(repository, rewrite)) {
+    return {
+      cause: `A merge, such as \`git pull\` makes, has put the branch's commits on a side line. That is a rewrite, ${judged}`,
+      remedy: rebaseRemedy(rewrite.oldId),
+    };
+  }
+  return {
+    cause: `This push rewrites the branch, ${judged}`,
+    remedy: 'Push without --force: bring your commits onto the branch as it is (git pull --rebase).',
+  };
+}
+
+async function remedyForUnsigned(
+  repository: Repository,
+  { commit }: Refusal,
+  { rewrite, tip }: Grounds,
+): Promise<string | undefined> {
+  // `git pull` leaves its merge unsigned, and signing that would only lead to a second refusal, for the rewrite.
+  if (rewrite && (await isMergedAway(repository, rewrite))) return rebaseRemedy(rewrite.oldId);
+  return commit && tip ? signingRemedy(repository, commit.id, tip) : undefined;
+}
+
+/** Never throws: where advice cannot be worked out, the refusal keeps the words that it has. */
+export async function withAdvice(repository: Repository, grounded: GroundedRefusal): Promise<Refusal> {
+  const { grounds = {}, ...refusal } = grounded;
+  const { judgement, signers, mergedBy, rewrite, afterRewrite } = grounds;
+  const say = (words: Partial<Words>): unknown => Object.assign(refusal, words);
+  try {
+    if (judgement) say(await aboutDenial(refusal, judgement, signers));
+    if (rewrite && judgement?.input.act.nonFastForward) say(await aboutRewrite(repository, refusal, rewrite));
+    if (mergedBy && refusal.commit && refusal.commit.id !== mergedBy) say(aboutMergedIn(refusal, mergedBy));
+    if (afterRewrite) {
+      say({
+        cause: `With ${MAIN} rewritten, this ref would no longer verify. ${refusal.cause}`,
+        remedy: `Keep on ${MAIN} the commits that it needs, or delete or rebase a branch in the same push.`,
+      });
+    } else if (refusal.code === 'signature-missing') {
+      say({ remedy: (await remedyForUnsigned(repository, refusal, grounds)) ?? refusal.remedy });
+    }
+  } catch {
+    // A history that is cut short or damaged still gets its refusal.
+  }
+  return refusal;
 }

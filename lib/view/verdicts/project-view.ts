@@ -13,9 +13,10 @@ import { tryClaim } from '../../core/rules/history/signatures.js';
 import { type VerifiedTag, verifyTag, warningAboutTag } from '../../core/rules/history/tag.js';
 import type { Claim, Signature } from '../../core/rules/model/claims.js';
 import type { Difference } from '../../core/store/difference.js';
-import { NONE } from '../../core/store/lineage/hash-index.js';
-import { MAIN } from '../../core/store/refs.js';
+import { NONE } from '../../core/store/lineage/forest.js';
+import { MAIN, TAGS } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
+import { worded } from './verify.js';
 
 /** `unverified` is for what is older than the prime commit, or kept by it. */
 export type Verdict<T> =
@@ -44,8 +45,8 @@ export class ProjectView {
   readonly #session: Session;
   readonly #main: MainLine;
 
-  private constructor(main: MainLine) {
-    this.repository = main.session.repository;
+  private constructor(repository: Repository, main: MainLine) {
+    this.repository = repository;
     this.#session = main.session;
     this.#main = main;
   }
@@ -62,7 +63,7 @@ export class ProjectView {
     await learnChanges(repository, session.lineage, main.tip);
     session.keep(main.tip);
     session.save();
-    return new ProjectView(main);
+    return new ProjectView(repository, main);
   }
 
   get prime(): string {
@@ -127,7 +128,7 @@ export class ProjectView {
       });
       return verdict;
     } catch (error) {
-      return { status: 'refused', refusal: refusalOf(error) };
+      return { status: 'refused', refusal: await worded(this.repository, refusalOf(error)) };
     }
   }
 
@@ -185,7 +186,7 @@ export class ProjectView {
       });
       return verdict;
     } catch (error) {
-      return { status: 'refused', refusal: refusalOf(error) };
+      return { status: 'refused', refusal: await worded(this.repository, refusalOf(error)) };
     }
   }
 
@@ -198,7 +199,10 @@ export class ProjectView {
       );
       return tag ? { status: 'verified', ...tag, warning: await warningAboutTag(main, tag) } : { status: 'unverified' };
     } catch (error) {
-      return { status: 'refused', refusal: located(error, { ref: `refs/tags/${name}` }).refusal };
+      return {
+        status: 'refused',
+        refusal: await worded(this.repository, located(error, { ref: TAGS + name }).refusal),
+      };
     }
   }
 }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { mkdir, open, rm } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { dirname } from 'node:path';
-import { hasCode } from '../../../lib/core/error-code.js';
+import { hasCode } from '../../../lib/core/errors.js';
 import type { Pointer } from '../../../lib/net/lfs-pointer.js';
 import type { Hosting } from '../../hosting.js';
 import { Problem } from '../../problem.js';

@@ -9,13 +9,13 @@ import { allowKey, type KeyHolder, unlisted } from './access.js';
 import { type LfsCommand, parseCommand } from './command.js';
 import { fetchOverSsh, pushOverSsh } from './git.js';
 import type { KeyIndex } from './key-index.js';
-import type { Session } from './session.js';
+import type { SshSession } from './session.js';
 import type { Question } from './wire.js';
 
 const MOST_GREETED = 20;
 const MOST_COMMANDS_OF_A_KEY = 64;
 
-async function greet({ hosting, index, key }: KeyHolder, session: Session): Promise<void> {
+async function greet({ hosting, index, key }: KeyHolder, session: SshSession): Promise<void> {
   const listings = await hosting.gitSlots.run(() => index.listings(key, MOST_GREETED + 1));
   if (listings.length === 0) throw unlisted(key);
   const shown = listings.slice(0, MOST_GREETED).sort((left, right) => left.name.localeCompare(right.name));
@@ -29,13 +29,13 @@ async function greet({ hosting, index, key }: KeyHolder, session: Session): Prom
 }
 
 /** The content itself travels over HTTP. */
-async function grantLfs(holder: KeyHolder, session: Session, { name, operation }: LfsCommand): Promise<void> {
+async function grantLfs(holder: KeyHolder, session: SshSession, { name, operation }: LfsCommand): Promise<void> {
   const visit = await allowKey(holder, name, operation === 'upload' ? 'write' : 'read');
   const grant = await authenticateForLfs(holder.hosting, visit, operation, holder.key);
   await session.write(Buffer.from(`${JSON.stringify(grant)}\n`));
 }
 
-async function run(holder: KeyHolder, session: Session, line: string, protocol: string): Promise<number> {
+async function run(holder: KeyHolder, session: SshSession, line: string, protocol: string): Promise<number> {
   const command = parseCommand(line);
   // This is also how git-lfs learns that there is no git-lfs-transfer, and asks git-lfs-authenticate instead.
   if (!command)
@@ -58,7 +58,7 @@ export class Answerer {
     this.#index = index;
   }
 
-  async #statusOf(session: Session): Promise<number> {
+  async #statusOf(session: SshSession): Promise<number> {
     const [hosting, index] = [this.#hosting, this.#index];
     const question = JSON.parse(await session.firstPacket()) as Question;
     const { key } = question;
@@ -80,7 +80,7 @@ export class Answerer {
   }
 
   /** Never rejects. What went wrong inside is logged, and not told. */
-  async answer(session: Session): Promise<void> {
+  async answer(session: SshSession): Promise<void> {
     const status = await this.#statusOf(session).catch(async (err: unknown) => {
       const isForClient = err instanceof Problem || (err instanceof Refused && err.refusal.code === 'limit-exceeded');
       if (!isForClient && !session.closed.aborted) this.#hosting.log.error({ err }, 'an SSH command failed');

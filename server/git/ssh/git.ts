@@ -13,7 +13,7 @@ import { readPushRequest } from '../transport/push-request.js';
 import { RECEIVE_CONFIG } from '../transport/receive-config.js';
 import { ANOTHER_KEY, allowAgain, allowKey, type KeyHolder } from './access.js';
 import { untilPackEnds } from './pack-end.js';
-import { discard, type Session } from './session.js';
+import { discard, type SshSession } from './session.js';
 
 const LIST_REFS = ['--stateless-rpc', '--advertise-refs'];
 
@@ -31,7 +31,7 @@ async function* chain(...parts: (Buffer | AsyncIterable<Buffer>)[]): AsyncGenera
 }
 
 /** Streams git's answer to a request that changes nothing. */
-async function passOn(session: Session, { service, gitDir, flags, version2, input }: Exchange): Promise<void> {
+async function passOn(session: SshSession, { service, gitDir, flags, version2, input }: Exchange): Promise<void> {
   const { child, ended } = startGit([service, ...flags, gitDir], {
     config: service === 'upload-pack' ? UPLOAD_CONFIG : RECEIVE_CONFIG,
     env: version2 ? { GIT_PROTOCOL: 'version=2' } : {},
@@ -48,7 +48,7 @@ async function passOn(session: Session, { service, gitDir, flags, version2, inpu
 /** Gives the exit status. */
 export async function fetchOverSsh(
   holder: KeyHolder,
-  session: Session,
+  session: SshSession,
   name: string,
   version2: boolean,
 ): Promise<number> {
@@ -77,7 +77,7 @@ export async function fetchOverSsh(
 }
 
 /** A refused push is told in git's own report, so the exit status is 0 whenever this returns. */
-export async function pushOverSsh(holder: KeyHolder, session: Session, name: string): Promise<void> {
+export async function pushOverSsh(holder: KeyHolder, session: SshSession, name: string): Promise<void> {
   const { hosting, key, address } = holder;
   const visit = await allowKey(holder, name, 'write');
   const { gitDir } = visit.repository;

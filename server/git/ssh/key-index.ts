@@ -3,9 +3,9 @@
 import { mkdir, opendir, readdir, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sha256Of } from '../../../lib/core/bytes.js';
 import type { Account } from '../../../lib/core/formats/config/types.js';
-import { sha256Of } from '../../../lib/core/sha256.js';
-import { MAIN_REF, readRef } from '../../../lib/core/store/refs.js';
+import { MAIN_REF } from '../../../lib/core/store/refs.js';
 import { withRepository } from '../../../lib/core/store/repository.js';
 import { accountsOnMain } from '../../access/login.js';
 import type { Hosting } from '../../hosting.js';
@@ -32,7 +32,7 @@ export async function accountOfKey(repository: HostedRepository, key: string): P
 const tipOfMain = ({ gitDir }: HostedRepository): Promise<string | undefined> =>
   plainRefs(gitDir).then(
     (refs) => refs.get(MAIN_REF),
-    () => withRepository(gitDir, (repository) => readRef(repository, MAIN_REF)),
+    () => withRepository(gitDir, (repository) => repository.readRef(MAIN_REF)),
   );
 
 /** `keys/KEY/NAME` says that NAME has listed KEY, and `tips/NAME` holds the main that was last read. Servers share them. */

@@ -7,7 +7,7 @@ import { banded, PacketReader } from '../transport/packets.js';
 import { CHANNEL } from './wire.js';
 
 /** One connection of the relay: the client's input and output, under the time limits of an HTTP request. */
-export class Session {
+export class SshSession {
   readonly #socket: Socket;
   readonly #chunks: AsyncIterator<Buffer>;
   readonly #uploadMs: number;

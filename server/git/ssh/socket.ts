@@ -5,7 +5,7 @@ import { lstat, mkdir, mkdtemp, rm, unlink } from 'node:fs/promises';
 import { connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { hasCode } from '../../../lib/core/error-code.js';
+import { hasCode } from '../../../lib/core/errors.js';
 import { messageOf } from '../../../lib/core/refusal.js';
 import { ifPresent } from '../../store/files.js';
 import { isPrivateFolder } from './wire.js';

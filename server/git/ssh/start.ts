@@ -3,7 +3,7 @@ import { messageOf } from '../../../lib/core/refusal.js';
 import type { Hosting } from '../../hosting.js';
 import { Answerer } from './answer.js';
 import { KeyIndex } from './key-index.js';
-import { Session } from './session.js';
+import { SshSession } from './session.js';
 import { openSocket } from './socket.js';
 import { Sshd } from './sshd.js';
 import { fingerprintOf, keysCommand, loginUser, setUpSshd } from './sshd-setup.js';
@@ -35,7 +35,7 @@ export async function startSsh(hosting: Hosting, host: string): Promise<SshServi
     const drop = (): void => void connection.destroy();
     abandoned.addEventListener('abort', drop);
     connection.once('close', () => abandoned.removeEventListener('abort', drop));
-    void answerer.answer(new Session(connection, settings));
+    void answerer.answer(new SshSession(connection, settings));
   });
   index.start();
   let sshd: Sshd | undefined;

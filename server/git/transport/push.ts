@@ -1,6 +1,6 @@
 import { PassThrough } from 'node:stream';
 import type { FastifyReply } from 'fastify';
-import { hasCode } from '../../../lib/core/error-code.js';
+import { hasCode } from '../../../lib/core/errors.js';
 import { type Refusal, Refused, refuse } from '../../../lib/core/refusal.js';
 import type { Admission } from '../../../lib/core/rules/admission/push.js';
 import { MAIN_REF } from '../../../lib/core/store/refs.js';

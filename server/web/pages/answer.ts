@@ -1,7 +1,6 @@
 // Runs in a process that draws pages. Whoever asks has been allowed to read the repository.
-
 import { Refused } from '../../../lib/core/refusal.js';
-import { MAIN_REF, readRef } from '../../../lib/core/store/refs.js';
+import { MAIN_REF } from '../../../lib/core/store/refs.js';
 import { withRepository } from '../../../lib/core/store/repository.js';
 import { ProjectView } from '../../../lib/view/verdicts/project-view.js';
 import { Problem } from '../../problem.js';
@@ -55,7 +54,7 @@ const PAGES: Record<PageName, (page: Page) => Promise<string | RawFile | Archive
 function draw(request: PageRequest): Promise<string | RawFile | Archive> {
   return withRepository(request.gitDir, async (repository) => {
     const links = new Links(request.site.basePath, request.repository.name);
-    const main = await readRef(repository, MAIN_REF);
+    const main = await repository.readRef(MAIN_REF);
     if (main === undefined) {
       if (request.page === 'raw' || request.page === 'archive')
         throw new Problem('not-found', 'Nothing has been pushed to this repository yet.');

@@ -45,9 +45,9 @@ function Keys({ label, of, main }: { label: string; of: readonly Signature<Claim
 }
 
 function Proof({ verified, main }: { verified: VerifiedCommit; main: Policy | undefined }) {
-  const { signatures, counted, decision, judgedBy, commit } = verified;
+  const { signatures, counted, judgement, judgedBy, commit } = verified;
   const placers = signatures.filter((signature) => signature.role === 'git' && !counted.signed.includes(signature));
-  const { source, number } = decision.rule;
+  const { source, number } = judgement.rule;
   const rules = describePolicy(judgedBy);
   const deciding = rules.findIndex(({ rule }) => rule.source === source && rule.number === number);
   // "Two of us must sign" is often a deny rule, and then the rule that allows tells only half.
@@ -66,7 +66,7 @@ function Proof({ verified, main }: { verified: VerifiedCommit; main: Policy | un
       {placers.length > 0 && <Keys label="Placed by" of={placers} main={main} />}
       <dt>Allowed by</dt>
       <dd>
-        {capitalised(ruleName(decision.rule))}
+        {capitalised(ruleName(judgement.rule))}
         <div class="muted">{rules[deciding]?.text}</div>
       </dd>
       {cleared.length > 0 && (

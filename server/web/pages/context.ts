@@ -1,10 +1,11 @@
+import type { ComponentChildren } from 'preact';
 import type { Repository } from '../../../lib/core/store/repository.js';
+import type { Comment, Review, Version } from '../../../lib/view/reviews/types.js';
 import type { ProjectView } from '../../../lib/view/verdicts/project-view.js';
 import type { Links } from '../links.js';
 import type { PageRequest } from '../page-request.js';
 import type { Allowance } from '../text/allowance.js';
-import type { Place } from '../text/markdown.js';
-import type { ReviewForms } from './review-forms.js';
+import type { LinkBase } from '../text/markdown.js';
 
 /** All that drawing one page of a repository needs. */
 export interface Page {
@@ -33,6 +34,19 @@ export function numberIn({ request }: Page, name: string, least: number): number
   return /^\d{1,8}$/.test(value) ? Math.max(least, Number(value)) : least;
 }
 
-export function placeIn({ links }: Page, ref: string, folder = ''): Place {
+export function placeIn({ links }: Page, ref: string, folder = ''): LinkBase {
   return { folder, address: (page, path) => links.file(page, ref, path) };
+}
+
+/** Where pages that can sign put their forms. The server's pages have none, and show commands instead. */
+export interface ReviewForms {
+  /** Above the list of reviews. */
+  list?(): ComponentChildren;
+  /** Under what the review needs. It is left out beside an earlier version, which is not what an approval would sign. */
+  top?(review: Review): ComponentChildren;
+  /** After the conversation, or after the files of the `version` that is shown. */
+  end?(review: Review, version: Version | undefined): ComponentChildren;
+  underComment?(review: Review, comment: Comment): ComponentChildren;
+  /** With this, each line of a version links to the same page with `path` and `line` in its query, and the form there. */
+  atLine?(review: Review, version: Version, place: { path: string; line: number }): ComponentChildren;
 }

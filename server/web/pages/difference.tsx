@@ -1,8 +1,7 @@
 // The files of a change. Whatever is left out for its size is said to be, with a way to see it.
 import type { ComponentChildren, VNode } from 'preact';
-import type { ChangedFile } from '../../../lib/core/formats/config/types.js';
-import { sha256Of } from '../../../lib/core/sha256.js';
-import type { Difference } from '../../../lib/core/store/difference.js';
+import { sha256Of } from '../../../lib/core/bytes.js';
+import type { ChangedFile, Difference } from '../../../lib/core/store/difference.js';
 import { plural, printable } from '../../../lib/core/text.js';
 import { fileStatus } from '../../../lib/view/changes/total-change.js';
 import { type Query, withQuery } from '../links.js';

@@ -1,10 +1,10 @@
 // An Atom feed of the latest commits of main and of the threads, and the latest entries of reviews.
 import { h, type VNode } from 'preact';
-import { claimedDate } from '../../../lib/core/store/headers.js';
 import { MAIN } from '../../../lib/core/store/refs.js';
 import { shorten } from '../../../lib/core/text.js';
-import { deedOf, type Entry, readEntries } from '../../../lib/view/commits/log-entry.js';
+import { deedOf, type LogEntry, readLogEntries } from '../../../lib/view/commits/log-entry.js';
 import { namesOf } from '../../../lib/view/commits/people.js';
+import { claimedDate } from '../../../lib/view/git/claimed.js';
 import { type ShownEvent, shownEvents } from '../../../lib/view/reviews/data.js';
 import { refusalOnly } from '../../../lib/view/reviews/standing.js';
 import { Links } from '../links.js';
@@ -33,7 +33,7 @@ const timeOf = ({ date }: News): number => Math.min(date?.getTime() ?? 0, Date.n
 
 const absoluteLinks = ({ site, repository }: PageRequest): Links => new Links(site.publicUrl, repository.name);
 
-function newsOfCommit(links: Links, entry: Entry): News {
+function newsOfCommit(links: Links, entry: LogEntry): News {
   const verified = entry.status === 'verified' ? entry : undefined;
   const author = verified ? namesOf(verified.signers) : 'not verified';
   return {
@@ -117,14 +117,14 @@ export const emptyFeed = (request: PageRequest): string => feedOf(request, []);
 
 export async function feed(page: Page): Promise<string> {
   const { request, view } = page;
-  const entries = await readEntries(view, MAIN, (await view.log(view.mainTip, 0, LATEST.onMain)).commits);
+  const entries = await readLogEntries(view, MAIN, (await view.log(view.mainTip, 0, LATEST.onMain)).commits);
   const threads = await latestThreads(page);
   for (const { name, id } of threads.slice(0, LATEST.threads)) {
     const own: string[] = [];
     for (const commit of (await view.log(id, 0, LATEST.inEachThread)).commits) {
       if (!(await view.isOnMain(commit)) && !entries.some((entry) => entry.id === commit)) own.push(commit);
     }
-    entries.push(...(await readEntries(view, name, own)));
+    entries.push(...(await readLogEntries(view, name, own)));
   }
   const links = absoluteLinks(request);
   const ofReviews = page.reviewsTab ? await newsOfReviews(page, links) : [];

@@ -1,10 +1,8 @@
 import type { VNode } from 'preact';
 import { MODE } from '../../../lib/core/store/tree.js';
 import { plural, printable } from '../../../lib/core/text.js';
-import { imageType } from '../image-type.js';
-import { lfsFile } from '../lfs-file.js';
 import { withQuery } from '../links.js';
-import { type Content, readContent, sizeInWords } from '../text/content.js';
+import { type Content, imageType, lfsFile, readContent, sizeInWords } from '../text/content.js';
 import { Markdown, Source } from '../text/markup.js';
 import { type Page, placeIn } from './context.js';
 import type { Located } from './paths.js';

@@ -1,6 +1,6 @@
 // The commit that last changed each entry of a folder.
 import { LRUCache } from 'lru-cache';
-import { sha256Of } from '../../../lib/core/sha256.js';
+import { sha256Of } from '../../../lib/core/bytes.js';
 import { differingEntries } from '../../../lib/core/store/difference.js';
 import { emptyTreeLike, zeroIdLike } from '../../../lib/core/store/ids.js';
 import { MODE } from '../../../lib/core/store/tree.js';

@@ -1,13 +1,11 @@
 // The forms of `dehub web`. Whatever signs a change carries the fingerprint that this very page was drawn from.
-
 import type { TagDraft } from '../../../lib/view/changes/tag-approvals.js';
 import { isOpenReview, type Review } from '../../../lib/view/reviews/types.js';
 import type { Need } from '../../../lib/view/rules/approvers.js';
 import type { FormFields } from '../page-request.js';
 import { Verbatim } from '../text/markup.js';
 import { Act, ActionForm, TextBox } from '../views/local.js';
-import type { Page } from './context.js';
-import type { ReviewForms } from './review-forms.js';
+import type { Page, ReviewForms } from './context.js';
 
 /** Draw it after the difference, which notes on the page what it left out. */
 export function Unshown({ page: { unshown } }: { page: Page }) {

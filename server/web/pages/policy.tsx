@@ -1,5 +1,5 @@
-import { CONFIG_PATH } from '../../../lib/core/formats/config/types.js';
 import type { PublicKey } from '../../../lib/core/keys/types.js';
+import { CONFIG_PATH } from '../../../lib/core/store/has-config.js';
 import { MAIN } from '../../../lib/core/store/refs.js';
 import { shorten } from '../../../lib/core/text.js';
 import { describePolicy } from '../../../lib/view/rules/describe.js';

@@ -1,9 +1,7 @@
 // What the REF of an address names. A pack can bring commits that no ref reaches and nobody has judged: no page shows those.
-
 import { taggedCommit } from '../../../lib/core/rules/history/tag.js';
-import { isAncestor } from '../../../lib/core/store/ancestry.js';
 import { isObjectId } from '../../../lib/core/store/ids.js';
-import { BRANCHES, listRefs, MAIN, readRef, readRefs, TAGS } from '../../../lib/core/store/refs.js';
+import { BRANCHES, MAIN, TAGS } from '../../../lib/core/store/refs.js';
 import type { Repository } from '../../../lib/core/store/repository.js';
 import { quoted } from '../../../lib/core/text.js';
 import { type Holder, isUnderKeptRef } from '../../../lib/view/commits/history.js';
@@ -73,16 +71,16 @@ async function holderAmong(page: Page, lines: readonly Line[], commit: string): 
 async function holderOf(page: Page, commit: string): Promise<Holder | undefined> {
   const { view, repository, request } = page;
   const { thread = '' } = request.query;
-  const hinted = thread && (await readRef(repository, BRANCHES + thread));
+  const hinted = thread && (await repository.readRef(BRANCHES + thread));
   const likely = [{ ref: BRANCHES + MAIN, id: view.mainTip, tip: view.mainTip }];
   if (hinted) likely.push({ ref: BRANCHES + thread, id: hinted, tip: hinted });
   const near = await holderAmong(page, likely, commit);
   if (near || (await repository.tryObject(commit, 0))?.type !== 'commit') return near;
   // The history from before the prime commit may have merges, whose other sides are on no line.
   const [parent] = (await repository.commit(view.prime)).parents;
-  if (parent && (await isAncestor(repository, commit, parent))) return { branch: MAIN };
+  if (parent && (await repository.isAncestor(commit, parent))) return { branch: MAIN };
   const lines: Line[] = [];
-  for (const { ref, id } of await listRefs(repository, [BRANCHES, TAGS])) {
+  for (const { ref, id } of await repository.listRefs([BRANCHES, TAGS])) {
     const tip = ref.startsWith(TAGS) ? await taggedCommit(repository, id).catch(() => undefined) : id;
     if (tip) lines.push({ ref, id, tip });
   }
@@ -117,10 +115,7 @@ export async function splitRevision(
   const [first = ''] = parts;
   if (first === MAIN) return found({ ref: MAIN, kind: 'branch', commit: view.mainTip, branch: MAIN }, 1);
   const names = isObjectId(first) ? [] : parts.slice(0, MOST_SLASHES).map((_, at) => parts.slice(0, at + 1).join('/'));
-  const refs = await readRefs(
-    repository,
-    names.flatMap((name) => [TAGS + name, BRANCHES + name]),
-  );
+  const refs = await repository.readRefs(names.flatMap((name) => [TAGS + name, BRANCHES + name]));
   for (const [at, ref] of names.entries()) {
     const tag = refs.get(TAGS + ref)?.id;
     if (tag) {

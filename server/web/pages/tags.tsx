@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
-import { claimedDate } from '../../../lib/core/store/headers.js';
 import { MAIN, TAGS } from '../../../lib/core/store/refs.js';
 import { shorten, shortId } from '../../../lib/core/text.js';
 import { signersOf } from '../../../lib/view/commits/people.js';
+import { claimedDate } from '../../../lib/view/git/claimed.js';
 import { Icon } from '../icons.js';
 import { Markdown } from '../text/markup.js';
 import { Commands, Empty, Pager, People, When } from '../views/parts.js';

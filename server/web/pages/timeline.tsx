@@ -1,8 +1,9 @@
 // A thread's conversation.
 import type { VNode } from 'preact';
 import { plural, shorten, shortId } from '../../../lib/core/text.js';
-import { type Entry, readTimeline } from '../../../lib/view/commits/log-entry.js';
+import type { LogEntry } from '../../../lib/view/commits/log-entry.js';
 import type { Thread } from '../../../lib/view/reviews/thread.js';
+import { readTimeline } from '../../../lib/view/reviews/thread.js';
 import { Icon } from '../icons.js';
 import { Markdown } from '../text/markup.js';
 import { Pager, When } from '../views/parts.js';
@@ -12,7 +13,7 @@ import { Byline, commitLink, RefusalNotice } from './entries.js';
 const PAGE_SIZE = 50;
 const MOST_CHARACTERS = 32 * 1024;
 
-function Event({ page, entry }: { page: Page; entry: Entry }) {
+function Event({ page, entry }: { page: Page; entry: LogEntry }) {
   const verified = entry.status === 'verified' ? entry : undefined;
   const text = verified?.text;
   const icon = { change: 'change', comment: 'comment', credential: 'check' } as const;

@@ -1,5 +1,4 @@
 // Folders, and the repository's front page, which is the top folder of main.
-
 import type { VNode } from 'preact';
 import { Refused } from '../../../lib/core/refusal.js';
 import { MAIN } from '../../../lib/core/store/refs.js';
@@ -8,10 +7,9 @@ import { plural, printable } from '../../../lib/core/text.js';
 import { readHistoryEntry } from '../../../lib/view/commits/history.js';
 import { Problem } from '../../problem.js';
 import { Icon } from '../icons.js';
-import { lfsFile } from '../lfs-file.js';
 import { withQuery } from '../links.js';
 import type { RawFile } from '../page-request.js';
-import { readContent } from '../text/content.js';
+import { lfsFile, readContent } from '../text/content.js';
 import { Commands, Pager, People, When } from '../views/parts.js';
 import { ArchiveLinks } from './archive.js';
 import { numberIn, type Page } from './context.js';

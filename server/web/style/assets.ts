@@ -1,4 +1,4 @@
-import { sha256Of } from '../../../lib/core/sha256.js';
+import { sha256Of } from '../../../lib/core/bytes.js';
 import { OUTLINES } from '../icons.js';
 import { BASE } from './base.js';
 import { FORMS } from './forms.js';

@@ -1,7 +1,10 @@
 // A file's bytes as something to show.
 import { isUtf8 } from 'node:buffer';
+import { extname } from 'node:path';
 import type { Repository } from '../../../lib/core/store/repository.js';
 import { decodeSavedText } from '../../../lib/core/text.js';
+import { type Pointer, readPointer } from '../../../lib/net/lfs-pointer.js';
+import { isStored } from '../../store/lfs-objects.js';
 
 export type Content = { size: number } & (
   | { kind: 'text'; text: string; encoding: 'UTF-8' | 'UTF-16' | 'not UTF-8, shown as Latin-1' }
@@ -35,3 +38,21 @@ export function sizeInWords(bytes: number): string {
   if (bytes < 1024) return `${bytes} ${bytes === 1 ? 'byte' : 'bytes'}`;
   return bytes < 2 ** 20 ? `${(bytes / 1024).toFixed(1)} KiB` : `${(bytes / 2 ** 20).toFixed(1)} MiB`;
 }
+
+/** The file in Git LFS that this content stands for, if it is a pointer. */
+export async function lfsFile(gitDir: string, content: Content): Promise<(Pointer & { isHere: boolean }) | undefined> {
+  const pointer = content.kind === 'text' ? readPointer(content.text) : undefined;
+  return pointer && { ...pointer, isHere: await isStored(gitDir, pointer) };
+}
+
+const IMAGE_TYPES = new Map([
+  ['.png', 'image/png'],
+  ['.jpg', 'image/jpeg'],
+  ['.jpeg', 'image/jpeg'],
+  ['.gif', 'image/gif'],
+  ['.webp', 'image/webp'],
+  ['.avif', 'image/avif'],
+  ['.svg', 'image/svg+xml'],
+]);
+
+export const imageType = (name: string): string | undefined => IMAGE_TYPES.get(extname(name).toLowerCase());

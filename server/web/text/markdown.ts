@@ -6,7 +6,7 @@ import type { Allowance } from './allowance.js';
 import { highlightedMarkup, markUnseen, plainMarkup } from './highlight.js';
 
 /** Where a text stands, for its relative links. */
-export interface Place {
+export interface LinkBase {
   /** Its folder in the repository; empty at the root. */
   folder: string;
   address(page: 'tree' | 'raw', path: Buffer): string;
@@ -27,7 +27,7 @@ const markdown = markdownIt({
 });
 markdown.validateLink = (url) => !isExternal(url.trim()) || /^(https?:|mailto:|\/\/)/i.test(url.trim());
 
-function resolve(url: string, page: 'tree' | 'raw', { folder, address }: Place): string {
+function resolve(url: string, page: 'tree' | 'raw', { folder, address }: LinkBase): string {
   const [, path = '', fragment] = /^([^?#]*)[^#]*(?:#(.*))?$/s.exec(url) ?? [];
   const anchor = fragment === undefined ? '' : `#${/^L\d+$/.test(fragment) ? '' : ANCHOR_PREFIX}${fragment}`;
   if (path === '') return anchor;
@@ -35,7 +35,7 @@ function resolve(url: string, page: 'tree' | 'raw', { folder, address }: Place):
   return address(page, Buffer.from(posix.resolve('/', folder, percentDecode(path)).slice(1))) + anchor;
 }
 
-function placeInline(tokens: Token[], place: Place): void {
+function placeInline(tokens: Token[], place: LinkBase): void {
   let inLink = false;
   for (const token of tokens) {
     const url = `${token.attrGet('href') ?? token.attrGet('src') ?? ''}`;
@@ -79,7 +79,7 @@ function drawTask(item: Token, [paragraph, inline]: Token[]): void {
   first.content = `<input type="checkbox" disabled ${state}>${markdown.utils.escapeHtml(first.content.slice(3))}`;
 }
 
-function render(text: string, place: Place): string {
+function render(text: string, place: LinkBase): string {
   const tokens = markdown.parse(text, {});
   const anchors = new Map<string, number>();
   for (const [at, token] of tokens.entries()) {
@@ -94,7 +94,7 @@ function render(text: string, place: Place): string {
 }
 
 /** Markup that is safe to put in a page. Text that is too long or too slow, or that swells, is shown as it is. */
-export function markdownMarkup(text: string, place: Place, allowance: Allowance): string {
+export function markdownMarkup(text: string, place: LinkBase, allowance: Allowance): string {
   const source = text.replace(/^\ufeff/, '').replaceAll('\r\n', '\n');
   const markup = source.length > RENDERED_CHARACTERS ? undefined : allowance.spend(() => render(source, place));
   const isModest = markup !== undefined && markup.length < 20 * source.length + 16 * 1024;

@@ -1,11 +1,11 @@
 // The only places where markup that JSX has not escaped enters a page. It all comes from this folder.
 import type { Allowance } from './allowance.js';
 import { markUnseen, plainMarkup, sourceLines } from './highlight.js';
-import { markdownMarkup, type Place } from './markdown.js';
+import { type LinkBase, markdownMarkup } from './markdown.js';
 
 const asMarkup = (__html: string) => ({ dangerouslySetInnerHTML: { __html } });
 
-export function Markdown({ text, place, allowance }: { text: string; place: Place; allowance: Allowance }) {
+export function Markdown({ text, place, allowance }: { text: string; place: LinkBase; allowance: Allowance }) {
   return <div class="prose" {...asMarkup(markdownMarkup(text, place, allowance))} />;
 }
 

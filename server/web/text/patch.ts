@@ -1,6 +1,6 @@
 // The difference between two versions of one file. The repository's own attributes have no say in what is shown.
 import { diffLines } from 'diff';
-import type { ChangedFile } from '../../../lib/core/formats/config/types.js';
+import type { ChangedFile } from '../../../lib/core/store/difference.js';
 import type { Repository } from '../../../lib/core/store/repository.js';
 import { MODE } from '../../../lib/core/store/tree.js';
 import { readPointer } from '../../../lib/net/lfs-pointer.js';

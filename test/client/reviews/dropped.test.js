@@ -1,7 +1,7 @@
 // In version 1, comments are on the code's branch, where a force-push can drop them.
 import t from 'tap';
-import { admitPush } from '#dist/lib/core/rules/admission/admission.js';
 import { withRepository } from '#dist/lib/core/store/repository.js';
+import { admitPush } from '#dist/lib/view/admit.js';
 import { policyFiles } from '#support/people.js';
 import { Project } from '#support/project.js';
 import { fastPerson } from '#support/project2.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
-import { readAnonymousKeys } from '#dist/lib/core/keys/anonymous.js';
+import { readAnonymousKeys } from '#dist/lib/core/keys/named-key.js';
 import { hasSecretKey } from '#dist/lib/core/keys/read-keys.js';
 import { pgpPerson } from '#support/people.js';
 import { armored, bytesOf, check, packetsOf, read, withLastBitFlipped } from '#support/pgp.js';

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import t from 'tap';
-import { readAnonymousKeys } from '#dist/lib/core/keys/anonymous.js';
+import { readAnonymousKeys } from '#dist/lib/core/keys/named-key.js';
 import { hasSecretKey } from '#dist/lib/core/keys/read-keys.js';
 import { sshFields } from '#dist/lib/core/keys/ssh-key.js';
 import { sshPerson } from '#support/people.js';

@@ -1,8 +1,8 @@
 // What admission asks of plugins beyond what history does.
 import t from 'tap';
-import { admitPush } from '#dist/lib/core/rules/admission/admission.js';
-import { verifyHistory } from '#dist/lib/core/rules/history/history.js';
 import { withRepository } from '#dist/lib/core/store/repository.js';
+import { admitPush } from '#dist/lib/view/admit.js';
+import { verifyHistory } from '#dist/lib/view/verdicts/verify.js';
 import { policyFiles } from '#support/people.js';
 import { plugin, robotPerson, rule, withAccount } from '#support/plugins.js';
 import { ZERO } from '#support/wire.js';

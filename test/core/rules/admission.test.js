@@ -1,7 +1,7 @@
 // Rules 1 to 5 of admission.
 import t from 'tap';
-import { admitPush } from '#dist/lib/core/rules/admission/admission.js';
 import { withRepository } from '#dist/lib/core/store/repository.js';
+import { admitPush } from '#dist/lib/view/admit.js';
 import { policyFiles, sshPerson } from '#support/people.js';
 import { Project } from '#support/project.js';
 import { git } from '#support/run.js';

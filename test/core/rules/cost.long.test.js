@@ -1,7 +1,7 @@
 // Cost is counted in objects read, which is the same on every machine. The benchmark has the times.
 import t from 'tap';
-import { verifyHistory } from '#dist/lib/core/rules/history/history.js';
 import { Repository } from '#dist/lib/core/store/repository.js';
+import { verifyHistory } from '#dist/lib/view/verdicts/verify.js';
 import { SHAPES, writeShape } from '#support/history-shapes.js';
 import { git, scratch } from '#support/run.js';
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { cpSync } from 'node:fs';
 import fc from 'fast-check';
 import t from 'tap';
-import { LineageStore } from '#dist/lib/core/store/lineage/lineage-file.js';
+import { LineageFile } from '#dist/lib/core/store/lineage/lineage-file.js';
 import { scratch } from '#support/run.js';
 
 const idOf = (number) => createHash('sha1').update(`${number}`).digest('hex');
@@ -18,7 +18,7 @@ const commit = fc.record({
 t.test('the index answers as a plain walk does, before and after it is saved and loaded', async (t) => {
   const agrees = fc.property(fc.array(commit, { minLength: 1, maxLength: 700, size: 'max' }), (commits) => {
     const [folder, copy] = [scratch('lineage'), scratch('copy')];
-    const store = LineageStore.open(folder, 20);
+    const store = LineageFile.open(folder, 20);
     const lines = [];
     for (const [at, { back, config, change }] of commits.entries()) {
       lines[at] = [...(lines[at - back] ?? []), at];
@@ -29,7 +29,7 @@ t.test('the index answers as a plain walk does, before and after it is saved and
     }
     store.save(commits.map((_, at) => store.lineage.find(idOf(at))).reverse());
     cpSync(folder, copy, { recursive: true });
-    return [store, LineageStore.open(copy, 20)].every(({ lineage }) =>
+    return [store, LineageFile.open(copy, 20)].every(({ lineage }) =>
       lines.every((line, at) => {
         const node = (number) => (number === undefined ? -1 : lineage.find(idOf(number)));
         const other = (at * 7) % commits.length;

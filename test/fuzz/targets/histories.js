@@ -1,9 +1,9 @@
 // Whatever a remote accepts, a fresh clone verifies.
 import assert from 'node:assert/strict';
 import { rmSync } from 'node:fs';
-import { admitPush } from '#dist/lib/core/rules/admission/admission.js';
-import { verifyHistory } from '#dist/lib/core/rules/history/history.js';
 import { Repository, withRepository } from '#dist/lib/core/store/repository.js';
+import { admitPush } from '#dist/lib/view/admit.js';
+import { verifyHistory } from '#dist/lib/view/verdicts/verify.js';
 import { fullRef } from '#support/project.js';
 import { git, scratch } from '#support/run.js';
 import { PushMaker } from '../push-maker.js';

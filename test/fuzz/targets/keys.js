@@ -1,8 +1,8 @@
 // The samples are public keys that gpg, openpgp.js and ssh-keygen made, each with its signature of DATA.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { readAnonymousKeys } from '#dist/lib/core/keys/anonymous.js';
 import { ByteReader } from '#dist/lib/core/keys/byte-reader.js';
+import { readAnonymousKeys } from '#dist/lib/core/keys/named-key.js';
 import { readPacket } from '#dist/lib/core/keys/pgp-packets.js';
 import { armored, read } from '#support/pgp.js';
 import { assertNoCrashIn } from '../harness.js';

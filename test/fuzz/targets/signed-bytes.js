@@ -1,8 +1,8 @@
 // Changing any signed byte is refused, whether the fingerprint is left as it was or is made to fit.
 import assert from 'node:assert/strict';
-import { admitPush } from '#dist/lib/core/rules/admission/admission.js';
-import { verifyHistory } from '#dist/lib/core/rules/history/history.js';
 import { Repository } from '#dist/lib/core/store/repository.js';
+import { admitPush } from '#dist/lib/view/admit.js';
+import { verifyHistory } from '#dist/lib/view/verdicts/verify.js';
 import { policyFiles } from '#support/people.js';
 import { QuickProject, quickPerson } from '../quick-project.js';
 

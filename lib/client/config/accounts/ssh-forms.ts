@@ -1,9 +1,8 @@
 // SSH keys as people hand them over, turned into the plain lines that the protocol reads from a key file.
-
 import { createPublicKey } from 'node:crypto';
 import { ByteReader } from '../../../core/keys/byte-reader.js';
-import { badKey } from '../../../core/keys/faults.js';
 import { sshFields, sshKeyLine } from '../../../core/keys/ssh-key.js';
+import { badKey } from '../../../core/keys/types.js';
 import { messageOf } from '../../../core/refusal.js';
 import { quoted } from '../../../core/text.js';
 import { certifiedKey } from '../../keys/ssh-certificate.js';

@@ -1,14 +1,15 @@
 import { DehubError } from '../../../core/errors.js';
 import { type AccountEntry, type Config, readConfig } from '../../../core/formats/config/read-config.js';
-import { CONFIG_PATH, type ReadPolicyFile, type Rule, type Version } from '../../../core/formats/config/types.js';
+import type { ReadPolicyFile, Rule, Version } from '../../../core/formats/config/types.js';
 import { parseSyntax } from '../../../core/formats/config/yaml-syntax.js';
 import { parseYamlTree, type YamlList, type YamlNode } from '../../../core/formats/config/yaml-tree.js';
 import type { KeyKind } from '../../../core/keys/types.js';
 import { LIMITS } from '../../../core/limits.js';
 import { Refused } from '../../../core/refusal.js';
 import { decodeConfig, loadConfig } from '../../../core/rules/policy/load.js';
+import { CONFIG_PATH } from '../../../core/store/has-config.js';
 import { quoted } from '../../../core/text.js';
-import { meaningOf } from '../../../view/rules/meaning.js';
+import { meaningOf } from '../../../view/rules/describe.js';
 import { afterDash, lineBreakOf, type NewItem, withItem, withoutItem, yamlText } from './list-edits.js';
 import { ruleComments, withoutRule, withRule, withVersion } from './rule-edits.js';
 import { type NewRule, ruleItem } from './rule-text.js';

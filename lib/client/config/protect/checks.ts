@@ -1,18 +1,25 @@
 // Tries a protection out with the real rules.
-
 import { DehubError } from '../../../core/errors.js';
 import type { Pattern } from '../../../core/formats/config/pattern.js';
-import { type Act, CONFIG_PATH, type Policy, type Rule } from '../../../core/formats/config/types.js';
-import { alsoSignedBy } from '../../../core/rules/policy/match-filter.js';
+import { type Act, canLand, type Policy, type Rule } from '../../../core/formats/config/types.js';
+import { CONFIG_PATH } from '../../../core/store/has-config.js';
 import { MAIN } from '../../../core/store/refs.js';
 import { quoted } from '../../../core/text.js';
-import { accountSigner, accountsWithKeys, canLand } from '../../../view/rules/account-keys.js';
 import { decide } from '../../../view/rules/decide.js';
-import { actOf, type Place, probesOf } from '../../../view/rules/effect/places.js';
+import type { RulePlace } from '../../../view/rules/effect/places.js';
+import { actOf, probesOf } from '../../../view/rules/effect/places.js';
 import { examplesOf } from '../../../view/rules/examples.js';
 import { isLockedOut, who } from '../../../view/rules/lint/holes.js';
 import type { Warning } from '../../../view/rules/lint/warning.js';
-import { sampleSigners, someoneMayPush, THREAD_NAMES, withoutPlugins } from '../../../view/rules/samples.js';
+import {
+  accountSigner,
+  accountsWithKeys,
+  alsoSignedBy,
+  sampleSigners,
+  someoneMayPush,
+  THREAD_NAMES,
+  withoutPlugins,
+} from '../../../view/rules/samples.js';
 import { capitalised, listed, ruleName } from '../../../view/rules/words.js';
 import type { Target } from './rules.js';
 
@@ -22,7 +29,7 @@ export const unchanged = (reason: string): DehubError =>
   new DehubError('config-invalid', `Nothing was changed. ${reason}`);
 
 /** An unsigned act for each expansion of the target's braces. */
-export function examplesIn({ branch, path, tag }: Target): { place: Place; act: Act }[] {
+export function examplesIn({ branch, path, tag }: Target): { place: RulePlace; act: Act }[] {
   const examples = (pattern: Pattern) => examplesOf([pattern], MOST_TRIED);
   if (tag) {
     return examples(tag).map(({ pattern, name }) => ({

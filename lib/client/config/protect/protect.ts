@@ -1,22 +1,27 @@
 // Adds, replaces and removes protections in the config of a work tree.
-
 import { DehubError, UsageError } from '../../../core/errors.js';
 import { compilePattern, type Pattern } from '../../../core/formats/config/pattern.js';
 import { MalformedPattern } from '../../../core/formats/config/pattern-syntax.js';
-import { CONFIG_PATH, type Policy } from '../../../core/formats/config/types.js';
+import type { Policy } from '../../../core/formats/config/types.js';
+import { madeUpChange } from '../../../core/rules/history/access.js';
 import { loadPolicy } from '../../../core/rules/policy/load.js';
-import { alsoSignedBy } from '../../../core/rules/policy/match-filter.js';
+import { CONFIG_PATH } from '../../../core/store/has-config.js';
 import { MAIN, REVIEWS } from '../../../core/store/refs.js';
 import { plural, quoted, shellWord } from '../../../core/text.js';
 import type { Clone } from '../../../view/git/clone.js';
-import { accountSigner, accountsWithKeys } from '../../../view/rules/account-keys.js';
 import { decide } from '../../../view/rules/decide.js';
+import { meaningOf } from '../../../view/rules/describe.js';
 import { type Effect, effectOf } from '../../../view/rules/effect/effect.js';
 import { Requirements } from '../../../view/rules/effect/requirement.js';
 import { needSentence, type PlaceNeed, type Summary, whatIsNeeded } from '../../../view/rules/effect/summary.js';
 import { isLockedOut } from '../../../view/rules/lint/holes.js';
-import { meaningOf } from '../../../view/rules/meaning.js';
-import { changeOf, sampleSigners, withoutPlugins } from '../../../view/rules/samples.js';
+import {
+  accountSigner,
+  accountsWithKeys,
+  alsoSignedBy,
+  sampleSigners,
+  withoutPlugins,
+} from '../../../view/rules/samples.js';
 import { capitalised, listed, ruleName } from '../../../view/rules/words.js';
 import { workTreeOf, workTreeReader } from '../../git/policy-files.js';
 import { accountIn } from '../edit/accounts.js';
@@ -161,7 +166,7 @@ async function liftingNote(real: Policy, target: Target): Promise<string | undef
   const [example] = examplesIn(target);
   for (const signers of sampleSigners(policy)) {
     if (!example || (await decide(policy, alsoSignedBy(example.act, signers))).allowed) continue;
-    if ((await decide(policy, changeOf(MAIN, [CONFIG_PATH], signers))).allowed)
+    if ((await decide(policy, madeUpChange(MAIN, [CONFIG_PATH], signers))).allowed)
       return "Fewer signatures can change the config, and so lift this. Protect it too: dehub protect --path '.dehub/**' --approvals N";
   }
   return undefined;

@@ -1,11 +1,10 @@
 // The rules that `dehub protect` writes. All of them deny, so that no protection can loosen anything else.
-
 import { compilePattern, type Pattern } from '../../../core/formats/config/pattern.js';
 import { countsSigners, type Filter, type SignatureFilter, type Version } from '../../../core/formats/config/types.js';
 import { REVIEWS } from '../../../core/store/refs.js';
 import { shellWord } from '../../../core/text.js';
+import { meaningOf } from '../../../view/rules/describe.js';
 import { alternativesOf, innermost } from '../../../view/rules/examples.js';
-import { meaningOf } from '../../../view/rules/meaning.js';
 import type { NewRule } from '../edit/rule-text.js';
 
 /** What is protected: some branches, some of their paths, or some tags. */

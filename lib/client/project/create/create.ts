@@ -1,14 +1,12 @@
 // From nothing, or from an existing repository, to a published version 2 project. No progress is stored: each step
 // looks at what is there, so running it again goes on where it stopped.
-
 import { join, relative, resolve } from 'node:path';
 import { DehubError, UsageError } from '../../../core/errors.js';
 import { policyOfCommit } from '../../../core/rules/policy/tree-policy.js';
 import { versionAt } from '../../../core/rules/policy/version.js';
-import { isAncestor } from '../../../core/store/ancestry.js';
 import { hasConfigAt } from '../../../core/store/has-config.js';
 import { type ObjectFormat, objectFormatOf } from '../../../core/store/ids.js';
-import { MAIN, MAIN_REF, readRef } from '../../../core/store/refs.js';
+import { MAIN, MAIN_REF } from '../../../core/store/refs.js';
 import { loginUrl } from '../../../net/login/url.js';
 import { Clone } from '../../../view/git/clone.js';
 import type { Tips } from '../../../view/git/tips.js';
@@ -21,6 +19,7 @@ import type { Setting } from '../../setup/record.js';
 import { type SetUp, setUpClone } from '../../setup/set-up.js';
 import { requireVerified, setPin } from '../../setup/trust.js';
 import { folderNameFor } from '../../sync/address.js';
+import { keptRefs } from '../adopt.js';
 import type { FounderOptions } from '../init/founder.js';
 import { makePrimeCommit } from '../init/prime.js';
 import {
@@ -31,7 +30,6 @@ import {
   newRepository,
   shallowClone,
 } from '../init/repository.js';
-import { keptRefs } from '../kept-refs.js';
 import { type Destination, findDestination } from './destination.js';
 import { type FounderQuestions, nameCommitter, proposeFounder } from './founder.js';
 import { type OldRefs, planOldRefs, requireAllKept } from './old-refs.js';
@@ -110,7 +108,7 @@ async function folderFor(url: string, { dir, cwd, env }: CreateOptions): Promise
 async function projectIn(clone: Clone): Promise<Project | undefined> {
   const begun = await mainWithConfig(clone);
   if (begun === undefined) return undefined;
-  const main = begun === MAIN ? await readRef(clone.repository, MAIN_REF) : undefined;
+  const main = begun === MAIN ? await clone.repository.readRef(MAIN_REF) : undefined;
   if (main === undefined || (await versionAt(clone.repository, main)) !== 2) {
     const advice = main
       ? 'It uses version 1: publish it with `git push`, or see `dehub upgrade`.'
@@ -206,7 +204,7 @@ async function publish(run: Run, clone: Clone, project: Project): Promise<{ setU
   const oldRemote = await becomeOrigin(clone, destination);
   if (destination.kind === 'server') await writeLoginConfig(clone, destination.url, {});
   const theirMain = tips.get(MAIN_REF);
-  const isThere = theirMain !== undefined && (await isAncestor(clone.repository, prime, theirMain));
+  const isThere = theirMain !== undefined && (await clone.repository.isAncestor(prime, theirMain));
   const missing = new Map([...keeps].filter(([ref]) => !tips.has(ref)));
   await pushContent(clone, destination, [...(isThere ? [] : [main]), ...missing.values()], run.options.fetch !== false);
   if (!isThere) await pushRefs(clone, destination, new Map([[MAIN_REF, main]]));
@@ -235,7 +233,7 @@ export async function create(address: string, options: CreateOptions, help: Crea
   try {
     let project = clone && (await projectIn(clone));
     const isOrigin = clone !== undefined && (await leadsTo(clone, ORIGIN, wanted));
-    const hasPushed = clone && (await readRef(clone.repository, `refs/remotes/${ORIGIN}/${MAIN}`)) !== undefined;
+    const hasPushed = clone && (await clone.repository.readRef(`refs/remotes/${ORIGIN}/${MAIN}`)) !== undefined;
     const isResuming = Boolean(project && isOrigin && hasPushed && !options.visibility);
     const reached = await reach(wanted, { cwd, env, clone, isResuming }, help.askToken);
     const run: Run = { path, options, help, reached };

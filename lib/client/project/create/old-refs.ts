@@ -1,10 +1,8 @@
 // Which branches and tags an existing repository keeps when it adopts dehub, and under which names.
-
 import { DehubError } from '../../../core/errors.js';
 import { LIMITS } from '../../../core/limits.js';
 import { refNameFault } from '../../../core/rules/admission/ref-rules.js';
 import { keepingLine } from '../../../core/rules/history/kept.js';
-import { isAncestor } from '../../../core/store/ancestry.js';
 import { BRANCHES, foldersOf, MAIN_REF, shortName, TAGS } from '../../../core/store/refs.js';
 import { plural, quoted } from '../../../core/text.js';
 import type { Clone } from '../../../view/git/clone.js';
@@ -63,7 +61,7 @@ interface Candidate extends KeptRef {
 
 /** `inPlace` says that the old remote is the destination, where a ref that exists cannot move. */
 async function unite(clone: Clone, local: Tips, remote: Tips, inPlace: boolean): Promise<Candidate[]> {
-  const holds = (older: string, newer: string): Promise<boolean> => isAncestor(clone.repository, older, newer);
+  const holds = (older: string, newer: string): Promise<boolean> => clone.repository.isAncestor(older, newer);
   // The old remote's come first, and so keep their names: other people have those.
   const all = new Map([...remote].map(([ref, id]): [string, Candidate] => [ref, { ref, id, ending: 'old' }]));
   const others: Candidate[] = [];
@@ -100,9 +98,9 @@ export async function planOldRefs(
   const theirs = new Map(remote);
   let trunk = head.parent;
   for (const [ref, id] of [...remote].filter(([name]) => name === trunkRef || name === MAIN_REF)) {
-    if (await isAncestor(repository, trunk, id)) trunk = id;
+    if (await repository.isAncestor(trunk, id)) trunk = id;
     // In place, the old master stays where it is, and would be refused unless it were kept.
-    if ((ref === MAIN_REF || !inPlace) && (await isAncestor(repository, id, trunk))) theirs.delete(ref);
+    if ((ref === MAIN_REF || !inPlace) && (await repository.isAncestor(id, trunk))) theirs.delete(ref);
   }
   const plan: OldRefs = { trunk, kept: [], leftOut: [] };
   const names = new Names();

@@ -1,7 +1,5 @@
 // The remote that a repository had before it adopted dehub: getting its refs, and letting go of them.
-
 import { DehubError } from '../../../core/errors.js';
-import { isAncestor } from '../../../core/store/ancestry.js';
 import { BRANCHES, TAGS } from '../../../core/store/refs.js';
 import type { Clone } from '../../../view/git/clone.js';
 import { readTips, type Tips } from '../../../view/git/tips.js';
@@ -48,7 +46,7 @@ export async function dropPublishedTrackingRefs(clone: Clone, remote: string, ma
   const deletions = [`option no-deref\ndelete ${prefix}HEAD\n`];
   for (const [ref, id] of await tipsUnder(clone, prefix, BRANCHES)) {
     if (kept.get(ref) === id) continue;
-    if (published.has(id) || (await isAncestor(clone.repository, id, kept.get(ref) ?? main)))
+    if (published.has(id) || (await clone.repository.isAncestor(id, kept.get(ref) ?? main)))
       deletions.push(`delete ${prefix}${ref.slice(BRANCHES.length)} ${id}\n`);
   }
   await clone.git(['update-ref', '--stdin'], { input: deletions.join('') });

@@ -1,8 +1,7 @@
 // Pointing origin at the destination, and pushing what it lacks.
-
 import { resolve } from 'node:path';
 import { DehubError } from '../../../core/errors.js';
-import { BRANCHES, listRefs, MAIN, MAIN_REF, TAGS } from '../../../core/store/refs.js';
+import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../../../core/store/refs.js';
 import { loginUrl } from '../../../net/login/url.js';
 import { BARE_PUSH, outdatedMessage, probeProtocol } from '../../../net/protocol-probe.js';
 import type { Clone } from '../../../view/git/clone.js';
@@ -67,7 +66,7 @@ export async function pushRefs(clone: Clone, destination: Destination, tips: Tip
 
 /** Branches that went to origin follow it from now on, and tags that only the old remote had arrive here. */
 export async function followOrigin(clone: Clone, kept: Tips): Promise<void> {
-  const own = new Set((await listRefs(clone.repository, [BRANCHES, TAGS])).map(({ ref }) => ref));
+  const own = new Set((await clone.repository.listRefs([BRANCHES, TAGS])).map(({ ref }) => ref));
   const branches = [...kept.keys()].filter((ref) => ref.startsWith(BRANCHES) && own.has(ref));
   for (const ref of [MAIN_REF, ...branches]) {
     const branch = ref.slice(BRANCHES.length);

@@ -1,14 +1,12 @@
 // Getting into the destination, and making sure that it holds nobody else's project.
-
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DehubError, UsageError } from '../../../core/errors.js';
-import { isAncestor } from '../../../core/store/ancestry.js';
 import { type GitOptions, tryGit } from '../../../core/store/process.js';
 import { BRANCHES, MAIN_REF } from '../../../core/store/refs.js';
 import { quoted, shellWord } from '../../../core/text.js';
-import { tokenIn } from '../../../net/login/token.js';
+import { tokenIn } from '../../../net/login/url.js';
 import { outdatedMessage, probeProtocol } from '../../../net/protocol-probe.js';
 import { withScratch } from '../../../scratch.js';
 import type { Clone } from '../../../view/git/clone.js';
@@ -101,8 +99,8 @@ export async function requireOurs(
   const theirs = mainOrMaster ? [mainOrMaster] : [...tips].flatMap(([ref, id]) => (ref.startsWith(BRANCHES) ? id : []));
   for (const id of theirs) {
     if (!clone || trunk === undefined) break;
-    if (await isAncestor(clone.repository, id, trunk)) return;
-    if (prime !== undefined && (await isAncestor(clone.repository, prime, id))) return;
+    if (await clone.repository.isAncestor(id, trunk)) return;
+    if (prime !== undefined && (await clone.repository.isAncestor(prime, id))) return;
   }
   const url = shownAddress(destination.url);
   const ours = trunk === undefined ? '' : '\nIf it is this project with newer commits, pull them first.';

@@ -1,10 +1,10 @@
 // Who starts the project, and the policy files that say so.
-
 import { userInfo } from 'node:os';
 import { DehubError, UsageError } from '../../../core/errors.js';
-import { CONFIG_PATH, type ReadPolicyFile, type Version } from '../../../core/formats/config/types.js';
+import type { ReadPolicyFile, Version } from '../../../core/formats/config/types.js';
 import { LIMITS } from '../../../core/limits.js';
 import { loadPolicy } from '../../../core/rules/policy/load.js';
+import { CONFIG_PATH } from '../../../core/store/has-config.js';
 import { shellWord } from '../../../core/text.js';
 import { addKey, checkAccountId, keyFilePath } from '../../config/edit/accounts.js';
 import { Draft } from '../../config/edit/draft.js';

@@ -1,9 +1,7 @@
 // What the inbox has shown. The file is beside git's own, and not in dehub's cache folder, which may be deleted.
-
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hasCode } from '../../../core/error-code.js';
-import { DehubError } from '../../../core/errors.js';
+import { DehubError, hasCode } from '../../../core/errors.js';
 import { messageOf } from '../../../core/refusal.js';
 import { writeWhole } from '../../../core/write-whole.js';
 import type { Clone } from '../../../view/git/clone.js';

@@ -1,13 +1,12 @@
 // What is new in the threads that concern one person.
-
 import { matchesAny, type Pattern } from '../../../core/formats/config/pattern.js';
 import type { Repository } from '../../../core/store/repository.js';
 import { quoted } from '../../../core/text.js';
 import type { TotalChange } from '../../../view/changes/total-change.js';
-import { type Entry, readTimeline } from '../../../view/commits/log-entry.js';
+import type { LogEntry } from '../../../view/commits/log-entry.js';
 import type { Person } from '../../../view/commits/people.js';
 import { statementAt } from '../../../view/git/statement-at.js';
-import { isOpen, type Thread } from '../../../view/reviews/thread.js';
+import { isOpen, readTimeline, type Thread } from '../../../view/reviews/thread.js';
 import type { ProjectView } from '../../../view/verdicts/project-view.js';
 
 export interface Interests {
@@ -29,7 +28,7 @@ export interface News {
   /** Why it concerns the reader. */
   reasons: string[];
   /** The latest of the new commits, without the reader's own. Empty if only the state has changed. */
-  entries: Entry[];
+  entries: LogEntry[];
   /** How many earlier new commits were left out. */
   earlier: number;
 }

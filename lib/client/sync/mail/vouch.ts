@@ -1,14 +1,13 @@
 // Mail cannot carry a git signature. Where version 2 needs one, whoever applies the patches may give their own.
-
 import { DehubError } from '../../../core/errors.js';
 import { hasPayload } from '../../../core/formats/payload/document.js';
 import { refuse } from '../../../core/refusal.js';
 import { readStatement } from '../../../core/rules/model/commit.js';
 import { policyOfCommit } from '../../../core/rules/policy/tree-policy.js';
-import { claimedAuthor } from '../../../core/store/headers.js';
 import { type Commit, headOf } from '../../../core/store/objects.js';
 import { MAIN } from '../../../core/store/refs.js';
 import { printable, quoted, shorten } from '../../../core/text.js';
+import { claimedAuthor } from '../../../view/git/claimed.js';
 import type { Clone } from '../../../view/git/clone.js';
 import { versionFor } from '../../../view/git/statement-at.js';
 import { chooseSignatory, type SigningOptions } from '../../sign/choose-signatory.js';

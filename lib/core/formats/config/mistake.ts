@@ -1,5 +1,5 @@
 import { refuse } from '../../refusal.js';
-import { CONFIG_PATH } from './types.js';
+import { CONFIG_PATH } from '../../store/has-config.js';
 
 export function placeOf(line: number | undefined): string {
   return line === undefined ? CONFIG_PATH : `${CONFIG_PATH}:${line}`;

@@ -1,8 +1,7 @@
 import type { PublicKey } from '../../keys/types.js';
 import type { RuleReference } from '../../refusal.js';
+import type { ChangedFile } from '../../store/difference.js';
 import type { Pattern } from './pattern.js';
-
-export const CONFIG_PATH = '.dehub/config.yml';
 
 /** Of the protocol, as a config's `version` gives it. */
 export type Version = 1 | 2;
@@ -96,16 +95,6 @@ export interface Policy {
 export type Signer =
   { kind: 'account'; account: string; key?: string } | { kind: 'anonymous'; key: string } | { kind: 'operator' };
 
-/** The missing side of an added or deleted file has mode 0 and an id of zeros. */
-export interface ChangedFile {
-  /** Decoded as UTF-8; bytes that are not become U+FFFD. */
-  path: string;
-  oldMode: number;
-  oldId: string;
-  newMode: number;
-  newId: string;
-}
-
 /** What the access controls judge: a commit, a tag, or the rewriting or deleting of a branch. */
 export interface Act {
   branch: string;
@@ -124,27 +113,8 @@ export interface Act {
   blobs?: { size(id: string): Promise<number>; read(id: string, maxBytes: number): Promise<Buffer | 'too-large'> };
 }
 
-export interface Explanation {
-  cause: string;
-  details: string[];
-  remedy: string;
-}
+/** In version 2, only a PGP or SSH key can make the git signature that puts a commit on a branch. */
+export const canLand = ({ keys }: Account): boolean => keys.some(({ kind }) => kind !== 'plugin');
 
-/** How one rule fared, with what each of its filters wants and what it saw. */
-export interface RuleTrace {
-  rule: RuleReference;
-  action: 'allow' | 'deny';
-  matched: boolean;
-  /** `unasked` marks a plugin that the rule never reached. */
-  filters: { matched: boolean; unasked?: true; wants: string; saw: string }[];
-}
-
-export interface Decision {
-  allowed: boolean;
-  /** The rule that decided. */
-  rule: RuleReference;
-  /** Built on demand, since nearly all decisions are never read. */
-  explain(): Explanation;
-  /** Every rule that was tried, in order. Also built on demand. */
-  trace(): RuleTrace[];
-}
+export const listsKey = (account: Account | undefined, key: string | undefined): boolean =>
+  account?.keys.some(({ fingerprint }) => fingerprint === key) ?? false;

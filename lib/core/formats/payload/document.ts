@@ -68,3 +68,10 @@ export function hasPayload(message: Buffer): boolean {
   const start = message.indexOf('\nfingerprint: A');
   return start !== -1 && /\nfingerprint: A[A-Za-z0-9+/]{43}(?:\n|$)/.test(message.toString('latin1', start));
 }
+
+/** Whether a message's first line, which no signature covers, is the start of its signed text. */
+export function isHeadOf(text: Buffer, head: string): boolean {
+  // The original shortens a long head with three dots.
+  const start = head.trim().replace(/\.\.\.$/, '');
+  return text.toString().trimStart().startsWith(start);
+}

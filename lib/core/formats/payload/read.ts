@@ -1,3 +1,4 @@
+import { decodeBase64 } from '../../bytes.js';
 import { LIMITS } from '../../limits.js';
 import { refuse } from '../../refusal.js';
 import { isObjectId } from '../../store/ids.js';
@@ -7,15 +8,6 @@ import { FINGERPRINT_BYTES, FIRST_BYTE } from './fingerprint.js';
 import { type ApprovalScope, type CommitPayload, CREDENTIAL_TYPES, type Credential, type Payload } from './types.js';
 
 const FINGERPRINT_SPELLINGS = ['fingerprint', 'change_hash', 'message_hash', 'credentialed_hash'];
-
-/** Standard base64 with its padding; line breaks are passed over. Node's own decoder would take anything. */
-export function decodeBase64(text: string): Buffer | undefined {
-  const bytes = Buffer.from(text, 'base64');
-  if (bytes.toString('base64') === text) return bytes;
-  const compact = text.replace(/[\r\n]/g, '');
-  const wellFormed = compact.length % 4 === 0 && /^[A-Za-z0-9+/]*={0,2}$/.test(compact);
-  return wellFormed ? Buffer.from(compact, 'base64') : undefined;
-}
 
 function mapping(value: unknown, what: string): Fields {
   if (!(value instanceof Map)) invalidPayload(`${what} is not a mapping.`);

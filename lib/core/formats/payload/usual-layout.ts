@@ -1,5 +1,6 @@
-// A quick reader for the one YAML layout that dehub writes, which is nearly every payload. It decides nothing: at the
-// first thing that it does not know it gives up, and js-yaml reads the message instead.
+// A quick reader for the one YAML layout that dehub writes, which is nearly every payload. What it reads is
+// what gets verified, so it must read exactly as js-yaml does, and a property test holds it to that. At the first thing
+// that it does not know it gives up, and js-yaml reads the message instead.
 
 type Fields = Map<string, string | Fields[]>;
 

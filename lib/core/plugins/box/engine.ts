@@ -1,10 +1,9 @@
 // QuickJS, metered. Its package's own wrapper is not used: that one hands the host's clock to the engine, and turns
 // the host's errors into exceptions that a plugin could catch.
-
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { sha256Of } from '../../bytes.js';
 import { DehubError } from '../../errors.js';
-import { sha256Of } from '../../sha256.js';
 import { BUDGETS } from '../budgets.js';
 import { Stop } from './messages.js';
 import { meter } from './meter.js';

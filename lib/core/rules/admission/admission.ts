@@ -1,26 +1,14 @@
 // Admission of a push (docs/protocol.md, "Admission"). The numbers are those of its rules.
-
-import { droppedComments } from '../../../view/commits/dropped.js';
-import { inCommand, rebaseRemedy } from '../../../view/verdicts/advice.js';
 import { DehubError } from '../../errors.js';
 import type { PushBudget } from '../../plugins/push-budget.js';
-import { located, Refused, refusalOf, refuse } from '../../refusal.js';
-import { isAncestor } from '../../store/ancestry.js';
+import { located, refusalOf, refuse } from '../../refusal.js';
 import { isZeroId } from '../../store/ids.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
-import {
-  BRANCHES,
-  isReviewBranch,
-  listRefs,
-  MAIN,
-  MAIN_REF,
-  type Ref,
-  readRef,
-  readRefs,
-  TAGS,
-} from '../../store/refs.js';
-import type { Repository } from '../../store/repository.js';
+import { NONE } from '../../store/lineage/forest.js';
+import type { ObjectStore } from '../../store/object-store.js';
+import { BRANCHES, isReviewBranch, MAIN, MAIN_REF, type Ref, TAGS } from '../../store/refs.js';
+import type { Grounds } from '../history/grounds.js';
+import { withGrounds } from '../history/grounds.js';
 import { type OnVerified, verifyLine } from '../history/line.js';
 import { MainLine } from '../history/main-line.js';
 import { firstMergedTip } from '../history/merges.js';
@@ -28,13 +16,12 @@ import { refuseWithoutMain } from '../history/prime.js';
 import { Session } from '../history/session.js';
 import { type VerifyThread, verifyTag } from '../history/tag.js';
 import { checkMendable, withinPluginBudget } from './plugin-admission.js';
-import type { Admission, AdmissionOptions, Push, Pusher, RefUpdate } from './push.js';
+import type { AcceptedPush, AdmissionOptions, Push, Pusher, RefUpdate, RefusedPush } from './push.js';
 import {
   checkAsGuest,
   checkReviewKeepsFiles,
   checkRewrite,
   checkUnderCurrentMain,
-  type Rewrite,
   refuseGuest,
 } from './pusher-rules.js';
 import { checkOldId, checkRefAllowed } from './ref-rules.js';
@@ -52,7 +39,12 @@ interface PushState {
   moving: boolean;
   /** The lines that the repository will hold if the push is accepted. */
   tips: Node[];
+  /** The threads that rule 5 let it rewrite or delete. */
+  rewritten: RefUpdate[];
 }
+
+/** An accepted push also says which threads it rewrites or deletes, and where it leaves main. */
+export type JudgedPush = RefusedPush | (AcceptedPush & { rewritten: RefUpdate[]; main: string });
 
 async function onRef<T>(ref: string, judge: () => Promise<T>): Promise<T> {
   try {
@@ -63,20 +55,20 @@ async function onRef<T>(ref: string, judge: () => Promise<T>): Promise<T> {
 }
 
 /** Judges a push whole. It never throws: whatever goes wrong is a refusal. */
-export async function admitPush(
-  repository: Repository,
+export async function judgePush(
+  repository: ObjectStore,
   push: Push,
   options: AdmissionOptions = {},
-): Promise<Admission> {
-  return withinPluginBudget(options.pluginSteps, (budget) => judgePush(repository, push, options, budget)); // 9
+): Promise<JudgedPush> {
+  return withinPluginBudget(options.pluginSteps, (budget) => applyRules(repository, push, options, budget)); // 9
 }
 
-async function judgePush(
-  repository: Repository,
+async function applyRules(
+  repository: ObjectStore,
   push: Push,
   options: AdmissionOptions,
   budget: PushBudget,
-): Promise<Admission> {
+): Promise<JudgedPush> {
   let session: Session | undefined;
   const refused = new RefusedRefs();
   try {
@@ -91,21 +83,22 @@ async function judgePush(
     session = new Session(repository, (lawful[0] ?? updates[0]).newId, options);
     const state = await findMains(session, { ...push, updates: lawful }, refs.get(MAIN_REF)); // 3
     if (state.moving) budget.widenForMove();
-    let rewritten = false;
+    let rewritesMain = false;
     if (lawful.some(({ ref }) => ref === MAIN_REF)) {
       await refused.judge(MAIN_REF, async () => {
-        rewritten = await admitMain(state);
-        if (rewritten) options.onRewrite?.();
+        rewritesMain = await admitMain(state);
+        if (rewritesMain) options.onRewrite?.();
         await checkMendable(state.main, state.before, state.moving); // 10
       });
     }
     for (const update of lawful.filter(({ ref }) => ref !== MAIN_REF)) {
       await refused.judge(update.ref, () => admitOther(state, update));
     }
-    if (rewritten && !refused.verdict) await checkOtherRefsStillPass(state, updates, refused);
+    if (rewritesMain && !refused.verdict) await checkOtherRefsStillPass(state, updates, refused);
     if (refused.verdict) return refused.verdict;
     for (const tip of state.tips) session.keep(tip);
-    return { accepted: true, commits: session.commits, warnings: session.warnings };
+    const { commits, warnings, lineage } = session;
+    return { accepted: true, commits, warnings, rewritten: state.rewritten, main: lineage.id(state.main.tip) };
   } catch (error) {
     return refused.stop(refusalOf(error));
   } finally {
@@ -114,11 +107,11 @@ async function judgePush(
 }
 
 async function checkRefs(
-  repository: Repository,
+  repository: ObjectStore,
   updates: readonly RefUpdate[],
   refused: RefusedRefs,
 ): Promise<Map<string, Ref>> {
-  const refs = await readRefs(repository, [MAIN_REF, ...updates.map(({ ref }) => ref)]);
+  const refs = await repository.readRefs([MAIN_REF, ...updates.map(({ ref }) => ref)]);
   const seen = new Set<string>();
   for (const update of updates) {
     const { ref } = update;
@@ -134,7 +127,7 @@ async function checkRefs(
 
 function refuseToReplaceMain(): never {
   const cause = `The ${MAIN} that is here has no config yet, and the push would replace it instead of adopting it.`;
-  return refuse('prime-mismatch', cause, `Start from that ${MAIN} (git pull), and run \`dehub init\` there.`);
+  return refuse('prime-mismatch', cause, `Start from that ${MAIN} (git pull), and run \`dehub create URL\` there.`);
 }
 
 async function findMains(
@@ -155,46 +148,45 @@ async function findMains(
     session.keep(oldTip);
     const newTip = await session.node(newId);
     const before = lineage.prime(oldTip) === NONE ? undefined : new MainLine(session, oldTip);
-    // One with no prime commit at all does not need `dehub init`: it has left the project.
+    // A project's main that is replaced by one with no config is refused for leaving the project, not for lacking a config.
     if (lineage.prime(newTip) === NONE) before?.forkPoint(newTip);
     const main = new MainLine(session, newTip);
     before?.requireSamePrime(main);
-    if (!before && oldId !== undefined && !main.holds(oldTip) && !(await isAncestor(repository, oldId, newId))) {
-      refuseToReplaceMain();
-    }
+    const dropsOldMain = !before && oldId !== undefined && !main.holds(oldTip);
+    if (dropsOldMain && !(await repository.isAncestor(oldId, newId))) refuseToReplaceMain();
     const moving = pusher.kind === 'operator' && (!before || mirror === true);
-    return { session, pusher, main, before, oldMain: oldTip, moving, tips: [main.tip] };
+    return { session, pusher, main, before, oldMain: oldTip, moving, tips: [main.tip], rewritten: [] };
   });
 }
 
-/** For advice: git calls it a fast-forward if the old tip is an ancestor through any parent. */
-async function rewriteOf({ repository, lineage }: Session, oldTip: Node, tip: Node): Promise<Rewrite> {
-  const old = lineage.id(oldTip);
-  return { deleting: false, merged: (await isAncestor(repository, old, lineage.id(tip))) ? old : undefined };
-}
-
-/** `git pull` leaves its merge unsigned, and signing that would only lead to a second refusal, by rule 5. */
-function adviseAfterPull(session: Session, oldTip: Node | undefined, tip: Node): (error: unknown) => Promise<never> {
-  return async (error) => {
-    const isUnsigned = error instanceof Refused && error.code === 'signature-missing';
-    if (!isUnsigned || oldTip === undefined || session.lineage.leadsTo(oldTip, tip)) throw error;
-    const { merged } = await rewriteOf(session, oldTip, tip);
-    throw merged === undefined ? error : new Refused({ ...error.refusal, remedy: rebaseRemedy(merged) });
-  };
+/** Runs the checks of an update that takes a branch off its old line, and notes that fact in their refusal. */
+async function asRewrite(rewrite: Grounds['rewrite'], check: () => Promise<void>): Promise<void> {
+  try {
+    await check();
+  } catch (error) {
+    throw withGrounds(error, { rewrite });
+  }
 }
 
 /** Says whether main is rewritten. */
 async function admitMain({ session, pusher, main, before, oldMain }: PushState): Promise<boolean> {
-  const base = before ? session.lineage.forkPoint(before.tip, main.tip) : main.base;
+  const { lineage } = session;
+  const base = before ? lineage.forkPoint(before.tip, main.tip) : main.base;
   const asGuest: OnVerified = (verified) => checkAsGuest(verified, undefined); // 7
-  // The commits come before rule 5, so that version 1 calls a merge made by `git pull` a merge and not a rewrite.
-  const advise = adviseAfterPull(session, before?.tip, main.tip);
-  await verifyLine(session, MAIN, base, main.tip, pusher.kind === 'guest' ? asGuest : undefined).catch(advise); // 4
-  // Only below the prime commit does any parent count.
-  if (!before && oldMain !== NONE && !(await main.adopted(oldMain))) refuseToReplaceMain(); // 3
-  if (!before || base === before.tip) return false;
-  refuseGuest(pusher, 'rewrite a branch'); // 7
-  await checkRewrite(await before.policy(), pusher, MAIN, await rewriteOf(session, before.tip, main.tip)); // 5
+  const verifyCommits = () => verifyLine(session, MAIN, base, main.tip, pusher.kind === 'guest' ? asGuest : undefined);
+  if (!before || base === before.tip) {
+    await verifyCommits(); // 4
+    // A main that had no config must end up in the history that the prime commit adopts. If a later merge brought it
+    // in instead, git would call the push a fast-forward, though the project would not rest on it.
+    if (!before && oldMain !== NONE && !(await main.adopted(oldMain))) refuseToReplaceMain(); // 3
+    return false;
+  }
+  await asRewrite({ oldId: lineage.id(before.tip), newId: lineage.id(main.tip) }, async () => {
+    // The commits come before rule 5, so that version 1 calls a merge made by `git pull` a merge and not a rewrite.
+    await verifyCommits(); // 4
+    refuseGuest(pusher, 'rewrite a branch'); // 7
+    await checkRewrite(await before.policy(), pusher, MAIN); // 5
+  });
   return true;
 }
 
@@ -225,41 +217,40 @@ async function carriesOldTip({ session, main }: PushState, { ref, oldId }: RefUp
   return mayMove && (await firstMergedTip(session, main.forkPoint(tip), tip)) === oldId;
 }
 
-async function admitThread(state: PushState, update: RefUpdate): Promise<void> {
-  const { session, pusher, main, moving } = state;
-  const { ref, oldId, newId } = update;
-  const branch = ref.slice(BRANCHES.length);
-  let rewrite: Rewrite = { deleting: true };
-  if (!isZeroId(newId)) {
-    const tip = await session.node(newId);
-    const fork = main.forkPoint(tip);
-    const oldTip = isZeroId(oldId) ? undefined : await session.node(oldId);
-    const isCarried = oldTip !== undefined && (await carriesOldTip(state, update, tip));
-    const fastForward = oldTip !== undefined && !isCarried && session.lineage.leadsTo(oldTip, tip);
-    // A branch from before the prime commit has no rules to carry it forward.
-    if (fastForward) main.forkPoint(oldTip);
-    if (oldTip === undefined && fork === tip) refuseGuest(pusher, 'create a branch without a commit of its own'); // 7
-    const advise = adviseAfterPull(session, isCarried ? undefined : oldTip, tip);
-    await verifyThreadCommits(state, branch, { base: fastForward ? oldTip : fork, tip }).catch(advise); // 4
-    state.tips.push(tip);
-    if (oldTip === undefined || fastForward || isCarried) return;
-    rewrite = await rewriteOf(session, oldTip, tip);
-  }
-  refuseGuest(pusher, rewrite.deleting ? 'delete a branch' : 'rewrite a branch'); // 7
+/** Rules 5 and 7, for an update that loses commits. */
+async function admitLoss({ pusher, main, moving, rewritten }: PushState, update: RefUpdate): Promise<void> {
+  refuseGuest(pusher, isZeroId(update.newId) ? 'delete a branch' : 'rewrite a branch'); // 7
   if (moving) return;
-  await checkRewrite(await main.policy(), pusher, branch, rewrite); // 5
-  const dropped = await droppedComments(session.repository, {
-    from: oldId,
-    to: rewrite.deleting ? undefined : newId,
-    main: session.lineage.id(main.tip),
-    but: pusher.kind === 'account' ? pusher.account : undefined,
-  });
-  if (dropped) session.warn([`This push drops ${dropped} from ${branch}, which was at ${inCommand(oldId)}.`]);
+  await checkRewrite(await main.policy(), pusher, update.ref.slice(BRANCHES.length)); // 5
+  rewritten.push(update);
+}
+
+async function admitThread(state: PushState, update: RefUpdate): Promise<void> {
+  const { session, pusher, main } = state;
+  const { ref, oldId, newId } = update;
+  if (isZeroId(newId)) return asRewrite({ oldId }, () => admitLoss(state, update));
+  const tip = await session.node(newId);
+  const fork = main.forkPoint(tip);
+  const oldTip = isZeroId(oldId) ? undefined : await session.node(oldId);
+  const verifyAfter = (base: Node) => verifyThreadCommits(state, ref.slice(BRANCHES.length), { base, tip }); // 4
+  if (oldTip === undefined) {
+    if (fork === tip) refuseGuest(pusher, 'create a branch without a commit of its own'); // 7
+    await verifyAfter(fork);
+  } else if (await carriesOldTip(state, update, tip)) {
+    await verifyAfter(fork);
+  } else if (session.lineage.leadsTo(oldTip, tip)) {
+    // This refuses an old tip from before the prime commit, which has no rules to judge what follows it.
+    main.forkPoint(oldTip);
+    await verifyAfter(oldTip);
+  } else {
+    await asRewrite({ oldId, newId }, () => verifyAfter(fork).then(() => admitLoss(state, update)));
+  }
+  state.tips.push(tip);
 }
 
 /** The tip that a tag's branch has here, in version 2. A member's leaving must not end a release line. */
 async function admittedTip({ session, main }: PushState, branch: string): Promise<Node> {
-  const id = (await main.policy()).version === 2 ? await readRef(session.repository, BRANCHES + branch) : undefined;
+  const id = (await main.policy()).version === 2 ? await session.repository.readRef(BRANCHES + branch) : undefined;
   return id === undefined ? NONE : session.node(id);
 }
 
@@ -286,7 +277,7 @@ async function checkOtherRefsStillPass(
   updates: readonly RefUpdate[],
   refused: RefusedRefs,
 ): Promise<void> {
-  const existing = (await listRefs(session.repository, [BRANCHES, TAGS])).filter(({ symbolic }) => !symbolic);
+  const existing = (await session.repository.listRefs([BRANCHES, TAGS])).filter(({ symbolic }) => !symbolic);
   const refs = new Map(existing.map(({ ref, id }) => [ref, id]));
   for (const { ref, newId } of updates) refs.set(ref, newId);
   const verifyThread: VerifyThread = (branch, tip) => verifyLine(session, branch, main.forkPoint(tip), tip);
@@ -295,10 +286,7 @@ async function checkOtherRefsStillPass(
       if (ref.startsWith(TAGS)) await verifyTag(main, ref.slice(TAGS.length), id, verifyThread);
       else await verifyThread(ref.slice(BRANCHES.length), await session.node(id));
     } catch (error) {
-      const { code, cause, remedy, ...more } = refusalOf(error);
-      if (code === 'internal-error') throw error;
-      const advice = `Keep on ${MAIN} the commits that it needs, or delete or rebase a branch in the same push.`;
-      refuse(code, `With ${MAIN} rewritten, this ref would no longer verify. ${cause}`, advice, { ...more, ref });
+      throw refusalOf(error).code === 'internal-error' ? error : withGrounds(error, { afterRewrite: true });
     }
   };
   for (const [ref, id] of refs) {

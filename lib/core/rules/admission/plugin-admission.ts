@@ -1,21 +1,65 @@
 // Rules 9 and 10 of admission: what a push may ask of plugins, and what it may leave them to do.
-
-import { failureOnMending } from '../../../view/rules/lint/plugins.js';
-import { CONFIG_PATH } from '../../formats/config/types.js';
+import type { Policy, ReadPolicyFile, Signer } from '../../formats/config/types.js';
+import { LIMITS } from '../../limits.js';
 import { PushBudget } from '../../plugins/push-budget.js';
-import { refuse } from '../../refusal.js';
+import { Refused, refuse } from '../../refusal.js';
+import { CONFIG_PATH } from '../../store/has-config.js';
 import { MAIN } from '../../store/refs.js';
+import { madeUpChange } from '../history/access.js';
 import type { MainLine } from '../history/main-line.js';
-import type { Admission } from './push.js';
+import type { Judgement } from '../policy/judge.js';
+import { judge } from '../policy/judge.js';
+import type { RefusedPush } from './push.js';
 
 /** Rule 9. Calls overlap, so the refusal names no commit: only their sum is the same on every machine. */
-export async function withinPluginBudget(
+export async function withinPluginBudget<Verdict>(
   steps: number | undefined,
-  judge: (budget: PushBudget) => Promise<Admission>,
-): Promise<Admission> {
+  judge: (budget: PushBudget) => Promise<Verdict>,
+): Promise<Verdict | RefusedPush> {
   const budget = new PushBudget(steps);
   const admission = await budget.during(() => judge(budget));
   return budget.isExceeded ? { accepted: false, refusal: budget.refusal } : admission;
+}
+
+async function failureOf(call: Promise<unknown>): Promise<string | undefined> {
+  try {
+    await call;
+    return undefined;
+  } catch (error) {
+    if (error instanceof Refused && error.code === 'plugin-failed') return error.refusal.cause;
+    throw error;
+  }
+}
+
+/** The accounts whose every key is a plugin that fails, instead of saying no, on a made-up signature. */
+async function silencedAccounts({ accounts }: Policy): Promise<Map<string, string>> {
+  const silenced = new Map<string, string>();
+  for (const { id, keys } of accounts.values()) {
+    if (!keys.every(({ kind }) => kind === 'plugin')) continue;
+    const failures = await Promise.all(
+      keys.map((key) => failureOf(key.verify(Buffer.alloc(33), Buffer.alloc(64), ''))),
+    );
+    if (failures[0] !== undefined && !failures.includes(undefined)) silenced.set(id, failures[0]);
+  }
+  return silenced;
+}
+
+/** Why plugins fail on a change to the config that everybody has signed, if they do. */
+export async function failureOnMending(policy: Policy, read: ReadPolicyFile): Promise<string | undefined> {
+  const config = await read(CONFIG_PATH, LIMITS.configBytes);
+  if (policy.plugins.size === 0 || typeof config === 'string') return undefined;
+  const blobs = { size: async () => config.length, read: async () => config };
+  const signedBy = (accounts: string[]): Promise<Judgement> => {
+    const signers = accounts.map((account): Signer => ({ kind: 'account', account, key: account }));
+    return judge(policy, { ...madeUpChange(MAIN, [CONFIG_PATH], signers), text: 'Change the config', blobs });
+  };
+  const everybody = [...policy.accounts.keys()];
+  const failure = await failureOf(signedBy(everybody));
+  if (failure !== undefined) return failure;
+  const silenced = await silencedAccounts(policy);
+  if (silenced.size === 0 || !(await signedBy(everybody)).allowed) return undefined;
+  const others = signedBy(everybody.filter((account) => !silenced.has(account)));
+  return (await failureOf(others)) ?? ((await others).allowed ? undefined : [...silenced.values()][0]);
 }
 
 async function failureAt(main: MainLine): Promise<string | undefined> {

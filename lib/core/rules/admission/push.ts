@@ -35,4 +35,10 @@ export interface RefusedPush {
   unjudged?: number;
 }
 
-export type Admission = { accepted: true; commits: number; warnings: string[] } | RefusedPush;
+export interface AcceptedPush {
+  accepted: true;
+  commits: number;
+  warnings: string[];
+}
+
+export type Admission = AcceptedPush | RefusedPush;

@@ -1,8 +1,5 @@
 // Rules 5 to 7 of admission: what depends on who pushes, and on the rules that main has now.
-
-import { decide } from '../../../view/rules/decide.js';
-import { rebaseRemedy } from '../../../view/verdicts/advice.js';
-import type { Act, Decision, Policy, Signer } from '../../formats/config/types.js';
+import type { Act, Policy, Signer } from '../../formats/config/types.js';
 import { refuse } from '../../refusal.js';
 import { isReviewBranch, MAIN } from '../../store/refs.js';
 import { requireAllowed } from '../history/access.js';
@@ -11,6 +8,8 @@ import { tryClaim } from '../history/signatures.js';
 import type { VerifiedTag } from '../history/tag.js';
 import type { Claim, Signature } from '../model/claims.js';
 import { countSigners, whoCounts } from '../model/signers.js';
+import type { Judgement } from '../policy/judge.js';
+import { judge } from '../policy/judge.js';
 import type { Pusher } from './push.js';
 
 type Verified = VerifiedCommit | VerifiedTag;
@@ -37,34 +36,10 @@ export function refuseGuest(pusher: Pusher, deed: string): void {
   if (pusher.kind === 'guest') refuse('access-denied', `A guest may only add commits, and cannot ${deed}.`, LOG_IN);
 }
 
-/** `merged` is the old tip, where a merge has put it on a second parent. */
-export type Rewrite = { deleting: boolean; merged?: string };
-
 /** Rule 5. */
-export async function checkRewrite(current: Policy, pusher: Pusher, branch: string, how: Rewrite): Promise<void> {
+export async function checkRewrite(current: Policy, pusher: Pusher, branch: string): Promise<void> {
   const signers: Signer[] = pusher.kind === 'operator' || isListed(pusher, current) ? [pusher] : [];
-  const decision = await decide(current, { branch, files: [], nonFastForward: true, signers });
-  requireAllowed(decision, { code: 'access-denied', ...aboutRewrite(how) });
-}
-
-function aboutRewrite({ deleting, merged }: Rewrite): { cause: string; remedy: string } {
-  const judged = 'which is judged as signed by the pusher alone.';
-  if (deleting) {
-    return {
-      cause: `This push deletes the branch, ${judged}`,
-      remedy: `Leave the branch, or have the rules on ${MAIN} allow this.`,
-    };
-  }
-  if (merged !== undefined) {
-    return {
-      cause: `A merge, such as \`git pull\` makes, has put the branch's commits on a side line. That is a rewrite, ${judged}`,
-      remedy: rebaseRemedy(merged),
-    };
-  }
-  return {
-    cause: `This push rewrites the branch, ${judged}`,
-    remedy: 'Push without --force: bring your commits onto the branch as it is (git pull --rebase).',
-  };
+  requireAllowed(await judge(current, { branch, files: [], nonFastForward: true, signers }));
 }
 
 /** The signature as current main takes it, if it does. A git signature names no account, so today's keys say whose it is. */
@@ -92,9 +67,9 @@ async function actToday(current: Policy, pusher: Pusher, verified: Verified): Pr
 }
 
 /** The one exception to rule 6, which keeps open discussions working. */
-async function isOpenComment(verified: Verified, today: Decision): Promise<boolean> {
+async function isOpenComment(verified: Verified, today: Judgement): Promise<boolean> {
   if (verified.act.payloadType !== 'comment' || today.rule.source === 'config') return false;
-  return (await decide(verified.judgedBy, asAnonymous(verified))).allowed;
+  return (await judge(verified.judgedBy, asAnonymous(verified))).allowed;
 }
 
 /** Part of rule 6. History cannot ask this of a review that forks from a version 1 commit, whose verdict is fixed. */
@@ -106,7 +81,7 @@ export function checkReviewKeepsFiles(current: Policy, { act, commit }: Verified
 
 /** Rule 6. */
 export async function checkUnderCurrentMain(current: Policy, pusher: Pusher, verified: Verified): Promise<void> {
-  const today = await decide(current, await actToday(current, pusher, verified));
+  const today = await judge(current, await actToday(current, pusher, verified));
   if (today.allowed || (await isOpenComment(verified, today))) return;
   requireAllowed(today, {
     code: 'policy-superseded',
@@ -124,12 +99,11 @@ export async function checkAsGuest(verified: VerifiedCommit, current: Policy | u
   }
   const act = asAnonymous(verified);
   const context = {
-    code: 'access-denied',
     cause: "This push is a guest's, so every signature in it counts as anonymous.",
     remedy: `${LOG_IN} If not, push to a branch that the rules open to anyone.`,
-  } as const;
-  requireAllowed(await decide(verified.judgedBy, act), context);
+  };
+  requireAllowed(await judge(verified.judgedBy, act), context);
   if (!current) return;
-  const today = await decide(current, act);
+  const today = await judge(current, act);
   if (!today.allowed && !(await isOpenComment(verified, today))) requireAllowed(today, context);
 }

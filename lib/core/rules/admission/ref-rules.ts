@@ -2,8 +2,8 @@
 import { DehubError } from '../../errors.js';
 import { refuse } from '../../refusal.js';
 import { isObjectId, isZeroId } from '../../store/ids.js';
+import type { ObjectStore } from '../../store/object-store.js';
 import { BRANCHES, isWellFormedRef, MAIN, MAIN_REF, type Ref, TAGS } from '../../store/refs.js';
-import type { Repository } from '../../store/repository.js';
 import { shortId } from '../../text.js';
 import type { RefUpdate } from './push.js';
 
@@ -21,7 +21,7 @@ export function refNameFault(ref: string): string | undefined {
 }
 
 export async function checkRefAllowed(
-  repository: Repository,
+  repository: ObjectStore,
   { ref, oldId, newId }: RefUpdate,
   current: Ref | undefined,
 ): Promise<void> {

@@ -2,7 +2,7 @@
 import type { Difference } from '../../store/difference.js';
 import { isZeroId } from '../../store/ids.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
 import { quoted, shortId } from '../../text.js';
 import type { Session } from './session.js';
 

@@ -1,22 +1,21 @@
 // Steps 5 to 8 of verifying a commit (docs/protocol.md, "History"). 1 to 4 are in examine.ts, and 9 in merges.ts.
-
-import { decide } from '../../../view/rules/decide.js';
-import { refuseDenied } from '../../../view/verdicts/advice.js';
 import { DehubError } from '../../errors.js';
-import { type Act, CONFIG_PATH, type Decision, type Policy } from '../../formats/config/types.js';
-import { isHeadOf } from '../../formats/payload/head.js';
+import type { Act, Policy } from '../../formats/config/types.js';
+import { isHeadOf } from '../../formats/payload/document.js';
 import { located, refuse } from '../../refusal.js';
+import { CONFIG_PATH } from '../../store/has-config.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
 import type { Lineage } from '../../store/lineage/lineage.js';
+import type { ObjectStore } from '../../store/object-store.js';
 import { type Commit, headOf } from '../../store/objects.js';
-import type { Repository } from '../../store/repository.js';
 import { shortId } from '../../text.js';
 import type { Claim, Signature } from '../model/claims.js';
 import { isReplayable, type SignedCommit } from '../model/commit.js';
 import { type Counted, countSigners, type Placement, whoCounts } from '../model/signers.js';
+import { type Judgement, judge } from '../policy/judge.js';
 import { policyOfTree, type TreePolicy, touchesPolicy } from '../policy/tree-policy.js';
-import { commitAct } from './access.js';
+import { commitAct, requireAllowed } from './access.js';
 import { currencyOf } from './approvals.js';
 import { checkAdoption } from './prime.js';
 import type { Session } from './session.js';
@@ -45,7 +44,7 @@ export interface MergeableCommit extends AuthenticCommit {
 }
 
 export interface VerifiedCommit extends PlacedCommit, MergeableCommit {
-  decision: Decision;
+  judgement: Judgement;
 }
 
 const NO_APPROVALS = { current: new Set<string>(), ended: new Map<string, string>() };
@@ -62,8 +61,8 @@ export async function judgeCommit(
   if (!parentPolicy) checkAdoption(commit);
   const governing = parentPolicy ?? (await policyOfTree(repository, commit.object.tree));
   const placed = await placeCommit(session, commit, branch, governing.policy, !parentPolicy); // 5
-  const decision = await decide(governing.policy, placed.act); // 6
-  if (!decision.allowed) await refuseDenied(decision, placed);
+  const judgement = await judge(governing.policy, placed.act);
+  requireAllowed(judgement, { signers: placed }); // 6
   const ownPolicy = await policyAfter(repository, commit, governing); // 7
   checkNoReplay(lineage, commit, parent); // 8
   const { signatures, judgedBy, placement, counted, ended, act } = placed;
@@ -75,7 +74,7 @@ export async function judgeCommit(
     counted,
     ended,
     act,
-    decision,
+    judgement,
     ownPolicy,
     warnings: warningsOf(placed),
   };
@@ -83,7 +82,7 @@ export async function judgeCommit(
 
 /** What step 9 asks of a merged-in commit. No rule is asked: the merge's signers answer for what it changes. */
 export async function judgeMergedIn(
-  repository: Repository,
+  repository: ObjectStore,
   commit: SignedCommit,
   parentPolicy: TreePolicy,
 ): Promise<MergeableCommit> {
@@ -95,7 +94,7 @@ export async function judgeMergedIn(
   return { ...authentic, ownPolicy, warnings: warningsOf(authentic) };
 }
 
-/** Whether step 5 has had any signature to check, whatever the branch. */
+/** A plain commit always has a git signature once it has passed step 5. One with a payload may have no credential. */
 export const isSigned = ({ payload, credentials }: SignedCommit): boolean => !payload || credentials.length > 0;
 
 async function authenticate(
@@ -128,7 +127,7 @@ export async function placeCommit(
   return { commit, signatures, judgedBy: policy, placement, counted, ended, act };
 }
 
-async function policyAfter(repository: Repository, commit: SignedCommit, before: TreePolicy): Promise<TreePolicy> {
+async function policyAfter(repository: ObjectStore, commit: SignedCommit, before: TreePolicy): Promise<TreePolicy> {
   if (!touchesPolicy(commit.files, before)) return before;
   const own = await policyOfTree(repository, commit.object.tree);
   if (own.policy.version >= before.policy.version) return own;

@@ -1,11 +1,11 @@
 // Checking one credential or approval.
-
-import { CONFIG_PATH, type Policy } from '../../formats/config/types.js';
-import { decodeBase64 } from '../../formats/payload/read.js';
+import { decodeBase64 } from '../../bytes.js';
+import type { Policy } from '../../formats/config/types.js';
 import type { Credential } from '../../formats/payload/types.js';
-import { readAnonymousKeys } from '../../keys/anonymous.js';
+import { readAnonymousKeys } from '../../keys/named-key.js';
 import type { PublicKey } from '../../keys/types.js';
 import { refuse } from '../../refusal.js';
+import { CONFIG_PATH } from '../../store/has-config.js';
 import { quoted, shellWord } from '../../text.js';
 import type { CredentialClaim, Signature } from '../model/claims.js';
 

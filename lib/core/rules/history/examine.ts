@@ -1,12 +1,11 @@
 // Steps 1 to 4 of verifying a commit (docs/protocol.md, "History"), which need only its objects.
-
 import type { Version } from '../../formats/config/types.js';
 import { hasPayload } from '../../formats/payload/document.js';
 import { refuse } from '../../refusal.js';
 import { type Difference, diffTrees } from '../../store/difference.js';
+import type { ObjectStore } from '../../store/object-store.js';
 import type { Commit } from '../../store/objects.js';
 import { isReviewBranch, MAIN } from '../../store/refs.js';
-import type { Repository } from '../../store/repository.js';
 import { readStatement, SignedCommit, type Statement } from '../model/commit.js';
 
 /** Where a commit stands. */
@@ -19,7 +18,11 @@ export interface Position {
   parentTree: string | undefined;
 }
 
-export async function examineCommit(repository: Repository, object: Commit, position: Position): Promise<SignedCommit> {
+export async function examineCommit(
+  repository: ObjectStore,
+  object: Commit,
+  position: Position,
+): Promise<SignedCommit> {
   const statement = examineStatement(object, position);
   return examineFiles(statement, await diffTrees(repository, position.parentTree, object.tree)); // 3
 }

@@ -1,12 +1,11 @@
 // Checking the signature that git makes of a whole commit or tag, and finding whose it is.
-
-import { CONFIG_PATH, type Policy } from '../../formats/config/types.js';
-import { readAnonymousKeys } from '../../keys/anonymous.js';
+import type { Policy } from '../../formats/config/types.js';
 import { type Armored, readArmor } from '../../keys/armor.js';
-import { keyIdIn, sshKeyIn } from '../../keys/named-key.js';
+import { keyIdIn, readAnonymousKeys, sshKeyIn } from '../../keys/named-key.js';
 import { GIT_NAMESPACE } from '../../keys/ssh-signature.js';
 import type { PublicKey } from '../../keys/types.js';
 import { messageOf, refuse } from '../../refusal.js';
+import { CONFIG_PATH } from '../../store/has-config.js';
 import { shellWord } from '../../text.js';
 import type { GitClaim, Signature } from '../model/claims.js';
 import { expiryWarnings } from './credentials.js';

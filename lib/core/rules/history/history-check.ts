@@ -1,9 +1,8 @@
 // Judging each branch and tag against the mains at hand: which main it rests on, and how much of that must verify.
-
-import { mapAtOnce } from '../../at-once.js';
+import pMap from 'p-map';
 import { located, type Refusal } from '../../refusal.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
 import { BRANCHES, isReviewBranch, MAIN, TAGS } from '../../store/refs.js';
 import { MainLine } from './main-line.js';
 import { holdsPin, requirePin } from './pin.js';
@@ -64,7 +63,7 @@ export class HistoryCheck {
     for (const target of targets.filter((other) => !isReview(other))) await judge(target);
     const { base, tip } = this.trusted;
     const atOnce = this.remembered.reach(MAIN, base, tip) === tip ? REVIEWS_AT_ONCE : 1;
-    await mapAtOnce(targets.filter(isReview), atOnce, judge);
+    await pMap(targets.filter(isReview), judge, { concurrency: atOnce });
     return targets.map((target) => verdicts.get(target) as RefVerdict);
   }
 
@@ -103,7 +102,7 @@ export class HistoryCheck {
       refuseBeforeConfig(lineage.id(tip), this.trusted.primeId, await this.trusted.adopted(tip));
     const main = new MainLine(this.#session, tip);
     this.trusted.requireSamePrime(main);
-    // A main must have the pin. A mere earlier commit of one that has it need not.
+    // Asked about an earlier commit of the trusted main, such as one from before the pin, we need not find the pin under it.
     if (this.#tips.has(tip) || !this.trusted.holds(tip)) requirePin(main, this.#pin);
     return main;
   }

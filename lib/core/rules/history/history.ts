@@ -1,10 +1,7 @@
 // Verifying branches and tags from the prime commit (docs/protocol.md, "History"), as any clone can.
-
-import type { Refusal } from '../../refusal.js';
 import { CacheFile } from '../../store/cache-file.js';
-import { NONE } from '../../store/lineage/hash-index.js';
-import { LineageStore } from '../../store/lineage/lineage-file.js';
-import { MAIN, MAIN_REF } from '../../store/refs.js';
+import { NONE } from '../../store/lineage/forest.js';
+import { LineageFile } from '../../store/lineage/lineage-file.js';
 import type { Repository } from '../../store/repository.js';
 import { hasLargePack } from '../../store/stored-files.js';
 import { checkObjectStore } from '../../store/true-objects.js';
@@ -97,7 +94,7 @@ async function answer(
 }
 
 /** Gives each target its own verdict. It never throws: whatever goes wrong is a refusal. */
-export async function verifyHistory(repository: Repository, request: HistoryRequest): Promise<Verification> {
+export async function judgeHistory(repository: Repository, request: HistoryRequest): Promise<Verification> {
   const { mains, targets, trustObjects, cache = true } = request;
   const tips = [...mains, ...targets.map(({ id }) => id)];
   try {
@@ -110,22 +107,7 @@ export async function verifyHistory(repository: Repository, request: HistoryRequ
     return verification;
   } catch (error) {
     // What was learnt from false objects must not outlive their repair.
-    if (cache) LineageStore.forget(repository.commonDir);
+    if (cache) LineageFile.forget(repository.cacheFolder);
     return allRefused(targets, error);
   }
-}
-
-/** The first refusal among the verdicts. */
-export function refusalIn({ refs }: Verification): Refusal | undefined {
-  return refs.find((verdict) => verdict.status === 'refused')?.refusal;
-}
-
-/** Why a commit does not verify as main, judged by itself. */
-export async function refusalAsMain(
-  repository: Repository,
-  id: string,
-  options: Omit<HistoryRequest, 'mains' | 'targets'>,
-): Promise<Refusal | undefined> {
-  const targets = [{ ref: MAIN_REF, id, branch: MAIN }];
-  return refusalIn(await verifyHistory(repository, { ...options, mains: [id], targets }));
 }

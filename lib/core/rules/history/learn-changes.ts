@@ -1,13 +1,12 @@
 // Reads into a lineage the fingerprints that it does not know yet.
-
 import { hasPayload } from '../../formats/payload/document.js';
 import { Refused } from '../../refusal.js';
 import { diffTrees } from '../../store/difference.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
 import type { Lineage } from '../../store/lineage/lineage.js';
+import type { ObjectStore } from '../../store/object-store.js';
 import type { Commit } from '../../store/objects.js';
-import type { Repository } from '../../store/repository.js';
 import { APPROVALS_HEADER, isReplayable, SignedCommit, type Statement, tryStatement } from '../model/commit.js';
 import { declaredVersion } from '../policy/version.js';
 
@@ -17,7 +16,7 @@ const ALLOWANCE = 512 * 1024;
 
 /** The config is read only where the two versions could see different changes in a commit, which is seldom. */
 async function statementOf(
-  repository: Repository,
+  repository: ObjectStore,
   object: Commit,
   governing: () => Promise<Commit | undefined>,
 ): Promise<Statement | undefined> {
@@ -28,7 +27,7 @@ async function statementOf(
 }
 
 async function changeAt(
-  repository: Repository,
+  repository: ObjectStore,
   lineage: Lineage,
   node: Node,
   allowance?: number,
@@ -53,7 +52,7 @@ async function changeAt(
 }
 
 /** Reads the fingerprints on the line of `tip` that are not known yet. */
-export async function learnChanges(repository: Repository, lineage: Lineage, tip: Node): Promise<void> {
+export async function learnChanges(repository: ObjectStore, lineage: Lineage, tip: Node): Promise<void> {
   let base = tip;
   while (!lineage.isSettled(base)) base = lineage.parent(base);
   const nodes = lineage.between(base, tip);

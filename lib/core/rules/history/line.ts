@@ -1,10 +1,8 @@
 // All nine steps, for a line of commits under one branch name.
-
-import { withSigningCommand } from '../../../view/verdicts/advice.js';
-import { Refused } from '../../refusal.js';
 import type { Node } from '../../store/lineage/forest.js';
 import { isReplayable } from '../model/commit.js';
 import { isSigned, judgeCommit, type VerifiedCommit } from './commit.js';
+import { withGrounds } from './grounds.js';
 import { learnChanges } from './learn-changes.js';
 import { checkMerge } from './merges.js';
 import { runSteps, type Steps } from './pipeline.js';
@@ -35,7 +33,7 @@ export async function verifyLine(
       const { commit } = verified;
       const [, secondParent] = commit.object.parents;
       if (secondParent !== undefined) await checkMerge(session, node, secondParent); // 9
-      // What passes for a name has passed all that step 9 would ask of it.
+      // Step 9 asks less of a merged-in commit than this one has just passed, so a later merge need not check it again.
       if (commit.version === 2 && isSigned(commit)) session.mergeable.add(node);
       await onVerified?.(verified, node);
     },
@@ -43,7 +41,6 @@ export async function verifyLine(
   try {
     session.warn((await runSteps(session, nodes, steps))?.policy.warnings ?? []);
   } catch (error) {
-    const isUnsigned = error instanceof Refused && error.code === 'signature-missing';
-    throw isUnsigned ? await withSigningCommand(session, error.refusal, tip) : error;
+    throw withGrounds(error, { tip: lineage.id(tip) });
   }
 }

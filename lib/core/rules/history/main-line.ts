@@ -1,8 +1,7 @@
 import type { Policy } from '../../formats/config/types.js';
 import { refuse } from '../../refusal.js';
-import { allAncestors } from '../../store/ancestry.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
 import { MAIN } from '../../store/refs.js';
 import { shortId } from '../../text.js';
 import { keptBy } from './kept.js';
@@ -77,7 +76,7 @@ export class MainLine {
     const parent = lineage.parent(this.prime);
     if (parent === NONE || lineage.prime(node) === this.prime) return false;
     if (lineage.leadsTo(node, parent)) return true;
-    this.#adopted ??= allAncestors(repository, lineage.id(parent));
+    this.#adopted ??= repository.ancestors(lineage.id(parent));
     return (await this.#adopted).has(lineage.id(node));
   }
 }

@@ -1,13 +1,12 @@
 // Step 9 (docs/protocol.md, "Merges"). Merges nest to any depth, so nothing here calls itself.
-
-import { asMergedIn } from '../../../view/verdicts/advice.js';
-import { Refused, refuse } from '../../refusal.js';
+import { refuse } from '../../refusal.js';
 import { COMMIT_START_BYTES } from '../../store/ancestry.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
 import { shortId } from '../../text.js';
 import type { TreePolicy } from '../policy/tree-policy.js';
 import { blame, judgeMergedIn, type MergeableCommit } from './commit.js';
+import { withGrounds } from './grounds.js';
 import { keptBy } from './kept.js';
 import { runSteps } from './pipeline.js';
 import type { Session } from './session.js';
@@ -85,7 +84,7 @@ export async function checkMerge(session: Session, merge: Node, secondParent: st
       }
     }
   } catch (error) {
-    throw error instanceof Refused ? asMergedIn(error.refusal, session.lineage.id(merge)) : error;
+    throw withGrounds(error, { mergedBy: session.lineage.id(merge) });
   }
 }
 
@@ -98,7 +97,7 @@ export async function newestReached(session: Session, start: Node, target: Node)
   for (let tip = tips.pop(); tip !== undefined; tip = tips.pop()) {
     const fork = lineage.forkPoint(tip, target);
     newest = lineage.newer(newest, fork);
-    // Whatever the target's own merges brought in is older than they are.
+    // The walk ends at the target's line: a merge on that line reaches only commits of it that are older than itself.
     for (let node = tip; node !== fork && !seen.has(node); node = lineage.parent(node)) {
       seen.add(node);
       const [, second] = (await repository.commit(lineage.id(node), COMMIT_START_BYTES)).parents;

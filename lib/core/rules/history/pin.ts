@@ -1,12 +1,11 @@
 // A pin is the prime commit, or a later commit of main as a checkpoint. No main that lacks it is trusted.
-
 import { refusalOf, refuse } from '../../refusal.js';
 import { hasConfig } from '../../store/has-config.js';
 import { isObjectId } from '../../store/ids.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
+import type { ObjectStore } from '../../store/object-store.js';
 import { MAIN } from '../../store/refs.js';
-import type { Repository } from '../../store/repository.js';
 import { quoted, shortId } from '../../text.js';
 import type { MainLine } from './main-line.js';
 import { Session, type SessionOptions } from './session.js';
@@ -27,13 +26,16 @@ export function requirePin(main: MainLine, pin: string | undefined): void {
 }
 
 /** Loads the code and the keys that a long run will need, while git is listing its commits. */
-function warmUp(repository: Repository, mainTip: string): void {
+function warmUp(repository: ObjectStore, mainTip: string): void {
   Promise.all([import('../policy/tree-policy.js'), import('./line.js')])
     .then(([{ policyOfCommit }]) => policyOfCommit(repository, mainTip))
     .catch(() => {});
 }
 
-/** Version 2 looks below the pin too, for the bases of approvals and the forks of merges. The pin's id vouches for that. */
+/**
+ * Makes the pin of a shallow clone the start of its line. Version 2 adds whatever is at hand under the pin too, since the
+ * base of an approval or the fork of a merge may lie there. The pin's id vouches for those commits.
+ */
 async function addCheckpoint(session: Session, pin: string, mainTip: string): Promise<Node> {
   const { repository, lineage } = session;
   const { versionAt } = await import('../policy/version.js');
@@ -52,7 +54,7 @@ async function addCheckpoint(session: Session, pin: string, mainTip: string): Pr
 
 /** A session that knows the line of `mainTip`: all of it, or in a shallow clone the part from the pin on. */
 export async function openSession(
-  repository: Repository,
+  repository: ObjectStore,
   mainTip: string,
   { pin, ...options }: SessionOptions & { pin?: string },
 ): Promise<Session> {

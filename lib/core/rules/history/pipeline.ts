@@ -1,10 +1,9 @@
-// Runs steps over a run of commits, each the child of the one before. Work on many commits overlaps, but the first
-// fault in the order of history is the one reported, and nothing done ahead of its turn can decide a verdict.
-
+// Runs the steps over a run of commits, each the child of the one before. Work on many commits overlaps, but the fault
+// that is reported is always the first in the order of history.
 import { DehubError } from '../../errors.js';
 import { COMPARE_TOGETHER, type Compared, compareCommits } from '../../store/lineage/compare.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
 import { compareSideLines } from '../../store/lineage/side-lines.js';
 import type { Commit } from '../../store/objects.js';
 import type { SignedCommit } from '../model/commit.js';
@@ -77,6 +76,45 @@ async function readBatch(
   return sideCommits?.size ? { batch, sideCommits } : { batch };
 }
 
+/** Verdicts that are under way. They are taken oldest first, so that the fault reported is the first in history. */
+class Pending<Passed extends MergeableCommit> {
+  readonly #session: Session;
+  readonly #finish: Steps<Passed>['finish'];
+  readonly #verdicts: { node: Node; verdict: Promise<Passed> }[] = [];
+
+  constructor(session: Session, finish: Steps<Passed>['finish']) {
+    this.#session = session;
+    this.#finish = finish;
+  }
+
+  get isFull(): boolean {
+    return this.#verdicts.length >= JUDGE_AHEAD;
+  }
+
+  add(node: Node, verdict: Promise<Passed>): void {
+    // An earlier commit's refusal may end the run before this verdict is awaited.
+    verdict.catch(() => {});
+    this.#verdicts.push({ node, verdict });
+  }
+
+  /** Throws the first refusal among them. The newest `spared` stay under way. */
+  async take(spared = 0): Promise<void> {
+    const session = this.#session;
+    for (const { node, verdict } of this.#verdicts.splice(0, this.#verdicts.length - spared)) {
+      const passed = await verdict;
+      // A side line usually starts from a commit that has only just passed.
+      session.policies.set(node, passed.ownPolicy);
+      try {
+        await this.#finish(passed, node);
+      } catch (error) {
+        blame(passed.commit.object)(error);
+      }
+      session.warn(passed.warnings);
+      session.countCommit();
+    }
+  }
+}
+
 /** The first of `nodes` is the prime commit or a later one. Gives the policy of the last. */
 export async function runSteps<Passed extends MergeableCommit>(
   session: Session,
@@ -85,52 +123,36 @@ export async function runSteps<Passed extends MergeableCommit>(
 ): Promise<TreePolicy | undefined> {
   const { repository, lineage } = session;
   const first = nodes[0] as Node;
-  const compareFrom = (start: number) => readBatch(session, nodes.slice(start, start + COMPARE_TOGETHER), branch);
-  let next = compareFrom(0);
-  let policy = lineage.prime(first) === first ? undefined : await policyAt(session, lineage.parent(first));
-  let version =
-    policy?.policy.version ?? (await versionOfPolicy(repository, (await repository.commit(lineage.id(first))).tree));
-
-  const judging: { node: Node; verdict: Promise<Passed> }[] = [];
-  const finishAllBut = async (count: number): Promise<void> => {
-    for (const { node, verdict } of judging.splice(0, judging.length - count)) {
-      const passed = await verdict;
-      // A side line usually starts from a commit that has only just passed.
-      session.policies.set(node, passed.ownPolicy);
-      try {
-        await finish(passed, node);
-      } catch (error) {
-        blame(passed.commit.object)(error);
-      }
-      policy = passed.ownPolicy;
-      version = policy.policy.version;
-      session.warn(passed.warnings);
-      session.countCommit();
-    }
-  };
-
+  const pending = new Pending(session, finish);
+  const readFrom = (start: number) => readBatch(session, nodes.slice(start, start + COMPARE_TOGETHER), branch);
+  let next = readFrom(0);
+  // Each commit is judged by its parent's policy. The prime commit has none, and is read by its own version.
+  let parentPolicy = lineage.prime(first) === first ? undefined : await policyAt(session, lineage.parent(first));
+  const ownVersion = async () => versionOfPolicy(repository, (await repository.commit(lineage.id(first))).tree);
   for (let start = 0; start < nodes.length; start += COMPARE_TOGETHER) {
     const { batch, sideCommits } = await next;
-    if (start + COMPARE_TOGETHER < nodes.length) next = compareFrom(start + COMPARE_TOGETHER);
+    if (start + COMPARE_TOGETHER < nodes.length) next = readFrom(start + COMPARE_TOGETHER);
     if (sideCommits) {
-      await finishAllBut(0);
+      await pending.take();
       session.sideCommits = sideCommits;
     }
     for (const [at, compared] of batch.entries()) {
       const node = nodes[start + at] as Node;
+      const version = parentPolicy?.policy.version ?? (await ownVersion());
       const position = { version, branch, isPrime: lineage.prime(node) === node };
       const early = compared && examineAhead(compared, position);
-      if (!early) await finishAllBut(0);
+      if (!early) await pending.take();
       const commit = early ?? (await examineInTurn(session, node, position));
-      const verdict = judge(commit, node, policy).catch(blame(commit.object));
-      // An earlier commit's refusal may end the run before this verdict is awaited.
-      verdict.catch(() => {});
-      judging.push({ node, verdict });
-      // The next commit cannot be judged until its parent's policy, and so its version, is known.
-      if (!early || !policy || touchesPolicy(commit.files, policy)) await finishAllBut(0);
-      else if (judging.length >= JUDGE_AHEAD) await finishAllBut(JUDGE_AHEAD / 2);
+      const verdict = judge(commit, node, parentPolicy).catch(blame(commit.object));
+      pending.add(node, verdict);
+      // A commit that leaves the policy's files alone hands its parent's policy on, so its child need not wait for it.
+      // An unusual one may be large, and is let go of before the next is read.
+      if (!parentPolicy || !early || touchesPolicy(commit.files, parentPolicy)) {
+        await pending.take();
+        parentPolicy = (await verdict).ownPolicy;
+      } else if (pending.isFull) await pending.take(JUDGE_AHEAD / 2);
     }
   }
-  await finishAllBut(0);
-  return policy;
+  await pending.take();
+  return parentPolicy;
 }

@@ -1,7 +1,6 @@
 // What is special about the prime commit, and what to say when there is none.
-
-import { CONFIG_PATH } from '../../formats/config/types.js';
 import { refuse } from '../../refusal.js';
+import { CONFIG_PATH } from '../../store/has-config.js';
 import { shellWord, shortId } from '../../text.js';
 import type { Statement } from '../model/commit.js';
 

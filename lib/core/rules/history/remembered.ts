@@ -1,9 +1,8 @@
 // Stretches of history that have been verified for a branch name. That follows from commit ids alone, so it stays
 // true. A clone keeps them in a file; admission never looks at them.
-
 import { CacheFile } from '../../store/cache-file.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
 import type { Session } from './session.js';
 
 /** The ids of its first and last commits. */

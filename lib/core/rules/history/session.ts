@@ -2,12 +2,12 @@ import { LRUCache } from 'lru-cache';
 import type { Compared } from '../../store/lineage/compare.js';
 import { Coverage } from '../../store/lineage/coverage.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
 import { learnLine } from '../../store/lineage/learn-line.js';
 import { Lineage } from '../../store/lineage/lineage.js';
-import { LineageStore } from '../../store/lineage/lineage-file.js';
+import { LineageFile } from '../../store/lineage/lineage-file.js';
 import { PathHistory } from '../../store/lineage/path-history.js';
-import type { Repository } from '../../store/repository.js';
+import type { ObjectStore } from '../../store/object-store.js';
 import type { TreePolicy } from '../policy/tree-policy.js';
 
 export interface SessionOptions {
@@ -17,15 +17,15 @@ export interface SessionOptions {
   onProgress?: (commits: number) => void;
 }
 
-const MAX_WARNINGS = 20;
+export const MOST_WARNINGS = 20;
 
-/** What was learnt before a clone became shallow would hide the cut. */
-export const mayUseCache = (repository: Repository, { cache = true }: SessionOptions): boolean =>
+/** A shallow clone uses none: a cache from before the cut would tell of commits that it no longer has. */
+export const mayUseCache = (repository: ObjectStore, { cache = true }: SessionOptions): boolean =>
   cache && !repository.isShallow;
 
 /** One run of the verifier over one repository: what it has learnt, counted and has to say. */
 export class Session {
-  readonly repository: Repository;
+  readonly repository: ObjectStore;
   readonly lineage: Lineage;
   /** The commit that is taken on trust because the history under it is missing. */
   checkpoint: Node = NONE;
@@ -39,24 +39,25 @@ export class Session {
   readonly paths: PathHistory;
   /** The commits that may be merged in, and all that they merge in themselves. That depends on no name. */
   readonly mergeable: Coverage;
-  readonly #store: LineageStore | undefined;
+  readonly #file: LineageFile | undefined;
   readonly #onProgress: SessionOptions['onProgress'];
   readonly #kept = new Set<Node>();
   readonly #warnings = new Set<string>();
 
   /** `anyId` shows the repository's object format. */
-  constructor(repository: Repository, anyId: string, options: SessionOptions = {}) {
+  constructor(repository: ObjectStore, anyId: string, options: SessionOptions = {}) {
     const idBytes = anyId.length / 2;
     this.repository = repository;
-    this.#store = mayUseCache(repository, options) ? LineageStore.open(repository.commonDir, idBytes) : undefined;
-    this.lineage = this.#store?.lineage ?? new Lineage(idBytes);
+    const folder = mayUseCache(repository, options) ? repository.cacheFolder : undefined;
+    this.#file = folder === undefined ? undefined : LineageFile.open(folder, idBytes);
+    this.lineage = this.#file?.lineage ?? new Lineage(idBytes);
     this.paths = new PathHistory(repository, this.lineage);
     this.mergeable = new Coverage(this.lineage);
     this.#onProgress = options.onProgress;
   }
 
   get usesCache(): boolean {
-    return this.#store !== undefined;
+    return this.#file !== undefined;
   }
 
   get warnings(): string[] {
@@ -68,7 +69,7 @@ export class Session {
   }
 
   warn(warnings: readonly string[]): void {
-    for (const warning of warnings) if (this.#warnings.size < MAX_WARNINGS) this.#warnings.add(warning);
+    for (const warning of warnings) if (this.#warnings.size < MOST_WARNINGS) this.#warnings.add(warning);
   }
 
   countCommit(): void {
@@ -81,6 +82,6 @@ export class Session {
   }
 
   save(): void {
-    this.#store?.save(this.#kept);
+    this.#file?.save(this.#kept);
   }
 }

@@ -1,18 +1,18 @@
 // Verifying a tag (docs/protocol.md, "Tags").
-
-import { decide } from '../../../view/rules/decide.js';
 import { DehubError } from '../../errors.js';
-import type { Act, Decision, Policy, Signer } from '../../formats/config/types.js';
+import type { Act, Policy, Signer } from '../../formats/config/types.js';
 import type { TagPayload } from '../../formats/payload/types.js';
 import { refusalOf, refuse } from '../../refusal.js';
 import type { Node } from '../../store/lineage/forest.js';
-import { NONE } from '../../store/lineage/hash-index.js';
+import { NONE } from '../../store/lineage/forest.js';
+import type { ObjectStore } from '../../store/object-store.js';
 import { MAIN, TAGS } from '../../store/refs.js';
-import type { Repository } from '../../store/repository.js';
 import { quoted, shortId } from '../../text.js';
 import type { Claim, Signature } from '../model/claims.js';
 import { countSigners, type Placement, whoCounts } from '../model/signers.js';
 import { readTag, type SignedTag, TAG_REMEDY } from '../model/tag.js';
+import type { Judgement } from '../policy/judge.js';
+import { judge } from '../policy/judge.js';
 import { versionOfPolicy } from '../policy/tree-policy.js';
 import { requireAllowed } from './access.js';
 import type { MainLine } from './main-line.js';
@@ -28,7 +28,7 @@ export interface VerifiedTag {
   signatures: Signature<Claim>[];
   placement: Placement;
   act: Act;
-  decision: Decision;
+  judgement: Judgement;
   judgedBy: Policy;
 }
 
@@ -49,7 +49,7 @@ export function tagAct(
 }
 
 /** The commit that a tag of any kind leads to. */
-export async function taggedCommit(repository: Repository, id: string): Promise<string> {
+export async function taggedCommit(repository: ObjectStore, id: string): Promise<string> {
   let target = id;
   for (let depth = 0; depth < MAX_NESTING; depth++) {
     const { type } = await repository.object(target, 0);
@@ -61,18 +61,17 @@ export async function taggedCommit(repository: Repository, id: string): Promise<
   return refuse('payload-invalid', 'It does not point at a commit.', TAG_REMEDY);
 }
 
-async function decideUnder(policy: Policy, { tag, placement, act }: VerifiedTag): Promise<Decision> {
+async function judgeUnder(policy: Policy, { tag, placement, act }: VerifiedTag): Promise<Judgement> {
   const valid: Signature<Claim>[] = [];
   for (const claim of tag.claims) valid.push(...[(await tryClaim(policy, claim)) ?? []].flat());
-  return decide(policy, { ...act, ...whoCounts(countSigners(placement, valid)) });
+  return judge(policy, { ...act, ...whoCounts(countSigners(placement, valid)) });
 }
 
 /** A thread has its own config, so one member could loosen the rules there. main's, as the thread had them, must agree. */
 async function checkUnderMain(session: Session, reached: Node, verified: VerifiedTag): Promise<void> {
   const { policy } = await policyAt(session, reached);
   if (policy.version === 1) return;
-  requireAllowed(await decideUnder(policy, verified), {
-    code: 'access-denied',
+  requireAllowed(await judgeUnder(policy, verified), {
     cause: `Its own branch's rules allow it, but those that ${MAIN} had at ${shortId(session.lineage.id(reached))} do not.`,
   });
 }
@@ -87,7 +86,7 @@ export async function warningAboutTag(main: MainLine, verified: VerifiedTag): Pr
     if (main.holds(node)) return undefined;
     const reached = await newestReached(session, node, main.tip);
     const { policy } = await policyAt(session, reached);
-    if (policy.version !== 1 || (await decideUnder(policy, verified)).allowed) return undefined;
+    if (policy.version !== 1 || (await judgeUnder(policy, verified)).allowed) return undefined;
     return `${subject} The rules that ${MAIN} had at ${shortId(session.lineage.id(reached))} would not allow it. ${advice}`;
   } catch (error) {
     return `${subject} The rules of ${MAIN} could not judge it [${refusalOf(error).code}]. ${advice}`;
@@ -162,8 +161,9 @@ async function judgeTag(
   const placement: Placement = { form: 'tag', branch, currentBases: new Set() };
   const { signers } = whoCounts(countSigners(placement, signatures));
   const act = tagAct(name, { branch, description: text }, signers);
-  const decision = requireAllowed(await decide(policy, act));
-  const verified = { name, commit, tag, signatures, placement, act, decision, judgedBy: policy };
+  const judgement = await judge(policy, act);
+  requireAllowed(judgement);
+  const verified = { name, commit, tag, signatures, placement, act, judgement, judgedBy: policy };
   // A version is never lowered, so under a tag of version 1 main was of version 1 too.
   if (version === 2 && !main.holds(node)) await checkUnderMain(session, await reachMain(node), verified);
   session.warn(signatures.flatMap(({ warnings }) => warnings));

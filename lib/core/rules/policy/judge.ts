@@ -1,9 +1,9 @@
 // Which rules are tried for an act, and which of them decides.
 import { DehubError } from '../../errors.js';
 import type { Act, PathCondition, Policy, Rule } from '../../formats/config/types.js';
-import { askPlugin, pluginIn } from './ask-plugins.js';
+import type { RuleReference } from '../../refusal.js';
 import { DEFAULT_RULES, FINAL_DENY } from './defaults.js';
-import { approversOf, matchFilter, type RuleInput } from './match-filter.js';
+import { approversOf, askPlugin, matchFilter, pluginIn, type RuleInput } from './match-filter.js';
 
 /** A rule, with the act as that rule sees it: a tag is judged once as a tag, and once as a change. */
 export interface Trial {
@@ -16,6 +16,9 @@ export interface UnmetCondition extends PathCondition {
 }
 
 export interface Judgement {
+  allowed: boolean;
+  /** The rule that decided. */
+  rule: RuleReference;
   input: RuleInput;
   /** The rules that were tried and did not match. */
   passedOver: Trial[];
@@ -70,13 +73,15 @@ async function ruleMatches({ rule, input }: Trial, whole: Act): Promise<boolean>
   return true;
 }
 
+/** Judges an act by the access controls alone: its signers have been checked already. */
 export async function judge(policy: Policy, act: Act): Promise<Judgement> {
   const input: RuleInput = { policy, act, answers: policy.plugins.size > 0 ? new Map() : undefined };
   const passedOver: Trial[] = [];
   for (const trial of trialsOf(input)) {
     if (await ruleMatches(trial, act)) {
       const [unmet] = trial.rule.action === 'allow' ? unmetConditions(input) : [];
-      return { input, passedOver, deciding: trial, unmet };
+      const allowed = trial.rule.action === 'allow' && unmet === undefined;
+      return { allowed, rule: (unmet ?? trial.rule).reference, input, passedOver, deciding: trial, unmet };
     }
     passedOver.push(trial);
   }

@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { canLand } from '../../../view/rules/account-keys.js';
 import { mistake, placeOf } from '../../formats/config/mistake.js';
 import { type Config, readConfig, type Signifier } from '../../formats/config/read-config.js';
-import { type Account, CONFIG_PATH, type Policy, type ReadPolicyFile } from '../../formats/config/types.js';
+import { type Account, canLand, type Policy, type ReadPolicyFile } from '../../formats/config/types.js';
 import { readKeys } from '../../keys/read-keys.js';
 import type { KeyText, PublicKey } from '../../keys/types.js';
 import { LIMITS } from '../../limits.js';
 import { loadPlugin, pluginKey } from '../../plugins/plugin.js';
 import { refuse } from '../../refusal.js';
+import { CONFIG_PATH } from '../../store/has-config.js';
 import { decodeSavedText, quoted, shellWord } from '../../text.js';
 
 const configs = new LRUCache<string, Config>({ max: 256, maxSize: 8 * LIMITS.configBytes });

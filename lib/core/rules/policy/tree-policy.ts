@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache';
-import { CONFIG_PATH, type Policy, type Version } from '../../formats/config/types.js';
+import type { Policy, Version } from '../../formats/config/types.js';
 import { Refused } from '../../refusal.js';
 import type { Difference } from '../../store/difference.js';
-import type { Repository } from '../../store/repository.js';
+import { CONFIG_PATH } from '../../store/has-config.js';
+import type { ObjectStore } from '../../store/object-store.js';
 import { MODE } from '../../store/tree.js';
 import { loadPolicy } from './load.js';
 import { declaredVersion } from './version.js';
@@ -16,12 +17,12 @@ export interface TreePolicy {
 
 const byConfigBlob = new LRUCache<string, TreePolicy>({ max: 64 });
 
-async function regularFile(repository: Repository, tree: string, path: Buffer): Promise<string | undefined> {
+async function regularFile(repository: ObjectStore, tree: string, path: Buffer): Promise<string | undefined> {
   const entry = await repository.entry(tree, path);
   return entry?.mode === MODE.file || entry?.mode === MODE.executable ? entry.id : undefined;
 }
 
-async function stillHolds(repository: Repository, tree: string, { blobs }: TreePolicy): Promise<boolean> {
+async function stillHolds(repository: ObjectStore, tree: string, { blobs }: TreePolicy): Promise<boolean> {
   for (const [path, blob] of blobs) {
     if ((await regularFile(repository, tree, Buffer.from(path, 'latin1'))) !== blob) return false;
   }
@@ -29,7 +30,7 @@ async function stillHolds(repository: Repository, tree: string, { blobs }: TreeP
 }
 
 /** The policy that a tree holds. Refuses with `config-invalid`. */
-export async function policyOfTree(repository: Repository, tree: string): Promise<TreePolicy> {
+export async function policyOfTree(repository: ObjectStore, tree: string): Promise<TreePolicy> {
   const config = (await regularFile(repository, tree, Buffer.from(CONFIG_PATH))) ?? '';
   const known = byConfigBlob.get(config);
   if (known && (await stillHolds(repository, tree, known))) return known;
@@ -46,7 +47,7 @@ export async function policyOfTree(repository: Repository, tree: string): Promis
 }
 
 /** For the prime commit and for tags, which their own policy judges. One that does not load is of version 1. */
-export async function versionOfPolicy(repository: Repository, tree: string): Promise<Version> {
+export async function versionOfPolicy(repository: ObjectStore, tree: string): Promise<Version> {
   try {
     return (await declaredVersion(repository, tree)) === 1 ? 1 : (await policyOfTree(repository, tree)).policy.version;
   } catch (error) {
@@ -55,7 +56,7 @@ export async function versionOfPolicy(repository: Repository, tree: string): Pro
   }
 }
 
-export async function policyOfCommit(repository: Repository, commit: string): Promise<Policy> {
+export async function policyOfCommit(repository: ObjectStore, commit: string): Promise<Policy> {
   return (await policyOfTree(repository, (await repository.commit(commit)).tree)).policy;
 }
 

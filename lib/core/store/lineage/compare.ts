@@ -1,11 +1,11 @@
 // Reads many commits of a lineage at once, each with what it changes against its first parent.
 import { COMMIT_START_BYTES } from '../ancestry.js';
 import type { Difference } from '../difference.js';
+import type { ObjectStore } from '../object-store.js';
 import { type Commit, parseCommit } from '../objects.js';
 import { quickDifferences } from '../quick-differences.js';
-import type { Repository } from '../repository.js';
 import type { Node } from './forest.js';
-import { NONE } from './hash-index.js';
+import { NONE } from './forest.js';
 import type { Lineage } from './lineage.js';
 
 export const COMPARE_TOGETHER = 128;
@@ -17,7 +17,7 @@ export interface Compared {
 }
 
 /** Undefined stands for one that is missing, large or ill formed. */
-export async function readCommits(repository: Repository, ids: readonly string[]): Promise<(Commit | undefined)[]> {
+export async function readCommits(repository: ObjectStore, ids: readonly string[]): Promise<(Commit | undefined)[]> {
   const objects = await repository.tryObjects(ids, COMMIT_START_BYTES);
   return objects.map((object, at) => {
     try {
@@ -31,7 +31,7 @@ export async function readCommits(repository: Repository, ids: readonly string[]
 
 /** Never throws. A commit that is unusual in any way gets undefined, and must be read alone, where its fault counts. */
 export async function compareCommits(
-  repository: Repository,
+  repository: ObjectStore,
   lineage: Lineage,
   nodes: readonly Node[],
 ): Promise<(Compared | undefined)[]> {

@@ -1,7 +1,6 @@
-import { NONE } from './hash-index.js';
-
 /** A commit's number in a lineage, or `NONE`. */
 export type Node = number;
+export const NONE = -1;
 
 const [PARENT, DEPTH, JUMP, LINKS] = [0, 1, 2, 3];
 

@@ -1,6 +1,6 @@
-export const NONE = -1;
-
 // Unknown to whoever makes commits, so nobody can aim many of them at one bucket.
+import { NONE } from './forest.js';
+
 const [SEED_A, SEED_B] = [(Math.random() * 2 ** 32) | 1, (Math.random() * 2 ** 32) | 1];
 
 /** Buckets of numbered rows, chosen by the first two words of a digest. A Map of 100,000 strings would load far slower. */

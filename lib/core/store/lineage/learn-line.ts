@@ -1,19 +1,18 @@
 // Reads into a lineage the parents and prime commits that it does not know yet.
-
 import { COMMIT_START_BYTES, firstParentLine } from '../ancestry.js';
 import { hasConfig, mayHaveConfig } from '../has-config.js';
-import type { Repository } from '../repository.js';
+import type { ObjectStore } from '../object-store.js';
 import { Tree } from '../tree.js';
 import { readCommits } from './compare.js';
 import type { Node } from './forest.js';
-import { NONE } from './hash-index.js';
+import { NONE } from './forest.js';
 import type { Lineage } from './lineage.js';
 
 const BATCH = 512;
 const [TREE_BYTES, BATCH_BYTES] = [512 * 1024, 16 * 1024 * 1024];
 
 /** Those of these commits that may have a config. An adopted history has thousands that plainly have none. */
-async function mayBeConfigured(repository: Repository, ids: readonly string[]): Promise<string[]> {
+async function mayBeConfigured(repository: ObjectStore, ids: readonly string[]): Promise<string[]> {
   const roots = (await readCommits(repository, ids)).map((commit, at) => commit?.tree ?? (ids[at] as string));
   const trees = await repository.tryObjects(roots, TREE_BYTES, BATCH_BYTES);
   return ids.filter((_, at) => {
@@ -28,7 +27,7 @@ async function mayBeConfigured(repository: Repository, ids: readonly string[]): 
 }
 
 /** Where the oldest commit with a config is in `line`. The first is asked alone, since it nearly always has one. */
-async function findPrime(repository: Repository, line: readonly string[]): Promise<number> {
+async function findPrime(repository: ObjectStore, line: readonly string[]): Promise<number> {
   const isConfigured = async (id: string): Promise<boolean> =>
     hasConfig(repository, (await repository.commit(id, COMMIT_START_BYTES)).tree);
   for (let start = 0, size = 1; start < line.length; start += size, size = BATCH) {
@@ -44,7 +43,7 @@ async function findPrime(repository: Repository, line: readonly string[]): Promi
 }
 
 /** The node of a commit, after adding its whole first-parent line. */
-export async function learnLine(repository: Repository, lineage: Lineage, tip: string): Promise<Node> {
+export async function learnLine(repository: ObjectStore, lineage: Lineage, tip: string): Promise<Node> {
   const { line, known } = await firstParentLine(repository, tip, (id) => lineage.find(id) !== NONE);
   const base = known === undefined ? NONE : lineage.find(known);
   line.reverse();

@@ -4,25 +4,26 @@ import { appendFileSync, closeSync, fstatSync, mkdirSync, openSync, readSync, rm
 import { dirname, join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
+import { CODE_ID } from '../../version.js';
 import type { Node } from './forest.js';
-import { NONE } from './hash-index.js';
+import { NONE } from './forest.js';
 import { Lineage, RECORD_BYTES } from './lineage.js';
 
 // A block is a checksum of the rest, a count, the id of its first record's parent (zeros if none), and the records.
 const [COUNT_AT, PARENT_AT, HEADER_BYTES] = [4, 8, 40];
+/** What other code wrote fails its checksum, and is learnt again. */
+const SEED = crc32(CODE_ID);
 const MAX_UNSAVED = 50_000;
 
-export const CACHE_FOLDER = 'dehub';
+const pathOf = (cacheFolder: string, idBytes: number): string => join(cacheFolder, `lineage-v2-${idBytes}`);
 
-const pathOf = (commonDir: string, idBytes: number): string => join(commonDir, CACHE_FOLDER, `lineage-v2-${idBytes}`);
-
-const stores = new LRUCache<string, LineageStore>({
+const stores = new LRUCache<string, LineageFile>({
   max: 200,
   maxSize: 2_000_000,
   sizeCalculation: ({ lineage }) => Math.min(lineage.size + 1, 2_000_000),
 });
 
-export class LineageStore {
+export class LineageFile {
   readonly lineage: Lineage;
   readonly #path: string;
   #read = { inode: 0, bytes: 0 };
@@ -33,9 +34,9 @@ export class LineageStore {
   }
 
   /** The lineage of a repository, shared within this process, with whatever other processes have added since. */
-  static open(commonDir: string, idBytes: number): LineageStore {
-    const path = pathOf(commonDir, idBytes);
-    const store = stores.get(path) ?? new LineageStore(path, idBytes);
+  static open(cacheFolder: string, idBytes: number): LineageFile {
+    const path = pathOf(cacheFolder, idBytes);
+    const store = stores.get(path) ?? new LineageFile(path, idBytes);
     try {
       store.#catchUp();
     } catch {
@@ -47,8 +48,8 @@ export class LineageStore {
   }
 
   /** Drops all that is known of a repository, in this process and on disk. */
-  static forget(commonDir: string): void {
-    for (const path of [pathOf(commonDir, 20), pathOf(commonDir, 32)]) {
+  static forget(cacheFolder: string): void {
+    for (const path of [pathOf(cacheFolder, 20), pathOf(cacheFolder, 32)]) {
       stores.delete(path);
       try {
         rmSync(path);
@@ -87,7 +88,7 @@ export class LineageStore {
     const records = lineage.takeRecords(nodes.reverse());
     header.writeUInt32LE(nodes.length, COUNT_AT);
     if (base !== NONE) header.write(lineage.id(base), PARENT_AT, 'hex');
-    header.writeUInt32LE(crc32(records, crc32(header.subarray(COUNT_AT))), 0);
+    header.writeUInt32LE(crc32(records, crc32(header.subarray(COUNT_AT), SEED)), 0);
     return [header, records];
   }
 
@@ -109,7 +110,7 @@ export class LineageStore {
     let at = 0;
     while (at + HEADER_BYTES <= bytes.length) {
       const end = at + HEADER_BYTES + bytes.readUInt32LE(at + COUNT_AT) * RECORD_BYTES;
-      if (end > bytes.length || crc32(bytes.subarray(at + COUNT_AT, end)) !== bytes.readUInt32LE(at)) {
+      if (end > bytes.length || crc32(bytes.subarray(at + COUNT_AT, end), SEED) !== bytes.readUInt32LE(at)) {
         lineage.forgetSaved();
         rmSync(this.#path);
         break;

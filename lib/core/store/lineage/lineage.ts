@@ -1,6 +1,6 @@
 import { DehubError } from '../../errors.js';
-import { Forest, type Node } from './forest.js';
-import { HashIndex, NONE } from './hash-index.js';
+import { Forest, NONE, type Node } from './forest.js';
+import { HashIndex } from './hash-index.js';
 
 // A record is the commit's id (padded to 32 bytes), the digest of its change's fingerprint, and a word of flags.
 const [ID, DIGEST, FLAGS, RECORD_WORDS] = [0, 8, 16, 17];

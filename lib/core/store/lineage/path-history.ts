@@ -1,9 +1,8 @@
 // Which commits changed a path, against their first parents. Each commit is compared once, when first asked about.
-
-import { sha256Of } from '../../sha256.js';
+import { sha256Of } from '../../bytes.js';
 import { COMMIT_START_BYTES } from '../ancestry.js';
 import { type Difference, diffTrees } from '../difference.js';
-import type { Repository } from '../repository.js';
+import type { ObjectStore } from '../object-store.js';
 import { COMPARE_TOGETHER, compareCommits } from './compare.js';
 import { Coverage } from './coverage.js';
 import type { Node } from './forest.js';
@@ -18,14 +17,14 @@ export interface PathChange {
 }
 
 export class PathHistory {
-  readonly #repository: Repository;
+  readonly #repository: ObjectStore;
   readonly #lineage: Lineage;
   readonly #compared: Coverage;
   /** The nodes of any line that changed a path, by depth. */
   readonly #byPath = new Map<string, Node[]>();
   #turn: Promise<unknown> = Promise.resolve();
 
-  constructor(repository: Repository, lineage: Lineage) {
+  constructor(repository: ObjectStore, lineage: Lineage) {
     this.#repository = repository;
     this.#lineage = lineage;
     this.#compared = new Coverage(lineage);

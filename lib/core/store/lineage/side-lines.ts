@@ -1,8 +1,8 @@
 // Reads ahead what a batch of merges brings in. Asking git about one short side line at a time costs more than checking it.
-import type { Repository } from '../repository.js';
+import type { ObjectStore } from '../object-store.js';
 import { COMPARE_TOGETHER, type Compared, compareCommits, readCommits } from './compare.js';
 import type { Node } from './forest.js';
-import { NONE } from './hash-index.js';
+import { NONE } from './forest.js';
 import type { Lineage } from './lineage.js';
 
 /** A longer line is a batch by itself, and is left for its turn. */
@@ -15,7 +15,7 @@ interface Walk {
   below: string;
 }
 
-async function walkToKnown(repository: Repository, lineage: Lineage, tips: readonly string[]): Promise<Walk[]> {
+async function walkToKnown(repository: ObjectStore, lineage: Lineage, tips: readonly string[]): Promise<Walk[]> {
   const walks = tips.map((below): Walk => ({ line: [], below }));
   let open = walks;
   for (let step = 0; step < LONGEST_LINE && open.length > 0; step++) {
@@ -35,9 +35,9 @@ async function walkToKnown(repository: Repository, lineage: Lineage, tips: reado
   return walks;
 }
 
-/** Never throws, and decides nothing: a commit that it leaves out is read in its turn. */
+/** Never throws. A commit that it leaves out is read in its turn. */
 export async function compareSideLines(
-  repository: Repository,
+  repository: ObjectStore,
   lineage: Lineage,
   batch: readonly (Compared | undefined)[],
 ): Promise<Map<Node, Compared | undefined>> {

@@ -1,10 +1,9 @@
 // The accounts and keys that come and go between two policies.
-
 import { isDeepStrictEqual } from 'node:util';
 import type { Account, Policy } from '../../../core/formats/config/types.js';
 import type { PublicKey } from '../../../core/keys/types.js';
 import { quoted, shorten } from '../../../core/text.js';
-import { hasOnlyPlugins } from '../account-keys.js';
+import { hasOnlyPlugins } from '../samples.js';
 import { listed } from '../words.js';
 
 export interface AccountChange {

@@ -4,11 +4,11 @@ import type { Policy } from '../../../core/formats/config/types.js';
 import { MAIN } from '../../../core/store/refs.js';
 import { plural } from '../../../core/text.js';
 import { listed } from '../words.js';
-import { type Place, probesOf, subjectOf } from './places.js';
+import { probesOf, type RulePlace, subjectOf } from './places.js';
 import { describeRequirement, isRefused, type Quorum, type Requirement, Requirements } from './requirement.js';
 import { distinctAnswers, needSentence } from './summary.js';
 
-export interface NeedChange extends Place {
+export interface NeedChange extends RulePlace {
   before: Requirement;
   after: Requirement;
   text: string;
@@ -29,7 +29,7 @@ function whoDiffers(before: Requirement, after: Requirement): string {
   return `${come && ` ${come} will count.`}${go && ` ${go} will no longer count.`}`;
 }
 
-function changeSentence(place: Place, before: Requirement, after: Requirement): string {
+function changeSentence(place: RulePlace, before: Requirement, after: Requirement): string {
   const subject = subjectOf(place);
   if (isRefused(after)) return needSentence(place, after, true);
   const now = describeRequirement(after);

@@ -1,14 +1,14 @@
 // The things that people do to a project, told apart as far as some policies' own patterns tell them apart.
-
 import { compilePattern, type Pattern } from '../../../core/formats/config/pattern.js';
-import { type Act, CONFIG_PATH, type PayloadType, type Policy } from '../../../core/formats/config/types.js';
+import type { Act, PayloadType, Policy } from '../../../core/formats/config/types.js';
+import { madeUpChange } from '../../../core/rules/history/access.js';
+import { CONFIG_PATH } from '../../../core/store/has-config.js';
 import { MAIN } from '../../../core/store/refs.js';
 import { shorten } from '../../../core/text.js';
 import { type Example, examplesOf, type NameKind, patternsIn } from '../examples.js';
-import { changeOf } from '../samples.js';
 
 /** `branch`, `path` and `tag` are patterns. One that is null stands for the names that no pattern singles out. */
-export interface Place {
+export interface RulePlace {
   kind: PayloadType | 'rewrite' | 'tag';
   branch: string | null;
   path: string | null;
@@ -16,11 +16,11 @@ export interface Place {
 }
 
 export interface Probe {
-  place: Place;
+  place: RulePlace;
   /** An example, which nobody has signed. */
   act: Act;
   /** It needs no mention if it fares like every place of one of these groups. */
-  coveredBy: Place[][];
+  coveredBy: RulePlace[][];
   /** The default rules refuse it, so that needs no mention either. */
   unusual: boolean;
 }
@@ -45,24 +45,24 @@ function samplesOf(examples: Example[]): [Sample, ...Sample[]] {
   return [{ label: null, name, wider: [] }, ...named];
 }
 
-export const placeKey = ({ kind, branch, path, tag }: Place): string => JSON.stringify([kind, branch, path, tag]);
+export const placeKey = ({ kind, branch, path, tag }: RulePlace): string => JSON.stringify([kind, branch, path, tag]);
 
 /** An act of this kind that nobody has signed. `name` is the path of a change, or the name of a tag. */
-export function actOf(kind: Place['kind'], branch: string, name = ''): Act {
-  if (kind === 'change') return changeOf(branch, [name], []);
+export function actOf(kind: RulePlace['kind'], branch: string, name = ''): Act {
+  if (kind === 'change') return madeUpChange(branch, [name], []);
   const bare = { branch, files: [], signers: [], nonFastForward: kind === 'rewrite' };
   if (kind === 'tag') return { ...bare, tag: name };
   return kind === 'rewrite' ? bare : { ...bare, payloadType: kind };
 }
 
-function probeOf(kind: Place['kind'], branch: Sample, sample?: Sample): Probe {
+function probeOf(kind: RulePlace['kind'], branch: Sample, sample?: Sample): Probe {
   const labelled = (label: string | null) => ({
     path: kind === 'change' ? label : null,
     tag: kind === 'tag' ? label : null,
   });
-  const place: Place = { kind, branch: branch.label, ...labelled(sample?.label ?? null) };
+  const place: RulePlace = { kind, branch: branch.label, ...labelled(sample?.label ?? null) };
   const onMain = branch.name === MAIN;
-  const coveredBy: Place[][] = [
+  const coveredBy: RulePlace[][] = [
     onMain ? [] : branch.wider.map((label) => ({ ...place, branch: label })),
     (sample?.wider ?? []).map((label) => ({ ...place, ...labelled(label) })),
     kind === 'credential' ? [{ ...place, kind: 'comment' }] : [],
@@ -104,7 +104,7 @@ export function probesOf(...policies: Policy[]): { probes: Probe[]; complete: bo
 }
 
 /** Starts a sentence: "main", "db/** on main", "Rewriting or deleting release/*". */
-export function subjectOf({ kind, branch, path, tag }: Place): string {
+export function subjectOf({ kind, branch, path, tag }: RulePlace): string {
   const where = branch === null ? 'any other branch' : shorten(branch, 120);
   switch (kind) {
     case 'change':

@@ -1,5 +1,4 @@
 // Whose signatures an act needs. Every answer is tried out with `decide`, within a fixed amount of work.
-
 import {
   type Act,
   countsSigners,
@@ -8,17 +7,15 @@ import {
   type Rule,
   type Signer,
 } from '../../../core/formats/config/types.js';
-import { pluginIn } from '../../../core/rules/policy/ask-plugins.js';
 import { trialsOf } from '../../../core/rules/policy/judge.js';
-import { alsoSignedBy, matchFilter } from '../../../core/rules/policy/match-filter.js';
+import { matchFilter, pluginIn } from '../../../core/rules/policy/match-filter.js';
 import { quoted } from '../../../core/text.js';
-import { accountSigner, accountsWithKeys } from '../account-keys.js';
 import { signersFor, whoCouldApprove } from '../approvers.js';
 import { decide } from '../decide.js';
 import { describeSigners } from '../describe.js';
 import { innermost } from '../examples.js';
 import { turnsOnASignature } from '../needs.js';
-import { withoutPlugins } from '../samples.js';
+import { accountSigner, accountsWithKeys, alsoSignedBy, withoutPlugins } from '../samples.js';
 import { listed } from '../words.js';
 
 /** `count` signatures from these accounts or, with `anyKey`, from anybody. */

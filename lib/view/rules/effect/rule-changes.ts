@@ -1,9 +1,7 @@
 // The rules and plugin files that differ between two policies. Unlike trying examples, this misses nothing.
-
 import type { Policy } from '../../../core/formats/config/types.js';
 import { quoted } from '../../../core/text.js';
-import { describePolicy, type RuleDescription } from '../describe.js';
-import { meaningOf } from '../meaning.js';
+import { describePolicy, meaningOf, type RuleDescription } from '../describe.js';
 
 export interface RuleChange {
   change: 'added' | 'removed' | 'reordered';

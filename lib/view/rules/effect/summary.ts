@@ -1,10 +1,10 @@
 // What each branch, path and tag needs, in sentences. They quote the config, so escape them before showing them.
 import { isDeepStrictEqual } from 'node:util';
 import type { Policy } from '../../../core/formats/config/types.js';
-import { type Place, type Probe, placeKey, probesOf, subjectOf } from './places.js';
+import { type Probe, placeKey, probesOf, type RulePlace, subjectOf } from './places.js';
 import { describeRequirement, isRefused, type Requirement, Requirements } from './requirement.js';
 
-export interface PlaceNeed extends Place {
+export interface PlaceNeed extends RulePlace {
   needs: Requirement;
   /** "main needs 2 of alice, bob and carol." */
   text: string;
@@ -27,14 +27,14 @@ export async function distinctAnswers<Answer>(
   for (const probe of probes) answers.set(placeKey(probe.place), await ask(probe));
   const distinct = probes.flatMap((probe): [Probe, Answer][] => {
     const answer = answers.get(placeKey(probe.place));
-    const faresAlike = (other: Place): boolean => isDeepStrictEqual(answers.get(placeKey(other)), answer);
+    const faresAlike = (other: RulePlace): boolean => isDeepStrictEqual(answers.get(placeKey(other)), answer);
     return answer === undefined || probe.coveredBy.some((group) => group.every(faresAlike)) ? [] : [[probe, answer]];
   });
   return { distinct, complete: ![...answers.values()].includes(undefined) };
 }
 
 /** With `will`, it speaks of rules that are not in force yet. */
-export function needSentence(place: Place, needs: Requirement, will = false): string {
+export function needSentence(place: RulePlace, needs: Requirement, will = false): string {
   const subject = subjectOf(place);
   if (!isRefused(needs)) return `${subject} ${will ? 'will need' : 'needs'} ${describeRequirement(needs)}.`;
   if (place.kind === 'change') return `${subject} ${will ? 'will take' : 'takes'} no changes.`;

@@ -1,12 +1,13 @@
 // Mistakes that only version 2 allows.
-
-import { type Act, CONFIG_PATH, type Policy, type Signer } from '../../../core/formats/config/types.js';
+import type { Act, Policy, Signer } from '../../../core/formats/config/types.js';
+import { madeUpChange } from '../../../core/rules/history/access.js';
+import { CONFIG_PATH } from '../../../core/store/has-config.js';
 import { MAIN, REVIEWS } from '../../../core/store/refs.js';
 import { quoted } from '../../../core/text.js';
 import { decide } from '../decide.js';
 import { actOf } from '../effect/places.js';
 import { innermost } from '../examples.js';
-import { changeOf, sampleNames, sampleSigners, someoneMayPush, THREAD_NAMES, withoutPlugins } from '../samples.js';
+import { sampleNames, sampleSigners, someoneMayPush, THREAD_NAMES, withoutPlugins } from '../samples.js';
 import { ruleName } from '../words.js';
 import type { Warning } from './warning.js';
 
@@ -40,7 +41,7 @@ async function blockedReviews(policy: Policy): Promise<Warning | undefined> {
         .filter((name) => name !== MAIN)
         .map((name) => actOf('change', name, path)),
     ]),
-    ['add code to a review', [changeOf(review, [], [])]],
+    ['add code to a review', [madeUpChange(review, [], [])]],
     ['comment on a review', [actOf('comment', review)]],
     ['post an approval on a review', [actOf('credential', review)]],
   ];

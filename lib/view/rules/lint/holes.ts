@@ -1,12 +1,13 @@
 // Each of these warnings is shown by an act that the real rules allow, and that the config's author would not expect.
-
 import type { AccountEntry } from '../../../core/formats/config/read-config.js';
-import { type Act, CONFIG_PATH, type Policy, type Rule, type Signer } from '../../../core/formats/config/types.js';
+import type { Act, Policy, Rule, Signer } from '../../../core/formats/config/types.js';
+import { madeUpChange } from '../../../core/rules/history/access.js';
+import { CONFIG_PATH } from '../../../core/store/has-config.js';
 import { quoted } from '../../../core/text.js';
 import { whoCouldApprove } from '../approvers.js';
 import { decide } from '../decide.js';
 import { innermost } from '../examples.js';
-import { changeOf, sampleNames, sampleSigners, withoutPlugins } from '../samples.js';
+import { sampleNames, sampleSigners, withoutPlugins } from '../samples.js';
 import { listed, ruleName } from '../words.js';
 import type { Warning } from './warning.js';
 
@@ -27,17 +28,17 @@ const hasFilter = ({ filters }: Rule, type: string): boolean =>
 /** Whether no signatures at all would get a change to the config onto main. */
 export async function isLockedOut(real: Policy): Promise<boolean> {
   const policy = withoutPlugins(real, true);
-  const { allowed, ways } = await whoCouldApprove(policy, changeOf('main', [CONFIG_PATH], []));
+  const { allowed, ways } = await whoCouldApprove(policy, madeUpChange('main', [CONFIG_PATH], []));
   if (allowed || ways.length > 0) return false;
   for (const signers of sampleSigners(policy))
-    if (await allows(policy, changeOf('main', [CONFIG_PATH], signers))) return false;
+    if (await allows(policy, madeUpChange('main', [CONFIG_PATH], signers))) return false;
   return true;
 }
 
 async function configAccess(policy: Policy, real: Policy): Promise<Warning | undefined> {
   const { allowed, rule } = await decide(
     policy,
-    changeOf('main', [CONFIG_PATH], [{ kind: 'anonymous', key: 'stranger' }]),
+    madeUpChange('main', [CONFIG_PATH], [{ kind: 'anonymous', key: 'stranger' }]),
   );
   if (allowed) {
     const problem = `${ruleName(rule)} lets anybody change the config on main, with no account.`;
@@ -62,11 +63,11 @@ async function rideAlong(policy: Policy, rule: Rule, groups: Signer[][]): Promis
   for (const branch of new Set(['main', ...sampleNames([rule], 'branch'), 'thread'])) {
     for (const ticket of sampleNames([rule], 'files_changed')) {
       for (const signers of groups) {
-        const alone = await decide(policy, changeOf(branch, [ticket], signers));
+        const alone = await decide(policy, madeUpChange(branch, [ticket], signers));
         if (!alone.allowed || alone.rule !== rule.reference) continue;
         for (const rider of riders) {
-          if (await allows(policy, changeOf(branch, [rider], signers))) continue;
-          if (!(await allows(policy, changeOf(branch, [ticket, rider], signers)))) continue;
+          if (await allows(policy, madeUpChange(branch, [rider], signers))) continue;
+          if (!(await allows(policy, madeUpChange(branch, [ticket, rider], signers)))) continue;
           const what = rider === ANY_FILE ? 'other files' : quoted(rider);
           const problem = `rule ${number} lets other files ride along: ${who(signers)} can change ${what} on ${branch} by touching ${quoted(ticket)} in the same commit.`;
           return { code: 'ride-along', line, problem, advice: 'Add "only: true" to its files_changed filter.' };
@@ -83,7 +84,7 @@ async function unprotectedRewrite(policy: Policy, branch: string): Promise<Warni
     const { allowed, rule } = await decide(policy, { branch, files: [], nonFastForward: true, signers });
     const written = policy.rules.find(({ reference }) => reference === rule);
     if (!allowed || (written && hasFilter(written, 'commit_attributes'))) continue;
-    const change = { ...changeOf(branch, [ANY_FILE], signers), approvers: [] };
+    const change = { ...madeUpChange(branch, [ANY_FILE], signers), approvers: [] };
     const takesComments = await allows(policy, { ...change, payloadType: 'comment', files: [] });
     const guarded =
       !(await allows(policy, change)) && !(takesComments && (await whoCouldApprove(policy, change)).ways.length === 0);
@@ -111,8 +112,8 @@ async function exposedFile(
   for (const signers of groups) {
     // Replacing one's own key gains nothing.
     if (owners.length > 0 && owners.every((id) => idsOf(signers).includes(id))) continue;
-    if (!(await allows(policy, changeOf('main', [path], signers)))) continue;
-    if (await allows(policy, changeOf('main', [CONFIG_PATH], signers))) continue;
+    if (!(await allows(policy, madeUpChange('main', [path], signers)))) continue;
+    if (await allows(policy, madeUpChange('main', [CONFIG_PATH], signers))) continue;
     return {
       code: 'exposed-file',
       problem: `${quoted(path)} is less protected than the config that trusts it: ${who(signers)} can replace it on main.`,

@@ -1,12 +1,12 @@
 import { rm } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LEASE } from '../../../hooks/lease.js';
-import type { Hosting } from '../../hosting.js';
-import { dropAbandoned } from '../lfs-waiting.js';
-import type { HostedRepository } from '../repositories.js';
-import { removeLeftovers, type Suspect, suspectsIn, suspectsInStaging } from './leftovers.js';
-import { needsSurvey, prune } from './prune.js';
-import { needsRepack, repack } from './repack.js';
+import { LEASE } from '../hooks/lease.js';
+import type { Hosting } from './hosting.js';
+import { dropAbandoned } from './store/lfs-waiting.js';
+import type { HostedRepository } from './store/repositories.js';
+import { removeLeftovers, type Suspect, suspectsIn, suspectsInStaging } from './store/upkeep/leftovers.js';
+import { needsSurvey, prune } from './store/upkeep/prune.js';
+import { needsRepack, repack } from './store/upkeep/repack.js';
 
 const ROUND_MS = 2000;
 const SURVEY_CHECK_MS = 3_600_000;

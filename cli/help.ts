@@ -23,3 +23,7 @@ export const inHelpOrder = (names: readonly string[]): string[] => [
   ...[...headings.keys()].filter((name) => names.includes(name)),
   ...names.filter((name) => !headings.has(name)),
 ];
+
+/** The end of a command's help. */
+export const examples = (...lines: string[]): string =>
+  `\nExample${lines.length > 1 ? 's' : ''}:\n  ${lines.join('\n  ')}`;
