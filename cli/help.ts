@@ -1,21 +1,26 @@
-// The order of `dehub --help`: by task, with the everyday commands first.
+// What `dehub --help` lists, by task.
 
+/** What a newcomer needs comes before each bar, and `dehub --help` lists only that. `dehub help all` adds the rest. */
 const GROUPS: Record<string, string> = {
-  'Every day:': 'pull propose inbox threads comment approve land issue log browse web',
-  'Start or join a project:': 'create clone setup demo adopt upgrade init',
-  'People and rules:': 'account protect check explain',
-  'Verify:': 'verify fetch trust',
-  'Sign by hand, and version 1:': 'sign commit tag combine',
-  'Run a server:': 'serve repo token login mirror hook',
-  'Mail and static hosts:': 'am export',
+  'Start or join a project:': 'create clone setup | demo adopt upgrade',
+  'Every day:': 'pull propose reviews comment approve land issue inbox web | browse',
+  'People and rules:': 'account protect | check explain',
+  'Verify:': 'verify log | fetch trust',
+  'Run a server:': 'serve | repo token login mirror hook',
+  'Sign by hand, and version 1:': '| sign commit tag init combine threads',
+  'Mail and static hosts:': '| am export',
 };
 
 /** For whatever is not named above, so that a new command is never hidden. */
 export const OTHER_COMMANDS = 'Other commands:';
 
+const namesIn = (names: string): string[] => names.match(/\w+/g) ?? [];
+
 const headings = new Map(
-  Object.entries(GROUPS).flatMap(([heading, names]) => names.split(' ').map((name) => [name, heading] as const)),
+  Object.entries(GROUPS).flatMap(([heading, names]) => namesIn(names).map((name) => [name, heading] as const)),
 );
+
+export const FIRST_COMMANDS = Object.values(GROUPS).flatMap((names) => namesIn(names.split('|')[0] ?? ''));
 
 export const helpGroupOf = (name: string): string => headings.get(name) ?? OTHER_COMMANDS;
 

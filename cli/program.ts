@@ -1,18 +1,30 @@
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, Help } from 'commander';
 import { UsageError } from '../lib/core/errors.js';
 import { messageOf, Refused } from '../lib/core/refusal.js';
 import { printableLines } from '../lib/core/text.js';
 import { formatRefusal } from '../lib/view/verdicts/format-refusal.js';
 import { commandNames, isReserved } from './command-names.js';
 import { EXIT_REFUSED, EXIT_USAGE } from './exit-status.js';
-import { helpGroupOf, inHelpOrder, OTHER_COMMANDS } from './help.js';
+import { FIRST_COMMANDS, helpGroupOf, inHelpOrder, OTHER_COMMANDS } from './help.js';
 import { guardArguments } from './options.js';
 
 interface CommandModule {
   define(command: Command): void;
 }
 
-export async function buildProgram(names: string[], version: string): Promise<Command> {
+/** The other commands are left out of the list alone, so that a mistyped name is still matched against them all. */
+function shortenHelp(program: Command): void {
+  const first = program.commands.filter((command) => FIRST_COMMANDS.includes(command.name()));
+  program.addHelpText('after', '\n`dehub help COMMAND` explains one, and `dehub help all` lists the rest.');
+  program.configureHelp({
+    ...program.configureHelp(),
+    formatHelp: (command, help) =>
+      Help.prototype.formatHelp.call(help, command, Object.assign(help, { visibleCommands: () => first })),
+  });
+}
+
+/** With `isBrief`, its help lists only the first commands to learn. */
+export async function buildProgram(names: string[], version: string, isBrief = false): Promise<Command> {
   const program = new Command('dehub')
     .description('A git server that rejects every commit it cannot verify, and the tools to make and check commits.')
     .version(version, '--version')
@@ -27,6 +39,7 @@ export async function buildProgram(names: string[], version: string): Promise<Co
   // Set last, so that the commands do not inherit it: only this long list leaves the arguments out.
   program.commandsGroup(OTHER_COMMANDS).helpCommand(true);
   program.configureHelp({ subcommandTerm: (command) => command.name() });
+  if (isBrief) shortenHelp(program);
   return guardArguments(program);
 }
 
@@ -46,8 +59,9 @@ export async function run(args: string[], version: string): Promise<void> {
       ? undefined
       : await (await import('./command-plugins.js')).runCommandPlugin(args);
     if (status === undefined) {
-      const program = await buildProgram(asked.length > 0 ? asked : names, version);
-      await program.parseAsync(args, { from: 'user' });
+      const wantsAll = args.join(' ') === 'help all';
+      const program = await buildProgram(asked.length > 0 ? asked : names, version, !wantsAll);
+      await program.parseAsync(wantsAll ? ['--help'] : args, { from: 'user' });
     } else {
       process.exitCode = status;
     }

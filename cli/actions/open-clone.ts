@@ -5,7 +5,7 @@ function adviceFor(reason: string): string {
   // git has said what to do about this one.
   if (reason.includes('safe.directory')) return '';
   if (reason.includes('safe.bareRepository')) return '\nName it outright: put GIT_DIR=. before the command.';
-  return '\nRun this inside a git repository, or make one with `dehub create URL` or `dehub init`.';
+  return '\nRun this inside a git repository, or make one with `dehub create URL`.';
 }
 
 /** Opens the repository around a folder for the length of `use`. */

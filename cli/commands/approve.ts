@@ -19,14 +19,16 @@ function run(given: string | undefined, options: ApproveOptions & ReviewFlags): 
     if (options.commit !== undefined)
       throw new UsageError('not-found', '--commit is for a review, and that has none. `dehub propose` opens one.');
     const request = { ...options, thread: given, description: await givenText(options) };
-    const { thread, onto, change, signatory, committed, needs } = await approve(
+    const { thread, onto, version, change, signatory, committed, needs } = await approve(
       clone,
       request,
       terminalDialog(clone, options),
     );
     const effect = await effectBetweenTrees(clone.repository, change.oldTree, change.newTree);
     const data = { ready: needs.allowed, summary: needs.summary, effect: effect ?? null };
-    const next = needs.allowed ? `Ready to land: ${threadCommand('combine', thread.name, onto)}` : needs.summary;
+    const next = needs.allowed
+      ? `Ready to land: ${threadCommand(version === 1 ? 'combine' : 'land', thread.name, onto)}`
+      : needs.summary;
     if (committed) return tellCommitted(options.json, committed, data, [sendLine(thread), next]);
     const lines = [`Already approved by ${signerName(signatory)}.`, next];
     tell(options.json, { commit: null, branch: thread.name, ...data }, lines);

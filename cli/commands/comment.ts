@@ -22,7 +22,7 @@ async function run(given: string | undefined, options: CommitFlags & CommentFlag
     );
   if (!isNamed && review === undefined) {
     if (!needsReview) return makeCommit('comment', { ...options, comment: given });
-    throw new UsageError('bad-argument', 'Name the review: dehub comment NUMBER -m TEXT. `dehub threads` lists them.');
+    throw new UsageError('bad-argument', 'Name the review: dehub comment NUMBER -m TEXT. `dehub reviews` lists them.');
   }
   if (options.amend)
     throw new UsageError('bad-argument', 'A review only grows. Leave out --amend, and add another comment.');
@@ -37,7 +37,7 @@ export function define(command: Command): void {
     )
     .argument('[text]', `beside -m, -F or one of the next four flags, ${REVIEW_ARGUMENT}; alone, the same as -m`)
     .option('--line <path:n>', "the line of the review's code that it is about")
-    .option('--reply <id>', 'the comment that it answers, as `dehub threads show` names it')
+    .option('--reply <id>', 'the comment that it answers, as `dehub reviews show` names it')
     .option('--request-changes', 'ask for changes; that is advice, and only the rules bind')
     .option('--commit <id>', "the full id of the version's code (default: the newest)")
     .option('-s, --signoff', 'end it with a Signed-off-by line, as git does')

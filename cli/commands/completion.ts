@@ -3,7 +3,7 @@ import { VERSION } from '../../lib/core/version.js';
 import { commandNames } from '../command-names.js';
 import { buildProgram } from '../program.js';
 
-const TAKE_A_BRANCH = ['approve', 'combine', 'log', 'verify', 'threads show'];
+const TAKE_A_BRANCH = ['approve', 'combine', 'land', 'log', 'verify', 'reviews show', 'threads show'];
 
 /** One `case` arm for each command, such as `'dehub token create'`, with its subcommands and flags. */
 function arms(command: Command, path: string): string[] {

@@ -81,7 +81,7 @@ async function run(dir: string, options: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .summary('start a project without publishing it, or make a remote')
+    .summary('start a version 1 project, or make a remote')
     .description(
       'Writes a first config and signs the prime commit, which holds nothing else. Existing history is adopted as it ' +
         'is, and a master branch is renamed main. On a terminal it asks for what is missing; elsewhere, with no ' +

@@ -34,12 +34,12 @@ async function startThread(name: string, options: Omit<NewThreadOptions, 'name'>
   ]);
 }
 
-function defineStateChange(threads: Command, name: string, state: 'closed' | 'reopened', description: string): void {
-  addOffline(addSigningOptions(addTextOptions(threads.command(name), 'the reason')))
+function defineStateChange(reviews: Command, name: string, state: 'closed' | 'reopened', description: string): void {
+  addOffline(addSigningOptions(addTextOptions(reviews.command(name), 'the reason')))
     .description(description)
     .argument('<review>', REVIEW_ARGUMENT)
     .option('--json', 'print JSON')
-    .addHelpText('after', examples(`dehub threads ${name} 12 -m "See #14"`))
+    .addHelpText('after', examples(`dehub reviews ${name} 12 -m "See #14"`))
     .action(async (review: string, options: ReviewFlags) =>
       (await import('../actions/reviews/actions.js')).runSetState(state, review, options),
     );
@@ -51,35 +51,37 @@ export function define(command: Command): void {
     .description(
       'Proposals, issues and releases. In version 2 they are numbered reviews; a branch that has no review is listed by its name.',
     )
-    .addHelpText('after', examples('dehub threads', 'dehub threads show 12', 'dehub threads close 12 -m "Not needed"'));
+    .addHelpText('after', examples('dehub reviews', 'dehub reviews show 12', 'dehub reviews close 12 -m "Not needed"'));
   addOffline(command.command('list', { isDefault: true }))
-    .description('List the threads of this clone, local and fetched, the latest first. This is the default.')
+    .description('List what is open, the latest first. This is the default.')
     .option('--all', 'also those that have landed or are closed')
     .option('--json', 'print them as JSON')
-    .addHelpText('after', examples('dehub threads --all'))
+    .addHelpText('after', examples('dehub reviews --all'))
     .action(async (options: { all?: boolean; json?: boolean }) => {
-      const { listThreads } = await import('../actions/reviews/list-threads.js');
-      await withClone((clone) => listThreads(clone, options));
+      const { printReviews } = await import('../actions/reviews/list.js');
+      await withClone((clone) => printReviews(clone, options));
     });
   addOffline(command.command('show'))
-    .description("Show a thread's conversation, what it changes, who has approved that, and what it still needs.")
+    .description("Show a review's conversation, what it changes, who has approved that, and what it still needs.")
     .argument('[name]', "a review's number, a branch, or REMOTE/NAME (default: the checked-out branch)")
     .option('-p, --patch', 'also show the total difference')
     .option('--json', 'print it as JSON')
-    .addHelpText('after', examples('dehub threads show 12 --patch'))
+    .addHelpText('after', examples('dehub reviews show 12 --patch'))
     .action(async (name: string | undefined, options: { patch?: boolean; json?: boolean }) => {
-      const { showThread } = await import('../actions/reviews/show-thread.js');
-      await withClone((clone) => showThread(clone, name, options));
+      const { printReview } = await import('../actions/reviews/show.js');
+      await withClone((clone) => printReview(clone, name, options));
     });
   defineStateChange(command, 'close', 'closed', 'Close a review that will not land, or an issue that is settled.');
   defineStateChange(command, 'reopen', 'reopened', 'Open a closed review again.');
   const start = command
     .command('new')
-    .description('Start a thread from the newest main, and switch to it. Uncommitted work comes along.')
+    .description(
+      'Start a branch without a review from the newest main, and switch to it. Uncommitted work comes along.',
+    )
     .argument('<name>', "the branch's name")
     .option('-m, --message <text>', 'open it with this signed comment, whose first line is the title');
   addSigningOptions(start)
     .option('--json', 'print the result as JSON')
-    .addHelpText('after', examples('dehub threads new fix-typo', 'dehub threads new slow-start -m "Starting is slow"'))
+    .addHelpText('after', examples('dehub reviews new fix-typo', 'dehub reviews new slow-start -m "Starting is slow"'))
     .action(startThread);
 }

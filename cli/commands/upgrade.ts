@@ -31,7 +31,7 @@ function nextSteps({ state, remote, thread, needsPull }: Upgraded): string[] {
       `Your signature alone is not enough for ${MAIN}, so the upgrade is proposed on the thread ${thread.name}.`,
       ...(thread.holdsMore
         ? [
-            `That thread holds more than the upgrade. Read it before anyone approves it: dehub threads show ${thread.name} --patch`,
+            `That thread holds more than the upgrade. Read it before anyone approves it: dehub reviews show ${thread.name} --patch`,
           ]
         : []),
       ...(thread.pushError ? ['It could not be pushed:', ...thread.pushError.split('\n')] : []),

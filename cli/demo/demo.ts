@@ -1,5 +1,4 @@
 // `dehub demo`: a server and a sample project in a temporary folder, which goes when the demo ends.
-
 import { type ChildProcess, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -74,7 +73,7 @@ export async function demo({ port, stay = process.stdout.isTTY === true }: DemoO
     }
     narrator.chapter('Your turn');
     console.log(`\nBrowse ${url}/greeter, or be Alice in another terminal:\n`);
-    console.log(`  cd ${shellWord(alice.dir)}\n  dehub threads show farewell --patch\n  dehub land farewell`);
+    console.log(`  cd ${shellWord(alice.dir)}\n  dehub reviews show farewell --patch\n  dehub land farewell`);
     console.log('\nCtrl-C stops the server and removes everything.');
     await stopped;
     if (!interrupted) throw new DehubError('program-failed', 'The server has stopped by itself. Run the demo again.');

@@ -1,15 +1,22 @@
 // Reviews for a terminal.
 import type { Saved } from '../../lib/client/reviews/send.js';
 import type { Workspace } from '../../lib/client/reviews/workspace.js';
-import { plural, printable, printableJson, shorten, shortId } from '../../lib/core/text.js';
+import { plural, printable, shorten, shortId } from '../../lib/core/text.js';
 import { loginUrl } from '../../lib/net/login/url.js';
+import type { TotalChange } from '../../lib/view/changes/total-change.js';
 import { namesOf, personName } from '../../lib/view/commits/people.js';
+import { commentedLine } from '../../lib/view/reviews/commented-line.js';
 import { reviewData, type ShownEvent, shownEvents } from '../../lib/view/reviews/data.js';
+import { nextSteps } from '../../lib/view/reviews/steps.js';
+import { readTimeline } from '../../lib/view/reviews/thread.js';
 import { isOpenReview, type Review, type ReviewSummary } from '../../lib/view/reviews/types.js';
+import type { AnyReview, AnySummary } from '../../lib/view/reviews/unnumbered.js';
+import { nameOfReview } from '../../lib/view/reviews/unnumbered.js';
+import type { ProjectView } from '../../lib/view/verdicts/project-view.js';
 import { paint } from '../terminal/colour.js';
-import { paintPatch, patchOf } from '../terminal/patch.js';
+import { paintPatch } from '../terminal/patch.js';
 import { report } from '../terminal/say.js';
-import { approvalLines, firstFiles, quotedLines, stateLine, stateWord } from './thread.js';
+import { approvalLines, entryLines, firstFiles, quotedLines, stateLine, stateWord } from './thread.js';
 
 const NOT_SENT = 'It is not sent yet. The next review command without --offline sends it.';
 
@@ -70,47 +77,80 @@ function whereTo({ branch, tag, target, code = '' }: ReviewSummary): string {
   return branch === undefined ? 'issue' : `${branch} into ${target}`;
 }
 
-export function rowLines(reviews: readonly ReviewSummary[]): string[] {
-  const width = `#${reviews[0]?.number}`.length;
-  return reviews.map((review) => {
-    const { number, state, title, opener, changesRequestedBy } = review;
-    const asked = isOpenReview(review) && changesRequestedBy.length > 0 ? '; changes requested' : '';
-    const about = paint('dim', printable(`(${personName(opener)}; ${whereTo(review)}${asked})`));
-    return `${paint('bold', `#${number}`.padEnd(width))}  ${stateWord(state, 14)}  ${printable(shorten(title, 72))}  ${about}`;
-  });
+function aboutRow(review: AnySummary): string {
+  if (review.state === 'empty') return '';
+  if (review.state === 'refused') return printable(shorten(review.summary, 100));
+  const asked = isOpenReview(review) && review.changesRequestedBy.length > 0 ? '; changes requested' : '';
+  const about =
+    review.number === undefined ? namesOf(review.people) : `${personName(review.opener)}; ${whereTo(review)}${asked}`;
+  return `${printable(shorten(review.title, 72))}  ${paint('dim', printable(`(${about})`))}`;
 }
 
-function proposalLines({ change, versions, approvedBy, found, kind }: Review): string[] {
-  if (kind === 'issue') return [];
-  const heading = `Version ${versions.length} changes ${plural(change?.files.count ?? 0, 'file')}, with this description:`;
-  return [
-    ...(change ? [paint('bold', heading), ...quotedLines(change.description.toString()), ...firstFiles(change)] : []),
-    ...approvalLines(approvedBy, found.stale),
+export function rowLines(reviews: readonly AnySummary[]): string[] {
+  const nameOf = (review: AnySummary): string => printable(nameOfReview(review));
+  const widest = (some: readonly AnySummary[]): number =>
+    some.reduce((width, review) => Math.max(width, Math.min(nameOf(review).length, 32)), 0);
+  // A long branch name must not push every number's row across the screen.
+  const [numbers, names] = [widest(reviews.filter(({ number }) => number)), widest(reviews)];
+  return reviews.map((review) =>
+    `${paint('bold', nameOf(review).padEnd(review.number ? numbers : names))}  ${stateWord(review.state, 14)}  ${aboutRow(review)}`.trimEnd(),
+  );
+}
+
+function changeHeading(review: AnyReview, { files, start }: TotalChange): string {
+  const changes = `changes ${plural(files.count, 'file')}`;
+  if (review.number !== undefined) return `Version ${review.versions.length} ${changes}, with this description:`;
+  const { proposal, forkPoint } = review.thread;
+  const unsigned = proposal?.descriptionSigned ? '' : ', which nobody has signed';
+  return `In all, it ${changes} since ${shortId(start ?? forkPoint)}, with this description${unsigned}:`;
+}
+
+function proposalLines(review: AnyReview): string[] {
+  const { change, approvedBy, found, kind } = review;
+  if (kind === 'issue' || review.state === 'empty') return [];
+  const described = change
+    ? [
+        paint('bold', changeHeading(review, change)),
+        ...quotedLines(change.description.toString()),
+        ...firstFiles(change),
+      ]
+    : [];
+  return [...described, ...approvalLines(approvedBy, found.stale)];
+}
+
+async function conversationLines(view: ProjectView, review: AnyReview): Promise<string[]> {
+  if (review.number === undefined) {
+    const { thread, title, label, people } = review;
+    const entries = (await readTimeline(view, thread)).flatMap((entry) => [...entryLines(entry), '']);
+    return [paint('bold', printable(title)), printable(`Thread ${label}, with ${namesOf(people)}`), '', ...entries];
+  }
+  const lines = [
+    paint('bold', printable(`#${review.number} ${review.title}`)),
+    paint('dim', printable(whereTo(review))),
+    '',
   ];
-}
-
-export async function showReview(
-  workspace: Workspace,
-  review: Review,
-  options: { json?: boolean; patch?: boolean },
-): Promise<void> {
-  const { commentedLine } = await import('../../lib/view/reviews/commented-line.js');
-  const { number, title, change, state, summary, ignored, versions, changesRequestedBy } = review;
-  const patch = options.patch && change ? await patchOf(workspace.clone, change) : undefined;
-  const page = pageOf(workspace, review);
-  if (options.json) return console.log(printableJson({ ...reviewData(review), page, patch }));
-  const lines = [paint('bold', printable(`#${number} ${title}`)), paint('dim', printable(whereTo(review))), ''];
   for (const event of shownEvents(review)) {
-    const excerpt = event.type === 'comment' ? await commentedLine(workspace.view.repository, review, event) : '';
-    const withText = event.type !== 'opening' || event.text !== versions.at(-1)?.text;
+    const excerpt = event.type === 'comment' ? await commentedLine(view.repository, review, event) : '';
+    const withText = event.type !== 'opening' || event.text !== review.versions.at(-1)?.text;
     lines.push(...eventLines(event, { withText, excerpt }));
   }
-  lines.push('', ...proposalLines(review), ...(patch ? [paintPatch(patch)] : []));
-  if (ignored > 0) lines.push(`Left out ${plural(ignored, 'commit')} on its branch, as no part of this review.`);
+  return [...lines, ''];
+}
+
+/** All of a review: its conversation, what it changes, how it stands, and what to do next. */
+export async function reviewLines(view: ProjectView, review: AnyReview, patch: string | undefined): Promise<string[]> {
+  const { state, summary, changesRequestedBy } = review;
+  const lines = [
+    ...(await conversationLines(view, review)),
+    ...proposalLines(review),
+    ...(patch ? [paintPatch(patch)] : []),
+  ];
+  if (review.number !== undefined && review.ignored > 0)
+    lines.push(`Left out ${plural(review.ignored, 'commit')} on its branch, as no part of this review.`);
   if (isOpenReview(review) && changesRequestedBy.length > 0)
     lines.push(printable(`${namesOf(changesRequestedBy)} asked for changes.`));
-  lines.push(stateLine(state, summary), `  Comment: dehub comment ${number} -m TEXT`);
-  if (state === 'needs-approval') lines.push(`  Approve: dehub approve ${number} --patch`);
-  if (state === 'needs-approval' || state === 'ready') lines.push(`  Land:    dehub land ${number}`);
-  console.log(lines.join('\n'));
+  const steps = nextSteps(review, (await view.policy()).version).map(({ purpose, commands }) =>
+    printable(`  ${`${purpose}:`.padEnd(8)} ${commands.join(' && ')}`),
+  );
+  return [...lines, stateLine(state, summary), ...steps];
 }

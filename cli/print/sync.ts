@@ -1,5 +1,4 @@
 // What a clone, a fetch or an export tells the user.
-
 import type { Trust } from '../../lib/client/setup/describe-trust.js';
 import { type Source, shownAddress } from '../../lib/client/sync/address.js';
 import type { Fetched } from '../../lib/client/sync/fetch.js';
@@ -58,7 +57,7 @@ export function reportFetch(fetched: Fetched): void {
   for (const change of fetched.changes) {
     if (!reviews.has(refLabel(change.ref)) && (change.from || !kept.has(change.theirs))) say(changeLine(change));
   }
-  if (reviews.size > 0) say(`  ${plural(reviews.size, 'review')} with news: see \`dehub inbox\` or \`dehub threads\``);
+  if (reviews.size > 0) say(`  ${plural(reviews.size, 'review')} with news: see \`dehub inbox\` or \`dehub reviews\``);
   if (fetched.pinned) say(`Pinned ${fetched.pinned}. See its accounts with \`dehub trust\`.`);
   for (const line of setUpLines(fetched.setUp)) say(line);
 }

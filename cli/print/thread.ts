@@ -7,17 +7,15 @@ import { type HistoryEntry, isSigned } from '../../lib/view/commits/history.js';
 import { approvalNotes, deedOf, placerOf } from '../../lib/view/commits/log-entry.js';
 import { namesOf, type Person, personName, signersOf } from '../../lib/view/commits/people.js';
 import type { FoundThread } from '../../lib/view/in-clone/threads.js';
-import { STATE_LABELS, type ThreadState } from '../../lib/view/reviews/thread.js';
-import type { ReviewState } from '../../lib/view/reviews/types.js';
+import type { AnyState } from '../../lib/view/reviews/types.js';
+import { stateLabel } from '../../lib/view/reviews/types.js';
 import { ruleName } from '../../lib/view/rules/words.js';
 import { formatRefusal } from '../../lib/view/verdicts/format-refusal.js';
 import { type Colour, paint } from '../terminal/colour.js';
 
-type State = ThreadState | ReviewState | 'refused';
-
 const MOST_FILES = 200;
 const MOST_STALE = 20;
-const STATE_COLOURS: Record<State, Colour> = {
+const STATE_COLOURS: Record<AnyState, Colour> = {
   open: 'cyan',
   draft: 'dim',
   closed: 'dim',
@@ -30,12 +28,13 @@ const STATE_COLOURS: Record<State, Colour> = {
   refused: 'red',
 };
 
-export function stateWord(state: State, width = 0): string {
-  return paint(STATE_COLOURS[state], (STATE_LABELS[state as ThreadState] ?? state).padEnd(width));
+export function stateWord(state: AnyState, width = 0): string {
+  return paint(STATE_COLOURS[state], stateLabel(state).padEnd(width));
 }
 
 /** The line that says how a thread or a review stands. */
-export const stateLine = (state: State, summary: string): string => `State: ${stateWord(state)}. ${printable(summary)}`;
+export const stateLine = (state: AnyState, summary: string): string =>
+  `State: ${stateWord(state)}. ${printable(summary)}`;
 
 export function approvalLines(approvedBy: readonly Person[], stale: readonly StaleApproval[]): string[] {
   const staleLines = stale.slice(0, MOST_STALE).map((one) => `Stale: ${describeStale(one)}.`);

@@ -102,7 +102,7 @@ export class LocalProject {
     const { clone, workspace } = this;
     const main = tips.get(MAIN_REF) ?? (await clone.repository.readRef(MAIN_REF));
     if (main === undefined)
-      throw new DehubError('not-found', 'There is no main here to show. Run `dehub fetch`, or `dehub init`.');
+      throw new DehubError('not-found', 'There is no main here to show. Run `dehub fetch`, or `dehub create URL`.');
     const refused = await fillCopy(clone, this.gitDir, main, tips);
     const signatory = await workspace?.signatory().catch((error: unknown) => new Error(messageOf(error)));
     this.account = signatory instanceof Error ? undefined : signatory?.account;

@@ -1,6 +1,5 @@
 // Most tests run the command line in their own process. Here each command is really started, with nothing loaded
 // before it, and must answer and then end by itself. The server's and the demo's own tests start those for real work.
-
 import t from 'tap';
 import { commandNames } from '#dist/cli/command-names.js';
 import { deskOf, projectOf } from '#support/authors.js';
@@ -28,8 +27,9 @@ const STEPS = [
   { before: () => desk.stage({ a: 'a\n' }), args: ['commit', '-m', 'Add a'], prints: /Add a/ },
   { args: ['comment', '-m', 'Ready'], prints: /Ready\nSigned by alice/ },
   { args: ['approve', '--yes'], prints: /Ready to land/ },
+  { args: ['reviews'], prints: /^topic +ready +Add a/ },
   { args: ['propose'], status: 1, prints: /need a project of version 2/ },
-  { args: ['issue', '-m', 'Slow'], status: 1, prints: /dehub threads new/ },
+  { args: ['issue', '-m', 'Slow'], status: 1, prints: /dehub reviews new/ },
   { args: ['land', 'missing'], status: 2, prints: /no branch "missing"/ },
   { args: ['inbox'], prints: /Nothing is new/ },
   { args: ['combine', 'topic'], prints: /1 file, signed by alice/ },

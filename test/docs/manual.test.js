@@ -30,10 +30,32 @@ t.test(
   },
 );
 
-t.test('--help lists every command once, by task, also one that has no group', async (t) => {
+t.test('--help lists the first commands to learn, and says where the rest are', async (t) => {
   const { stdout } = await dehub(['--help']);
+  const listed = stdout.match(/(?<=^ {2})[a-z]+/gm);
+  t.ok(listed.length <= 18, `${listed.length} commands`);
+  t.same(listed.slice(0, 6), ['create', 'clone', 'setup', 'pull', 'propose', 'reviews']);
+  t.match(stdout, '`dehub help all` lists the rest');
+  t.match((await dehub(['combin'])).stderr, 'Did you mean combine?', 'a command that is not listed is still suggested');
+});
+
+t.test('no message sends a newcomer to `dehub init`, which makes a version 1 project', async (t) => {
+  const found = must('grep', ['-rlE', 'dehub init([^ ]| [^-])', 'lib', 'server', 'cli', 'hooks'], {
+    cwd: root,
+  });
+  t.same(
+    found.split('\n').filter((file) => !/^(cli\/commands\/init|lib\/client\/project\/)/.test(file)),
+    [],
+  );
+});
+
+t.test('`help all` lists every command once, by task, also one that has no group', async (t) => {
+  const { stdout } = await dehub(['help', 'all']);
   t.same(stdout.match(/(?<=^ {2})[a-z]+/gm).sort(), [...commandNames(), 'help'].sort());
-  t.match(stdout, /display help for command\n\nEvery day:\n {2}pull .*Other commands:\n {2}completion .* {2}help /s);
+  t.match(
+    stdout,
+    /display help for command\n\nStart or join a project:\n {2}create .*Other commands:\n {2}completion .* {2}help /s,
+  );
   t.match((await dehub(['repo', '--help'])).stdout, /^Commands:\n {2}\w+ \[options\]/m);
 });
 

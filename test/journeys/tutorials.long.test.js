@@ -35,7 +35,7 @@ ${/^```yaml\n([\s\S]*?)^```$/m.exec(recipes)[1]}END
 sed -i '/^access_controls:/r ../rule.yml' .dehub/config.yml && git commit -am "Let Alice delete" && dehub propose
 # Carol's terminal
 dehub land 7 --yes`,
-  '### Require CI': `! dehub threads show 6
+  '### Require CI': `! dehub reviews show 6
 # The job's terminal
 ${newHome('ci')}`,
   'Keep a spare of that key': `${proposal('tested')}
@@ -43,7 +43,7 @@ ${newHome('ci')}`,
 dehub land tested --yes # refused
 # The job's terminal
 ${CLONE}
-eval "$(dehub threads --json | node -p 'const { number, code } = JSON.parse(fs.readFileSync(0)).reviews[0]; "NUMBER=" + number + " CODE=" + code')"`,
+eval "$(dehub reviews --json | node -p 'const { number, code } = JSON.parse(fs.readFileSync(0)).reviews[0]; "NUMBER=" + number + " CODE=" + code')"`,
   '### Upgrade': `# Bob's terminal
 dehub land tested --yes
 # In a version 1 project

@@ -217,6 +217,6 @@ t.test('the week ends with a history that verifies', async (t) => {
     refs.filter(({ ref }) => ref.includes('/reviews/')).length,
     hosted('branch', '--list', 'reviews/*').split('\n').length,
   );
-  t.match(await auditor.ok('threads'), /^There are no open threads.*\nAdd --all for \d+ finished reviews/);
+  t.match(await auditor.ok('threads'), /^There are no open reviews.*\nAdd --all for \d+ finished reviews/);
   await alice.ok('threads', '--all');
 });

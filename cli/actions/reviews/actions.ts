@@ -1,5 +1,4 @@
 // What each command does with a review, and tells of it.
-
 import { approveReview } from '../../../lib/client/reviews/approve.js';
 import { commentOn, openIssue, setReviewState } from '../../../lib/client/reviews/discuss.js';
 import { type Landed, landReview } from '../../../lib/client/reviews/land.js';
@@ -53,7 +52,7 @@ export async function runPropose(options: ProposeFlags): Promise<void> {
 }
 
 export function runIssue(options: ReviewFlags): Promise<void> {
-  return withWorkspace(options, 'run `dehub threads new NAME -m TEXT`', async (workspace) => {
+  return withWorkspace(options, 'run `dehub reviews new NAME -m TEXT`', async (workspace) => {
     const saved = await withText(workspace.clone, 'comment', options, (editText) => openIssue(workspace, editText));
     tellSaved(workspace, options, saved, [
       `Opened #${saved.review.number}: ${saved.review.title}`,
@@ -87,6 +86,10 @@ export function runSetState(state: 'closed' | 'reopened', review: string, option
   });
 }
 
+function requireSameTarget(number: number, target: string | undefined, onto = target): void {
+  if (onto !== target) throw new UsageError('bad-argument', `#${number} is not for that branch. Leave out --onto.`);
+}
+
 export async function runApprove(
   workspace: Workspace,
   { number, target }: Review,
@@ -96,8 +99,7 @@ export async function runApprove(
     const advice = `To say something: dehub comment ${number} -m TEXT. Its author changes the description with \`dehub propose -m TEXT\`.`;
     throw new UsageError('bad-argument', `An approval of a review has no text. ${advice}`);
   }
-  if ((options.onto ?? target) !== target)
-    throw new UsageError('bad-argument', `#${number} is not for that branch. Leave out --onto.`);
+  requireSameTarget(number, target, options.onto);
   const saved = await approveReview(workspace, { ...options, review: number });
   const done = saved.approved ? `Approved #${number}.` : `You have approved #${number} already.`;
   tellSaved(workspace, options, saved, [done, ...standingLines(saved.review)]);
@@ -120,9 +122,10 @@ function landedLines(
 
 export async function runLand(
   workspace: Workspace,
-  { number }: Review,
-  options: ReviewFlags & { merge?: boolean },
+  { number, target }: Review,
+  options: ReviewFlags & { merge?: boolean; onto?: string },
 ): Promise<void> {
+  requireSameTarget(number, target, options.onto);
   const landed = await landReview(workspace, { ...options, review: number });
   const { id, made, review } = landed;
   const effect = id && made && !review.release ? await effectOfCommit(workspace.clone.repository, id) : undefined;

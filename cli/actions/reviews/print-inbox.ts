@@ -1,7 +1,7 @@
-import type { ReviewNews } from '../../../lib/client/reviews/inbox/news.js';
+import type { BranchNews, ReviewNews } from '../../../lib/client/reviews/inbox/news.js';
 import { readInbox } from '../../../lib/client/reviews/inbox/read.js';
-import { type Item, readState } from '../../../lib/client/reviews/inbox/state.js';
-import { plural, printable, printableJson } from '../../../lib/core/text.js';
+import { readState } from '../../../lib/client/reviews/inbox/state.js';
+import { plural, printable, printableJson, shellWord } from '../../../lib/core/text.js';
 import type { Clone } from '../../../lib/view/git/clone.js';
 import { eventLines } from '../../print/review.js';
 import { entryLines, stateLine } from '../../print/thread.js';
@@ -18,28 +18,24 @@ export interface InboxOptions {
   json?: boolean;
 }
 
-function newsText({ number, title, state, summary, reasons, events, earlier }: ReviewNews): string {
+function newsText(news: ReviewNews | BranchNews): string {
+  const { title, state, summary, reasons, earlier } = news;
+  const [heading, name] =
+    'number' in news ? [`#${news.number} ${title}`, `${news.number}`] : [`${news.label}: ${title}`, news.label];
   return [
-    `${paint('bold', printable(`#${number} ${title}`))} ${paint('dim', printable(`(${reasons.join('; ')})`))}`,
+    `${paint('bold', printable(heading))} ${paint('dim', printable(`(${reasons.join('; ')})`))}`,
     stateLine(state, summary),
-    ...(earlier > 0 ? [`There is more before this: dehub threads show ${number}`] : []),
-    ...events.flatMap((event) => eventLines(event)),
-  ].join('\n');
-}
-
-function itemText({ label, title, state, summary, reasons, entries, earlier }: Item): string {
-  return [
-    `${paint('bold', printable(`${label}: ${title}`))} ${paint('dim', printable(`(${reasons.join('; ')})`))}`,
-    stateLine(state, summary),
-    ...(earlier > 0 ? [`${plural(earlier, 'earlier commit')}: see \`dehub threads show\`.`] : []),
-    ...entries.flatMap((entry) => entryLines(entry)),
+    ...(earlier > 0 ? [printable(`There is more before this: dehub reviews show ${shellWord(name)}`)] : []),
+    ...('events' in news
+      ? news.events.flatMap((event) => eventLines(event))
+      : news.entries.flatMap((entry) => entryLines(entry))),
   ].join('\n');
 }
 
 async function printHistory(clone: Clone, json: boolean | undefined): Promise<void> {
   const { history } = await readState(clone);
   const runs = history.map(({ at, threads, reviews = [] }) =>
-    [paint('dim', `Shown ${at}`), ...reviews.map(newsText), ...threads.map(itemText)].join('\n\n'),
+    [paint('dim', `Shown ${at}`), ...[...reviews, ...threads].map(newsText)].join('\n\n'),
   );
   console.log(json ? printableJson({ history }) : runs.join('\n\n') || 'The inbox has shown nothing yet.');
 }
@@ -53,8 +49,8 @@ export async function printInbox(clone: Clone, { as, peek, history, offline, jso
     readInbox(clone, project, as, onProgress, workspace),
   );
   const nothing = workspace?.isOnline ? 'Nothing is new.' : 'Nothing is new in what you have fetched.';
-  const texts = [...(reviews ?? []).map(newsText), ...threads.map(itemText)];
+  const texts = [...(reviews ?? []), ...threads].map(newsText);
   console.log(json ? printableJson({ threads, reviews }) : texts.join('\n\n') || nothing);
-  if (refused > 0) warn(`left out ${plural(refused, 'thread')} that did not verify. See \`dehub threads\`.`);
+  if (refused > 0) warn(`left out ${plural(refused, 'thread')} that did not verify. See \`dehub reviews\`.`);
   if (!peek) markRead();
 }

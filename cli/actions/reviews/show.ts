@@ -1,50 +1,46 @@
+import type { Workspace } from '../../../lib/client/reviews/workspace.js';
 import { UsageError } from '../../../lib/core/errors.js';
 import { Refused } from '../../../lib/core/refusal.js';
 import { MAIN } from '../../../lib/core/store/refs.js';
-import { plural, printable, printableJson, quoted, shortId } from '../../../lib/core/text.js';
+import { printableJson, quoted } from '../../../lib/core/text.js';
 import { fileStatus } from '../../../lib/view/changes/total-change.js';
-import { namesOf, signersOf } from '../../../lib/view/commits/people.js';
 import type { Clone } from '../../../lib/view/git/clone.js';
-import { nextSteps, type Proposal, readTimeline } from '../../../lib/view/reviews/thread.js';
-import { showReview } from '../../print/review.js';
-import { approvalLines, entryLines, firstFiles, quotedLines, stateLine, threadData } from '../../print/thread.js';
-import { paint } from '../../terminal/colour.js';
-import { paintPatch, patchOf } from '../../terminal/patch.js';
+import { reviewData } from '../../../lib/view/reviews/data.js';
+import { readTimeline } from '../../../lib/view/reviews/thread.js';
+import type { Review } from '../../../lib/view/reviews/types.js';
+import { asReview } from '../../../lib/view/reviews/unnumbered.js';
+import { pageOf, reviewLines } from '../../print/review.js';
+import { threadData } from '../../print/thread.js';
+import { patchOf } from '../../terminal/patch.js';
 import { warn } from '../../terminal/say.js';
 import { verifiedProject, verifiedThreads } from './open-project.js';
 import type { ReviewFlags } from './options.js';
 import { warnIfUnreachable, withReview } from './workspace.js';
 
-function proposalLines(proposal: Proposal, forkPoint: string): string[] {
-  const { files, description, descriptionSigned, approvals, stale } = proposal;
-  const heading = `In all, it changes ${plural(files.count, 'file')} since ${shortId(proposal.start ?? forkPoint)}`;
-  return [
-    paint('bold', `${heading}, with this description${descriptionSigned ? '' : ', which nobody has signed'}:`),
-    ...quotedLines(description.toString()),
-    ...firstFiles(proposal),
-    ...approvalLines(signersOf(approvals), stale),
-    '',
-  ];
+async function showNumbered(workspace: Workspace, review: Review, options: ReviewFlags): Promise<void> {
+  const patch = options.patch && review.change ? await patchOf(workspace.clone, review.change) : undefined;
+  if (options.json) console.log(printableJson({ ...reviewData(review), page: pageOf(workspace, review), patch }));
+  else console.log((await reviewLines(workspace.view, review, patch)).join('\n'));
 }
 
-export async function showThread(clone: Clone, given: string | undefined, options: ReviewFlags): Promise<void> {
+export async function printReview(clone: Clone, given: string | undefined, options: ReviewFlags): Promise<void> {
   const isReview = await withReview(clone, given, options, (workspace, review) => {
     warnIfUnreachable(workspace);
-    return showReview(workspace, review, options);
+    return showNumbered(workspace, review, options);
   });
   if (isReview) return;
   const name = given ?? (await clone.currentBranch());
   if (name === undefined || name === MAIN) {
     throw new UsageError(
       'bad-argument',
-      `Name a thread, which is any branch but ${MAIN}. \`dehub threads\` lists them.`,
+      `Name a thread, which is any branch but ${MAIN}. \`dehub reviews\` lists them.`,
     );
   }
   const project = await verifiedProject(clone);
   const copies = await verifiedThreads(project, name);
   const found = copies.find(({ branch }) => branch.remote === undefined) ?? copies[0];
   if (!found) {
-    throw new UsageError('not-found', `There is no thread ${quoted(name)} here. Fetch it, or see \`dehub threads\`.`);
+    throw new UsageError('not-found', `There is no thread ${quoted(name)} here. Fetch it, or see \`dehub reviews\`.`);
   }
   for (const other of copies.filter((copy) => copy !== found)) {
     warn(`this is ${found.label}, and ${other.label} has diverged from it.`);
@@ -54,24 +50,11 @@ export async function showThread(clone: Clone, given: string | undefined, option
     if (options.json) console.log(printableJson(threadData(found)));
     throw new Refused(refusal);
   }
-  const ids = thread.commits.map(({ id }) => id);
-  const timeline = await readTimeline(project.view, thread, ids);
   const patch = options.patch && thread.proposal ? await patchOf(clone, thread.proposal) : undefined;
-  if (options.json) {
-    const files = Array.from(thread.proposal?.files ?? [], (file) => ({ path: file.path, status: fileStatus(file) }));
-    return console.log(printableJson({ ...threadData(found), timeline, files, patch }));
-  }
-  const lines = [
-    paint('bold', printable(thread.title)),
-    printable(`Thread ${found.label}, with ${namesOf(thread.people)}`),
-    '',
-    ...timeline.flatMap((entry) => [...entryLines(entry), '']),
-    ...(thread.proposal ? proposalLines(thread.proposal, thread.forkPoint) : []),
-    ...(patch ? [paintPatch(patch)] : []),
-    stateLine(thread.state, thread.summary),
-    ...nextSteps(thread, (await project.view.policy()).version).map(({ purpose, commands }) =>
-      printable(`  ${`${purpose}:`.padEnd(9)}${commands.join(' && ')}`),
-    ),
-  ];
-  console.log(lines.join('\n'));
+  if (!options.json)
+    return console.log((await reviewLines(project.view, asReview(thread, found.label), patch)).join('\n'));
+  const files = Array.from(thread.proposal?.files ?? [], (file) => ({ path: file.path, status: fileStatus(file) }));
+  console.log(
+    printableJson({ ...threadData(found), timeline: await readTimeline(project.view, thread), files, patch }),
+  );
 }

@@ -1,5 +1,4 @@
 // Signing what a review proposes.
-
 import { DehubError } from '../../core/errors.js';
 import { BRANCHES } from '../../core/store/refs.js';
 import { changedSince } from '../../view/reviews/since.js';
@@ -23,9 +22,9 @@ export function requirePending(review: Review): void {
   const stop = (code: DehubError['code'], text: string): never => {
     throw new DehubError(code, `#${number} ${text}`);
   };
-  if (kind === 'issue') stop('nothing-to-do', `is an issue, with no code. To close it: dehub threads close ${number}`);
+  if (kind === 'issue') stop('nothing-to-do', `is an issue, with no code. To close it: dehub reviews close ${number}`);
   if (state === 'landed') stop('nothing-to-do', `is done. ${summary}`);
-  if (state === 'closed') stop('nothing-to-do', `is closed. To go on with it: dehub threads reopen ${number}`);
+  if (state === 'closed') stop('nothing-to-do', `is closed. To go on with it: dehub reviews reopen ${number}`);
   if (state === 'draft') stop('nothing-to-do', 'is a draft. Its author offers it by running `dehub propose` again.');
   if (state === 'conflicts') stop('needs-rebase', `cannot land as it is: ${summary}`);
 }

@@ -1,5 +1,4 @@
 // What the use cases of reviews show and ask, beyond what making any commit does.
-
 import { DehubError, UsageError } from '../../core/errors.js';
 import { isObjectId } from '../../core/store/ids.js';
 import { shortId } from '../../core/text.js';
@@ -34,6 +33,6 @@ export function requireUnchanged(review: Review, { fingerprint, commit }: Expect
   if ((fingerprint ?? review.fingerprint) === review.fingerprint && (commit ?? code) === code) return;
   throw new DehubError(
     'stale-ref',
-    `#${number} has changed, and its code is now at ${shortId(code)}. Nothing was approved or landed.\nRead what is new (dehub threads show ${number} --patch), and run this again.`,
+    `#${number} has changed, and its code is now at ${shortId(code)}. Nothing was approved or landed.\nRead what is new (dehub reviews show ${number} --patch), and run this again.`,
   );
 }

@@ -85,7 +85,7 @@ function versionMeant({ number, versions, kind, code }: Review, { commit, path }
   if (version || (path === undefined && (commit === undefined || (kind === 'release' && commit === code))))
     return version;
   const cause = commit && versions[0] ? `No version of #${number} is at ${shortId(commit)}` : `#${number} has no code`;
-  throw new UsageError('not-found', `${cause}. See \`dehub threads show ${number}\`.`);
+  throw new UsageError('not-found', `${cause}. See \`dehub reviews show ${number}\`.`);
 }
 
 function commentNamed({ number, comments }: Review, start: string): string {
@@ -93,7 +93,7 @@ function commentNamed({ number, comments }: Review, start: string): string {
   if (found && !second) return found.id;
   throw new UsageError(
     found ? 'ambiguous' : 'not-found',
-    `#${number} has ${found ? 'several comments' : 'no comment'} whose id starts with ${quoted(start)}. \`dehub threads show ${number}\` gives their ids.`,
+    `#${number} has ${found ? 'several comments' : 'no comment'} whose id starts with ${quoted(start)}. \`dehub reviews show ${number}\` gives their ids.`,
   );
 }
 

@@ -128,7 +128,7 @@ export async function propose(workspace: Workspace, options: ProposeOptions): Pr
   requireGitSigner(author, await workspace.view.policy(), true);
   const review = current === MAIN ? undefined : await openReviewOf(workspace, (one) => one.branch === current);
   if (review && (options.onto ?? review.target) !== review.target) {
-    const advice = `For another branch, close it (dehub threads close ${review.number}) and propose again.`;
+    const advice = `For another branch, close it (dehub reviews close ${review.number}) and propose again.`;
     throw new UsageError('bad-argument', `#${review.number} is for ${review.target}. ${advice}`);
   }
   const onto = await requireTarget(workspace, review?.target ?? options.onto ?? MAIN);
@@ -192,7 +192,7 @@ export async function proposeRelease(workspace: Workspace, options: ReleaseOptio
     const isSame =
       (revision === undefined || open.code === commit) && (!given || open.opening.text === given.toString());
     if (isSame) return { ...(await savedAs(workspace, open.number)), outcome: 'unchanged' };
-    const advice = `Close it first: dehub threads close ${open.number}`;
+    const advice = `Close it first: dehub reviews close ${open.number}`;
     throw new DehubError('already-exists', `#${open.number} proposes another ${tag}. ${advice}`);
   }
   const author = await workspace.signatory();

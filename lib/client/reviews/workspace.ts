@@ -242,7 +242,7 @@ export class Workspace {
     const review = await this.find(name);
     if (review) return review;
     this.requireFresh();
-    const advice = '`dehub threads` lists them, and `dehub propose` opens one for the checked-out branch.';
+    const advice = '`dehub reviews` lists them, and `dehub propose` opens one for the checked-out branch.';
     throw new UsageError('not-found', `There is no review ${quoted(`${name}`)}. ${advice}`);
   }
 

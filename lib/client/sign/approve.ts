@@ -1,5 +1,6 @@
 // Signing a thread's total change.
 import { DehubError } from '../../core/errors.js';
+import type { Version } from '../../core/formats/config/types.js';
 import type { CredentialPayload } from '../../core/formats/payload/types.js';
 import { messageOf } from '../../core/refusal.js';
 import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
@@ -33,6 +34,7 @@ export interface ApproveOptions extends DescribedOptions {
 export interface Approved {
   thread: NamedBranch;
   onto: string;
+  version: Version;
   change: TotalChange;
   signatory: Signatory;
   /** Undefined if the signatory had approved it already. */
@@ -93,5 +95,5 @@ export async function approve(clone: Clone, options: ApproveOptions, dialog: Dia
     approvals.push(...added);
   }
   const needs = await stillNeeded(onto, change, approvals);
-  return { thread, onto: onto.name, change, signatory, committed, needs };
+  return { thread, onto: onto.name, version: onto.version, change, signatory, committed, needs };
 }

@@ -77,7 +77,7 @@ async function askForThread(clone: Clone, onto: string, dialog: Dialog): Promise
     if (!isReview && (await hasConfig(clone.repository, tree))) names.push(name);
   }
   if (dialog.chooseThread && names.length > 0) return dialog.chooseThread(names);
-  throw new UsageError('answer-needed', 'No thread is checked out, so name one. `dehub threads` lists them.');
+  throw new UsageError('answer-needed', 'No thread is checked out, so name one. `dehub reviews` lists them.');
 }
 
 /** Whether all that the remote adds is talk and signatures: no files, and no other description. */
@@ -126,7 +126,7 @@ export async function trackIfNew(clone: Clone, { name, local, remote }: NamedBra
 }
 
 /** For advice: the command that approves or lands a thread. */
-export function threadCommand(verb: 'approve' | 'combine', thread: string, onto: string): string {
+export function threadCommand(verb: 'approve' | 'combine' | 'land', thread: string, onto: string): string {
   return `dehub ${verb} ${shellWord(thread)}${onto === MAIN ? '' : ` --onto ${shellWord(onto)}`}`;
 }
 

@@ -223,7 +223,7 @@ export async function commitComment(
   if (!options.amend) requireNothingInProgress(clone);
   const start = await startOf(clone, 'comment', options.amend);
   if (start.parent === undefined)
-    throw new DehubError('not-set-up', 'A project begins with a change, not a comment: see `dehub init`.');
+    throw new DehubError('not-set-up', 'A project begins with a change, not a comment: see `dehub create`.');
   const { tree } = await clone.repository.commit(start.parent);
   if (start.amended && start.amended.commit.tree !== tree) {
     throw new DehubError(

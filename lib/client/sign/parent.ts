@@ -22,7 +22,7 @@ export async function readParent(repository: Repository, parent: string | undefi
   if (!(await hasConfig(repository, tree))) {
     throw new DehubError(
       'not-set-up',
-      `No ${CONFIG_PATH} is committed or staged here, so there are no accounts to sign as.\nIf the project has adopted dehub, fetch it and \`git switch main\`. Otherwise begin with \`dehub create URL\` or \`dehub init\`, or stage the config that you wrote (git add .dehub).`,
+      `No ${CONFIG_PATH} is committed or staged here, so there are no accounts to sign as.\nIf the project has adopted dehub, fetch it and \`git switch main\`. Otherwise begin with \`dehub create URL\`, or stage the config that you wrote (git add .dehub).`,
     );
   }
   return { tree: parentTree, policy: (await policyOfTree(repository, tree)).policy, adopts: parent };

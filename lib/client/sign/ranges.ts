@@ -69,11 +69,11 @@ export async function readRange(
   const found = commits.length === 0 ? 'has no commit of its own' : 'has only comments and approvals';
   throw new DehubError(
     'nothing-to-do',
-    `${subject} ${found}, so there is no change. \`dehub threads\` lists the threads that have one.`,
+    `${subject} ${found}, so there is no change. \`dehub reviews\` lists the threads that have one.`,
   );
 }
 
-/** What a thread proposes for a branch. For main, that is what its page and `dehub threads` show. */
+/** What a thread proposes for a branch. For main, that is what its page and `dehub reviews` show. */
 export async function readProposal(
   clone: Clone,
   thread: { name: string; id: string },

@@ -46,7 +46,7 @@ async function planForThread(clone: Clone, given: string | undefined, branch: st
   const onto = await destinationOf(clone, base);
   if (base.diverged && base.remote) {
     const reset = `git reset --keep ${shellWord(remoteName(base.remote))}`;
-    const landing = `\nA rebase drops approvals. So if all that yours adds is what \`dehub combine\` made, run \`${reset}\` instead, and combine again.`;
+    const landing = `\nA rebase drops approvals. So if all that yours adds is an earlier landing, run \`${reset}\` instead, and land again.`;
     throw new DehubError(
       'needs-rebase',
       `Your ${onto.name} and the remote's have diverged. On ${onto.name}, run \`git pull --rebase\` first.${onto.version === 2 ? landing : ''}`,

@@ -1,11 +1,12 @@
 // The threads of a clone. Nothing here has been admitted by anyone, so every chain is verified before it is read.
-
 import { type Refusal, Refused } from '../../core/refusal.js';
 import type { RefVerdict } from '../../core/rules/history/history.js';
 import { refuseWithoutMain } from '../../core/rules/history/prime.js';
 import type { SessionOptions } from '../../core/rules/history/session.js';
 import { type Branch, type Clone, mainsAmong } from '../git/clone.js';
 import { readThread, type Thread, threadsAmong } from '../reviews/thread.js';
+import type { UnnumberedSummary } from '../reviews/unnumbered.js';
+import { rowOfRefused, rowOfThread } from '../reviews/unnumbered.js';
 import { refLabel } from '../verdicts/format-refusal.js';
 import { ProjectView } from '../verdicts/project-view.js';
 import { branchTarget, mainTips, verifyInClone } from './verify.js';
@@ -107,3 +108,6 @@ export async function findThreads(
   const updated = ({ thread }: FoundThread): number => thread?.commits.at(-1)?.date?.getTime() ?? 0;
   return found.sort((left, right) => updated(right) - updated(left));
 }
+
+export const rowOfFound = ({ label, branch, thread, refusal }: FoundThread): UnnumberedSummary =>
+  thread ? rowOfThread(thread, label) : rowOfRefused(branch.name, branch.id, refusal, label);

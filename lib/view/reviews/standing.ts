@@ -1,5 +1,4 @@
 // What a proposal or a release still needs, or that it has landed.
-
 import type { Policy, Signer } from '../../core/formats/config/types.js';
 import { changeFingerprint } from '../../core/formats/payload/fingerprint.js';
 import { Refused } from '../../core/refusal.js';
@@ -24,7 +23,7 @@ import type { ProjectRefs, Review, ReviewState, Version } from './types.js';
 
 export type Standing = Pick<Review, 'state' | 'summary' | 'found' | 'conflicts' | 'needed' | 'landedAs' | 'release'>;
 
-const noApprovals = (): Approvals => ({ approvals: [], stale: [], inapplicable: new Set() });
+export const noApprovals = (): Approvals => ({ approvals: [], stale: [], inapplicable: new Set() });
 
 export const bare = (state: ReviewState, summary: string): Standing => ({
   state,

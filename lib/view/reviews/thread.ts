@@ -1,7 +1,7 @@
 // A thread as it stands: what it proposes, who has approved that, and what it still needs.
 import { FIRST_BYTE } from '../../core/formats/payload/fingerprint.js';
 import { BRANCHES, isReviewBranch, MAIN } from '../../core/store/refs.js';
-import { shellWord, shortId } from '../../core/text.js';
+import { shortId } from '../../core/text.js';
 import { type Approvals, collectApprovals, oneSignatureSuffices, stillNeeded } from '../changes/approvals.js';
 import { type Destination, destinationIn } from '../changes/destination.js';
 import { obstacleIn, type Progress, progressOf } from '../changes/landed.js';
@@ -130,46 +130,12 @@ export async function readThread(view: ProjectView, name: string, tip: string): 
   return { ...thread, ...(await standing(view, change, start, commits)) };
 }
 
-export const STATE_LABELS: Record<ThreadState, string> = {
-  empty: 'nothing new',
-  discussion: 'discussion',
-  'needs-approval': 'needs approval',
-  ready: 'ready',
-  conflicts: 'conflicts',
-  landed: 'landed',
-};
-
-export const isOpen = ({ state }: Pick<Thread, 'state'>): boolean => state !== 'landed' && state !== 'empty';
-
-export interface Step {
-  purpose: string;
-  commands: string[];
-}
-
-/** What someone in an up-to-date clone can do next. */
-export function nextSteps({ name, state }: Pick<Thread, 'name' | 'state'>, version = 1): Step[] {
-  // git takes a leading dash for an option wherever the name stands, so such a thread needs a local name.
-  if (name.startsWith('-')) return [];
-  const word = shellWord(name);
-  const enter = `git switch ${word}`;
-  const push = `git push origin ${word}`;
-  const steps = [{ purpose: 'Comment', commands: [enter, 'dehub comment', push] }];
-  if (version === 2 && state === 'needs-approval')
-    steps.unshift({ purpose: 'Review', commands: [enter, 'dehub propose'] });
-  if (state === 'conflicts') {
-    const rebase = [`git rebase origin/${MAIN}`, 'dehub sign', `git push --force-with-lease origin ${word}`];
-    steps.push({ purpose: 'Rebase', commands: [enter, ...rebase] });
-  }
-  if (state === 'needs-approval' || state === 'ready') {
-    steps.push({ purpose: 'Approve', commands: [`dehub approve ${word}`, push] });
-    const land = version === 2 ? 'land' : 'combine';
-    steps.push({ purpose: 'Land', commands: [`dehub ${land} ${word}`, `git push origin ${MAIN}`] });
-  }
-  return steps;
-}
-
 /** These commits of a thread, with each approval marked by whether it is of the thread as it now stands. */
-export async function readTimeline(view: ProjectView, thread: Thread, ids: readonly string[]): Promise<LogEntry[]> {
+export async function readTimeline(
+  view: ProjectView,
+  thread: Thread,
+  ids: readonly string[] = thread.commits.map(({ id }) => id),
+): Promise<LogEntry[]> {
   const current = thread.proposal?.fingerprint.toString('base64');
   return (await readLogEntries(view, thread.name, ids)).map((entry) => {
     if (entry.status !== 'verified' || entry.type !== 'credential') return entry;

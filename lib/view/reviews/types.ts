@@ -1,5 +1,4 @@
 // A review as people read it. Every text in it is a user's: escape it before showing it.
-
 import type { Signature } from '../../core/rules/model/claims.js';
 import type { Approvals, Carrier } from '../changes/approvals.js';
 import type { TagDraft } from '../changes/tag-approvals.js';
@@ -10,7 +9,13 @@ import type { Approvers } from '../rules/approvers.js';
 /** An issue that is not closed is `open`. `conflicts` is for whatever cannot land as it is, whoever approves. */
 export type ReviewState = 'open' | 'draft' | 'needs-approval' | 'ready' | 'conflicts' | 'landed' | 'closed';
 
-export const isOpenReview = ({ state }: { state: ReviewState }): boolean => state !== 'landed' && state !== 'closed';
+/** A branch without a review may also be a mere `discussion`, have no commit that main lacks, or not verify. */
+export type AnyState = ReviewState | 'discussion' | 'empty' | 'refused';
+
+export const isOpenReview = ({ state }: { state: AnyState }): boolean =>
+  state !== 'landed' && state !== 'closed' && state !== 'empty';
+
+export const stateLabel = (state: AnyState): string => (state === 'empty' ? 'nothing new' : state.replace('-', ' '));
 
 /** Whether the code's branch, at `tip` or deleted, is the review's. One that has moved on since the end is other work. */
 export const holdsBranch = (review: ReviewSummary, tip = review.code): boolean =>

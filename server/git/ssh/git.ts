@@ -1,4 +1,4 @@
-// Over SSH git holds one conversation. Here it is cut into the requests that HTTP would carry, for server/transport.
+// Over SSH git holds one conversation. Here it is cut into the requests that HTTP would carry, for ../transport.
 import { finished } from 'node:stream/promises';
 import { isZeroId } from '../../../lib/core/store/ids.js';
 import { describeCaller } from '../../caller.js';

@@ -20,13 +20,11 @@ import { localForms } from './local-forms.js';
 import { logPage } from './log.js';
 import { policyPage } from './policy.js';
 import { proposePage } from './propose.js';
-import { reviewPage } from './review.js';
-import { reviewsTab } from './review-list.js';
+import { branchPage, reviewPage } from './review.js';
+import { quickOpenCount } from './review-list.js';
 import { reviewsPage } from './reviews.js';
 import { searchPage } from './search.js';
 import { tagsPage } from './tags.js';
-import { threadPage } from './thread.js';
-import { threadsPage } from './threads.js';
 import { rawFile, treePage } from './tree.js';
 
 const PAGES: Record<PageName, (page: Page) => Promise<string | RawFile | Archive>> = {
@@ -35,8 +33,8 @@ const PAGES: Record<PageName, (page: Page) => Promise<string | RawFile | Archive
   raw: rawFile,
   log: logPage,
   commit: commitPage,
-  threads: threadsPage,
-  thread: (page) => (page.request.rest === '' ? threadsPage(page) : threadPage(page)),
+  threads: reviewsPage,
+  thread: (page) => (page.request.rest === '' ? reviewsPage(page) : branchPage(page)),
   reviews: reviewsPage,
   review: reviewPage,
   propose: proposePage,
@@ -64,7 +62,7 @@ function draw(request: PageRequest): Promise<string | RawFile | Archive> {
     const page: Page = { request, links, view, repository, allowance: new Allowance() };
     if (request.site.local?.signer) page.forms = localForms(page);
     // The list of reviews counts them as it reads them.
-    if (!['raw', 'archive', 'reviews'].includes(request.page)) page.reviewsTab = await reviewsTab(page);
+    if (!['raw', 'archive', 'reviews', 'threads'].includes(request.page)) page.openReviews = await quickOpenCount(page);
     return PAGES[request.page](page);
   });
 }

@@ -6,7 +6,7 @@ import { numberIn, type Page } from './context.js';
 import { Byline, commitLink, EntryDate, titleOf, Verdict } from './entries.js';
 import { framed } from './frame.js';
 import { type NamedRef, namedRefs } from './picker.js';
-import { reviewsAtHand, reviewsByBranch } from './review-list.js';
+import { hasReviews, reviewsAtHand, reviewsByBranch } from './review-list.js';
 
 const PAGE_SIZE = 30;
 
@@ -44,7 +44,7 @@ export async function branchesPage(page: Page): Promise<string> {
   const { links } = page;
   const { branches } = await namedRefs(page);
   const number = numberIn(page, 'page', 1);
-  const reviewed = page.reviewsTab && (await reviewsByBranch(page, await reviewsAtHand(page)));
+  const reviewed = (await hasReviews(page)) ? await reviewsByBranch(page, await reviewsAtHand(page)) : undefined;
   const rows: VNode[] = [];
   for (const branch of branches.slice((number - 1) * PAGE_SIZE, number * PAGE_SIZE))
     rows.push(await branchRow(page, branch, reviewed?.get(branch.name)));

@@ -16,8 +16,8 @@ export interface Page {
   allowance: Allowance;
   /** Read it with `refsOf`, which fills it from the repository's own refs. A clone gives its remote's here. */
   refs?: Promise<ReadonlyMap<string, string>>;
-  /** Set in a project of version 2. `open` is undefined while there are too many reviews to read for a count. */
-  reviewsTab?: { open: number | undefined };
+  /** Undefined while there are too many to read for a count. */
+  openReviews?: number;
   forms?: ReviewForms;
   /** Clauses for what has been left out of the change that the page shows. Add to it with `leaveOut`. */
   unshown?: Set<string>;

@@ -12,8 +12,7 @@ import type { PageRequest } from '../page-request.js';
 import { toMarkup } from '../views/layout.js';
 import type { Page } from './context.js';
 import { commitLink, titleOf } from './entries.js';
-import { findReview, reviewsAtHand } from './review-list.js';
-import { latestThreads } from './thread-list.js';
+import { findReview, hasReviews, latestThreads, reviewsAtHand } from './review-list.js';
 
 const LATEST = { onMain: 20, threads: 10, inEachThread: 3 };
 
@@ -127,6 +126,6 @@ export async function feed(page: Page): Promise<string> {
     entries.push(...(await readLogEntries(view, name, own)));
   }
   const links = absoluteLinks(request);
-  const ofReviews = page.reviewsTab ? await newsOfReviews(page, links) : [];
+  const ofReviews = (await hasReviews(page)) ? await newsOfReviews(page, links) : [];
   return feedOf(request, [...entries.map((entry) => newsOfCommit(links, entry)), ...ofReviews]);
 }

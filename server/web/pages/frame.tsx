@@ -10,8 +10,8 @@ import { Visibility } from '../views/repositories.js';
 import type { Page } from './context.js';
 import type { Revision } from './revisions.js';
 
-type Section = 'Files' | 'Threads' | 'History' | 'Branches' | 'Tags' | 'Policy';
-type Framed = Pick<Page, 'request' | 'links' | 'reviewsTab'>;
+type Section = 'Files' | 'Reviews' | 'History' | 'Branches' | 'Tags' | 'Policy';
+type Framed = Pick<Page, 'request' | 'links' | 'openReviews'>;
 
 export const cloneUrl = ({ site, repository }: PageRequest): string =>
   site.local?.cloneUrl ?? `${site.publicUrl}/${repository.name}.git`;
@@ -23,7 +23,7 @@ function localCommand({ site, repository }: PageRequest): string {
 }
 
 export function framed(
-  { request, links, reviewsTab }: Framed,
+  { request, links, openReviews }: Framed,
   section: Section,
   title: string,
   content: ComponentChildren,
@@ -31,7 +31,7 @@ export function framed(
   const { site, repository } = request;
   const sections = [
     { label: 'Files', icon: 'file', href: links.home },
-    { label: 'Threads', icon: 'comment', href: links.page('threads') },
+    { label: 'Reviews', icon: 'comment', href: links.reviews(), count: openReviews },
     { label: 'History', icon: 'clock', href: links.log(MAIN) },
     { label: 'Branches', icon: 'branch', href: links.tool('branches') },
     { label: 'Tags', icon: 'tag', href: links.page('tags') },
@@ -40,7 +40,6 @@ export function framed(
   const tabs = sections.map((tab) => ({
     ...tab,
     current: tab.label === section,
-    ...(tab.label === 'Threads' && reviewsTab && { label: 'Reviews', href: links.reviews(), count: reviewsTab.open }),
   }));
   const frame = {
     site,
@@ -72,10 +71,8 @@ export function emptyRepositoryPage(page: Framed): string {
     'Files',
     '',
     <Empty title="Nothing has been pushed yet">
-      <p>In the project's folder, make its first signed commit and push it:</p>
-      <Commands
-        lines={['dehub init', `git remote add origin ${cloneUrl(page.request)}`, `git push -u origin ${MAIN}`]}
-      />
+      <p>To start a project here, or to bring one from its folder, run this:</p>
+      <Commands lines={[`dehub create ${cloneUrl(page.request)}`]} />
     </Empty>,
   );
 }

@@ -20,7 +20,7 @@ export async function proposePage(page: Page): Promise<string> {
   const difference = await differenceOf(page, shown);
   return framed(
     page,
-    'Threads',
+    'Reviews',
     title,
     <div class="proposal">
       <div class="heading">

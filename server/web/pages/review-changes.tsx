@@ -67,7 +67,7 @@ function Description({ label, note, text }: { label: string; note?: string; text
       </header>
       <Verbatim text={shorten(words, MOST.description)} />
       {words.length > MOST.description && (
-        <p class="note">It is longer than this. `dehub threads show` has all of it.</p>
+        <p class="note">It is longer than this. `dehub reviews show` has all of it.</p>
       )}
     </section>
   );

@@ -6,14 +6,17 @@ import { numberOfBranch, reviewBranch } from '../../../lib/view/reviews/format.j
 import { listReviews, type ReviewList, type ReviewTips } from '../../../lib/view/reviews/list.js';
 import { readReview, reviewOfCommit } from '../../../lib/view/reviews/read.js';
 import { refusalOnly } from '../../../lib/view/reviews/standing.js';
+import { readThread, threadsAmong } from '../../../lib/view/reviews/thread.js';
 import { holdsBranch, isOpenReview, type Review } from '../../../lib/view/reviews/types.js';
+import type { AnySummary, UnnumberedSummary } from '../../../lib/view/reviews/unnumbered.js';
+import { rowOfRefused, rowOfThread } from '../../../lib/view/reviews/unnumbered.js';
 import type { Page } from './context.js';
-import { branchesOf, projectRefs, refsOf } from './project-refs.js';
+import { branchesOf, latestBranches, projectRefs, refsOf } from './project-refs.js';
 
 /** A page that would have to read more says so, and the next one reads on. */
 const MOST_READ = 300;
 /** Every page has the count, so no review may be able to make it slow. */
-const FOR_A_COUNT = { reviews: 100, commits: 1000 };
+const FOR_A_COUNT = { reviews: 100, branches: 20, commits: 1000 };
 
 const lists = new LRUCache<string, { refs: string; list: ReviewList }>({
   maxSize: 100_000,
@@ -58,16 +61,6 @@ export async function reviewsAtHand(page: Page): Promise<ReviewList> {
   return reviewsOf(page, FOR_A_COUNT.reviews);
 }
 
-/** What the navigation says of reviews. */
-export const tabFor = ({ reviews, unread }: ReviewList): Page['reviewsTab'] => ({
-  open: unread === 0 ? reviews.filter(isOpenReview).length : undefined,
-});
-
-export async function reviewsTab(page: Page): Promise<Page['reviewsTab']> {
-  if (!(await hasReviews(page))) return undefined;
-  return tabFor(await reviewsAtHand(page));
-}
-
 /** For each branch that is no thread of its own, the newest review that has its code, or had it until it was deleted. */
 export async function reviewsByBranch(page: Page, { reviews }: ReviewList): Promise<Map<string, number>> {
   const refs = await refsOf(page);
@@ -91,4 +84,72 @@ export async function reviewThatLanded(page: Page, commit: string): Promise<Revi
   if (!(await hasReviews(page))) return undefined;
   const found = await reviewOfCommit(page.view, commit, projectRefs(page)).catch(refusalOnly);
   return found instanceof Error ? undefined : found;
+}
+
+/** Commit ids fix all that a row says. */
+const branchRows = new LRUCache<string, UnnumberedSummary>({ max: 20_000 });
+
+/** The latest first, by git's dates. Neither a review's branch nor its code's is a thread. */
+export async function latestThreads(page: Page): Promise<{ name: string; id: string }[]> {
+  const reviewed = (await hasReviews(page)) ? await reviewsByBranch(page, await reviewsAtHand(page)) : undefined;
+  const branches = (await latestBranches(page)).filter(({ name }) => !reviewed?.has(name));
+  return threadsAmong(page.view, branches);
+}
+
+/** `mayRead` is asked before each one that has to be read anew. `unread` counts those that it turned down. */
+async function unnumberedRows(
+  page: Page,
+  mayRead: (tip: string) => boolean | Promise<boolean>,
+): Promise<{ found: UnnumberedSummary[]; unread: number }> {
+  const branches = await latestThreads(page);
+  const found: UnnumberedSummary[] = [];
+  for (const { name, id } of branches) {
+    const key = `${page.view.mainTip} ${id} ${name}`;
+    let row = branchRows.get(key);
+    if (!row && (await mayRead(id))) {
+      const thread = await readThread(page.view, name, id).catch(refusalOnly);
+      row = thread instanceof Error ? rowOfRefused(name, id, thread.refusal) : rowOfThread(thread);
+      if (!(thread instanceof Error)) branchRows.set(key, row);
+    }
+    if (row) found.push(row);
+  }
+  return { found, unread: branches.length - found.length };
+}
+
+export interface WholeList extends Omit<ReviewList, 'reviews'> {
+  /** The numbered ones first. */
+  reviews: AnySummary[];
+}
+
+/** Until every review is read, nobody can tell which branches have none. */
+async function withUnnumbered(
+  page: Page,
+  list: ReviewList,
+  mayRead: Parameters<typeof unnumberedRows>[1],
+): Promise<WholeList> {
+  if (list.unread > 0) return list;
+  const { found, unread } = await unnumberedRows(page, mayRead);
+  return { ...list, reviews: [...list.reviews, ...found], unread };
+}
+
+export async function wholeList(page: Page): Promise<WholeList> {
+  let left = MOST_READ;
+  return withUnnumbered(page, await reviewsOf(page), () => left-- > 0);
+}
+
+/** Undefined while too many are unread. */
+export const openCount = ({ reviews, unread }: WholeList): number | undefined =>
+  unread === 0 ? reviews.filter(isOpenReview).length : undefined;
+
+/** For the navigation. A project of version 1 has none, since each of its branches must be read again when main moves. */
+export async function quickOpenCount(page: Page): Promise<number | undefined> {
+  if (!(await hasReviews(page))) return undefined;
+  const left = { branches: FOR_A_COUNT.branches, commits: FOR_A_COUNT.commits };
+  const isQuick = async (tip: string): Promise<boolean> => {
+    if (left.branches-- <= 0) return false;
+    const thread = await page.view.thread(tip).catch(refusalOnly);
+    left.commits -= thread instanceof Error ? 0 : thread.commits.length;
+    return left.commits >= 0;
+  };
+  return openCount(await withUnnumbered(page, await reviewsAtHand(page), isQuick));
 }

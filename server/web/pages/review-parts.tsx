@@ -1,13 +1,16 @@
 // The pieces that the pages of reviews share.
 import type { ComponentChildren } from 'preact';
 import { shorten } from '../../../lib/core/text.js';
-import type { Review, ReviewState, ReviewSummary } from '../../../lib/view/reviews/types.js';
+import type { AnyState, Review } from '../../../lib/view/reviews/types.js';
+import { stateLabel } from '../../../lib/view/reviews/types.js';
+import type { AnySummary } from '../../../lib/view/reviews/unnumbered.js';
 import type { IconName } from '../icons.js';
+import type { Query } from '../links.js';
 import { Markdown } from '../text/markup.js';
 import { Badge, type Tone, When } from '../views/parts.js';
 import { type Page, placeIn } from './context.js';
 
-export const REVIEW_LOOKS: Record<ReviewState, { tone: Tone; icon: IconName }> = {
+export const REVIEW_LOOKS: Record<AnyState, { tone: Tone; icon: IconName }> = {
   open: { tone: 'info', icon: 'comment' },
   draft: { tone: 'plain', icon: 'file' },
   'needs-approval': { tone: 'waiting', icon: 'clock' },
@@ -15,16 +18,19 @@ export const REVIEW_LOOKS: Record<ReviewState, { tone: Tone; icon: IconName }> =
   conflicts: { tone: 'bad', icon: 'warning' },
   landed: { tone: 'done', icon: 'landed' },
   closed: { tone: 'plain', icon: 'cross' },
+  discussion: { tone: 'info', icon: 'comment' },
+  empty: { tone: 'plain', icon: 'branch' },
+  refused: { tone: 'bad', icon: 'cross' },
 };
 
 const MOST_CHARACTERS = 32 * 1024;
 
-export function ReviewBadge({ review: { state, kind } }: { review: ReviewSummary }) {
-  const label = state === 'landed' && kind === 'release' ? 'released' : state.replace('-', ' ');
+export function ReviewBadge({ review: { state, kind } }: { review: AnySummary }) {
+  const label = state === 'landed' && kind === 'release' ? 'released' : stateLabel(state);
   return <Badge {...REVIEW_LOOKS[state]}>{label}</Badge>;
 }
 
-export const titleOfReview = ({ title }: ReviewSummary): string => title || 'No title';
+export const titleOfReview = ({ title }: AnySummary): string => title || 'No title';
 
 export function SignedTime({ date }: { date: string }) {
   return <When date={new Date(date)} isClaimed />;
@@ -46,3 +52,6 @@ export function Words(props: { page: Page; review: Review; commit: string; text:
     </>
   );
 }
+
+export const reviewLink = ({ links }: Page, review: AnySummary, query?: Query): string =>
+  review.number === undefined ? links.thread(review.branch, query) : links.review(review.number, query);

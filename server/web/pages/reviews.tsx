@@ -1,20 +1,16 @@
 // The list of reviews and issues.
-
 import { plural } from '../../../lib/core/text.js';
 import { reviewBranch } from '../../../lib/view/reviews/format.js';
-import { isOpenReview, type ReviewSummary } from '../../../lib/view/reviews/types.js';
-import { Problem } from '../../problem.js';
+import { isOpenReview } from '../../../lib/view/reviews/types.js';
+import type { AnySummary } from '../../../lib/view/reviews/unnumbered.js';
 import { Icon } from '../icons.js';
-import { Badge, Commands, Empty, Pager, People, Tabs } from '../views/parts.js';
+import { Badge, Commands, Empty, Pager, People, Tabs, When } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';
 import { framed } from './frame.js';
-import { hasReviews, reviewsOf, tabFor } from './review-list.js';
-import { ReviewBadge, SignedTime, titleOfReview } from './review-parts.js';
-import { isOpenThread, listThreads } from './thread-list.js';
-import { ThreadRows } from './threads.js';
+import { hasReviews, openCount, wholeList } from './review-list.js';
+import { ReviewBadge, reviewLink, titleOfReview } from './review-parts.js';
 
 const PAGE_SIZE = 50;
-const MOST_THREADS = 10;
 const MOST_REFUSED = 10;
 
 const KINDS = [
@@ -23,24 +19,43 @@ const KINDS = [
   { kind: 'issue', label: 'Issues' },
   { kind: 'release', label: 'Releases' },
 ] as const;
+/** The address /REPO/threads takes these as `show`. */
+const EARLIER_QUERIES = new Map<string | undefined, { kind?: string; state?: string }>([
+  ['proposals', { kind: 'proposal' }],
+  ['issues', { kind: 'issue' }],
+  ['landed', { state: 'closed' }],
+  ['all', { state: 'all' }],
+]);
 const KIND_ICONS = { proposal: 'branch', issue: 'comment', release: 'tag' } as const;
 
-function Row({ page, review }: { page: Page; review: ReviewSummary }) {
-  const { number, kind, opener, branch, tag, commentCount, awaits, changesRequestedBy } = review;
+function Row({ page, review }: { page: Page; review: AnySummary }) {
+  const { kind, branch, tag, commentCount, awaits, changesRequestedBy } = review;
   return (
     <li class="row review-row">
       <Icon name={KIND_ICONS[kind]} />
       <div class="grow">
-        <a class="title" href={page.links.review(number)}>
+        <a class="title" href={reviewLink(page, review)}>
           {titleOfReview(review)}
         </a>
         <div class="meta">
-          <span>
-            #{number}, {kind} by <People people={[opener]} />
-          </span>
-          {kind !== 'issue' && <code>{branch ?? tag}</code>}
+          {review.number === undefined ? (
+            <span>
+              A branch
+              {review.people.length > 0 && (
+                <>
+                  {' '}
+                  with <People people={review.people} />
+                </>
+              )}
+            </span>
+          ) : (
+            <span>
+              #{review.number}, {kind} by <People people={[review.opener]} />
+            </span>
+          )}
+          {(branch ?? tag) !== undefined && <code>{branch ?? tag}</code>}
           {commentCount > 0 && <span>{plural(commentCount, 'comment')}</span>}
-          <SignedTime date={review.updated} />
+          {review.updated && <When date={new Date(review.updated)} isClaimed={review.number !== undefined} />}
           {awaits.length > 0 && (
             <span>
               waits for <People people={awaits.map((account) => ({ account, key: '' }))} />
@@ -56,48 +71,49 @@ function Row({ page, review }: { page: Page; review: ReviewSummary }) {
   );
 }
 
-async function threadsWithoutReview(page: Page) {
-  const { found, total } = await listThreads(page, { skip: 0, count: MOST_THREADS, wanted: isOpenThread });
-  if (total === 0) return undefined;
-  return (
-    <section class="further">
-      <div class="heading">
-        <h2>Threads without a review</h2>
-        <a class="end" href={page.links.page('threads', { show: 'all' })}>
-          See {plural(total, 'thread')}
-        </a>
-      </div>
-      {found.length > 0 && <ThreadRows page={page} rows={found} />}
-    </section>
-  );
-}
+const HowToOpen = () => (
+  <>
+    <p>To propose the checked-out branch, or to open an issue:</p>
+    <Commands lines={['dehub propose', 'dehub issue -m "What it is about"']} />
+  </>
+);
+
+const HowToStartBranch = () => (
+  <>
+    <p>In version 1, a branch with changes is a proposal, and one with only comments an issue. To start one:</p>
+    <Commands lines={['dehub reviews new NAME -m "What it is about"', 'git push -u origin NAME']} />
+  </>
+);
 
 export async function reviewsPage(page: Page): Promise<string> {
   const { links, request } = page;
-  if (!(await hasReviews(page)))
-    throw new Problem('not-found', 'A project of version 1 has threads, and no reviews. `dehub upgrade` changes that.');
-  const list = await reviewsOf(page);
+  const list = await wholeList(page);
   const { reviews, refused, unread } = list;
-  page.reviewsTab = tabFor(list);
-  const kind = KINDS.find((one) => one.kind === request.query.kind)?.kind;
-  const state = request.query.state === 'closed' ? 'closed' : undefined;
+  page.openReviews = openCount(list);
+  const query = { ...EARLIER_QUERIES.get(request.query.show), ...request.query };
+  const kind = KINDS.find((one) => one.kind === query.kind)?.kind;
+  const state = query.state === 'closed' || query.state === 'all' ? query.state : undefined;
   const ofKind = reviews.filter((review) => !kind || review.kind === kind);
   const [open, closed] = [ofKind.filter(isOpenReview), ofKind.filter((review) => !isOpenReview(review))];
-  const before = numberIn(page, 'before', 0);
-  const rest = (state ? closed : open).filter(({ number }) => !before || number < before);
+  // A page of numbered reviews starts below a number, which stays put when others are opened. `skip` goes on from there.
+  const [before, skip] = [numberIn(page, 'before', 0), numberIn(page, 'skip', 0)];
+  const chosen = state === 'all' ? ofKind : state ? closed : open;
+  const rest = chosen.filter(({ number = 0 }) => !before || number < before).slice(skip);
   const shown = rest.slice(0, PAGE_SIZE);
+  const last = shown.at(-1)?.number;
+  const older = last ? { before: last } : { before: before || undefined, skip: skip + PAGE_SIZE };
   const counted = (label: string, { length }: readonly unknown[]) => `${label} (${length.toLocaleString('en-US')})`;
   const states = [
     { label: counted('Open', open), href: links.reviews({ kind }), current: !state },
-    { label: counted('Closed', closed), href: links.reviews({ state: 'closed', kind }), current: !!state },
+    { label: counted('Closed', closed), href: links.reviews({ state: 'closed', kind }), current: state === 'closed' },
   ];
   const kinds = KINDS.map((one) => {
     return { label: one.label, href: links.reviews({ state, kind: one.kind }), current: one.kind === kind };
   });
-  const isFront = !state && !kind && !before;
+  const isFront = !state && !kind && !before && !skip;
   return framed(
     page,
-    'Threads',
+    'Reviews',
     'Reviews',
     <>
       <div class="heading">
@@ -109,7 +125,7 @@ export async function reviewsPage(page: Page): Promise<string> {
       {unread > 0 && (
         <p class="notice waiting">
           This leaves out {plural(unread, 'review')} that the server has not read yet.{' '}
-          <a href={links.reviews({ state, kind, before: before || undefined })}>Read on</a>
+          <a href={links.reviews({ state, kind, before: before || undefined, skip: skip || undefined })}>Read on</a>
         </p>
       )}
       {shown.length > 0 ? (
@@ -119,15 +135,14 @@ export async function reviewsPage(page: Page): Promise<string> {
           ))}
         </ol>
       ) : (
-        <Empty title={`No ${state ?? 'open'} ${kind ?? 'review'}s here`}>
-          <p>To propose the checked-out branch, or to open an issue:</p>
-          <Commands lines={['dehub propose', 'dehub issue -m "What it is about"']} />
+        <Empty title={`No ${state === 'all' ? '' : `${state ?? 'open'} `}${kind ?? 'review'}s here`}>
+          {(await hasReviews(page)) ? <HowToOpen /> : <HowToStartBranch />}
         </Empty>
       )}
       <Pager
         links={[
-          before > 0 && ['Latest', links.reviews({ state, kind })],
-          rest.length > PAGE_SIZE && ['Older', links.reviews({ state, kind, before: shown.at(-1)?.number })],
+          before + skip > 0 && ['Latest', links.reviews({ state, kind })],
+          rest.length > PAGE_SIZE && ['Older', links.reviews({ state, kind, ...older })],
         ]}
       />
       {isFront &&
@@ -137,7 +152,6 @@ export async function reviewsPage(page: Page): Promise<string> {
             not verify: <code>[{refusal.code}]</code>
           </p>
         ))}
-      {isFront && unread === 0 && (await threadsWithoutReview(page))}
     </>,
   );
 }

@@ -1,13 +1,14 @@
-// A thread's conversation.
+// The conversation and the files of a branch without a review.
 import type { VNode } from 'preact';
 import { plural, shorten, shortId } from '../../../lib/core/text.js';
 import type { LogEntry } from '../../../lib/view/commits/log-entry.js';
-import type { Thread } from '../../../lib/view/reviews/thread.js';
+import type { Proposal, Thread } from '../../../lib/view/reviews/thread.js';
 import { readTimeline } from '../../../lib/view/reviews/thread.js';
 import { Icon } from '../icons.js';
-import { Markdown } from '../text/markup.js';
+import { Markdown, Verbatim } from '../text/markup.js';
 import { Pager, When } from '../views/parts.js';
 import { numberIn, type Page, placeIn } from './context.js';
+import { differenceOf } from './difference.js';
 import { Byline, commitLink, RefusalNotice } from './entries.js';
 
 const PAGE_SIZE = 50;
@@ -62,6 +63,30 @@ export async function timelineOf(page: Page, thread: Thread): Promise<VNode> {
         ))}
       </ol>
       <Pager links={[number > 1 && ['Later commits', link(number - 1)]]} />
+    </>
+  );
+}
+
+function Description({ proposal }: { proposal: Proposal }) {
+  return (
+    <section class="card">
+      <header>
+        <span class="title">Description</span>
+        <span class="muted">
+          {proposal.descriptionSigned ? 'An approval signs this text and these files.' : 'Nobody has signed this text.'}
+        </span>
+      </header>
+      <Verbatim text={proposal.description.toString()} />
+    </section>
+  );
+}
+
+export async function filesOfBranch(page: Page, { name, tip, forkPoint }: Thread, proposal: Proposal): Promise<VNode> {
+  const address = page.links.thread(name, { view: 'files' });
+  return (
+    <>
+      <Description proposal={proposal} />
+      {await differenceOf(page, { files: proposal.files, before: proposal.start ?? forkPoint, after: tip, address })}
     </>
   );
 }

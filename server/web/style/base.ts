@@ -71,7 +71,7 @@ footer.wide { display: flex; flex-wrap: wrap; justify-content: space-between; ga
 aside { font-size: 14px; }
 aside section { padding-block: 14px; border-top: 1px solid var(--line); }
 aside section:first-child { padding-top: 4px; border: 0; }
-aside h2, .steps h2 { margin-bottom: 8px; color: var(--muted); font-size: 12px; letter-spacing: .05em; text-transform: uppercase; }
+aside h2 { margin-bottom: 8px; color: var(--muted); font-size: 12px; letter-spacing: .05em; text-transform: uppercase; }
 aside .id { font-size: 12.5px; }
 aside p { margin: 6px 0 0; }
 

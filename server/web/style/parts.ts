@@ -123,8 +123,6 @@ aside .ask { margin: 0; }
   border: 1px solid var(--line); border-radius: 50%; background: var(--card); color: var(--muted);
 }
 .event.current .dot { border-color: var(--good); background: var(--good-back); color: var(--good); }
-.steps { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(230px, 100%), 1fr)); gap: 12px; margin: 8px 0 16px; padding-top: 16px; border-top: 1px solid var(--line); }
-.steps section { display: grid; grid-template-rows: auto 1fr; }
 .approvals li { display: flex; align-items: flex-start; gap: 6px; padding-block: 3px; }
 .approvals .icon { margin: 2px 2px 0 0; }
 .given .icon { color: var(--good); stroke-width: 3; }

@@ -33,7 +33,6 @@ export const REVIEWS = `
 .about .as-written { padding: 0 16px 10px; font-size: 12.5px; }
 .beside .discussion { max-width: 780px; }
 .switch.versions { flex-wrap: wrap; width: fit-content; margin-bottom: 16px; }
-.further { margin-top: 28px; }
 .acts .commands + h2 { margin-top: 12px; }
 
 @media (max-width: 560px) {

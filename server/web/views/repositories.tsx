@@ -14,15 +14,14 @@ export function Visibility({ repository }: { repository: ShownRepository }) {
 /** Someone who may not see every repository cannot tell an empty server from one with only private ones. */
 function FirstPush({ site, mayCreate }: { site: Site; mayCreate: boolean }) {
   const url = `${site.publicUrl}/project.git`;
-  const push = `git push ${site.canSignIn ? url.replace('://', '://admin@') : url} main`;
   return (
     <Empty title={mayCreate ? 'No repositories yet' : 'No repositories to show'}>
       {!mayCreate && <p>Private ones appear once you sign in with a password that opens them.</p>}
       <p>
-        To push a first project, run this in its folder.
-        {site.canSignIn && ' The password is the admin token, which the server printed when it first started.'}
+        To start a first project, or to bring one from its folder, run this.
+        {site.canSignIn && ' It asks for the admin token, which the server printed when it first started.'}
       </p>
-      <Commands lines={['dehub init', push]} />
+      <Commands lines={[`dehub create ${url}`]} />
     </Empty>
   );
 }

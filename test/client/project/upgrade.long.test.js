@@ -80,5 +80,5 @@ t.test('a thread of that name that holds more than the upgrade is not passed off
   his.git('add', 'rider');
   await his.ok('commit', '--amend', '--no-edit');
   his.git('push', '--force');
-  t.match(await hers.ok('upgrade'), /holds more than the upgrade.*dehub threads show upgrade-to-version-2 --patch/);
+  t.match(await hers.ok('upgrade'), /holds more than the upgrade.*dehub reviews show upgrade-to-version-2 --patch/);
 });

@@ -148,7 +148,7 @@ t.test('a visitor reads a review, and its pages are accessible', async (t) => {
 t.test("a thread goes from needing approval to ready to landed, by the page's own commands", async (t) => {
   const { page, text, follow } = await visitor(t);
   const obey = async (purpose) => {
-    const commands = await text(`.steps section:has(h2:text-is("${purpose}")) pre`);
+    const commands = await text(`.acts h2:text-is("${purpose}") + pre`);
     for (const line of commands.split('\n')) await alice.quietly(...line.split(' '));
     await page.reload();
   };

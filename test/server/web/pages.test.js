@@ -26,7 +26,7 @@ await host(server, 'tool', project, {
 const page = (path) => read(server, path);
 
 t.test('the front page says how to push the first project, and then lists it', async (t) => {
-  t.match(emptyServer.text, /No repositories yet.*dehub init\ngit push http/s);
+  t.match(emptyServer.text, /No repositories yet.*dehub create http/s);
   t.ok((await page('/')).links.includes('/tool'));
   await server.api('POST', '/repos', { name: 'group/new', visibility: 'public' });
   t.match((await page('/group/new/threads')).text, 'Nothing has been pushed yet');
@@ -76,7 +76,10 @@ t.test('a thread says what it needs, and is ready once an approval is pushed', a
   t.match((await page(THREAD)).text, /Has the signatures that it needs.*bob approved/s);
   t.match((await page('/tool/threads?show=proposals')).text, /Fix a.* ready /);
   await host(server, 'tool', project, { [NAME]: project.change(approved, { files: { 'b.txt': 'x' }, by: [alice] }) });
-  t.match((await page(THREAD)).text, /bob approved another version \(stale\).*Stale: bob signed another version/s);
+  t.match(
+    (await page(THREAD)).text,
+    /2 stale approvals bob signed another version.*bob approved another version \(stale\)/s,
+  );
 });
 
 t.test('issues and proposals are listed apart', async (t) => {

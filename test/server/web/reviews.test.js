@@ -37,16 +37,19 @@ async function bodyOfPush(from, name, pushed) {
 
 t.test('the list has the open reviews, and the threads that have none', async (t) => {
   const { text } = await page('');
-  t.match(text, /Open \(6\) Closed \(1\).* #7, issue by bob 120 comments .* #6, .* ready .* #4, release by alice v1/);
+  t.match(text, /Open \(7\) Closed \(1\).* #7, issue by bob 120 comments .* #6, .* ready .* #4, release by alice v1/);
   t.match(
     text,
     /#2, .* draft .* #1, .* limits 6 comments 2 Mar 2026, \d\d:\d\d UTC waits for bob carol changes requested/,
   );
-  t.match(text, /Threads without a review See 1 thread Say goodbye/);
+  t.match(text, /#1, .* Say goodbye A branch with /);
   t.same((await textOf('?state=closed')).match(/#\d/g), ['#3']);
   t.same((await textOf('?kind=proposal&before=6')).match(/#\d/g), ['#5', '#2', '#1']);
-  t.match((await read(server, '/app/tags')).html, 'Reviews<span class="count">6</span>');
-  t.match((await read(server, '/app/threads')).text, /Threads 1 in all/);
+  t.match((await read(server, '/app/tags')).html, 'Reviews<span class="count">7</span>');
+  t.equal(
+    (await read(server, '/app/threads')).text.match(/Open .* Say goodbye/)[0],
+    text.match(/Open .* Say goodbye/)[0],
+  );
   const branches = (await read(server, '/app/-/branches')).text;
   t.same(
     [branches.match(/Review #\d/g).sort(), branches.includes('reviews/')],
@@ -73,7 +76,7 @@ t.test('a review leads with what it needs, and tells its story in order', async 
   t.notMatch(html, '<form');
   t.notMatch(text, 'changes the rules');
   t.match(await textOf('/5'), /This changes the rules .* opened this/);
-  t.match(await textOf('/3'), /Closed by alice.* alice closed this issue .* It was the network.* threads reopen 3/s);
+  t.match(await textOf('/3'), /Closed by alice.* alice closed this issue .* It was the network.* reviews reopen 3/s);
   t.match(await textOf('/4'), /proposes the tag v1 at \w{7} of main .* dehub land 4/s);
 });
 
@@ -200,7 +203,8 @@ t.test('a project of version 1 has no reviews, whatever its branches are called'
   await watch('old');
   const body = await bodyOfPush(old.project, 'old', { 'reviews/1': old.prime });
   t.same(Object.keys(body), ['version', 'event', 'delivery', 'time', 'repository', 'pusher', 'refs']);
-  t.notMatch((await read(server, '/old/threads/reviews/1')).text, /Reviews|no review/);
-  t.equal((await read(server, '/old/-/reviews')).status, 404);
+  t.notMatch((await read(server, '/old/threads/reviews/1')).text, /#1|no review/);
+  t.match((await read(server, '/old/-/reviews?state=all')).text, / A branch reviews\/1 nothing new/);
+  t.equal((await read(server, '/old/-/reviews/1')).status, 404);
   t.same((await server.api('GET', '/repos/old/-/reviews')).body, { reviews: [], next: null, unread: 0 });
 });

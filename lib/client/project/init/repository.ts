@@ -1,5 +1,4 @@
 // Making or finding the repository that `dehub init` works in, and the branch that becomes main.
-
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -40,13 +39,13 @@ export async function existingRepository(dir: string, env: NodeJS.ProcessEnv): P
   if (clone.workTree === undefined)
     throw new UsageError(
       'no-work-tree',
-      'This repository has no work tree. To guard it as a remote, run `dehub init --bare`.',
+      'This repository has no work tree. To guard it as a remote, run `dehub hook install .` in it.',
     );
   // A new folder inside another repository, such as a home folder under git, is a new project.
   if ((await clone.git(['ls-files'])) === '') return undefined;
   throw new UsageError(
     'bad-argument',
-    `This folder is part of the repository at ${clone.workTree}. Run \`dehub init\` there.`,
+    `This folder is part of the repository at ${clone.workTree}. Run this command there.`,
   );
 }
 

@@ -1,13 +1,12 @@
-// What is new in the threads that concern one person.
+// Why a review concerns one person.
 import { matchesAny, type Pattern } from '../../../core/formats/config/pattern.js';
 import type { Repository } from '../../../core/store/repository.js';
 import { quoted } from '../../../core/text.js';
 import type { TotalChange } from '../../../view/changes/total-change.js';
-import type { LogEntry } from '../../../view/commits/log-entry.js';
 import type { Person } from '../../../view/commits/people.js';
 import { statementAt } from '../../../view/git/statement-at.js';
-import { isOpen, readTimeline, type Thread } from '../../../view/reviews/thread.js';
-import type { ProjectView } from '../../../view/verdicts/project-view.js';
+import type { ShownEvent } from '../../../view/reviews/data.js';
+import type { AnyReview } from '../../../view/reviews/unnumbered.js';
 
 export interface Interests {
   accounts: readonly string[];
@@ -18,79 +17,56 @@ export interface Interests {
   keywords: readonly string[];
 }
 
-/** A thread as it stood when it was last shown. */
-export interface Seen {
-  tip: string;
-  state: string;
-}
-
-export interface News {
-  /** Why it concerns the reader. */
-  reasons: string[];
-  /** The latest of the new commits, without the reader's own. Empty if only the state has changed. */
-  entries: LogEntry[];
-  /** How many earlier new commits were left out. */
-  earlier: number;
-}
-
-const MOST_ENTRIES = 20;
-
 export const isMine = ({ accounts, keys }: Interests, { account, key, keyNotOnMain }: Person): boolean =>
   keys.includes(key) || (account !== null && !keyNotOnMain && accounts.includes(account));
 
-async function mentioned(
+function watchedPath(change: TotalChange | undefined, paths: readonly Pattern[]): string | undefined {
+  for (const { path } of (paths.length > 0 && change?.files) || []) if (matchesAny(paths, path)) return path;
+  return undefined;
+}
+
+async function* textsOf(repository: Repository, review: AnyReview): AsyncGenerator<string> {
+  if (review.number !== undefined)
+    return yield* [review.opening, ...review.versions, ...review.comments].map(({ text }) => text);
+  for (const { id, type, description } of review.thread.commits)
+    yield (type === 'comment' ? (await statementAt(repository, id))?.text : description)?.toString() ?? '';
+}
+
+async function watchedWord(
   repository: Repository,
-  thread: Thread,
+  review: AnyReview,
   keywords: readonly string[],
 ): Promise<string | undefined> {
-  for (const { id, type, description } of keywords.length > 0 ? thread.commits : []) {
-    const payload = type === 'comment' ? (await statementAt(repository, id))?.payload : undefined;
-    const text = (payload?.type === 'comment' ? payload.comment : description)?.toString().toLowerCase();
-    const found = keywords.find((keyword) => text?.includes(keyword.toLowerCase()));
+  if (keywords.length === 0) return undefined;
+  for await (const text of textsOf(repository, review)) {
+    const found = keywords.find((keyword) => text.toLowerCase().includes(keyword.toLowerCase()));
     if (found !== undefined) return found;
   }
   return undefined;
 }
 
-export function watchedPath(proposal: TotalChange | undefined, paths: readonly Pattern[]): string | undefined {
-  for (const { path } of (paths.length > 0 && proposal?.files) || []) if (matchesAny(paths, path)) return path;
-  return undefined;
+function answersMe(review: AnyReview, fresh: readonly ShownEvent[], interests: Interests): boolean {
+  const own = review.number === undefined ? [] : review.comments.filter(({ by }) => isMine(interests, by));
+  return fresh.some((event) => event.type === 'comment' && own.some(({ id }) => id === event.replyTo));
 }
 
-async function reasonsFor(repository: Repository, thread: Thread, interests: Interests): Promise<string[]> {
-  const awaited = thread.state === 'needs-approval' ? (thread.proposal?.needed.accounts ?? []) : [];
-  const branch = interests.branches.find((pattern) => pattern.matches(thread.name));
-  const path = watchedPath(thread.proposal, interests.paths);
-  const keyword = await mentioned(repository, thread, interests.keywords);
+/** `fresh` is what others have added since the reader last looked. */
+export async function reasonsFor(
+  repository: Repository,
+  review: AnyReview,
+  interests: Interests,
+  fresh: readonly ShownEvent[] = [],
+): Promise<string[]> {
+  const name = review.branch ?? review.tag;
+  const branch = interests.branches.find((pattern) => name !== undefined && pattern.matches(name));
+  const path = watchedPath(review.change, interests.paths);
+  const keyword = await watchedWord(repository, review, interests.keywords);
   return [
-    awaited.some((account) => interests.accounts.includes(account)) && 'waits for your approval',
-    thread.people.some((person) => isMine(interests, person)) && 'you are part of it',
+    review.awaits.some((account) => interests.accounts.includes(account)) && 'waits for your approval',
+    answersMe(review, fresh, interests) && 'answers you',
+    review.people.some((person) => isMine(interests, person)) && 'you are part of it',
     branch && `its name matches ${quoted(branch.source)}`,
     path !== undefined && `changes ${quoted(path)}`,
     keyword !== undefined && `mentions ${quoted(keyword)}`,
   ].filter((reason) => typeof reason === 'string');
-}
-
-/** `quiet` is for a thread that concerns the reader and has nothing to tell: mark it as seen, but do not show it. */
-export async function newsOf(
-  view: ProjectView,
-  thread: Thread,
-  seen: Seen | undefined,
-  interests: Interests,
-): Promise<News | 'quiet' | undefined> {
-  if (seen?.tip === thread.tip && seen.state === thread.state) return 'quiet';
-  const reasons = await reasonsFor(view.repository, thread, interests);
-  if (reasons.length === 0) return undefined;
-  if (!seen && !isOpen(thread)) return 'quiet';
-  // After a rebase the old tip is gone, and the whole thread is new.
-  const fresh = thread.commits.slice(thread.commits.findIndex(({ id }) => id === seen?.tip) + 1).map(({ id }) => id);
-  const entries = (await readTimeline(view, thread, fresh.slice(-MOST_ENTRIES))).filter(
-    (entry) =>
-      entry.status !== 'verified' ||
-      entry.signers.length === 0 ||
-      !entry.signers.every((signer) => isMine(interests, signer)),
-  );
-  const earlier = Math.max(0, fresh.length - MOST_ENTRIES);
-  const hasMoved = seen !== undefined && seen.state !== thread.state;
-  return entries.length > 0 || earlier > 0 || hasMoved ? { reasons, entries, earlier } : 'quiet';
 }

@@ -6,13 +6,13 @@ import { type CloneProject, findThreads } from '../../../view/in-clone/threads.j
 import { readSigningSettings } from '../../keys/settings.js';
 import { findSigningKeys } from '../../keys/signing-keys.js';
 import type { Workspace } from '../workspace.js';
-import { type ReviewNews, reviewNews } from './news.js';
-import { type Item, readState, writeState } from './state.js';
-import { type Interests, newsOf, type Seen } from './thread-news.js';
+import type { Interests } from './interests.js';
+import { type BranchNews, Reading, type ReviewNews } from './news.js';
+import { readState, writeState } from './state.js';
 import { readWatches, watchPattern } from './watches.js';
 
 interface Inbox {
-  threads: Item[];
+  threads: BranchNews[];
   /** Undefined in version 1. */
   reviews?: ReviewNews[];
   /** How many threads were left out, since they do not verify. */
@@ -55,19 +55,10 @@ export async function readInbox(
   const interests = await interestsOf(clone, await project.view.policy(), as);
   const listed = (await workspace?.list())?.reviews ?? [];
   const found = await findThreads(workspace?.withoutReviewed(project, listed) ?? project, undefined, onProgress);
-  const seen = new Map<string, Seen>();
-  const threads: Item[] = [];
-  for (const { label, thread } of found) {
-    const last = before.seen.get(label);
-    const news = thread && (await newsOf(project.view, thread, last, interests));
-    if (last) seen.set(label, last);
-    if (!thread || !news) continue;
-    const { name, tip, title, state, summary } = thread;
-    seen.set(label, { tip, state });
-    if (news !== 'quiet') threads.push({ name, label, tip, title, state, summary, ...news });
-  }
-  const reviews = workspace && (await reviewNews(workspace, listed, interests, before.seen, seen));
+  const reading = new Reading(before.seen, interests);
+  const threads = await reading.ofBranches(project.view, found);
+  const reviews = workspace && (await reading.ofReviews(workspace, listed));
   const run = threads.length > 0 || reviews?.length ? [{ at: new Date().toISOString(), threads, reviews }] : [];
-  const markRead = (): void => writeState(clone, { seen, history: [...before.history, ...run] });
+  const markRead = (): void => writeState(clone, { seen: reading.seen, history: [...before.history, ...run] });
   return { threads, reviews, refused: found.filter(({ refusal }) => refusal).length, markRead };
 }

@@ -5,15 +5,11 @@ import { DehubError, hasCode } from '../../../core/errors.js';
 import { messageOf } from '../../../core/refusal.js';
 import { writeWhole } from '../../../core/write-whole.js';
 import type { Clone } from '../../../view/git/clone.js';
-import type { Thread } from '../../../view/reviews/thread.js';
-import type { ReviewNews } from './news.js';
-import type { News, Seen } from './thread-news.js';
-
-export type Item = Pick<Thread, 'name' | 'tip' | 'title' | 'state' | 'summary'> & { label: string } & News;
+import type { BranchNews, ReviewNews, Seen } from './news.js';
 
 interface Run {
   at: string;
-  threads: Item[];
+  threads: BranchNews[];
   reviews?: ReviewNews[];
 }
 

@@ -19,7 +19,7 @@ export function checkAdoption({ object, text }: Statement): void {
     refuse(
       'prime-mismatch',
       `It is the first commit with a config and has a parent, so its description needs the line "${adoptionLine(parent)}".`,
-      'To adopt the history under it, undo the commit (git reset --soft HEAD~) and run `dehub init`.',
+      'To adopt the history under it, undo the commit (git reset --soft HEAD~) and run `dehub create URL`.',
     );
   }
   // Otherwise a host could strip the adopted files from under a project.
@@ -39,7 +39,7 @@ export function refuseWithoutConfig(): never {
   return refuse(
     'config-invalid',
     `No commit on main has a ${CONFIG_PATH}, so there are no accounts or rules to verify by.`,
-    'Adopt dehub with `dehub create URL`, or without publishing with `dehub init`. The earlier history stays as it is.',
+    'Adopt dehub with `dehub create URL`. The earlier history stays as it is.',
   );
 }
 
