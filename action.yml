@@ -1,9 +1,12 @@
 name: dehub verify
-description: Verifies the pushed branch, tag or pull request from a pinned prime commit. Run it right after the checkout.
+description: Verifies the pushed branch, tag or pull request from a pin. Run it right after the checkout.
 inputs:
   prime:
-    description: The full id of the prime commit, or of a later commit of main. `dehub trust` shows it.
+    description: The pin, as the address URL#ID that `dehub trust` prints, or as the full id alone.
     required: true
+  strict:
+    description: With "true", also fail where today's main would not allow what verifies by older rules.
+    default: "false"
   branch:
     description: The branch name to verify for. The default is the pushed branch, or a pull request's own.
     default: ""
@@ -24,6 +27,7 @@ runs:
       working-directory: ${{ github.action_path }}
       env:
         DEHUB_PRIME: ${{ inputs.prime }}
+        DEHUB_STRICT: ${{ inputs.strict }}
         DEHUB_BRANCH: ${{ inputs.branch }}
         DEHUB_CHECKOUT: ${{ inputs.path }}
         DEHUB_PULL_REQUEST_HEAD: ${{ github.event.pull_request.head.sha }}

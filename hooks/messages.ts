@@ -23,5 +23,7 @@ export function admissionMessage(admission: Admission): string {
   const lines = warnings.slice(0, MOST_WARNINGS).map((warning) => `dehub warning: ${printable(warning)}`);
   if (warnings.length > MOST_WARNINGS) lines.push(`dehub: ${plural(warnings.length - MOST_WARNINGS, 'more warning')}`);
   if (commits > 0) lines.push(`dehub verified ${plural(commits, 'commit')}`);
+  // The remote does not name the pin, since a pin is worth something only if it comes by another route.
+  if (admission.changesPolicy) lines.push('dehub: the config has changed. `dehub trust` prints the pin to hand out.');
   return lines.map((line) => `${line}\n`).join('');
 }

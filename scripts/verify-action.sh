@@ -19,7 +19,14 @@ case $home/ in
   "$(pwd -P)"/*) stop 'The action is part of the checkout that it should judge. Use it from its own repository, at a commit id.' ;;
 esac
 # An unset workflow variable is empty text, and "required" does not catch that.
-is_id "${DEHUB_PRIME:-}" || stop 'The input "prime" must be a full commit id. `dehub trust` in a clone shows it.'
+pin=${DEHUB_PRIME:-}
+pin=${pin##*#}
+is_id "$pin" || stop 'The input "prime" must be a full commit id, or URL#ID. `dehub trust` in a clone shows it.'
+case ${DEHUB_STRICT:-false} in
+  true | True | TRUE) strict=--strict ;;
+  false | False | FALSE) strict= ;;
+  *) stop 'The input "strict" must be true or false.' ;;
+esac
 git rev-parse --git-dir >/dev/null 2>&1 || stop 'There is no checkout here. Run actions/checkout first, or set the input "path".'
 
 # For a pull request, GITHUB_SHA is a merge that the service made up, or the base branch.
@@ -44,15 +51,17 @@ trap 'echo "::$resume::"' EXIT
 exec 2>&1
 
 # The checkout is shallow, lacks main, and may have turned an annotated tag into a bare commit id.
-set -- '+refs/heads/main:refs/remotes/origin/main' "$commit" ${tag:+"+$tag:$tag"}
+# Other tags come too, since one may vouch for a branch's commits, or have the branch's name.
+set -- '+refs/heads/main:refs/remotes/origin/main' "$commit" '+refs/tags/*:refs/tags/*'
 [ "$(git rev-parse --is-shallow-repository)" = true ] && deepen=--unshallow || deepen=
 git -c core.hooksPath=/dev/null fetch --quiet --no-tags --no-recurse-submodules $deepen origin "$@" ||
   stop 'The history could not be fetched. The repository needs a branch main, and the checkout must keep its credentials.'
 
 if [ -n "$tag" ]; then
+  git ls-remote --exit-code origin "$tag" >/dev/null || stop 'The tag is gone since this run began.'
   [ "$(git rev-parse "$tag^{commit}")" = "$(git rev-parse "$commit^{commit}")" ] || stop 'The tag has moved since this run began.'
   set -- "--rev=$tag"
 else
   set -- "--rev=$commit" "--branch=$branch"
 fi
-node "$home/dist/cli/main.js" verify --no-cache "--prime=$DEHUB_PRIME" "$@"
+node "$home/dist/cli/main.js" verify --no-cache "--prime=$pin" $strict "$@"

@@ -1,11 +1,10 @@
 // What `dehub create` asks on a terminal, and what it needs of the hook and the server's API.
-
 import { installHook } from '../../hooks/install.js';
 import type { CreateHelp, Plan } from '../../lib/client/project/create/create.js';
-import { shownAddress } from '../../lib/client/sync/address.js';
 import { DehubError } from '../../lib/core/errors.js';
 import { BRANCHES, MAIN, shortName, TAGS } from '../../lib/core/store/refs.js';
 import { plural, printable } from '../../lib/core/text.js';
+import { shownAddress } from '../../lib/net/address.js';
 import { request } from '../../lib/net/http/request.js';
 import { RemoteManagement } from '../../server/api/manage/remote.js';
 import { withoutGitEnding } from '../../server/store/names.js';

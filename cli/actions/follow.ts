@@ -1,9 +1,10 @@
 // Runs a mirror once or for good, and tells of each round.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { checkGateway, type Source, settledAddress, shownAddress } from '../../lib/client/sync/address.js';
+import { addressWithPin, checkGateway, type Source, settledAddress } from '../../lib/client/sync/address.js';
 import { DehubError, UsageError } from '../../lib/core/errors.js';
 import { messageOf, Refused } from '../../lib/core/refusal.js';
 import { plural, printableLines } from '../../lib/core/text.js';
+import { shownAddress } from '../../lib/net/address.js';
 import { formatRefusal } from '../../lib/view/verdicts/format-refusal.js';
 import { type MirrorOptions, mirror } from '../../server/mirror/mirror.js';
 import { readSetting } from '../../server/settings.js';
@@ -36,8 +37,10 @@ async function round(repositories: Repositories, name: string, source: Source, o
   }
 }
 
-export async function follow(address: string, name: string, options: FollowOptions): Promise<void> {
+export async function follow(given: string, name: string, flags: FollowOptions): Promise<void> {
   checkName(name);
+  const { url: address, pin } = addressWithPin(given, flags.prime, process.cwd());
+  const options = { ...flags, prime: pin };
   const source = { url: settledAddress(address, process.cwd()), gateway: options.gateway };
   checkGateway(source.url, source.gateway);
   const repositories = new Repositories(await openData(options.data, true));

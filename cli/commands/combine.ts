@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
+import { invitationFor } from '../../lib/client/setup/describe-trust.js';
 import { namesIn } from '../../lib/client/sign/signatory.js';
 import { type CombineOptions, land } from '../../lib/client/threads/combine.js';
+import { MAIN } from '../../lib/core/store/refs.js';
 import { plural, shortId } from '../../lib/core/text.js';
 import { effectOfCommit } from '../../lib/view/rules/effect/of-trees.js';
 import { type ShowOptions, terminalDialog } from '../actions/dialog.js';
@@ -10,15 +12,18 @@ import { effectLines } from '../print/effect.js';
 import { madeData, sendLine, tell } from '../print/outcome.js';
 
 export async function combine(thread: string | undefined, options: CombineOptions & ShowOptions): Promise<void> {
-  const { id, head, made, change, onto, effect } = await withClone(async (clone) => {
+  const { id, head, made, change, onto, effect, invitation } = await withClone(async (clone) => {
     const landed = await land(clone, { ...options, thread }, terminalDialog(clone, options));
-    return { ...landed, effect: await effectOfCommit(clone.repository, landed.id) };
+    const effect = await effectOfCommit(clone.repository, landed.id);
+    const invitation = effect && landed.onto.name === MAIN ? await invitationFor(clone, landed.id) : undefined;
+    return { ...landed, effect, invitation };
   });
-  tell(options.json, { commit: id, branch: onto.name, ...madeData(made), effect: effect ?? null }, [
+  tell(options.json, { commit: id, branch: onto.name, ...madeData(made), effect: effect ?? null, invitation }, [
     `[${onto.name} ${shortId(id)}] ${head}`,
     `${plural(change.files.count, 'file')}, signed by ${namesIn(made.signers)}.`,
     ...effectLines(effect),
     sendLine(onto),
+    ...(invitation ? [`Once it is pushed, the pin to hand out is ${invitation}`] : []),
   ]);
 }
 

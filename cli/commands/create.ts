@@ -1,9 +1,10 @@
 import { relative } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Created } from '../../lib/client/project/create/create.js';
-import { shownAddress } from '../../lib/client/sync/address.js';
 import { BRANCHES, MAIN } from '../../lib/core/store/refs.js';
 import { plural, shellWord } from '../../lib/core/text.js';
+import { shownAddress } from '../../lib/net/address.js';
+import { invitationTo } from '../../lib/view/pin.js';
 import { setUpLines } from '../print/setup.js';
 import { report } from '../terminal/say.js';
 
@@ -45,7 +46,7 @@ async function run(address: string, dir: string | undefined, flags: Flags): Prom
   const options = { ...flags, dir, visibility, cwd: process.cwd(), env: process.env };
   const result = await create(address, options, createHelp(flags));
   const created = { ...result, url: shownAddress(result.url) };
-  const clone = `dehub clone ${shellWord(created.url)} --prime ${created.prime}`;
+  const clone = `dehub clone ${shellWord(invitationTo(created.url, created.pin))}`;
   report(flags.json, { ...created, clone }, describe(created, clone));
 }
 

@@ -18,8 +18,8 @@ async function exportAndReport(clone: Clone, options: ExportOptions): Promise<vo
         clear();
         reportDoubts(refs);
       },
-      onPublished: ({ taken, prime }) =>
-        wrote(taken.size, `${options.static}. Serve that folder, and: dehub clone URL --prime ${prime}`),
+      onPublished: ({ taken }, pin) =>
+        wrote(taken.size, `${options.static}. Serve that folder, and: dehub clone URL#${pin}`),
     }),
   );
   if (cid === undefined) return;

@@ -1,10 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { printableJson } from '../../lib/core/text.js';
 import type { Clone } from '../../lib/view/git/clone.js';
+import { objectionSentence } from '../../lib/view/standing/doubts.js';
 import { formatRefusal } from '../../lib/view/verdicts/format-refusal.js';
 import { withClone } from '../actions/open-clone.js';
 import { chosenTarget } from '../actions/verify-targets.js';
-import { withProgress } from '../terminal/say.js';
+import { warn, withProgress } from '../terminal/say.js';
 
 interface Options {
   branch?: string;
@@ -28,12 +29,20 @@ async function printLog(clone: Clone, revision: string | undefined, options: Opt
   let target = await chosenTarget(clone, branches, { revision, branch: options.branch });
   while ('tag' in target) target = await chosenTarget(clone, branches, { revision: `${target.id}^{commit}` });
   const request = { ...target, skip: options.skip, count: options.maxCount };
-  const { commits, more, refusal, kept, adopted } = await withProgress((onProgress) =>
+  const { commits, more, refusal, kept, adopted, today } = await withProgress((onProgress) =>
     readLog(clone, branches, { ...request, onProgress }),
   );
   if (options.json) {
     return console.log(
-      printableJson({ branch: target.branch, verified: !refusal && !kept && !adopted, kept, refusal, commits, more }),
+      printableJson({
+        branch: target.branch,
+        verified: !refusal && !kept && !adopted,
+        kept,
+        refusal,
+        today,
+        commits,
+        more,
+      }),
     );
   }
   const shown = commits.map((entry) =>
@@ -43,6 +52,7 @@ async function printLog(clone: Clone, revision: string | undefined, options: Opt
   );
   if (shown.length > 0) console.log(shown.join(options.oneline ? '\n' : '\n\n'));
   if (refusal && !commits.some(({ status }) => status === 'refused')) process.stderr.write(formatRefusal(refusal));
+  if (today) warn(objectionSentence(target.branch, today));
   if (more) console.error(`There are older commits: add --skip ${options.skip + commits.length}, or a larger -n.`);
 }
 

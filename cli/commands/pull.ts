@@ -2,11 +2,12 @@ import type { Command } from 'commander';
 import type { PullOptions } from '../../lib/client/sync/pull.js';
 import { plural, shortId } from '../../lib/core/text.js';
 import type { Clone } from '../../lib/view/git/clone.js';
+import { doubtSentences } from '../../lib/view/standing/doubts.js';
 import { withClone } from '../actions/open-clone.js';
 import { acceptRewriteOption, gatewayOption, pruneOption } from '../actions/sync-options.js';
 import { pinLine } from '../print/setup.js';
 import { reportFetchFrom, reportLfsProblem, warnOfKept } from '../print/sync.js';
-import { say, withProgress } from '../terminal/say.js';
+import { say, warn, withProgress } from '../terminal/say.js';
 
 async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> {
   const { pull } = await import('../../lib/client/sync/pull.js');
@@ -23,6 +24,7 @@ async function pullAndReport(clone: Clone, options: PullOptions): Promise<void> 
   );
   const { branch, tip, outcome } = pulled;
   if (pulled.kept) warnOfKept(branch);
+  for (const sentence of doubtSentences(pulled.doubted ? [pulled.doubted] : [])) warn(sentence);
   if (outcome === 'up-to-date') say(`${branch} is up to date.`);
   if (outcome === 'ahead') say(`${branch} is up to date, and ${plural(pulled.commits, 'commit')} ahead.`);
   if (outcome === 'fast-forwarded') say(`Moved ${branch} to ${shortId(tip)}.`);

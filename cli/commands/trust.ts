@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { readRecords } from '../../lib/client/sync/memory.js';
 import { UsageError } from '../../lib/core/errors.js';
 import type { Policy } from '../../lib/core/formats/config/types.js';
+import { refusalOnly } from '../../lib/core/refusal.js';
 import { MAIN, MAIN_REF } from '../../lib/core/store/refs.js';
 import { printableJson, shortId } from '../../lib/core/text.js';
 import type { Clone } from '../../lib/view/git/clone.js';
@@ -21,7 +22,7 @@ function accountData(policy: Policy | undefined): object[] {
 
 async function trust(clone: Clone, revision: string | undefined, { unset, json }: Options): Promise<void> {
   if (unset && revision !== undefined) throw new UsageError('bad-argument', 'Give a commit or --unset, not both.');
-  const { commitToPin, describeTrust, pinVerified, removePin } = await import(
+  const { commitToPin, describeTrust, invitationFor, invitationOf, pinVerified, removePin } = await import(
     '../../lib/client/setup/describe-trust.js'
   );
   const before = await clone.pin();
@@ -39,21 +40,35 @@ async function trust(clone: Clone, revision: string | undefined, { unset, json }
     url,
     main: tips[MAIN_REF] ?? null,
   }));
+  const published = await invitationOf(clone).catch(refusalOnly);
+  const invitation =
+    published instanceof Error
+      ? undefined
+      : (published ?? (found.newest && (await invitationFor(clone, found.newest))));
   if (json) {
+    const facts = {
+      pin: found.pin ?? null,
+      prime: found.prime ?? null,
+      invitation: invitation ?? null,
+      trusts: found.trusts ?? null,
+    };
     const accounts = { firstAccounts: accountData(found.first), accounts: accountData(found.latest) };
-    return console.log(printableJson({ pin: found.pin ?? null, prime: found.prime ?? null, ...accounts, sources }));
+    return console.log(printableJson({ ...facts, ...accounts, sources }));
   }
   if (before !== undefined && before !== found.pin) say(`Replaced the pin ${before}.`);
   for (const line of trustLines(found)) say(line);
   for (const { remote, url, main } of sources)
     if (main) say(`Last verified ${MAIN} of ${remote ?? url}: ${shortId(main)}`);
+  if (invitation) say(`To hand out, by another route than the host: ${invitation}`);
 }
 
 export function define(command: Command): void {
   command
-    .summary('show or set the commit that this clone trusts')
-    .description('Shows the pin, the prime commit and its accounts. Given a commit, verifies main by it and pins it.')
-    .argument('[commit]', 'the prime commit, or a later commit of main as a checkpoint')
+    .summary('show or set the pin, and print the address to hand out')
+    .description(
+      'The pin is a commit that main must have. This shows it, whom it trusts, and the address URL#ID with the newest pin. Given a pin, it verifies main by that and keeps it.',
+    )
+    .argument('[pin]', 'a commit of main, or URL#ID')
     .addOption(new Option('--unset', 'remove the pin').conflicts('json'))
     .option('--json', 'print the result as JSON')
     .addHelpText(

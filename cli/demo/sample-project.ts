@@ -2,7 +2,6 @@
 import { appendFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { CONFIG_PATH } from '../../lib/core/store/has-config.js';
-import { PIN_SETTING } from '../../lib/view/git/clone.js';
 import { Actor, type Narrator } from './actor.js';
 import { FAREWELL, GUESTS_RULE, greet, main, PACKAGE, README } from './sample-files.js';
 
@@ -35,8 +34,10 @@ async function found({ alice, bob, carol, visitor }: Cast, remote: string, token
   await appendFile(join(alice.dir, CONFIG_PATH), GUESTS_RULE);
   await alice.types('git', 'commit', '--quiet', '-am', 'Add Bob and Carol, and protect main');
   await alice.types('git', 'push', '--quiet');
-  const prime = await alice.quietly('git', 'config', PIN_SETTING);
-  await Promise.all([bob, carol, visitor].map((one) => one.quietly('dehub', 'clone', remote, '.', '--prime', prime)));
+  const { invitation } = JSON.parse(await alice.quietly('dehub', 'trust', '--json')) as { invitation: string };
+  await Promise.all(
+    [bob, carol, visitor].map((one) => one.quietly('dehub', 'clone', remote, '.', '--prime', invitation)),
+  );
 }
 
 async function refuseThenAccept({ alice, bob }: Cast, narrator: Narrator | undefined): Promise<void> {

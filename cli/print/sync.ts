@@ -1,6 +1,6 @@
 // What a clone, a fetch or an export tells the user.
 import type { Trust } from '../../lib/client/setup/describe-trust.js';
-import { type Source, shownAddress } from '../../lib/client/sync/address.js';
+import type { Source } from '../../lib/client/sync/address.js';
 import type { Fetched } from '../../lib/client/sync/fetch.js';
 import type { RefChange } from '../../lib/client/sync/ref-changes.js';
 import type { VerifiedRefs } from '../../lib/client/sync/verify-refs.js';
@@ -8,6 +8,8 @@ import type { DehubError } from '../../lib/core/errors.js';
 import type { Policy } from '../../lib/core/formats/config/types.js';
 import { BRANCHES, MAIN, TAGS } from '../../lib/core/store/refs.js';
 import { plural, shortId } from '../../lib/core/text.js';
+import { shownAddress } from '../../lib/net/address.js';
+import { doubtSentences } from '../../lib/view/standing/doubts.js';
 import { formatRefusals, refLabel } from '../../lib/view/verdicts/format-refusal.js';
 import { say, warn } from '../terminal/say.js';
 import { keyLine } from './config.js';
@@ -25,7 +27,7 @@ export function warnOfKept(branch: string): void {
   );
 }
 
-/** `isNews` picks the unverified refs that the user has not been told of. */
+/** `isNews` picks the unverified and doubted refs that the user has not been told of. */
 export function reportDoubts(verified: VerifiedRefs, isNews = (_ref: string) => true): void {
   const { leftOut, unverified, warnings } = verified;
   process.stderr.write(formatRefusals(leftOut.slice(0, MOST_SHOWN)));
@@ -37,7 +39,8 @@ export function reportDoubts(verified: VerifiedRefs, isNews = (_ref: string) => 
   }
   const kept = verified.kept.filter(isNews).map(refLabel);
   if (kept.length > 0) warn(`The prime commit keeps ${plural(kept.length, 'ref')} unverified: ${someOf(kept)}`);
-  for (const warning of warnings) warn(warning);
+  for (const warning of [...warnings, ...doubtSentences(verified.doubted.filter(({ ref }) => isNews(ref)))])
+    warn(warning);
 }
 
 function changeLine({ ref, from, to }: RefChange): string {
@@ -81,23 +84,28 @@ function accountLines({ accounts }: Policy): string[] {
   );
 }
 
-export function trustLines({ pin, prime, first, latest, raisedBy }: Trust): string[] {
+/** What a first clone, and `dehub trust`, say of the pin. */
+export function trustLines({ pin, prime, first, latest, trusts, newest, raisedBy }: Trust): string[] {
+  if (pin !== undefined && !first) return [`Pinned ${pin}. There is no ${MAIN} here yet.`];
   const [then, now] = [first ? accountLines(first) : [], latest ? accountLines(latest) : []];
-  const lines = prime === undefined ? [] : [`Prime commit ${prime}${pin === prime ? ' (pinned)' : ''}`, ...then];
-  if (pin !== undefined && pin !== prime) {
-    lines.push(first ? `Checkpoint ${pin} (pinned)` : `Pinned ${pin}. There is no ${MAIN} here yet.`);
-    if (prime === undefined) lines.push(...then);
-  }
+  const lines = prime === undefined ? [] : [`Prime commit ${prime}${pin === prime ? ' (pinned)' : ''}`];
+  if (pin !== undefined && pin !== prime) lines.push(`Pin ${pin}`);
+  lines.push(...then);
   if (now.join() !== then.join()) lines.push(`Accounts on ${MAIN} now`, ...now);
-  if (pin === undefined) lines.push(`Nothing is pinned. To pin: dehub trust ${prime ?? 'ID'}`);
-  if (raisedBy !== undefined) {
-    lines.push(
-      'This trusts a commit from before version 2, so a host could show a version 1 history in its place.',
-      `To rule that out, pin the commit that raised the version: dehub trust ${raisedBy}`,
-    );
-  }
-  return lines;
+  if (pin === undefined) return [...lines, `Nothing is pinned. To pin: dehub trust ${newest ?? 'ID'}`];
+  lines.push(`This pin trusts ${trusts}.`);
+  if (newest === pin) return lines;
+  const version1 = raisedBy === undefined ? '' : ' A host could even show a version 1 history in its place.';
+  return [
+    ...lines,
+    `The keys or rules have changed since, in ${shortId(newest ?? '')}, and the pin's keys could still sign another ${MAIN}.${version1}`,
+    'Ask a maintainer for a newer pin, which their `dehub trust` prints, and give it to `dehub trust` here.',
+  ];
 }
+
+/** After a change of keys or rules has reached main. */
+export const invitationLines = (invitation: string | undefined): string[] =>
+  invitation === undefined ? [] : [`The pin to hand out is now ${invitation}`];
 
 /** Someone without git-lfs may be content with pointers. A download that failed fails the command. */
 export function reportLfsProblem(problem: DehubError | undefined): void {

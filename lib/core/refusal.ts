@@ -57,3 +57,9 @@ export function refusalOf(error: unknown): Refusal {
 export function located(error: unknown, place: Pick<Refusal, 'ref' | 'commit'>): Refused {
   return new Refused({ ...place, ...refusalOf(error) });
 }
+
+/** Gives a refusal as a value, for where one fault must not stop the rest. */
+export function refusalOnly(error: unknown): Refused {
+  if (error instanceof Refused) return error;
+  throw error;
+}

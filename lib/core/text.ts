@@ -43,7 +43,7 @@ export function plural(count: number, noun: string): string {
 
 /** One word of a command that we suggest, safe to paste into a shell. */
 export function shellWord(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+  return /^[\w@%+=:,./-][\w@%+=:,./#-]*$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 
 /** Reads a text file as people save it: UTF-8 with or without a byte-order mark, or UTF-16. Throws on other bytes. */

@@ -38,7 +38,8 @@ export async function admitPush(
   const judged = await judgePush(repository, push, options);
   if (judged.accepted) {
     const warnings = [...judged.warnings, ...(await droppedWarnings(repository, push, judged))];
-    return { accepted: true, commits: judged.commits, warnings: warnings.slice(0, MOST_WARNINGS) };
+    const { rewritten: _, main: __, ...admission } = judged;
+    return { ...admission, warnings: warnings.slice(0, MOST_WARNINGS) };
   }
   const others = judged.others && (await Promise.all(judged.others.map((one) => worded(repository, one))));
   return { ...judged, refusal: await worded(repository, judged.refusal), ...(others && { others }) };

@@ -112,6 +112,7 @@ export const SCHEMAS = {
           rule,
           effect: object({ sentences: list(string), rules: list(object({ change: string, text: string })) }),
           warnings: list(string),
+          today: object({ cause: string }, { commit: object({ id: string, head: string }) }),
           gitSigner: object(person),
           approvals: list(object({ ...person, branch: string, base: string, applies: boolean }, { reason: string })),
           merge: string,

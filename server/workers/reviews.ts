@@ -1,5 +1,6 @@
 // What the API and the webhooks learn of reviews. It runs in a worker, and every answer is bounded.
 import type { RefusalCode } from '../../lib/core/refusal.js';
+import { refusalOnly } from '../../lib/core/refusal.js';
 import type { RefUpdate } from '../../lib/core/rules/admission/push.js';
 import type { ChangedFile } from '../../lib/core/store/difference.js';
 import { Difference } from '../../lib/core/store/difference.js';
@@ -10,7 +11,6 @@ import { reviewData, shownEvents } from '../../lib/view/reviews/data.js';
 import { numberOfBranch, reviewBranch } from '../../lib/view/reviews/format.js';
 import { listReviews, reviewTips } from '../../lib/view/reviews/list.js';
 import { readReview, reviewOfCommit } from '../../lib/view/reviews/read.js';
-import { refusalOnly } from '../../lib/view/reviews/standing.js';
 import { isOpenReview, type Review, type ReviewSummary } from '../../lib/view/reviews/types.js';
 import { ProjectView } from '../../lib/view/verdicts/project-view.js';
 

@@ -8,6 +8,9 @@ import type { Person } from '../../lib/view/commits/people.js';
 import { reachOf } from '../../lib/view/git/reach.js';
 import type { Effect } from '../../lib/view/rules/effect/effect.js';
 import { effectOfCommit } from '../../lib/view/rules/effect/of-trees.js';
+import { objectionSentence } from '../../lib/view/standing/doubts.js';
+import type { Objection } from '../../lib/view/standing/today.js';
+import { askToday } from '../../lib/view/standing/today.js';
 import { ProjectView } from '../../lib/view/verdicts/project-view.js';
 import { refusalIn, verifyHistory } from '../../lib/view/verdicts/verify.js';
 
@@ -26,6 +29,8 @@ export type VerdictView = { commit: string; branch: string; prime: string } & (
       accounts: string[];
       rule?: RuleReference;
       warnings: string[];
+      /** Why today's main would not allow it, or a commit under it. */
+      today?: Objection;
       effect?: Effect;
       gitSigner?: Person;
       approvals?: Approval[];
@@ -64,6 +69,7 @@ async function judge(repository: Repository, main: string, question: VerdictQues
     if (refusal) return { ...subject, status: 'refused', refusal };
   }
   const { commit: signed, act, judgement, warnings } = verdict;
+  const today = await askToday(view, (now) => now.ofBranch(verdict.branch, commit));
   const accounts = act.signers.flatMap((signer) => (signer.kind === 'account' ? [signer.account] : []));
   return {
     ...subject,
@@ -74,7 +80,8 @@ async function judge(repository: Repository, main: string, question: VerdictQues
     accounts: [...new Set(accounts)],
     rule: judgement.rule,
     effect: await effectOfCommit(repository, commit),
-    warnings,
+    warnings: today ? [...warnings, objectionSentence(verdict.branch, today)] : warnings,
+    today,
     gitSigner: signedEntry(verdict, [], undefined).gitSigner,
     approvals: approvalsOf(verdict),
   };

@@ -97,7 +97,7 @@ t.test('wrong usage and no repository exit with 2, and nothing to verify is no s
   }
   const empty = join(scratch('empty'), 'folder');
   mkdirSync(empty);
-  t.match(await dehub(['verify'], { cwd: empty }), { status: 2, stderr: 'dehub init' });
+  t.match(await dehub(['verify'], { cwd: empty }), { status: 2, stderr: 'dehub create' });
   git(empty, 'init', '--quiet', '--initial-branch=master');
   t.equal(await verifyIn(empty, '--all'), 'prime-mismatch');
   git(empty, 'commit', '--quiet', '--allow-empty', '-m', 'First');

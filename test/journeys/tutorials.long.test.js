@@ -11,7 +11,7 @@ const recipes = readPage('docs/from-github.md');
 const newHome = (id) => `mkdir -p ${id}/.ssh && cd ${id} && export HOME="$PWD"
 git config --global user.name ${id} && git config --global user.email ${id}@example.org
 ssh-keygen -q -t ed25519 -N '' -f ~/.ssh/${id}`;
-const CLONE = 'dehub clone http://127.0.0.1:8080/project.git --prime PRIME && cd project';
+const CLONE = 'dehub clone http://127.0.0.1:8080/project.git#PIN && cd project';
 const proposal = (branch) =>
   `git switch main && dehub pull && git switch -c ${branch} && echo ${branch} > ${branch} && git add . && git commit -m ${branch} && dehub propose`;
 

@@ -42,7 +42,7 @@ const REMOTES = {
 for (const [remote, make] of Object.entries(REMOTES)) {
   t.test(`of a tag and a rewrite that drops its commit, one is refused: ${remote}`, async (t) => {
     for (const [first, kind, second] of [
-      [tag('slow'), 'shared', rewrite('quick')],
+      [tag('slow'), 'alone', rewrite('quick')],
       [rewrite('slow'), 'alone', tag('quick')],
     ]) {
       const { gitDir, urls } = await make();

@@ -26,7 +26,7 @@ function typed(command) {
   return command
     .replace(/# asks before it signs$/, '--yes')
     .replace(/^.*# asks for the admin token$/, (line) => `DEHUB_TOKEN=$(cat "$top/server/admin-token") ${line}`)
-    .replace('--prime PRIME', '--prime "$(git -C "$top/alice/project" config dehub.prime)"');
+    .replace('#PIN', `#$(cd "$top/alice/project" && dehub trust | sed -n 's/^To hand out.*#//p')`);
 }
 
 function blocksOf(page) {

@@ -4,13 +4,16 @@ import { commentOn, openIssue, setReviewState } from '../../../lib/client/review
 import { type Landed, landReview } from '../../../lib/client/reviews/land.js';
 import { type Proposed, propose, proposeRelease } from '../../../lib/client/reviews/propose.js';
 import type { Workspace } from '../../../lib/client/reviews/workspace.js';
+import { invitationFor } from '../../../lib/client/setup/describe-trust.js';
 import { UsageError } from '../../../lib/core/errors.js';
+import { MAIN } from '../../../lib/core/store/refs.js';
 import { shortId } from '../../../lib/core/text.js';
 import { namesOf } from '../../../lib/view/commits/people.js';
 import type { Review } from '../../../lib/view/reviews/types.js';
 import { effectOfCommit } from '../../../lib/view/rules/effect/of-trees.js';
 import { effectLines } from '../../print/effect.js';
 import { pageOf, standingLines, tellSaved } from '../../print/review.js';
+import { invitationLines } from '../../print/sync.js';
 import { givenText, withText } from '../text.js';
 import type { ReviewFlags } from './options.js';
 import { withWorkspace } from './workspace.js';
@@ -129,6 +132,12 @@ export async function runLand(
   const landed = await landReview(workspace, { ...options, review: number });
   const { id, made, review } = landed;
   const effect = id && made && !review.release ? await effectOfCommit(workspace.clone.repository, id) : undefined;
-  const saved = { ...landed, effect: effect ?? null };
-  tellSaved(workspace, options, saved, [...landedLines(landed, workspace.source?.remote), ...effectLines(effect)]);
+  const invitation =
+    effect && landed.sent && review.target === MAIN ? await invitationFor(workspace.clone, id as string) : undefined;
+  const saved = { ...landed, effect: effect ?? null, invitation };
+  tellSaved(workspace, options, saved, [
+    ...landedLines(landed, workspace.source?.remote),
+    ...effectLines(effect),
+    ...invitationLines(invitation),
+  ]);
 }

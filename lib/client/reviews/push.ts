@@ -1,11 +1,11 @@
 // Moving the remote's refs, all or none, and telling a lost race from any other failure.
 import { DehubError, REFUSAL_CODES } from '../../core/errors.js';
 import { BRANCHES, TAGS } from '../../core/store/refs.js';
+import { withoutPassword } from '../../net/address.js';
 import { BARE_PUSH } from '../../net/protocol-probe.js';
 import { followedPrefix } from '../../view/git/review-refs.js';
 import { fastForward, moveRef } from '../git/move-ref.js';
 import { tryWorkTreeGit } from '../git/work-tree.js';
-import { withoutPassword } from '../sync/address.js';
 import { uploadNewContent } from '../sync/lfs/publish.js';
 import { rememberedTips, rememberTips } from '../sync/memory.js';
 import { isReviewRef } from '../sync/reviews.js';

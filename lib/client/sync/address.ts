@@ -1,8 +1,9 @@
 // The address of another copy: a URL, an scp-like HOST:PATH, a folder or a bundle.
-
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { DehubError, UsageError } from '../../core/errors.js';
+import { shownAddress } from '../../net/address.js';
+import { readInvitation } from '../../view/pin.js';
 
 /** Where to fetch from. `remote` is its name, if the clone has one for it. */
 export interface Source {
@@ -10,29 +11,6 @@ export interface Source {
   remote?: string;
   /** The HTTP gateway for an `ipfs://` address. */
   gateway?: string;
-}
-
-// Up to the last "@", since people paste passwords with "/" and "@" in them.
-const LOGIN = /([a-z][a-z0-9+.-]*:\/\/)([^\s/]\S*)@/gi;
-const HOST_THEN_PATH = /^(?:[^:@/]*|(?:[^:@/]*\.[^:@/]*|localhost):\d+)\//;
-
-/** Takes the login out of every URL in a text. Over HTTP, a user name alone may be a token. */
-function withoutLogins(text: string): string {
-  return text.replace(LOGIN, (whole, scheme: string, login: string) =>
-    HOST_THEN_PATH.test(login) || (/^(?!http)/i.test(scheme) && !login.includes(':')) ? whole : scheme,
-  );
-}
-
-/** An address as it may be shown or stored. */
-export function shownAddress(url: string): string {
-  return withoutLogins(url.replace(/\s(?=.*@)/gs, (space) => (url.includes('://') ? encodeURI(space) : space)));
-}
-
-/** Cleans what git said about `url`. Of a password that is not percent-encoded, it may quote any piece. */
-export function withoutPassword(text: string, url: string): string {
-  const password = /:\/\/[^/:]*:(.*)@/s.exec(url)?.[1] ?? '';
-  const pieces = [password, ...password.split(/[@/#?\s]/)].filter((piece) => piece.length > 3);
-  return pieces.reduce((rest, piece) => rest.replaceAll(piece, '***'), withoutLogins(text));
 }
 
 export function checkAddress(url: string): void {
@@ -61,4 +39,11 @@ export function folderNameFor(url: string): string | undefined {
 export function checkGateway(url: string, gateway: string | undefined): void {
   if (gateway !== undefined && !/^ipfs:/i.test(url))
     throw new UsageError('bad-argument', '--gateway is only for an ipfs:// address. Leave it out.');
+}
+
+/** Takes `URL#ID` apart, unless a folder has that very name. `prime` is the pin that a flag gave. */
+export function addressWithPin(given: string, prime: string | undefined, cwd: string): { url: string; pin?: string } {
+  const { url, pin = prime } = existsSync(resolve(cwd, given)) ? { url: given, pin: undefined } : readInvitation(given);
+  if (pin === (prime ?? pin)) return { url, pin };
+  throw new UsageError('bad-argument', 'The address and --prime name different pins. Give only the newer one.');
 }

@@ -12,7 +12,7 @@ import { tryWorkTreeGit, workTreeGit } from '../git/work-tree.js';
 import { describeTrust, type Trust } from '../setup/describe-trust.js';
 import { configureLogin } from '../setup/login.js';
 import { renewSetUp } from '../setup/set-up.js';
-import { checkGateway, folderNameFor, settledAddress } from './address.js';
+import { addressWithPin, checkGateway, folderNameFor, settledAddress } from './address.js';
 import { type Fetched, type FetchOptions, fetchVerified } from './fetch.js';
 import { GATEWAY_SETTING } from './fetch-from.js';
 import { getContent, POINTERS_ONLY } from './lfs/check-out.js';
@@ -35,6 +35,8 @@ export interface Cloned {
   dir: string;
   fetched: Fetched;
   trust: Trust;
+  /** False if the pin is the host's own word. */
+  wasPinned: boolean;
   /** Why some LFS files are still pointers. The clone is whole otherwise. */
   lfsProblem?: DehubError;
 }
@@ -62,7 +64,8 @@ async function checkOut(clone: Clone, branch: string, { taken, leftOut }: Fetche
   // A hooks path that is set for all repositories may point into this one's files.
   const git = async (...args: string[]): Promise<Buffer> =>
     outputOf(await tryWorkTreeGit(['-c', 'core.hooksPath=/dev/null', ...args], clone), args);
-  await git('symbolic-ref', `refs/remotes/${ORIGIN}/HEAD`, `refs/remotes/${ORIGIN}/${MAIN}`);
+  // It is only a convenience, and a branch such as HEAD/x from another host may be in its way.
+  await git('symbolic-ref', `refs/remotes/${ORIGIN}/HEAD`, `refs/remotes/${ORIGIN}/${MAIN}`).catch(() => {});
   await git('config', `branch.${branch}.remote`, ORIGIN);
   await git('config', `branch.${branch}.merge`, ref);
   await git('update-ref', '-m', 'dehub clone', ref, tip);
@@ -83,7 +86,9 @@ async function fill(clone: Clone, url: string, options: CloneOptions): Promise<F
 }
 
 /** Fetches, verifies, and only then checks out. If any of it fails, the folder is as it was. */
-export async function cloneVerified(address: string, options: CloneOptions): Promise<Cloned> {
+export async function cloneVerified(given: string, flags: CloneOptions): Promise<Cloned> {
+  const { url: address, pin } = addressWithPin(given, flags.prime, flags.cwd);
+  const options = { ...flags, prime: pin };
   const env = outsideRepository(options.env ?? process.env);
   const url = settledAddress(address, options.cwd);
   checkGateway(url, options.gateway);
@@ -105,6 +110,13 @@ export async function cloneVerified(address: string, options: CloneOptions): Pro
   );
   return withCloneAt(folder, env, async (clone) => {
     const lfsProblem = await getContent(clone, { remote: ORIGIN, url }, true);
-    return { url, dir, fetched, trust: await describeTrust(clone), ...(lfsProblem && { lfsProblem }) };
+    return {
+      url,
+      dir,
+      fetched,
+      trust: await describeTrust(clone),
+      wasPinned: pin !== undefined,
+      ...(lfsProblem && { lfsProblem }),
+    };
   });
 }

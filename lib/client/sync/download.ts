@@ -9,10 +9,11 @@ import { idBytesIn, type ObjectFormat } from '../../core/store/ids.js';
 import { LineageFile } from '../../core/store/lineage/lineage-file.js';
 import { BRANCHES, TAGS } from '../../core/store/refs.js';
 import { withRepository } from '../../core/store/repository.js';
+import { shownAddress, withoutPassword } from '../../net/address.js';
 import { FETCHING_FOR } from '../../net/login/url.js';
 import type { Clone } from '../../view/git/clone.js';
 import type { Tips } from '../../view/git/tips.js';
-import { checkAddress, type Source, shownAddress, withoutPassword } from './address.js';
+import { checkAddress, type Source } from './address.js';
 import { configString, withBorrowedConfig } from './borrowed-config.js';
 
 /** The variables by which git is told to work on another repository than the one at hand. */

@@ -8,6 +8,7 @@ import { withScratch } from '../../scratch.js';
 import type { Clone } from '../../view/git/clone.js';
 import { followedReviews } from '../../view/git/review-refs.js';
 import { readTips, type Tips } from '../../view/git/tips.js';
+import { newestPin } from '../../view/pin.js';
 import { remoteOfMain } from '../git/remotes.js';
 import { usesLfs } from './lfs/git-lfs.js';
 import { checkDestination, publishExport, writeExport } from './static-copy/static.js';
@@ -21,7 +22,7 @@ export interface ExportOptions {
   /** Called before anything is written. */
   onVerified?: (refs: VerifiedRefs) => void;
   /** Called once the static folder is whole, even if the CAR file then fails. */
-  onPublished?: (refs: VerifiedRefs) => void;
+  onPublished?: (refs: VerifiedRefs, pin: string) => void;
 }
 
 async function tipsToExport(clone: Clone, remote: string | undefined): Promise<Tips> {
@@ -68,7 +69,8 @@ export async function exportVerified(clone: Clone, options: ExportOptions): Prom
     const { folder, files } = await writeExport(repository, verified.taken, scratch, Boolean(options.car));
     if (options.static) {
       await publishExport(folder, files, options.static);
-      options.onPublished?.(verified);
+      const oldest = (verified.prime ?? verified.checkpoint) as string;
+      options.onPublished?.(verified, await newestPin(repository, oldest, verified.taken.get(MAIN_REF) as string));
     }
     if (!options.car) return verified;
     const { writeCar } = await import('./static-copy/car.js');

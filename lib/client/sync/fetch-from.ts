@@ -1,15 +1,15 @@
 // The part that `dehub fetch` and `dehub pull` share.
-
 import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UsageError } from '../../core/errors.js';
 import { BRANCHES, MAIN_REF } from '../../core/store/refs.js';
 import { quoted } from '../../core/text.js';
+import { shownAddress } from '../../net/address.js';
 import type { Clone } from '../../view/git/clone.js';
 import { remoteNames } from '../git/remotes.js';
 import { renewSetUp } from '../setup/set-up.js';
-import { checkGateway, type Source, settledAddress, shownAddress } from './address.js';
+import { checkGateway, type Source, settledAddress } from './address.js';
 import { type Fetched, type FetchOptions, fetchVerified } from './fetch.js';
 
 export type SourceOptions = Pick<FetchOptions, 'acceptRewrite' | 'prune' | 'onProgress'> & Pick<Source, 'gateway'>;

@@ -1,5 +1,4 @@
 // Gets an export from an IPFS gateway. Its CID is worked out again from the files, so the gateway needs no trust.
-
 import { createReadStream, createWriteStream } from 'node:fs';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
@@ -8,14 +7,14 @@ import { DehubError } from '../../core/errors.js';
 import { refuse } from '../../core/refusal.js';
 import { objectFormatOf } from '../../core/store/ids.js';
 import type { GitOptions } from '../../core/store/process.js';
+import { shownAddress } from '../../net/address.js';
 import { bodyWithin, get, reasonOf } from '../../net/http/request.js';
 import { bareWebUrl } from '../../net/login/url.js';
-import { shownAddress } from './address.js';
 import { cidOf } from './static-copy/car.js';
 import { exportedFiles, PACK_LIST, REF_LIST } from './static-copy/static.js';
 
 const LARGEST_LIST = 64 * 2 ** 20;
-const OTHER_WAY = 'For a repository that was added to IPFS some other way: dehub clone GATEWAY/ipfs/CID --prime ID.';
+const OTHER_WAY = 'For a repository that was added to IPFS some other way: dehub clone GATEWAY/ipfs/CID#ID.';
 
 async function save(base: string, file: string, folder: string, place: GitOptions): Promise<void> {
   const path = join(folder, file);

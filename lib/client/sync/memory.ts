@@ -1,12 +1,12 @@
 // The tips that each source had when it was last verified. They are in a file, not in refs, which a plain `git fetch`
 // can be set to move; and not in the cache folder, which may be deleted.
-
 import { join } from 'node:path';
 import { isObjectId } from '../../core/store/ids.js';
 import type { Repository } from '../../core/store/repository.js';
+import { shownAddress } from '../../net/address.js';
 import type { Tips } from '../../view/git/tips.js';
 import { readStateFile, writeStateFile } from '../state-file.js';
-import { type Source, shownAddress } from './address.js';
+import type { Source } from './address.js';
 
 interface SourceRecord {
   remote?: string;

@@ -3,14 +3,16 @@ import { versionAt } from '../../core/rules/policy/version.js';
 import { hasConfigAt } from '../../core/store/has-config.js';
 import { BRANCHES, isReviewBranch, MAIN, MAIN_REF } from '../../core/store/refs.js';
 import { plural, quoted, shellWord, shortId } from '../../core/text.js';
+import { shownAddress } from '../../net/address.js';
 import type { Clone } from '../../view/git/clone.js';
 import { reachOf } from '../../view/git/reach.js';
 import { mainTips } from '../../view/in-clone/verify.js';
+import type { RefStanding } from '../../view/standing/standing.js';
 import { ProjectView } from '../../view/verdicts/project-view.js';
 import { checkedOutBranch, moveBranch } from '../git/move-branch.js';
 import { movePinToUpgrade } from '../setup/pin.js';
 import { requireVerified } from '../setup/trust.js';
-import { type Source, shownAddress } from './address.js';
+import type { Source } from './address.js';
 import type { Fetched } from './fetch.js';
 import { fetchFrom, findSource, type SourceOptions } from './fetch-from.js';
 import { movingWithContent } from './lfs/check-out.js';
@@ -32,6 +34,8 @@ type Pulled = {
   tip: string;
   /** The prime commit keeps this tip, so it is unverified. */
   kept?: boolean;
+  /** What there is to say of the followed branch, if the fetch did not move it and so has not told. */
+  doubted?: RefStanding;
   /** The commit that raised the protocol's version, if the pin moved to it. */
   pinned?: string;
   /** Why some LFS files are still pointers. The branch has moved all the same. */
@@ -190,5 +194,12 @@ export async function pull(clone: Clone, options: PullOptions = {}): Promise<Pul
     follow(moving, { branch, theirs, tip, source, main }, options),
   );
   const pinned = await movePinToUpgrade(clone, source.remote, main);
-  return { ...pulled, ...(pinned && { pinned }), ...(fetched.kept.includes(BRANCHES + theirs) && { kept: true }) };
+  const isTold = fetched.changes.some((change) => change.theirs === BRANCHES + theirs);
+  const doubted = isTold ? undefined : fetched.doubted.find(({ ref }) => ref === BRANCHES + theirs);
+  return {
+    ...pulled,
+    ...(doubted && { doubted }),
+    ...(pinned && { pinned }),
+    ...(fetched.kept.includes(BRANCHES + theirs) && { kept: true }),
+  };
 }

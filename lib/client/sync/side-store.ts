@@ -1,5 +1,4 @@
 // An object store beside a repository's own. It reads all that the repository has, and adds nothing to it.
-
 import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DehubError } from '../../core/errors.js';
@@ -7,9 +6,7 @@ import { refuse } from '../../core/refusal.js';
 import { Repository } from '../../core/store/repository.js';
 import { listStoredFiles, packFile } from '../../core/store/stored-files.js';
 import { noteHashed } from '../../core/store/true-objects.js';
-import { HARMLESS_BLEMISHES } from '../../view/git/blemishes.js';
-
-const STRICT = `--strict=${HARMLESS_BLEMISHES.map((blemish) => `${blemish}=ignore`).join(',')}`;
+import { refuseIfUnsound, STRICT_CHECKS } from '../../view/git/object-checks.js';
 
 /** A pack that has passed git's object checks, with the index that git made for it meanwhile. */
 interface CheckedPack {
@@ -119,17 +116,14 @@ export class SideStore {
   }
 
   async #checkPack(pack: string, index: string): Promise<CheckedPack> {
-    return { hash: await this.#check(['index-pack', STRICT, '-o', index, pack]), pack, index };
+    return { hash: await this.#check(['index-pack', STRICT_CHECKS, '-o', index, pack]), pack, index };
   }
 
   async #check(args: readonly string[], input?: string): Promise<string> {
     const { status, stdout, stderr } = await this.repository.tryGit(args, input);
     if (status === 0) return stdout.toString().trim();
     const details = stderr.split('\n').slice(0, 10);
-    if (/fsck error/.test(stderr)) {
-      const remedy = 'Ask its author to make it again without what git names here.';
-      refuse('tree-invalid', "It holds an object that fails git's own checks.", remedy, { details });
-    }
+    refuseIfUnsound(stderr);
     if (/No space left|quota exceeded|Permission denied/.test(stderr)) throw new DehubError('git-failed', stderr);
     const cause = 'Objects are missing, damaged, or not what their ids say.';
     return refuse('history-incomplete', cause, 'Get the project from another copy.', { details });

@@ -6,7 +6,8 @@ import { refuseWithoutMain } from '../../core/rules/history/prime.js';
 import { BRANCHES, MAIN_REF, TAGS } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
 import type { Tips } from '../../view/git/tips.js';
-import { verifyHistory } from '../../view/verdicts/verify.js';
+import type { RefStanding } from '../../view/standing/standing.js';
+import { standingsOf } from '../../view/standing/standing.js';
 
 export interface VerifiedRefs extends Pick<Verification, 'prime' | 'checkpoint' | 'commits' | 'warnings'> {
   taken: Tips;
@@ -15,12 +16,15 @@ export interface VerifiedRefs extends Pick<Verification, 'prime' | 'checkpoint' 
   /** The branches and tags among them that the prime commit keeps. They are unverified too. */
   kept: string[];
   leftOut: Refusal[];
+  /** Those among them that there is something to say of, such as that today's main would not allow them. */
+  doubted: RefStanding[];
 }
 
 export function leaveOut(verified: VerifiedRefs, refusal: Refusal & { ref: string }): void {
   verified.taken.delete(refusal.ref);
   verified.unverified = verified.unverified.filter((ref) => ref !== refusal.ref);
   verified.kept = verified.kept.filter((ref) => ref !== refusal.ref);
+  verified.doubted = verified.doubted.filter(({ ref }) => ref !== refusal.ref);
   verified.leftOut.push(refusal);
 }
 
@@ -44,9 +48,18 @@ export async function verifyRefs(
     );
   const targets = [...tips].filter(([ref]) => !refNameFault(ref)).map(targetOf);
   targets.sort((left, right) => Number(right.ref === MAIN_REF) - Number(left.ref === MAIN_REF));
-  const { refs, verified: _, ...facts } = await verifyHistory(repository, { ...request, mains, targets });
-  const verified: VerifiedRefs = { ...facts, taken: new Map(), unverified: [], kept: [], leftOut: [] };
+  const {
+    refs,
+    verified: _,
+    ...facts
+  } = await standingsOf(repository, { ...request, mains, targets, tips: async () => [...tips] });
+  const verified: VerifiedRefs = { ...facts, taken: new Map(), unverified: [], kept: [], leftOut: [], doubted: [] };
   for (const verdict of refs) {
+    if (verdict.disowned) {
+      verified.leftOut.push(verdict.disowned);
+      continue;
+    }
+    if (verdict.today || verdict.lookAlike) verified.doubted.push(verdict);
     if (verdict.status !== 'refused') verified.taken.set(verdict.ref, verdict.id);
     else if (verdict.ref === MAIN_REF) throw new Refused(verdict.refusal);
     else verified.leftOut.push(verdict.refusal);

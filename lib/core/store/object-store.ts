@@ -2,11 +2,12 @@
 import { createHash } from 'node:crypto';
 import { DehubError } from '../errors.js';
 import { LIMITS } from '../limits.js';
-import { refuse } from '../refusal.js';
+import type { Refusal } from '../refusal.js';
+import { Refused, refuse } from '../refusal.js';
 import { emptyTreeLike, isObjectId } from './ids.js';
 import type { GitObject } from './object-stream.js';
 import type { AnnotatedTag, Commit } from './objects.js';
-import { parseCommit, parseTag } from './objects.js';
+import { parseCommit, parseTag, refuseMalformed } from './objects.js';
 import type { Ref } from './refs.js';
 import { MODE, TREE_REMEDY, Tree } from './tree.js';
 import { TreeCache } from './tree-cache.js';
@@ -18,6 +19,9 @@ export abstract class ObjectStore {
 
   /** Its history is cut, so that some commits lack their parents. */
   abstract readonly isShallow: boolean;
+
+  /** Its refs are files on a system that takes two spellings of a name for one. */
+  readonly ignoresCase: boolean = false;
 
   /** Where what was learnt of it may be kept, if anywhere. */
   abstract readonly cacheFolder: string | undefined;
@@ -75,7 +79,7 @@ export abstract class ObjectStore {
 
   async commit(id: string, maxBytes: number = COMMIT_BYTES): Promise<Commit> {
     const object = (await this.tryObject(id, maxBytes)) ?? this.#missing(id);
-    if (object.type !== 'commit') throw new DehubError('internal-error', `${id} is a ${object.type}, not a commit.`);
+    if (object.type !== 'commit') refuseMalformed(`${id} is named as a commit, but it is a ${object.type}.`);
     return parseCommit(id, object);
   }
 
@@ -135,10 +139,22 @@ export abstract class ObjectStore {
   }
 
   #missing(id: string): never {
-    return refuse(
-      'history-incomplete',
-      `Object ${id} is needed and is not here, as happens when a clone is shallow.`,
-      'Fetch the whole history (git fetch --unshallow), then try again.',
-    );
+    throw new Refused(this.lacks(`Object ${id} is needed and is not here`));
+  }
+
+  /** The refusal for something that is missing, with the way to get it. `what` is a clause. */
+  lacks(what: string): Refusal {
+    const code = 'history-incomplete';
+    if (this.isShallow)
+      return {
+        code,
+        cause: `${what}, since this clone is shallow.`,
+        remedy: 'Deepen the clone (git fetch --unshallow), then try again.',
+      };
+    return {
+      code,
+      cause: `${what}, as happens in a partial clone. Verifying never uses the network.`,
+      remedy: 'Fetch the rest (git fetch --refetch --no-filter), or make a new copy with `dehub clone`.',
+    };
   }
 }

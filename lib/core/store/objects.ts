@@ -1,5 +1,5 @@
 // Commit and tag objects, read as git reads them.
-import { DehubError } from '../errors.js';
+import { refuse } from '../refusal.js';
 import type { GitObject } from './object-stream.js';
 
 interface Message {
@@ -23,6 +23,11 @@ export interface AnnotatedTag extends Message {
   name: string;
 }
 
+/** For an object that git would not have written. The fault is the object's, so trying again cannot help. */
+export function refuseMalformed(cause: string): never {
+  return refuse('payload-invalid', cause, 'If it is your own, make it again with git. If not, do not trust it.');
+}
+
 function split({ content, size }: GitObject): Message {
   const gap = content.indexOf('\n\n');
   const start = gap === -1 ? content.length : gap + 2;
@@ -40,7 +45,7 @@ export function parseCommit(id: string, object: GitObject): Commit {
   const isId = (text: string): boolean => text.length === id.length && /^[0-9a-f]+$/.test(text);
   const afterParents = header.toString('latin1', 6 + id.length + parentLines.length).startsWith('parent ');
   if (tree === undefined || !isId(tree) || !parents.every(isId) || afterParents) {
-    throw new DehubError('internal-error', `Commit ${id} is malformed.`);
+    refuseMalformed(`Commit ${id} does not name its tree and parents as git would.`);
   }
   return { id, tree, parents, header, message, messageBytes };
 }
@@ -50,7 +55,7 @@ export function parseTag(id: string, object: GitObject): AnnotatedTag {
   const [, target, targetType, name] =
     /^object ([0-9a-f]+)\ntype (\w+)\ntag ([^\n]*)\n/.exec(parts.header.toString()) ?? [];
   if (target?.length !== id.length || targetType === undefined || name === undefined) {
-    throw new DehubError('internal-error', `Tag ${id} is malformed.`);
+    refuseMalformed(`Tag ${id} does not name its target, type and name as git would.`);
   }
   return { id, target, targetType, name, ...parts };
 }

@@ -46,6 +46,7 @@ export class Repository extends ObjectStore {
   readonly gitDir: string;
   /** Holds the refs and dehub's caches. It differs from `gitDir` in a linked work tree. */
   readonly commonDir: string;
+  override readonly ignoresCase: boolean;
   readonly #environment: NodeJS.ProcessEnv;
   #objects: ObjectStream | undefined;
   #closed = false;
@@ -55,6 +56,7 @@ export class Repository extends ObjectStore {
     this.gitDir = resolve(gitDir);
     const link = join(this.gitDir, 'commondir');
     this.commonDir = existsSync(link) ? resolve(this.gitDir, readFileSync(link, 'utf8').trimEnd()) : this.gitDir;
+    this.ignoresCase = existsSync(join(this.commonDir, 'head'));
     this.#environment = gitEnvironment({
       GIT_DIR: this.gitDir,
       GIT_ALLOW_PROTOCOL: 'none',

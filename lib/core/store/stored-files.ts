@@ -115,13 +115,25 @@ async function isTrueLoose(path: string): Promise<boolean> {
   return hash.digest('hex') === id;
 }
 
-export async function isTrue(repository: Repository, { kind, path, store }: StoredFile): Promise<boolean> {
-  if (kind === 'loose') return isTrueLoose(path);
+/** git prunes commits without taking them out of its graph, and passes over such entries. */
+const ABOUT_PRUNED =
+  /^(error: )?(Could not read [0-9a-f]+|failed to parse commit [0-9a-f]+ from object database for commit-graph)$/;
+
+/** `stale` is true to every object that is here, but also lists some that are not, and may come back. */
+export async function truthOf(
+  repository: Repository,
+  { kind, path, store }: StoredFile,
+): Promise<'true' | 'stale' | 'false'> {
+  if (kind === 'loose') return (await isTrueLoose(path)) ? 'true' : 'false';
   const args =
     kind === 'pack'
       ? ['index-pack', '--verify', `--threads=${threadsFor(path)}`, path]
       : [kind, 'verify', '--no-progress', `--object-dir=${store}`];
-  return (await repository.tryGit(args)).status === 0;
+  const { status, stderr } = await repository.tryGit(args);
+  if (status === 0) return 'true';
+  const isStale =
+    kind === 'commit-graph' && status === 1 && stderr.split('\n').every((line) => ABOUT_PRUNED.test(line));
+  return isStale ? 'stale' : 'false';
 }
 
 /** The ids that git could read from a file. Undefined stands for any. */

@@ -7,7 +7,7 @@ import pMap from 'p-map';
 import { refuse } from '../refusal.js';
 import { CacheFile } from './cache-file.js';
 import { Repository } from './repository.js';
-import { idsClaimedBy, isTrue, listStoredFiles, type StoredFile } from './stored-files.js';
+import { idsClaimedBy, listStoredFiles, type StoredFile, truthOf } from './stored-files.js';
 
 /** A file that changed this recently could change again within the same tick of the clock. */
 const SETTLED_AFTER_MS = 20;
@@ -27,13 +27,13 @@ async function falseFiles(repository: Repository, useCache: boolean): Promise<St
   const files = await listStoredFiles(repository);
   const waiting = files.filter(({ stamp }) => !known.has(stamp));
   if (waiting.length === 0) return [];
-  const failed = new Set<StoredFile>();
-  await pMap(waiting, async (file) => (await isTrue(repository, file)) || failed.add(file), { concurrency: AT_ONCE });
+  const truths = await pMap(waiting, (file) => truthOf(repository, file), { concurrency: AT_ONCE });
+  const passed = new Set(waiting.filter((_, at) => truths[at] === 'true'));
   const sound = files.filter(
-    (file) => known.has(file.stamp) || (!failed.has(file) && file.changedAt < started - SETTLED_AFTER_MS),
+    (file) => known.has(file.stamp) || (passed.has(file) && file.changedAt < started - SETTLED_AFTER_MS),
   );
   cache?.write(sound.map(({ stamp }) => stamp));
-  return [...failed];
+  return waiting.filter((_, at) => truths[at] === 'false');
 }
 
 /** The first false object on any path from a tip is reached through true ones, so git cannot be led past it. */

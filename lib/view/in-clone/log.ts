@@ -9,9 +9,10 @@ import { entryOf, unverifiedEntry } from '../commits/log-entry.js';
 import type { Branch, Clone } from '../git/clone.js';
 import { reachOf } from '../git/reach.js';
 import { mergeInto } from '../git/revisions.js';
+import type { RefStanding } from '../standing/standing.js';
+import type { Objection } from '../standing/today.js';
 import { ProjectView } from '../verdicts/project-view.js';
-import { refusalIn } from '../verdicts/verify.js';
-import { mainTips, verifyInClone } from './verify.js';
+import { mainTips, standingsInClone } from './verify.js';
 
 const MOST_MERGED_IN = 20;
 
@@ -36,6 +37,8 @@ interface Log {
   kept?: true;
   /** Set for a line that is older than the prime commit, of which nothing is verified either. */
   adopted?: true;
+  /** Why today's main would not allow a line that verifies. */
+  today?: Objection;
 }
 
 /** A view in which as many of the line's commits as possible are on main. */
@@ -86,9 +89,10 @@ export async function readLog(clone: Clone, branches: readonly Branch[], request
   const merge = isTip ? undefined : await mergeInto(clone, branch, tip);
   const top = merge ?? tip;
   const mains = [...(await mainTips(clone, branches)), ...(branch === MAIN ? [top] : [])];
-  const verification = await verifyInClone(clone, [{ ref, id: top, branch }], { mains, pin, onProgress });
-  const refusal = refusalIn(verification);
-  const kept = verification.refs[0]?.status === 'unverified' || undefined;
+  const { refs } = await standingsInClone(clone, branches, [{ ref, id: top, branch }], { mains, pin, onProgress });
+  const [standing] = refs as [RefStanding];
+  const refusal = standing.status === 'refused' ? standing.refusal : undefined;
+  const [kept, { today }] = [standing.status === 'unverified' || undefined, standing];
   // With no commit to blame, such as when the pin is missing, no part of the line can be trusted.
   if (refusal && !refusal.commit) {
     const isOld = !(await hasConfigAt(repository, tip));
@@ -105,11 +109,11 @@ export async function readLog(clone: Clone, branches: readonly Branch[], request
   const commits: HistoryEntry[] = [];
   for (const id of ids) {
     if (since !== undefined && (await view.leadsTo(id, since))) break;
-    if (commits.length === count) return { commits, more: true, refusal, kept };
+    if (commits.length === count) return { commits, more: true, refusal, kept, today };
     if (refusal && id === fault) commits.push(await entryOf(view, id, { status: 'refused', refusal }));
     else if (fault !== undefined && !(await view.leadsTo(id, fault))) {
       commits.push(await unverifiedEntry(repository, id, `it rests on the refused commit ${shortId(fault)}`));
     } else commits.push(await readHistoryEntry(view, id, { branch, merge, kept }, MOST_MERGED_IN));
   }
-  return { commits, more: false, refusal, kept };
+  return { commits, more: false, refusal, kept, today };
 }

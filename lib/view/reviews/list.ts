@@ -1,13 +1,13 @@
 // The list of reviews. A row is worked out once and kept by the ids that went into it, so finished reviews cost little.
 import pMap from 'p-map';
 import type { Refusal } from '../../core/refusal.js';
+import { refusalOnly } from '../../core/refusal.js';
 import { CacheFile } from '../../core/store/cache-file.js';
 import { BRANCHES, MAIN, REVIEWS } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
 import type { ProjectView } from '../verdicts/project-view.js';
 import { numberOfBranch } from './format.js';
 import { admittedRefs, asOfToday, readReview } from './read.js';
-import { refusalOnly } from './standing.js';
 import type { ProjectRefs, Review, ReviewSummary } from './types.js';
 
 /** The tip of each review, by its number. */

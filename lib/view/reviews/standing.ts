@@ -1,7 +1,6 @@
 // What a proposal or a release still needs, or that it has landed.
 import type { Policy, Signer } from '../../core/formats/config/types.js';
 import { changeFingerprint } from '../../core/formats/payload/fingerprint.js';
-import { Refused } from '../../core/refusal.js';
 import { tryCredential } from '../../core/rules/history/signatures.js';
 import { tagAct } from '../../core/rules/history/tag.js';
 import type { Signature } from '../../core/rules/model/claims.js';
@@ -176,10 +175,4 @@ export async function releaseStanding(
   const state = needed.allowed ? 'ready' : 'needs-approval';
   const outcome = tagged === undefined ? { needed } : await taggedAlready(view, draft, tagged);
   return { state, summary: needed.summary, found, conflicts: [], release, ...outcome };
-}
-
-/** Gives a refusal as a value, for where one fault must not stop the rest. */
-export function refusalOnly(error: unknown): Refused {
-  if (error instanceof Refused) return error;
-  throw error;
 }

@@ -119,16 +119,21 @@ async function remedyForUnsigned(
 /** Never throws: where advice cannot be worked out, the refusal keeps the words that it has. */
 export async function withAdvice(repository: Repository, grounded: GroundedRefusal): Promise<Refusal> {
   const { grounds = {}, ...refusal } = grounded;
-  const { judgement, signers, mergedBy, rewrite, afterRewrite } = grounds;
+  const { judgement, signers, mergedBy, rewrite, onMain } = grounds;
   const say = (words: Partial<Words>): unknown => Object.assign(refusal, words);
   try {
     if (judgement) say(await aboutDenial(refusal, judgement, signers));
     if (rewrite && judgement?.input.act.nonFastForward) say(await aboutRewrite(repository, refusal, rewrite));
     if (mergedBy && refusal.commit && refusal.commit.id !== mergedBy) say(aboutMergedIn(refusal, mergedBy));
-    if (afterRewrite) {
+    if (onMain === 'rewrite') {
       say({
         cause: `With ${MAIN} rewritten, this ref would no longer verify. ${refusal.cause}`,
         remedy: `Keep on ${MAIN} the commits that it needs, or delete or rebase a branch in the same push.`,
+      });
+    } else if (onMain === 'advance') {
+      say({
+        cause: `It was made on a branch that had this change of rules first. With that commit on ${MAIN}, the tag would no longer verify. ${refusal.cause}`,
+        remedy: `Land the same change as another commit, which the tag does not reach: \`git commit --amend --no-edit --date=now\` makes one, as does \`dehub land\`.`,
       });
     } else if (refusal.code === 'signature-missing') {
       say({ remedy: (await remedyForUnsigned(repository, refusal, grounds)) ?? refusal.remedy });

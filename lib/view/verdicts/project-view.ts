@@ -2,6 +2,8 @@ import type { Policy } from '../../core/formats/config/types.js';
 import { located, type Refusal, refusalOf } from '../../core/refusal.js';
 import { type Currency, currencyOf } from '../../core/rules/history/approvals.js';
 import type { MergeableCommit, VerifiedCommit } from '../../core/rules/history/commit.js';
+import { requireListed, requireNotLone, warningAboutTag } from '../../core/rules/history/doubtful-tags.js';
+import { keptBy } from '../../core/rules/history/kept.js';
 import { learnChanges } from '../../core/rules/history/learn-changes.js';
 import { verifyLine } from '../../core/rules/history/line.js';
 import { MainLine } from '../../core/rules/history/main-line.js';
@@ -10,7 +12,7 @@ import { openSession, requirePin } from '../../core/rules/history/pin.js';
 import { policyAt } from '../../core/rules/history/pipeline.js';
 import type { Session, SessionOptions } from '../../core/rules/history/session.js';
 import { tryClaim } from '../../core/rules/history/signatures.js';
-import { type VerifiedTag, verifyTag, warningAboutTag } from '../../core/rules/history/tag.js';
+import { type VerifiedTag, verifyTag } from '../../core/rules/history/tag.js';
 import type { Claim, Signature } from '../../core/rules/model/claims.js';
 import type { Difference } from '../../core/store/difference.js';
 import { NONE } from '../../core/store/lineage/forest.js';
@@ -188,6 +190,22 @@ export class ProjectView {
     } catch (error) {
       return { status: 'refused', refusal: await worded(this.repository, refusalOf(error)) };
     }
+  }
+
+  /** Why a clone leaves out a tag that history does not refuse, if it does. */
+  async doubtAboutTag(name: string, id: string, verdict: TagVerdict): Promise<Refusal | undefined> {
+    try {
+      if (verdict.status === 'verified') await requireNotLone(this.#main, verdict);
+      if (verdict.status === 'unverified') await requireListed(this.#main, TAGS + name, id);
+      return undefined;
+    } catch (error) {
+      return located(error, { ref: TAGS + name }).refusal;
+    }
+  }
+
+  /** The value at which the prime commit keeps a ref of this full name, if it keeps one. */
+  async keptValue(ref: string): Promise<string | undefined> {
+    return (await keptBy(this.#session, this.#main.prime)).refs.get(ref);
   }
 
   /** `id` is what the tag's ref holds. Never throws. */

@@ -1,4 +1,4 @@
-import { HARMLESS_BLEMISHES } from '../../../lib/view/git/blemishes.js';
+import { HARMLESS_BLEMISHES } from '../../../lib/view/git/object-checks.js';
 
 /** Given on git's command line, so that no repository's own config can undo it. */
 export const RECEIVE_CONFIG: Readonly<Record<string, string>> = {

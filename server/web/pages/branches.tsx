@@ -5,8 +5,10 @@ import { Pager } from '../views/parts.js';
 import { numberIn, type Page } from './context.js';
 import { Byline, commitLink, EntryDate, titleOf, Verdict } from './entries.js';
 import { framed } from './frame.js';
+import { TodayNotice } from './off-line.js';
 import { type NamedRef, namedRefs } from './picker.js';
 import { hasReviews, reviewsAtHand, reviewsByBranch } from './review-list.js';
+import { objectionTo } from './revisions.js';
 
 const PAGE_SIZE = 30;
 
@@ -20,7 +22,9 @@ async function distance({ view, repository }: Page, tip: string): Promise<string
 
 async function branchRow(page: Page, { name, id, ref }: NamedRef, review: number | undefined): Promise<VNode> {
   const { view, links } = page;
-  const entry = await readHistoryEntry(view, id, { branch: name, kept: await view.keeps(BRANCHES + name, id) });
+  const holder = { branch: name, kept: await view.keeps(BRANCHES + name, id) };
+  const entry = await readHistoryEntry(view, id, holder);
+  const today = await objectionTo(page, { ...holder, ref, commit: id });
   return (
     <li class="row branch">
       <div class="grow">
@@ -32,6 +36,7 @@ async function branchRow(page: Page, { name, id, ref }: NamedRef, review: number
           <Byline entry={entry} />
           <EntryDate entry={entry} />
         </div>
+        <TodayNotice subject="It" today={today} />
       </div>
       {review && <a href={links.review(review)}>Review #{review}</a>}
       {name !== MAIN && <a href={links.compare(MAIN, ref)}>{await distance(page, id)}</a>}

@@ -1,12 +1,12 @@
 // An Atom feed of the latest commits of main and of the threads, and the latest entries of reviews.
 import { h, type VNode } from 'preact';
+import { refusalOnly } from '../../../lib/core/refusal.js';
 import { MAIN } from '../../../lib/core/store/refs.js';
 import { shorten } from '../../../lib/core/text.js';
 import { deedOf, type LogEntry, readLogEntries } from '../../../lib/view/commits/log-entry.js';
 import { namesOf } from '../../../lib/view/commits/people.js';
 import { claimedDate } from '../../../lib/view/git/claimed.js';
 import { type ShownEvent, shownEvents } from '../../../lib/view/reviews/data.js';
-import { refusalOnly } from '../../../lib/view/reviews/standing.js';
 import { Links } from '../links.js';
 import type { PageRequest } from '../page-request.js';
 import { toMarkup } from '../views/layout.js';

@@ -2,6 +2,7 @@ import type { PublicKey } from '../../../lib/core/keys/types.js';
 import { CONFIG_PATH } from '../../../lib/core/store/has-config.js';
 import { MAIN } from '../../../lib/core/store/refs.js';
 import { shorten } from '../../../lib/core/text.js';
+import { newestPin } from '../../../lib/view/pin.js';
 import { describePolicy } from '../../../lib/view/rules/describe.js';
 import { summarySentences, whatIsNeeded } from '../../../lib/view/rules/effect/summary.js';
 import { Badge, People } from '../views/parts.js';
@@ -31,6 +32,7 @@ function Key({ of: { kind, algorithm, fingerprint, labels, expires } }: { of: Pu
 export async function policyPage(page: Page): Promise<string> {
   const policy = await page.view.policy();
   const config = page.links.file('tree', MAIN, Buffer.from(CONFIG_PATH));
+  const pin = await newestPin(page.repository, page.view.prime, page.view.mainTip);
   return framed(
     page,
     'Policy',
@@ -42,6 +44,14 @@ export async function policyPage(page: Page): Promise<string> {
       </p>
       <p class="muted">
         <strong>Version {policy.version}.</strong> {VERSIONS[policy.version]}
+      </p>
+      <p class="muted">
+        This host says that the newest pin is{' '}
+        <a href={page.links.commit(pin)}>
+          <code>{pin}</code>
+        </a>
+        . A host can say anything, so compare it with what a maintainer's <code>dehub trust</code> prints, by another
+        route than this page.
       </p>
       {policy.warnings.map((warning) => (
         <p class="notice waiting">{warning}</p>

@@ -1,11 +1,11 @@
 // Finds reviews for the pages. The list is kept in memory for as long as no ref moves.
 import { LRUCache } from 'lru-cache';
+import { refusalOnly } from '../../../lib/core/refusal.js';
 import { BRANCHES, MAIN } from '../../../lib/core/store/refs.js';
 import { lineOf } from '../../../lib/view/reviews/entries.js';
 import { numberOfBranch, reviewBranch } from '../../../lib/view/reviews/format.js';
 import { listReviews, type ReviewList, type ReviewTips } from '../../../lib/view/reviews/list.js';
 import { readReview, reviewOfCommit } from '../../../lib/view/reviews/read.js';
-import { refusalOnly } from '../../../lib/view/reviews/standing.js';
 import { readThread, threadsAmong } from '../../../lib/view/reviews/thread.js';
 import { holdsBranch, isOpenReview, type Review } from '../../../lib/view/reviews/types.js';
 import type { AnySummary, UnnumberedSummary } from '../../../lib/view/reviews/unnumbered.js';

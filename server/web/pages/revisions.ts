@@ -1,4 +1,5 @@
 // What the REF of an address names. A pack can bring commits that no ref reaches and nobody has judged: no page shows those.
+import { refusalOnly } from '../../../lib/core/refusal.js';
 import { taggedCommit } from '../../../lib/core/rules/history/tag.js';
 import { isObjectId } from '../../../lib/core/store/ids.js';
 import { BRANCHES, MAIN, TAGS } from '../../../lib/core/store/refs.js';
@@ -6,6 +7,8 @@ import type { Repository } from '../../../lib/core/store/repository.js';
 import { quoted } from '../../../lib/core/text.js';
 import { type Holder, isUnderKeptRef } from '../../../lib/view/commits/history.js';
 import { reachFrom } from '../../../lib/view/git/reach.js';
+import type { Objection } from '../../../lib/view/standing/today.js';
+import { askToday } from '../../../lib/view/standing/today.js';
 import { Problem } from '../../problem.js';
 import type { Page } from './context.js';
 
@@ -14,6 +17,7 @@ export interface Revision extends Holder {
   ref: string;
   kind: 'branch' | 'tag' | 'commit';
   commit: string;
+  today?: Objection;
 }
 
 const MOST_SLASHES = 32;
@@ -89,6 +93,25 @@ async function holderOf(page: Page, commit: string): Promise<Holder | undefined>
 }
 
 /** By a full or an abbreviated id. */
+/** For a tag that `tag` gives the id of, or else for the commit on its branch. A refusal is the page's own to show. */
+export async function objectionTo(
+  { view }: Page,
+  revision: Omit<Revision, 'kind'>,
+  tag?: string,
+): Promise<Objection | undefined> {
+  const { ref, commit, branch, kept, merge } = revision;
+  if (kept || (tag === undefined && (branch === MAIN || merge !== undefined))) return undefined;
+  const found = await askToday(view, (today) => (tag ? today.ofTag(ref, tag) : today.ofBranch(branch, commit))).catch(
+    refusalOnly,
+  );
+  return found instanceof Error ? undefined : found;
+}
+
+const withToday = async (page: Page, revision: Revision, tag?: string): Promise<Revision> => ({
+  ...revision,
+  today: await objectionTo(page, revision, tag),
+});
+
 export async function findCommit(page: Page, digits: string): Promise<Revision | undefined> {
   if (!/^[0-9a-f]{7,64}$/.test(digits)) return undefined;
   const { repository, view } = page;
@@ -98,7 +121,7 @@ export async function findCommit(page: Page, digits: string): Promise<Revision |
       : (await repository.tryGit(['rev-parse', `--disambiguate=${digits}`])).stdout.toString().trim();
   if (!isObjectId(listed)) return undefined;
   const holder = await holderOf(page, listed);
-  return holder && { ref: listed, kind: 'commit', commit: listed, ...holder };
+  return holder && withToday(page, { ref: listed, kind: 'commit', commit: listed, ...holder });
 }
 
 /**
@@ -111,7 +134,10 @@ export async function splitRevision(
 ): Promise<{ revision: Revision; path: string }> {
   const { repository, view } = page;
   const parts = (rest || MAIN).split('/');
-  const found = (revision: Revision, used: number) => ({ revision, path: parts.slice(used).join('/') });
+  const found = async (revision: Revision, used: number, tag?: string) => ({
+    revision: await withToday(page, revision, tag),
+    path: parts.slice(used).join('/'),
+  });
   const [first = ''] = parts;
   if (first === MAIN) return found({ ref: MAIN, kind: 'branch', commit: view.mainTip, branch: MAIN }, 1);
   const names = isObjectId(first) ? [] : parts.slice(0, MOST_SLASHES).map((_, at) => parts.slice(0, at + 1).join('/'));
@@ -121,7 +147,7 @@ export async function splitRevision(
     if (tag) {
       const commit = await taggedCommit(repository, tag);
       const kept = await view.keeps(TAGS + ref, tag);
-      return found({ ref, kind: 'tag', commit, branch: await branchOfTag(page, ref, tag), kept }, at + 1);
+      return found({ ref, kind: 'tag', commit, branch: await branchOfTag(page, ref, tag), kept }, at + 1, tag);
     }
   }
   for (const [at, ref] of names.entries()) {
@@ -133,7 +159,7 @@ export async function splitRevision(
     );
   }
   const byId = await findCommit(page, first);
-  if (byId) return found(byId, 1);
+  if (byId) return { revision: byId, path: parts.slice(1).join('/') };
   throw new Problem('not-found', `No branch, tag or commit of this repository begins ${quoted(rest)}.`);
 }
 

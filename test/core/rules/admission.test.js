@@ -67,7 +67,7 @@ t.test('main comes first, and the refusals say how to get one', async (t) => {
   t.equal(await push({ master: prime }), 'prime-mismatch');
   t.match(push.last, 'git branch -m master main');
   t.equal(await push({ main: project.plain(undefined, { a: '' }) }), 'config-invalid');
-  t.match(push.last, 'dehub init');
+  t.match(push.last, 'dehub create URL');
   t.equal(await push({ main: prime }), 'accepted');
   const stranger = project.change(undefined, { files: policyFiles(by, rewritableMain), by });
   t.equal(await push({ main: stranger }), 'prime-mismatch');

@@ -78,7 +78,7 @@ t.test('a shallow cut is no root, unless a pin vouches for it', async (t) => {
   t.equal(await verifyIn(clone), 'history-incomplete');
   t.equal(await verifyIn(clone, '--prime', prime), 'history-incomplete');
   const pinned = await dehub(['verify', '--prime', cut], { cwd: clone });
-  t.match(pinned, { status: 0, stdout: `Checkpoint ${cut}`, stderr: 'taken on trust' });
+  t.match(pinned, { status: 0, stdout: `Pin ${cut}`, stderr: 'taken on trust' });
   git(clone, 'pull', '--quiet', 'origin', 'bad');
   t.equal(await verifyIn(clone, '--prime', cut), 'payload-invalid');
 });
@@ -133,7 +133,7 @@ t.test('a warm, deleted or damaged cache changes no verdict', async (t) => {
   ];
   for (const harm of harms) {
     const folder = join(project.dir, 'dehub');
-    t.same(readdirSync(folder).sort(), ['lineage-v2-20', 'objects-v1', 'verified-v1']);
+    t.same(readdirSync(folder).sort(), ['lineage-v2-20', 'objects-v1', 'today-v1', 'verified-v1']);
     for (const file of readdirSync(folder)) harm(join(folder, file));
     t.same((await run()).refs, cold.refs);
   }

@@ -35,7 +35,7 @@ t.test("a tag that main's rules would not allow, or cannot judge, verifies with 
   }
   const { refs, warnings } = JSON.parse((await dehub(['verify', '--json', 'odd'], { cwd })).stdout);
   t.match(refs, [{ status: 'verified', warning: /could not judge it \[plugin-failed\]/ }]);
-  t.same(warnings, [refs[0].warning]);
+  t.match(warnings, [refs[0].warning, /today's main would not allow it. The plugin .* threw/]);
 
   const server = await startServer(t);
   const copy = join(scratch(), 'copy');

@@ -38,7 +38,7 @@ async function close() {
 
 function refusedSoundly({ code, cause }) {
   // The protocol gives this code to a header that git would not write.
-  if (code === 'internal-error') assert.match(cause, /: (\w+ \w+ is malformed|\w+ is a \w+, not a commit)\.$/);
+  assert.notEqual(code, 'internal-error', cause);
   return 'refused';
 }
 

@@ -37,7 +37,11 @@ t.test('a merged-in commit never passes for one that the rules allowed', async (
   t.match(verdict, { status: 'merged-in', merge, signers: [{ account: null }] });
   t.same([verdict.accounts, verdict.rule], [undefined, undefined]);
   t.match(await json('log', posed), { commits: [{ status: 'merged-in', merge, signers: [{ account: null }] }] });
-  t.match(await json('verify', inner), { warnings: [/is not on main: \w+ merges it in/] });
+  t.match(await json('verify', inner), {
+    verified: false,
+    refs: [{ status: 'merged-in', merge }],
+    warnings: [/is not on main: \w+ merges it in/],
+  });
   t.match(await json('explain', inner), { merge });
   const stray = add([main, add(main, 'Stray', alice)], 'Never pushed', alice);
   t.equal((await read(server, `/app/commit/${project.git('rev-parse', `${stray}^2`)}`)).status, 404);

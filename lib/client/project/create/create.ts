@@ -10,6 +10,7 @@ import { MAIN, MAIN_REF } from '../../../core/store/refs.js';
 import { loginUrl } from '../../../net/login/url.js';
 import { Clone } from '../../../view/git/clone.js';
 import type { Tips } from '../../../view/git/tips.js';
+import { newestPin } from '../../../view/pin.js';
 import { moveBranch } from '../../git/move-branch.js';
 import { workTreeReader } from '../../git/policy-files.js';
 import { ORIGIN, remoteOfMain } from '../../git/remotes.js';
@@ -74,6 +75,8 @@ export interface Created extends Omit<OldRefs, 'trunk'> {
   /** The address of the project's pages, on a dehub server. */
   page: string | null;
   prime: string;
+  /** The one to hand out. It is the prime commit, unless keys or rules have changed since. */
+  pin: string;
   /** False if an earlier run, or `dehub init`, made the prime commit. */
   started: boolean;
   renamedFrom: string | null;
@@ -255,6 +258,7 @@ export async function create(address: string, options: CreateOptions, help: Crea
       url: wanted.url,
       page: reached.hasPages ? (loginUrl(wanted.url) ?? null) : null,
       prime: project.prime,
+      pin: await newestPin(clone.repository, project.prime, project.main),
       started,
       renamedFrom: begun?.renamedFrom ?? null,
       oldRemote: oldRemote ?? null,

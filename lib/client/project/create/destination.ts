@@ -1,17 +1,17 @@
 // The place that a project is published to, and how git gets in. The token lives only in git's environment.
-
 import { existsSync, readdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DehubError, UsageError } from '../../../core/errors.js';
 import { type GitOptions, type GitResult, tryGit } from '../../../core/store/process.js';
+import { shownAddress } from '../../../net/address.js';
 import { request } from '../../../net/http/request.js';
 import { bareWebUrl } from '../../../net/login/url.js';
 import { userPath } from '../../../user-path.js';
 import type { Tips } from '../../../view/git/tips.js';
 import { tryWorkTreeGit } from '../../git/work-tree.js';
 import { asksForLogin } from '../../setup/login.js';
-import { checkAddress, shownAddress } from '../../sync/address.js';
+import { checkAddress } from '../../sync/address.js';
 
 export interface Destination {
   /** `server` is a dehub server that wants a login; `host` is anything else that git can reach. */

@@ -2,13 +2,13 @@
 import { resolve } from 'node:path';
 import { DehubError } from '../../../core/errors.js';
 import { BRANCHES, MAIN, MAIN_REF, TAGS } from '../../../core/store/refs.js';
+import { shownAddress } from '../../../net/address.js';
 import { loginUrl } from '../../../net/login/url.js';
 import { BARE_PUSH, outdatedMessage, probeProtocol } from '../../../net/protocol-probe.js';
 import type { Clone } from '../../../view/git/clone.js';
 import type { Tips } from '../../../view/git/tips.js';
 import { ORIGIN, remoteNames, setUpstream } from '../../git/remotes.js';
 import { tryWorkTreeGit, workTreeGit } from '../../git/work-tree.js';
-import { shownAddress } from '../../sync/address.js';
 import { publishContent } from '../../sync/lfs/publish.js';
 import { type Destination, failureAt, gitAt } from './destination.js';
 

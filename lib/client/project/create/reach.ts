@@ -6,12 +6,12 @@ import { DehubError, UsageError } from '../../../core/errors.js';
 import { type GitOptions, tryGit } from '../../../core/store/process.js';
 import { BRANCHES, MAIN_REF } from '../../../core/store/refs.js';
 import { quoted, shellWord } from '../../../core/text.js';
+import { shownAddress } from '../../../net/address.js';
 import { tokenIn } from '../../../net/login/url.js';
 import { outdatedMessage, probeProtocol } from '../../../net/protocol-probe.js';
 import { withScratch } from '../../../scratch.js';
 import type { Clone } from '../../../view/git/clone.js';
 import type { Tips } from '../../../view/git/tips.js';
-import { shownAddress } from '../../sync/address.js';
 import { isBareRepository } from '../init/repository.js';
 import { type Destination, failureAt, gitAt, listDestination } from './destination.js';
 

@@ -1,8 +1,8 @@
 // Whether a project needs git-lfs, and running it. dehub moves no content itself: git-lfs does, and checks each hash.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { withoutPassword } from '../../../net/address.js';
 import type { Clone } from '../../../view/git/clone.js';
-import { withoutPassword } from '../address.js';
 
 const ATTRIBUTE_FILES = ':(top,glob)**/.gitattributes';
 const FILTER = 'filter=lfs';

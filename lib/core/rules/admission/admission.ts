@@ -7,23 +7,19 @@ import type { Node } from '../../store/lineage/forest.js';
 import { NONE } from '../../store/lineage/forest.js';
 import type { ObjectStore } from '../../store/object-store.js';
 import { BRANCHES, isReviewBranch, MAIN, MAIN_REF, type Ref, TAGS } from '../../store/refs.js';
+import { requireListed, requireNotLone } from '../history/doubtful-tags.js';
 import type { Grounds } from '../history/grounds.js';
 import { withGrounds } from '../history/grounds.js';
-import { type OnVerified, verifyLine } from '../history/line.js';
+import { verifyLine } from '../history/line.js';
 import { MainLine } from '../history/main-line.js';
 import { firstMergedTip } from '../history/merges.js';
 import { refuseWithoutMain } from '../history/prime.js';
 import { Session } from '../history/session.js';
 import { type VerifyThread, verifyTag } from '../history/tag.js';
+import { checkAfterNewPolicy, checkAfterRewrite, checkNewNames } from './other-refs.js';
 import { checkMendable, withinPluginBudget } from './plugin-admission.js';
 import type { AcceptedPush, AdmissionOptions, Push, Pusher, RefUpdate, RefusedPush } from './push.js';
-import {
-  checkAsGuest,
-  checkReviewKeepsFiles,
-  checkRewrite,
-  checkUnderCurrentMain,
-  refuseGuest,
-} from './pusher-rules.js';
+import { checkAsGuest, checkRewrite, checkUnderCurrentMain, refuseGuest } from './pusher-rules.js';
 import { checkOldId, checkRefAllowed } from './ref-rules.js';
 import { RefusedRefs } from './refused-refs.js';
 
@@ -83,22 +79,26 @@ async function applyRules(
     session = new Session(repository, (lawful[0] ?? updates[0]).newId, options);
     const state = await findMains(session, { ...push, updates: lawful }, refs.get(MAIN_REF)); // 3
     if (state.moving) budget.widenForMove();
-    let rewritesMain = false;
+    const isExempt = async ({ ref, oldId, newId }: RefUpdate): Promise<boolean> =>
+      state.moving || (isZeroId(oldId) && (await state.main.keeps(ref, newId)));
+    let move = 'forward' as MainMove;
     if (lawful.some(({ ref }) => ref === MAIN_REF)) {
       await refused.judge(MAIN_REF, async () => {
-        rewritesMain = await admitMain(state);
-        if (rewritesMain) options.onRewrite?.();
+        move = await admitMain(state);
+        if (move === 'rewrite') options.onRewrite?.();
         await checkMendable(state.main, state.before, state.moving); // 10
       });
     }
+    if (!refused.has(MAIN_REF)) await checkNewNames(state.main, lawful, isExempt, refused); // 1
     for (const update of lawful.filter(({ ref }) => ref !== MAIN_REF)) {
       await refused.judge(update.ref, () => admitOther(state, update));
     }
-    if (rewritesMain && !refused.verdict) await checkOtherRefsStillPass(state, updates, refused);
+    if (!refused.verdict) await checkOtherRefs(state, move, updates, refused); // 4
     if (refused.verdict) return refused.verdict;
     for (const tip of state.tips) session.keep(tip);
     const { commits, warnings, lineage } = session;
-    return { accepted: true, commits, warnings, rewritten: state.rewritten, main: lineage.id(state.main.tip) };
+    const news = move === 'new-policy' && { changesPolicy: true as const };
+    return { accepted: true, commits, warnings, ...news, rewritten: state.rewritten, main: lineage.id(state.main.tip) };
   } catch (error) {
     return refused.stop(refusalOf(error));
   } finally {
@@ -168,18 +168,34 @@ async function asRewrite(rewrite: Grounds['rewrite'], check: () => Promise<void>
   }
 }
 
-/** Says whether main is rewritten. */
-async function admitMain({ session, pusher, main, before, oldMain }: PushState): Promise<boolean> {
+/** `new-policy` is a fast-forward over a commit that changes keys or rules. */
+type MainMove = 'forward' | 'new-policy' | 'rewrite';
+
+async function checkOtherRefs(
+  { main, before }: PushState,
+  move: MainMove,
+  updates: readonly RefUpdate[],
+  refused: RefusedRefs,
+): Promise<void> {
+  if (move === 'rewrite') await checkAfterRewrite(main, updates, refused);
+  else if (move === 'new-policy' && before) await checkAfterNewPolicy(main, before.tip, refused);
+}
+
+async function admitMain({ session, pusher, main, before, oldMain }: PushState): Promise<MainMove> {
   const { lineage } = session;
   const base = before ? lineage.forkPoint(before.tip, main.tip) : main.base;
-  const asGuest: OnVerified = (verified) => checkAsGuest(verified, undefined); // 7
-  const verifyCommits = () => verifyLine(session, MAIN, base, main.tip, pusher.kind === 'guest' ? asGuest : undefined);
+  let changesPolicy = false;
+  const verifyCommits = () =>
+    verifyLine(session, MAIN, base, main.tip, (verified) => {
+      changesPolicy ||= verified.ownPolicy.policy !== verified.judgedBy;
+      return pusher.kind === 'guest' ? checkAsGuest(verified, undefined) : undefined; // 7
+    });
   if (!before || base === before.tip) {
     await verifyCommits(); // 4
     // A main that had no config must end up in the history that the prime commit adopts. If a later merge brought it
     // in instead, git would call the push a fast-forward, though the project would not rest on it.
     if (!before && oldMain !== NONE && !(await main.adopted(oldMain))) refuseToReplaceMain(); // 3
-    return false;
+    return changesPolicy ? 'new-policy' : 'forward';
   }
   await asRewrite({ oldId: lineage.id(before.tip), newId: lineage.id(main.tip) }, async () => {
     // The commits come before rule 5, so that version 1 calls a merge made by `git pull` a merge and not a rewrite.
@@ -187,7 +203,7 @@ async function admitMain({ session, pusher, main, before, oldMain }: PushState):
     refuseGuest(pusher, 'rewrite a branch'); // 7
     await checkRewrite(await before.policy(), pusher, MAIN); // 5
   });
-  return true;
+  return 'rewrite';
 }
 
 async function admitOther(state: PushState, update: RefUpdate): Promise<void> {
@@ -205,7 +221,6 @@ function verifyThreadCommits(
   return verifyLine(session, branch, base, tip, async (verified, node) => {
     const isExempt = moving || main.holds(node) || session.lineage.leadsTo(node, admitted);
     const current = isExempt ? undefined : await main.policy();
-    if (current) checkReviewKeepsFiles(current, verified); // 6
     if (current) await checkUnderCurrentMain(current, pusher, verified); // 6
     if (pusher.kind === 'guest') await checkAsGuest(verified, current); // 7
   });
@@ -263,34 +278,10 @@ async function admitTag(state: PushState, { ref, oldId, newId }: RefUpdate): Pro
   const verifyThread: VerifyThread = async (branch, tip) =>
     verifyThreadCommits(state, branch, { base: main.forkPoint(tip), tip, admitted: await admittedTip(state, branch) });
   const verified = await verifyTag(main, ref.slice(TAGS.length), newId, verifyThread);
-  if (moving) return;
+  if (moving) return verified ? requireNotLone(main, verified) : requireListed(main, ref, newId); // 8
   if (!verified) {
     const cause = 'Its commit is older than the prime commit, so no rules can judge it.';
     refuse('prime-mismatch', cause, 'Leave it out. Old tags can only come with the push that creates main.'); // 8
   }
   await checkUnderCurrentMain(await main.policy(), pusher, verified); // 6
-}
-
-/** The end of rule 4: commits that a rewritten main has dropped now count as commits of whatever still holds them. */
-async function checkOtherRefsStillPass(
-  { session, main }: PushState,
-  updates: readonly RefUpdate[],
-  refused: RefusedRefs,
-): Promise<void> {
-  const existing = (await session.repository.listRefs([BRANCHES, TAGS])).filter(({ symbolic }) => !symbolic);
-  const refs = new Map(existing.map(({ ref, id }) => [ref, id]));
-  for (const { ref, newId } of updates) refs.set(ref, newId);
-  const verifyThread: VerifyThread = (branch, tip) => verifyLine(session, branch, main.forkPoint(tip), tip);
-  const check = async (ref: string, id: string): Promise<void> => {
-    try {
-      if (ref.startsWith(TAGS)) await verifyTag(main, ref.slice(TAGS.length), id, verifyThread);
-      else await verifyThread(ref.slice(BRANCHES.length), await session.node(id));
-    } catch (error) {
-      throw refusalOf(error).code === 'internal-error' ? error : withGrounds(error, { afterRewrite: true });
-    }
-  };
-  for (const [ref, id] of refs) {
-    if (ref !== MAIN_REF && !isZeroId(id) && !(await main.keeps(ref, id)))
-      await refused.judge(ref, () => check(ref, id));
-  }
 }

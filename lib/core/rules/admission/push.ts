@@ -39,6 +39,8 @@ export interface AcceptedPush {
   accepted: true;
   commits: number;
   warnings: string[];
+  /** It moves main over a change to the files of its policy, so there may be a newer pin to hand out. */
+  changesPolicy?: true;
 }
 
 export type Admission = AcceptedPush | RefusedPush;

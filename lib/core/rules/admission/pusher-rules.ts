@@ -73,14 +73,15 @@ async function isOpenComment(verified: Verified, today: Judgement): Promise<bool
 }
 
 /** Part of rule 6. History cannot ask this of a review that forks from a version 1 commit, whose verdict is fixed. */
-export function checkReviewKeepsFiles(current: Policy, { act, commit }: VerifiedCommit): void {
+function checkReviewKeepsFiles(current: Policy, { act, commit }: VerifiedCommit): void {
   if (current.version === 1 || !isReviewBranch(act.branch) || commit.files.count === 0) return;
   const cause = `It changes files on a review branch, which holds only a discussion now that ${MAIN} is of version 2.`;
   refuse('policy-superseded', cause, 'Push the change to a branch of another name.');
 }
 
-/** Rule 6. */
+/** Rule 6. Clones ask it too, for a warning. */
 export async function checkUnderCurrentMain(current: Policy, pusher: Pusher, verified: Verified): Promise<void> {
+  if (!('tag' in verified)) checkReviewKeepsFiles(current, verified);
   const today = await judge(current, await actToday(current, pusher, verified));
   if (today.allowed || (await isOpenComment(verified, today))) return;
   requireAllowed(today, {

@@ -13,11 +13,14 @@ export interface Currency {
 }
 
 /** The commit on the line of `parent` after which an approval with this base must find its files untouched. */
-function startOf({ lineage, isCut }: Session, parent: Node, base: string): Node {
+function startOf(session: Session, parent: Node, base: string): Node {
+  const { lineage } = session;
   const node = lineage.find(base);
   if (lineage.prime(node) !== NONE && lineage.leadsTo(node, parent)) return node;
+  if (!session.mayLackBases || isZeroId(base)) return NONE;
   // It may lie below the cut. Then all the commits at hand are after it.
-  return isCut && !isZeroId(base) ? lineage.prime(parent) : NONE;
+  session.believedBase = true;
+  return lineage.prime(parent);
 }
 
 /** For a commit that changes `files` on top of `parentId`, which is undefined for the prime commit. */

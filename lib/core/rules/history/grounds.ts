@@ -24,8 +24,8 @@ export interface Grounds {
   tip?: string;
   /** The push would take a branch off its old line. Without a `newId` it deletes the branch. */
   rewrite?: { oldId: string; newId?: string };
-  /** The ref is not in the push, and fails only because the push rewrites main. */
-  afterRewrite?: true;
+  /** The ref fails only because of what the push does to main. */
+  onMain?: 'rewrite' | 'advance';
 }
 
 export type GroundedRefusal = Refusal & { grounds?: Grounds };

@@ -75,7 +75,10 @@ export class HistoryCheck {
       return { ref, id, status: 'unverified', kept: true };
     }
     if ('tag' in target) {
-      const { taggedCommit, verifyTag, warningAboutTag } = await import('./tag.js');
+      const [{ taggedCommit, verifyTag }, { warningAboutTag }] = await Promise.all([
+        import('./tag.js'),
+        import('./doubtful-tags.js'),
+      ]);
       const node = await session.node(await taggedCommit(session.repository, target.id));
       const main = await this.#nearestMain(node, NONE);
       const tag = await verifyTag(

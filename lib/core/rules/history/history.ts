@@ -28,9 +28,11 @@ export interface HistoryRequest extends SessionOptions {
 export interface Verification {
   /** No target was refused. */
   verified: boolean;
-  /** The prime commit that was trusted; or, in a shallow clone, the `checkpoint` instead. */
+  /** The prime commit that was trusted; or, in a shallow clone, the pin, as `checkpoint`. */
   prime?: string;
   checkpoint?: string;
+  /** In a shallow clone, an approval counted though the commit that it was given for is not at hand. */
+  believedApproval?: true;
   /** How many commits were checked in this run. Those remembered as verified are not among them. */
   commits: number;
   /** One for each target, in their order. */
@@ -71,6 +73,7 @@ async function verifyTargets(
   return {
     verified: refs.every(({ status }) => status !== 'refused'),
     ...(session.checkpoint === NONE ? { prime: check.trusted.primeId } : { checkpoint: request.pin }),
+    ...(session.believedBase && { believedApproval: true }),
     commits: session.commits,
     refs,
     warnings: [...session.warnings, ...lastingWarnings(refs)],

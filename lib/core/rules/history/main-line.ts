@@ -54,6 +54,7 @@ export class MainLine {
     const { lineage } = this.session;
     const fork = lineage.forkPoint(thread, this.tip);
     if (lineage.prime(fork) === this.prime) return fork;
+    this.session.requireUncut('Whether it belongs to this project');
     return refuse(
       'prime-mismatch',
       `It does not grow from this project's prime commit, ${shortId(this.primeId)}, so no rules can judge it.`,

@@ -24,6 +24,7 @@ export async function sideLineOf(session: Session, merge: Node, secondParent: st
   if ((await keptBy(session, prime)).isBranchTip(secondParent)) return undefined;
   const tip = await session.node(secondParent);
   if (lineage.prime(tip) === prime) return { fork: lineage.forkPoint(merge, tip), tip };
+  session.requireUncut(`Whether ${shortId(secondParent)}, which it merges, belongs to this project`);
   return refuse(
     'prime-mismatch',
     `It merges ${shortId(secondParent)}, which does not grow from this project's prime commit, so no config can judge that.`,

@@ -1,4 +1,4 @@
-// A pin is the prime commit, or a later commit of main as a checkpoint. No main that lacks it is trusted.
+// A pin is the prime commit, or a later commit of main. No main that lacks it is trusted.
 import { refusalOf, refuse } from '../../refusal.js';
 import { hasConfig } from '../../store/has-config.js';
 import { isObjectId } from '../../store/ids.js';
@@ -8,6 +8,7 @@ import type { ObjectStore } from '../../store/object-store.js';
 import { MAIN } from '../../store/refs.js';
 import { quoted, shortId } from '../../text.js';
 import type { MainLine } from './main-line.js';
+import { adoptionLine } from './prime.js';
 import { Session, type SessionOptions } from './session.js';
 
 export function holdsPin(main: MainLine, pin: string): boolean {
@@ -49,6 +50,10 @@ async function addCheckpoint(session: Session, pin: string, mainTip: string): Pr
     parent = isAdopted ? undefined : parents[0];
   }
   session.isCut = parent !== undefined;
+  // Under a prime commit there is only adopted history, where no approval has its base.
+  const oldest = await repository.commit(line.at(-1) as string);
+  session.mayLackBases =
+    parent !== undefined && !oldest.message.toString().split(/\r?\n/).includes(adoptionLine(parent));
   return line.reduceRight((below, id) => lineage.add(id, below, true), NONE);
 }
 

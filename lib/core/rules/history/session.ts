@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { Refused } from '../../refusal.js';
 import type { Compared } from '../../store/lineage/compare.js';
 import { Coverage } from '../../store/lineage/coverage.js';
 import type { Node } from '../../store/lineage/forest.js';
@@ -31,6 +32,10 @@ export class Session {
   checkpoint: Node = NONE;
   /** The line of main ends at a shallow clone's cut, so what stands in for the prime commit may be a later one. */
   isCut = false;
+  /** The cut is above the prime commit, so the base of an approval may lie below it. */
+  mayLackBases = false;
+  /** Such a base was believed. */
+  believedBase = false;
   commits = 0;
   /** The policies of the commits that passed last. */
   readonly policies = new LRUCache<Node, TreePolicy>({ max: 256 });
@@ -66,6 +71,11 @@ export class Session {
 
   node(commit: string): Promise<Node> {
     return learnLine(this.repository, this.lineage, commit);
+  }
+
+  /** Before a refusal that would be wrong if the history under the cut said otherwise. */
+  requireUncut(what: string): void {
+    if (this.isCut) throw new Refused(this.repository.lacks(`${what} cannot be told`));
   }
 
   warn(warnings: readonly string[]): void {

@@ -7,7 +7,7 @@ import type { Node } from '../../store/lineage/forest.js';
 import { NONE } from '../../store/lineage/forest.js';
 import type { ObjectStore } from '../../store/object-store.js';
 import { MAIN, TAGS } from '../../store/refs.js';
-import { quoted, shortId } from '../../text.js';
+import { shortId } from '../../text.js';
 import type { Claim, Signature } from '../model/claims.js';
 import { countSigners, type Placement, whoCounts } from '../model/signers.js';
 import { readTag, type SignedTag, TAG_REMEDY } from '../model/tag.js';
@@ -61,7 +61,8 @@ export async function taggedCommit(repository: ObjectStore, id: string): Promise
   return refuse('payload-invalid', 'It does not point at a commit.', TAG_REMEDY);
 }
 
-async function judgeUnder(policy: Policy, { tag, placement, act }: VerifiedTag): Promise<Judgement> {
+/** Counts only the signatures that are valid under that policy. */
+export async function judgeUnder(policy: Policy, { tag, placement, act }: VerifiedTag): Promise<Judgement> {
   const valid: Signature<Claim>[] = [];
   for (const claim of tag.claims) valid.push(...[(await tryClaim(policy, claim)) ?? []].flat());
   return judge(policy, { ...act, ...whoCounts(countSigners(placement, valid)) });
@@ -74,23 +75,6 @@ async function checkUnderMain(session: Session, reached: Node, verified: Verifie
   requireAllowed(await judgeUnder(policy, verified), {
     cause: `Its own branch's rules allow it, but those that ${MAIN} had at ${shortId(session.lineage.id(reached))} do not.`,
   });
-}
-
-/** Where main was of version 1, `checkUnderMain` is no part of the verdict, so what it would find is only told. Never throws. */
-export async function warningAboutTag(main: MainLine, verified: VerifiedTag): Promise<string | undefined> {
-  const { session } = main;
-  const subject = `The tag ${verified.name} is not on ${MAIN}, and verifies by the rules of its own branch, ${quoted(verified.tag.branch)}.`;
-  const advice = 'Whoever can commit there can change those rules, so ask a maintainer before you trust this tag.';
-  try {
-    const node = await session.node(verified.commit);
-    if (main.holds(node)) return undefined;
-    const reached = await newestReached(session, node, main.tip);
-    const { policy } = await policyAt(session, reached);
-    if (policy.version !== 1 || (await judgeUnder(policy, verified)).allowed) return undefined;
-    return `${subject} The rules that ${MAIN} had at ${shortId(session.lineage.id(reached))} would not allow it. ${advice}`;
-  } catch (error) {
-    return `${subject} The rules of ${MAIN} could not judge it [${refusalOf(error).code}]. ${advice}`;
-  }
 }
 
 /** Whatever its code says, no tag of such a commit can verify, and making the tag again would only lose it. */
@@ -117,6 +101,7 @@ export async function verifyTag(
   const commit = await taggedCommit(session.repository, id);
   const node = await session.node(commit);
   if (await main.adopted(node)) return undefined;
+  if (session.lineage.prime(node) !== main.prime) session.requireUncut('Whether it belongs to this project');
   const judging = judgeTag(main, { name, id, commit, node }, verifyThread, reachMain);
   return session.lineage.prime(node) === NONE
     ? judging.catch((error) => explainOutsideHistory(error, commit))

@@ -1,9 +1,9 @@
 // Where git keeps the signature of a commit or a tag, and which bytes it covers.
-
 import { lastArmorIn } from '../../keys/armor.js';
 import { refuse } from '../../refusal.js';
 import { type Header, headerValue } from '../../store/headers.js';
 import type { AnnotatedTag, Commit } from '../../store/objects.js';
+import { refuseMalformed } from '../../store/objects.js';
 import type { GitClaim } from './claims.js';
 
 export const signatureHeaderFor = (anyId: string): string => (anyId.length === 64 ? 'gpgsig-sha256' : 'gpgsig');
@@ -18,7 +18,7 @@ function checkOrder({ header, parents }: Commit, headers: readonly Header[]): vo
     at < expected.length ? name === expected[at] : !LEADING.includes(name);
   if (headers.length >= expected.length && headers.every(inPlace) && !header.includes(0)) return;
   const cause = 'git would not write its headers: tree, parents, author and committer come first, and only there.';
-  refuse('internal-error', cause, 'Get the commit from another copy, or make it again with git.');
+  refuseMalformed(cause);
 }
 
 export function commitSignature(object: Commit, headers: readonly Header[], mayBeAnonymous: boolean): GitClaim {

@@ -51,7 +51,8 @@ export async function versionOfPolicy(repository: ObjectStore, tree: string): Pr
   try {
     return (await declaredVersion(repository, tree)) === 1 ? 1 : (await policyOfTree(repository, tree)).policy.version;
   } catch (error) {
-    if (error instanceof Refused) return 1;
+    // A config that is not here may well be of version 2, and its commits would then look unsigned.
+    if (error instanceof Refused && error.code !== 'history-incomplete') return 1;
     throw error;
   }
 }

@@ -105,11 +105,11 @@ for (const [format, by] of [
       ['signature-invalid', signedAs('\n\n', `\n${other} x\n\n`), 'a second signature, even a signed one'],
       ['signature-invalid', signedAs('\n\n', '\ngpgsigned x\n\n'), 'any header that starts so'],
       ['accepted', signedAs('\n\n', '\nchange-id x\n y\n\n'), 'other headers'],
-      ['internal-error', moved(/^committer/m), 'above the committer'],
-      ['internal-error', signedAs('\n\n', `\nparent ${prime}\n\n`), 'a late parent'],
-      ['internal-error', signedAs('\n\n', '\nx \0\n\n'), 'a NUL'],
+      ['payload-invalid', moved(/^committer/m), 'above the committer'],
+      ['payload-invalid', signedAs('\n\n', `\nparent ${prime}\n\n`), 'a late parent'],
+      ['payload-invalid', signedAs('\n\n', '\nx \0\n\n'), 'a NUL'],
       ['signature-invalid', altered(' -----BEGIN', ' x-----BEGIN'), 'text before it'],
-      ['internal-error', altered(/author.*?\n\n/s, '\n'), 'no author'],
+      ['payload-invalid', altered(/author.*?\n\n/s, '\n'), 'no author'],
       ['signature-invalid', altered(/-----\n\n/, '-----\n trust me\n\n'), 'text after the armor'],
       ['signature-invalid', altered(' -----BEGIN', ' \n -----BEGIN'), 'a line before it'],
       ['signature-invalid', altered(/ -----END.*\n/, ''), 'no end'],
@@ -122,7 +122,7 @@ for (const [format, by] of [
     const merge = `${project.git('cat-file', 'commit', project.signed([first, good], { by }))}\n`;
     const [ofMerge] = /^gpgsig.*\n(?: .*\n)*/m.exec(merge);
     const hiding = merge.replace(ofMerge, '').replace(`parent ${good}`, `${ofMerge}$&`);
-    t.equal(await judge.main(project.write('commit', hiding)), 'internal-error', 'a signature that hides a parent');
+    t.equal(await judge.main(project.write('commit', hiding)), 'payload-invalid', 'a signature that hides a parent');
   });
 }
 
