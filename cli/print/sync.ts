@@ -99,7 +99,7 @@ export function trustLines({ pin, prime, first, latest, trusts, newest, raisedBy
   return [
     ...lines,
     `The keys or rules have changed since, in ${shortId(newest ?? '')}, and the pin's keys could still sign another ${MAIN}.${version1}`,
-    'Ask a maintainer for a newer pin, which their `dehub trust` prints, and give it to `dehub trust` here.',
+    `Ask a maintainer for a newer pin, which their \`dehub trust\` prints. If it is the same as this host's: dehub trust ${newest}`,
   ];
 }
 

@@ -27,7 +27,7 @@ t.test('the quick start works after a missing token, a wrong one and a server th
   t.notOk(existsSync(join(home.cwd, 'project')), 'nothing was made');
 
   const created = await home.ok('create', server.remote('project'), '--account', 'alice', '--json');
-  t.match(created, { url, page: `${server.url}/project`, clone: `dehub clone ${url} --prime ${created.prime}` });
+  t.match(created, { url, page: `${server.url}/project`, clone: `dehub clone ${url}#${created.prime}` });
   t.equal((await run('grep', ['-r', server.token, home.cwd])).status, 1, 'the token is stored nowhere');
   const project = home.in('project');
   const hello = project.commit('hello.txt');

@@ -29,7 +29,7 @@ t.test('with no remote, the commit that adds the config is signed, and the histo
     const desk = deskOf(alice);
     if (hasHistory) {
       desk.plain('Old', { 'old.txt': 'old' });
-      await failsCleanly(t, desk, ['sign'], /dehub init/);
+      await failsCleanly(t, desk, ['sign'], /dehub create URL/);
     }
     const old = hasHistory && desk.id();
     desk.plain('Add the config', policyFiles([alice]));
