@@ -8,7 +8,7 @@ import { repeatable } from '../options.js';
 import { closingLines, keyData, keyLine } from '../print/config.js';
 import { report } from '../terminal/say.js';
 
-type Options = KeyOptions & { json?: boolean };
+type Options = KeyOptions & { bot?: boolean; json?: boolean };
 
 function withKeys(options: Options, key: string | undefined): Options {
   return key === undefined ? options : { ...options, key: [key, ...(options.key ?? [])] };
@@ -17,11 +17,13 @@ function withKeys(options: Options, key: string | undefined): Options {
 async function add(id: string, given: string | undefined, options: Options): Promise<void> {
   const edit = await withClone((clone) => addAccount(clone, id, withKeys(options, given)));
   const keys = edit.keys.map(({ key, outcome, path }) => ({ ...keyData(key), outcome, path: path ?? null }));
+  const update = keys.length > 0 ? `Update the keys of ${id}` : `${edit.bot ? 'Mark' : 'Unmark'} ${id} as a bot`;
   report(options.json, { account: id, ...edit, keys }, [
-    `${edit.created ? 'New account' : 'Account'} ${id}:`,
+    `${edit.created ? 'New account' : 'Account'} ${id}${edit.bot ? ', a bot' : options.bot === false ? ', not a bot' : ''}:`,
     ...edit.keys.map(({ key, outcome, path }) => `  ${outcome} ${keyLine(key)}${path ? ` in ${path}` : ''}`),
     ...edit.skipped.map((problem) => `  skipped: ${problem}`),
-    ...closingLines(edit, edit.created ? `Add ${id}` : `Update the keys of ${id}`),
+    ...edit.notes,
+    ...closingLines(edit, edit.created ? `Add ${id}` : update),
   ]);
 }
 
@@ -37,17 +39,18 @@ async function remove(id: string, given: string | undefined, options: Options): 
     edit.removed ? `Removed the account ${id}.` : `Account ${id}:`,
     ...edit.keys.map((gone) => `  removed ${keyLine(gone)}`),
     ...(edit.removed || key ? [] : stillNamed),
+    ...edit.notes,
     ...closingLines(edit, key ? `Remove a key of ${id}` : `Remove ${id}`),
   ]);
 }
 
 async function list({ json }: Options): Promise<void> {
-  const { accounts, warnings } = await withClone(listAccounts);
+  const { accounts, warnings, bots } = await withClone(listAccounts);
   const all = [...accounts.values()];
-  const data = all.map(({ id, line, keys }) => ({ id, line, keys: keys.map(keyData) }));
+  const data = all.map(({ id, line, keys }) => ({ id, line, bot: bots.has(id), keys: keys.map(keyData) }));
   report(json, { accounts: data, unusable: warnings }, [
     ...all.flatMap(({ id, keys }) => [
-      id,
+      bots.has(id) ? `${id} (bot)` : id,
       ...(keys.length > 0 ? keys.map(keyLine) : ['no usable key']).map((line) => `  ${line}`),
     ]),
     ...warnings.map((warning) => `warning: ${warning}`),
@@ -67,6 +70,8 @@ export function define(command: Command): void {
     .option('--key <key>', 'a PGP or SSH public key file, a gpg selector, or an https URL; may be repeated', repeatable)
     .option('--github <user>', "that user's SSH and PGP keys on GitHub (or at DEHUB_GITHUB_URL)")
     .option('--keybase <user>', "that user's PGP keys on Keybase (or at DEHUB_KEYBASE_URL)")
+    .option('--bot', 'mark it as a bot: audits and protections do not count it as a person')
+    .option('--no-bot', 'take that mark back')
     .option('--json', 'print JSON')
     .addHelpText(
       'after',
@@ -74,6 +79,7 @@ export function define(command: Command): void {
         'dehub account add bob --key bob.pub',
         'dehub account add carol --key carol@example.org',
         'dehub account add dan --github dan',
+        'dehub account add ci --key ci.pub --bot',
       ),
     )
     .action(add);

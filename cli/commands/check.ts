@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { checkWorkTree } from '../../lib/client/config/check.js';
 import { Refused } from '../../lib/core/refusal.js';
 import { CONFIG_PATH } from '../../lib/core/store/has-config.js';
-import { plural } from '../../lib/core/text.js';
+import { commaList, plural } from '../../lib/core/text.js';
 import type { Clone } from '../../lib/view/git/clone.js';
 import { describePolicy } from '../../lib/view/rules/describe.js';
 import { ruleLabel } from '../../lib/view/rules/words.js';
@@ -27,18 +27,23 @@ async function check(clone: Clone, { json, strict }: Options): Promise<void> {
     process.exitCode = EXIT_REFUSED;
     return;
   }
-  const { policy, warnings, effect } = checked;
+  const { policy, bots, warnings, effect } = checked;
   const rules = describePolicy(policy);
   const width = Math.max(...rules.map(({ rule }) => ruleLabel(rule).length));
   const counts = [plural(policy.accounts.size, 'account'), plural(warnings.length, 'warning')];
-  report(json, { valid: true, accounts: [...policy.accounts.keys()], rules, warnings, effect: effect ?? null }, [
-    'The first rule that matches decides:',
-    ...rules.map(({ rule, text }) => `  ${ruleLabel(rule).padEnd(width)}  ${text}`),
-    '',
-    ...(effect ? [...effectLines(effect, 'Compared with the last commit:'), ''] : []),
-    ...warnings.flatMap(warningLines),
-    `${CONFIG_PATH} is valid: ${counts.join(', ')}.`,
-  ]);
+  report(
+    json,
+    { valid: true, accounts: [...policy.accounts.keys()], bots: [...bots], rules, warnings, effect: effect ?? null },
+    [
+      'The first rule that matches decides:',
+      ...rules.map(({ rule, text }) => `  ${ruleLabel(rule).padEnd(width)}  ${text}`),
+      '',
+      ...(bots.size > 0 ? [`Marked as a bot, which an audit does not count as a person: ${commaList(bots)}`, ''] : []),
+      ...(effect ? [...effectLines(effect, 'Compared with the last commit:'), ''] : []),
+      ...warnings.flatMap(warningLines),
+      `${CONFIG_PATH} is valid: ${counts.join(', ')}.`,
+    ],
+  );
   if (strict && warnings.length > 0) process.exitCode = EXIT_REFUSED;
 }
 

@@ -49,7 +49,11 @@ export function define(command: Command): void {
     )
     .argument('[branch]', 'a branch, or a pattern in quotes (default with --path: main)')
     .option('--approvals <n>', 'how many accounts must agree; the proposer counts as one (default with --by: 1)')
-    .option('--by <accounts>', 'count only these accounts, as in alice,bob (default: every account)', repeatable)
+    .option(
+      '--by <accounts>',
+      'count only these accounts, as in alice,bob (default: every account but the bots)',
+      repeatable,
+    )
     .option('--path <glob>', 'protect only changes to these files; may be repeated', repeatable)
     .option('--tag <glob>', 'protect these tags instead of a branch; may be repeated', repeatable)
     .option('--remove', 'lift the protection')

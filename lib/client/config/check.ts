@@ -9,6 +9,8 @@ import { policyIfAny } from '../../view/rules/effect/of-trees.js';
 import { lintPolicy } from '../../view/rules/lint/lint.js';
 import type { ProjectNames } from '../../view/rules/lint/misspelt.js';
 import type { Warning } from '../../view/rules/lint/warning.js';
+import type { Bots } from '../../view/rules/meta.js';
+import { botsInTree, readBots } from '../../view/rules/meta.js';
 import { workTreeOf, workTreeReader } from '../git/policy-files.js';
 
 async function filesOf(clone: Clone, ...args: string[]): Promise<string[]> {
@@ -34,14 +36,19 @@ async function ignoredFiles(clone: Clone, { paths }: Policy): Promise<Warning[]>
   }));
 }
 
+async function committedTree(clone: Clone): Promise<string | undefined> {
+  const head = await clone.resolveCommit('HEAD');
+  return head && (await clone.repository.commit(head)).tree;
+}
+
 /** The policy of HEAD, if it has one that loads. */
 export async function committedPolicy(clone: Clone): Promise<Policy | undefined> {
-  const head = await clone.resolveCommit('HEAD');
-  return policyIfAny(clone.repository, head && (await clone.repository.commit(head)).tree);
+  return policyIfAny(clone.repository, await committedTree(clone));
 }
 
 interface Checked {
   policy: Policy;
+  bots: Bots;
   warnings: Warning[];
   /** Against the policy of HEAD. */
   effect: Effect | undefined;
@@ -53,6 +60,9 @@ export async function checkWorkTree(clone: Clone): Promise<Checked> {
   const policy = await loadPolicy(read);
   const { files, ...refs } = await namesOfProject(clone);
   const warnings = [...(await lintPolicy(read, files, new Date(), refs)), ...(await ignoredFiles(clone, policy))];
-  const committed = await committedPolicy(clone);
-  return { policy, warnings, effect: committed && (await effectOf(committed, policy)) };
+  const [bots, tree] = [await readBots(read), await committedTree(clone)];
+  const committed = await policyIfAny(clone.repository, tree);
+  if (!tree || !committed) return { policy, bots, warnings, effect: undefined };
+  const effect = await effectOf(committed, policy, [await botsInTree(clone.repository, tree), bots]);
+  return { policy, bots, warnings, effect };
 }

@@ -61,6 +61,7 @@ export function pgpPublicKey(
     id: primary.id,
     fingerprint: primary.fingerprint,
     subkeys: subkeys.map(({ fingerprint }) => fingerprint),
+    parts: [primary, ...subkeys].map(({ material }) => material.object),
     algorithm: primary.material.algorithm,
     labels,
     ...(expires && { expires }),

@@ -13,6 +13,7 @@ function sshPublicKey(key: SshKey, comment?: string): PublicKey {
     kind: 'ssh',
     id: key.id,
     fingerprint: key.id,
+    parts: [key.material.object],
     algorithm: `${key.material.algorithm}${key.application ? ' (hardware)' : ''}`,
     labels: comment ? [comment] : [],
     sshLine: sshKeyLine(key.blob),

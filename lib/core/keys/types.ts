@@ -1,3 +1,4 @@
+import type { KeyObject } from 'node:crypto';
 import { DehubError } from '../errors.js';
 export type KeyKind = 'pgp' | 'ssh';
 
@@ -13,6 +14,8 @@ export interface PublicKey {
   fingerprint: string;
   /** The fingerprints of the PGP subkeys that may sign for it. */
   subkeys?: string[];
+  /** The bare key, and those of its subkeys. They tell whether two keys of different fingerprints are one. */
+  parts?: KeyObject[];
   /** For people: `RSA 3072`, `Ed25519`. */
   algorithm: string;
   /** User ids, or an SSH key's comment. Nothing vouches for them. */

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { DehubError } from '../../../core/errors.js';
 import { type AccountEntry, type Config, readConfig } from '../../../core/formats/config/read-config.js';
 import type { ReadPolicyFile, Rule, Version } from '../../../core/formats/config/types.js';
@@ -10,6 +11,9 @@ import { decodeConfig, loadConfig } from '../../../core/rules/policy/load.js';
 import { CONFIG_PATH } from '../../../core/store/has-config.js';
 import { quoted } from '../../../core/text.js';
 import { meaningOf } from '../../../view/rules/describe.js';
+import type { Bots } from '../../../view/rules/meta.js';
+import { botsIn } from '../../../view/rules/meta.js';
+import { withBotMark } from './bot-mark.js';
 import { afterDash, lineBreakOf, type NewItem, withItem, withoutItem, yamlText } from './list-edits.js';
 import { ruleComments, withoutRule, withRule, withVersion } from './rule-edits.js';
 import { type NewRule, ruleItem } from './rule-text.js';
@@ -75,6 +79,10 @@ export class Draft {
     return this.#config.accounts;
   }
 
+  get bots(): Bots {
+    return botsIn(this.#text);
+  }
+
   /** The rules with an `action`, each with the comment on the line above it. */
   get rules(): (Rule & { comment?: string })[] {
     const comments = ruleComments(this.#text);
@@ -133,6 +141,23 @@ export class Draft {
   removeAccount(id: string): void {
     const index = this.#config.accounts.findIndex((account) => account.id === id);
     this.#edit(id, withoutItem(this.#text, accountsIn(this.#text), index), this.#config.accounts.toSpliced(index, 1));
+  }
+
+  /** Marks an account as a bot, or takes the mark back. */
+  setBot(id: string, isBot: boolean): void {
+    const meant = new Set(this.bots);
+    if (meant.has(id) === isBot) return;
+    meant[isBot ? 'add' : 'delete'](id);
+    const entry = accountsIn(this.#text).items[this.#config.accounts.findIndex((account) => account.id === id)];
+    const text = entry?.kind === 'map' ? withBotMark(this.#text, entry, isBot) : undefined;
+    try {
+      if (text !== undefined && isDeepStrictEqual(botsIn(text), meant) && this.#saveIfMeant(text, {})) return;
+    } catch (error) {
+      if (!(error instanceof Refused)) throw error;
+    }
+    throw unchanged(
+      `The "meta" of ${quoted(id)} needs the field "bot: ${isBot}", which does not fit the way that it is written`,
+    );
   }
 
   /** Adds a comment as the last line. */

@@ -29,6 +29,8 @@ import { Draft } from '../edit/draft.js';
 import type { NewRule } from '../edit/rule-text.js';
 import { type SavedEdit, saveDraft } from '../save.js';
 import { examplesIn, isRewritable, lostKeyWarnings, requireNoException, threadNote, unchanged } from './checks.js';
+import type { Members } from './people-only.js';
+import { membersOf, PEOPLE_ONLY, peopleOnlyNote } from './people-only.js';
 import { commandFor, isMarked, isRuleFor, rewriteRule, type Signers, signersRule, type Target } from './rules.js';
 
 interface ProtectRequest {
@@ -38,7 +40,7 @@ interface ProtectRequest {
   tags?: readonly string[];
   /** The proposer counts as one. With `by`, it is 1 unless given. */
   approvals?: number;
-  /** Whose approvals count. Every account's, unless given. */
+  /** Whose approvals count. Unless given, that of every account but the bots. */
   by?: readonly string[];
   remove?: boolean;
 }
@@ -81,7 +83,12 @@ function targetsOf({ branch, paths = [], tags = [] }: ProtectRequest): Target[] 
   return paths.length === 0 ? [{ branch: on }] : paths.map((path) => ({ branch: on, path: patternOf(path, false) }));
 }
 
-function signersOf(draft: Draft, policy: Policy, { approvals, by }: ProtectRequest): Signers {
+function signersOf(
+  draft: Draft,
+  policy: Policy,
+  { people, bots }: Members,
+  { approvals, by }: ProtectRequest,
+): Signers {
   if (approvals === undefined && !by)
     throw new UsageError(
       'bad-argument',
@@ -94,16 +101,21 @@ function signersOf(draft: Draft, policy: Policy, { approvals, by }: ProtectReque
       '--approvals takes a whole number from 1. To lift a protection, use --remove.',
     );
   const ids = by && [...new Set(by.map((id) => accountIn(draft, id).id))];
-  const able = accountsWithKeys(policy).filter((id) => ids?.includes(id) ?? true);
-  if (able.length >= count) return { set: ids ?? 'any_account', count };
+  const able = ids ? accountsWithKeys(policy).filter((id) => ids.includes(id)) : people;
+  const leavesOutBots = !ids && bots.length > 0;
+  if (able.length >= count) return { set: ids ?? (leavesOutBots ? people : 'any_account'), count };
+  const why = leavesOutBots ? `, and a bot (${listed(bots, 'or')}) counts only if --by names it` : '';
   throw unchanged(
-    `${plural(count, 'approval')} could never be given: ${able.length === 0 ? 'none of them' : `only ${listed(able, 'and')}`} can sign.\n` +
+    `${plural(count, 'approval')} could never be given: ${able.length === 0 ? 'none of them' : `only ${listed(able, 'and')}`} can sign${why}.\n` +
       'Ask for fewer, or add people first: `dehub account add ID --key KEY`.',
   );
 }
 
 const ownRules = (draft: Draft, target: Target): Draft['rules'] =>
   draft.rules.filter((rule) => isRuleFor(target, rule));
+
+const peopleOnlyMarks = ({ rules }: Draft): number =>
+  rules.filter(({ comment }) => comment?.endsWith(PEOPLE_ONLY)).length;
 
 function removeOwnRules(draft: Draft, target: Target): void {
   for (const { reference } of ownRules(draft, target).reverse()) draft.removeRule(reference.number - 1, true);
@@ -118,14 +130,14 @@ function insert(draft: Draft, rule: NewRule, comment: string, wanted = Infinity)
   return index;
 }
 
-async function addProtection(draft: Draft, target: Target, signers: Signers): Promise<void> {
+async function addProtection(draft: Draft, target: Target, signers: Signers, remark: string): Promise<void> {
   const policy = await loadPolicy(draft.read);
   const rule = signersRule(target, signers, policy.version);
   const old = ownRules(draft, target);
   const wanted = old[0] && old[0].reference.number - 1;
   if (old[0]) await requireNoException(policy, target, [{ ...rule, reference: old[0].reference }]);
   // The new rule goes in before the old ones go, so that the list keeps its layout.
-  const index = insert(draft, rule, commandFor(target), wanted);
+  const index = insert(draft, rule, commandFor(target) + remark, wanted);
   for (const { reference } of old.reverse()) draft.removeRule(reference.number, true);
   if (target.tag || target.path || signers.count > 1) return;
   // The default rules already keep main from being rewritten.
@@ -191,11 +203,14 @@ export async function protectDraft(draft: Draft, request: ProtectRequest): Promi
   if (request.remove && (request.approvals !== undefined || request.by))
     throw new UsageError('bad-argument', '--remove takes neither --approvals nor --by.');
   const before = await loadPolicy(draft.read);
-  const signers = request.remove ? undefined : signersOf(draft, before, request);
+  const members = await membersOf(draft);
+  const signers = request.remove ? undefined : signersOf(draft, before, members, request);
+  const leavesOutBots = signers !== undefined && !request.by && members.bots.length > 0;
+  const oldMarks = peopleOnlyMarks(draft);
   const handWritten = new Set(draft.rules.filter((rule) => !isMarked(rule)).map(({ reference }) => reference.number));
   const wereProtected = targets.some((target) => ownRules(draft, target).length > 0);
   for (const target of targets) {
-    if (signers) await addProtection(draft, target, signers);
+    if (signers) await addProtection(draft, target, signers, leavesOutBots ? PEOPLE_ONLY : '');
     else if (ownRules(draft, target).length > 0) removeOwnRules(draft, target);
     else {
       const advice = `\`dehub protect\` shows what is needed; a hand-written rule is yours to edit in ${CONFIG_PATH}.`;
@@ -212,7 +227,7 @@ export async function protectDraft(draft: Draft, request: ProtectRequest): Promi
   const requirements = new Requirements(after);
   const isNeedless = !wereProtected && effect?.complete === true && effect.needs.length === 0;
   const places: PlaceNeed[] = [];
-  const notes: (string | undefined)[] = [];
+  const notes: (string | undefined)[] = [leavesOutBots ? peopleOnlyNote(members) : undefined];
   for (const target of targets) {
     for (const { place, act } of examplesIn(target)) {
       const needs = await requirements.of(act);
@@ -222,7 +237,8 @@ export async function protectDraft(draft: Draft, request: ProtectRequest): Promi
     notes.push(await threadNote(before, after, target), await liftingNote(after, target));
     await requireAttainable({ before, after, handWritten, isNeedless }, target, signers);
   }
-  if (meaningOf(before.rules) === meaningOf(after.rules) && wereProtected) draft.changes.delete(CONFIG_PATH);
+  const isAsBefore = meaningOf(before.rules) === meaningOf(after.rules) && peopleOnlyMarks(draft) === oldMarks;
+  if (isAsBefore && wereProtected) draft.changes.delete(CONFIG_PATH);
   return { places, notes: [...habitNotes(places), ...new Set(notes.filter((note) => note !== undefined))], effect };
 }
 

@@ -1,6 +1,10 @@
 // What a change of rules, accounts, keys or plugins will do. The sentences quote users, so escape them.
 import type { Policy, Version } from '../../../core/formats/config/types.js';
+import type { Bots } from '../meta.js';
+import { NO_BOTS } from '../meta.js';
 import { type AccountChange, accountChanges, sharedKeyChanges } from './account-changes.js';
+import type { BotChange } from './bot-changes.js';
+import { botChanges } from './bot-changes.js';
 import { type NeedChange, needChanges } from './need-changes.js';
 import { type PluginChange, pluginChanges, type RuleChange, ruleChanges } from './rule-changes.js';
 import { NOT_COMPLETE } from './summary.js';
@@ -10,6 +14,7 @@ export interface Effect {
   /** Found by trying examples of the two policies' own patterns, so it can miss a case. `rules` cannot. */
   needs: NeedChange[];
   accounts: AccountChange[];
+  bots: BotChange[];
   plugins: PluginChange[];
   rules: RuleChange[];
   /** False if the rules were too many to try every example. */
@@ -33,24 +38,30 @@ function versionSentence({ version: before }: Policy, { version: after }: Policy
   return [`The project will use version ${after} of the protocol instead of ${before}, ${consequence}.`];
 }
 
-/** Undefined if the two policies mean the same. */
-export async function effectOf(old: Policy, next: Policy): Promise<Effect | undefined> {
+/** Undefined if the two policies mean the same. `marked` has the bots of each one's config. */
+export async function effectOf(
+  old: Policy,
+  next: Policy,
+  marked: readonly [Bots, Bots] = [NO_BOTS, NO_BOTS],
+): Promise<Effect | undefined> {
   if (old === next) return undefined;
   const [accounts, plugins, rules] = [accountChanges(old, next), pluginChanges(old, next), ruleChanges(old, next)];
   const sharing = sharedKeyChanges(old, next).map((text) => ({ text }));
+  const bots = botChanges(next, marked);
   const version = old.version === next.version ? null : { before: old.version, after: next.version };
-  if (!version && [accounts, plugins, rules, sharing].every(({ length }) => length === 0)) return undefined;
+  if (!version && [accounts, plugins, rules, sharing, bots].every(({ length }) => length === 0)) return undefined;
   const { changes: needs, complete } = await needChanges(old, next);
   const unexplained = 'The rules differ, though no example that was tried came out differently. Read them.';
   const sentences = [
     ...versionSentence(old, next),
     ...firstOf(needs, 'what is needed'),
     ...firstOf([...accounts, ...sharing], 'accounts'),
+    ...firstOf(bots, 'bots'),
     ...firstOf(plugins, 'plugins'),
     ...(rules.length > 0 && needs.length === 0 ? [unexplained] : []),
     ...(complete ? [] : [NOT_COMPLETE]),
   ];
-  return { version, needs, accounts, plugins, rules, complete, sentences };
+  return { version, needs, accounts, bots, plugins, rules, complete, sentences };
 }
 
 /** What a reviewer should read: the sentences, then the rules that differ. */

@@ -2,6 +2,7 @@ import type { Policy } from '../../../core/formats/config/types.js';
 import { Refused } from '../../../core/refusal.js';
 import { policyOfTree } from '../../../core/rules/policy/tree-policy.js';
 import type { Repository } from '../../../core/store/repository.js';
+import { botsInTree } from '../meta.js';
 import { type Effect, effectOf } from './effect.js';
 
 /** By the newer policy: a server is asked about one change again and again. */
@@ -25,8 +26,11 @@ export async function effectBetweenTrees(
 ): Promise<Effect | undefined> {
   const old = await policyIfAny(repository, oldTree);
   const next = old && (await policyIfAny(repository, newTree));
-  if (!old || !next || old === next) return undefined;
-  if (effects.get(next)?.old !== old) effects.set(next, { old, effect: effectOf(old, next) });
+  if (!oldTree || !old || !next || old === next) return undefined;
+  if (effects.get(next)?.old !== old) {
+    const bots = [await botsInTree(repository, oldTree), await botsInTree(repository, newTree)] as const;
+    effects.set(next, { old, effect: effectOf(old, next, bots) });
+  }
   return effects.get(next)?.effect;
 }
 

@@ -1,7 +1,9 @@
 import { posix } from 'node:path';
 import type { ReadPolicyFile } from '../../../core/formats/config/types.js';
 import { loadConfig, loadPolicy } from '../../../core/rules/policy/load.js';
+import { readBots } from '../meta.js';
 import { approvalWarnings } from './approvals.js';
+import { botWarnings } from './bots.js';
 import { deadRuleWarnings } from './dead-rules.js';
 import { holeWarnings } from './holes.js';
 import { keyWarnings } from './keys.js';
@@ -34,5 +36,6 @@ export async function lintPolicy(
     ...misspeltWarnings(policy, { ...refs, files: [...policy.paths, ...files] }),
     ...(await approvalWarnings(policy)),
     ...keyWarnings(policy, now),
+    ...botWarnings(policy, await readBots(read)),
   ];
 }

@@ -12,6 +12,7 @@ type WarningCode =
   | 'exposed-file'
   | 'failing-plugin'
   | 'shared-key'
+  | 'bot-counts'
   | 'unusable-key'
   | 'expired-key'
   | 'ignored-file';
