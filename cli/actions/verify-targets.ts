@@ -12,6 +12,10 @@ interface Selection {
   branch?: string;
 }
 
+/** Whether the arguments say outright that a branch is meant, and not a tag of the same name. */
+export const namesBranch = ({ revision = '', branch }: Selection): boolean =>
+  branch !== undefined || /^(refs\/)?(heads|remotes)\//.test(revision);
+
 /** The branch that a bare commit is verified for: main if it is there, or else the one branch that has it. */
 async function branchHolding(clone: Clone, id: string): Promise<string> {
   const { names, merges, likely, checkedOut } = await branchesHolding(clone, id);

@@ -15,7 +15,7 @@ import { passes } from '../../lib/view/standing/standing.js';
 import { EXIT_REFUSED } from '../exit-status.js';
 import { printVerdicts } from '../print/verdicts.js';
 import { withProgress } from '../terminal/say.js';
-import { chosenTarget, mergedInCaveat } from './verify-targets.js';
+import { chosenTarget, mergedInCaveat, namesBranch } from './verify-targets.js';
 
 export interface VerifyFlags {
   rev?: string;
@@ -85,7 +85,7 @@ export async function verify(clone: Clone, range: string | undefined, options: V
     standingsInClone(clone, branches, targets, { ...request, onProgress }),
   );
   const [first] = result.refs as [RefStanding];
-  const meansBranch = branch !== undefined || /^(refs\/)?(heads|remotes)\//.test(revision ?? '');
+  const meansBranch = namesBranch({ revision, branch });
   const verified =
     result.refs.every((standing) => passes(standing, { alone: !all, meansBranch, strict })) &&
     !(strict && result.believedApproval);

@@ -5,7 +5,6 @@ import type { HistoryRequest, Target, Verification } from '../../core/rules/hist
 import { BRANCHES, MAIN, TAGS } from '../../core/store/refs.js';
 import { type Branch, Clone, mainsAmong } from '../git/clone.js';
 import { followedReviews } from '../git/review-refs.js';
-import { mergeInto } from '../git/revisions.js';
 import { readTips } from '../git/tips.js';
 import type { Standings } from '../standing/standing.js';
 import { standingsOf } from '../standing/standing.js';
@@ -73,7 +72,7 @@ export async function verifyRepository(
 }
 
 /** Every branch and tag at hand, by the name that it has or would have on a remote. */
-async function tipsAtHand({ repository }: Clone, branches: readonly Branch[]): Promise<[string, string][]> {
+export async function tipsAtHand({ repository }: Clone, branches: readonly Branch[]): Promise<[string, string][]> {
   const tags = await readTips(repository, [TAGS]);
   return [...branches.map(({ name, id }): [string, string] => [BRANCHES + name, id]), ...tags];
 }
@@ -86,18 +85,5 @@ export async function standingsInClone(
   request: CloneRequest = {},
 ): Promise<Standings> {
   const [mains, pin] = await Promise.all([request.mains ?? mainTips(clone, branches), request.pin ?? clone.pin()]);
-  const result = await standingsOf(clone.repository, {
-    ...request,
-    mains,
-    targets,
-    pin,
-    tips: () => tipsAtHand(clone, branches),
-  });
-  for (const [at, target] of targets.entries()) {
-    const isTip = 'tag' in target || branches.some(({ name, id }) => name === target.branch && id === target.id);
-    const merge =
-      isTip || result.refs[at]?.status !== 'verified' ? undefined : await mergeInto(clone, target.branch, target.id);
-    if (merge !== undefined) result.refs[at] = { ref: target.ref, id: target.id, status: 'merged-in', merge };
-  }
-  return result;
+  return standingsOf(clone.repository, { ...request, mains, targets, pin, tips: () => tipsAtHand(clone, branches) });
 }

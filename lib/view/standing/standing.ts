@@ -8,6 +8,7 @@ import { refused } from '../../core/rules/history/history-check.js';
 import { versionAt } from '../../core/rules/policy/version.js';
 import { BRANCHES, MAIN, MAIN_REF, shortName, TAGS } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
+import { reachFrom } from '../git/reach.js';
 import { ProjectView } from '../verdicts/project-view.js';
 import { verifyHistory } from '../verdicts/verify.js';
 import type { Objection } from './today.js';
@@ -29,9 +30,11 @@ export interface Standings extends Omit<Verification, 'refs'> {
   refs: RefStanding[];
 }
 
+type Tips = readonly (readonly [ref: string, id: string])[];
+
 export interface StandingRequest extends HistoryRequest {
   /** All the branches and tags of the copy, by the names that they have on a remote. */
-  tips(): Promise<readonly (readonly [ref: string, id: string])[]>;
+  tips(): Promise<Tips>;
 }
 
 const refOf = (target: Target): string => ('tag' in target ? TAGS + target.tag : BRANCHES + target.branch);
@@ -99,8 +102,25 @@ async function lookAlikeOf(
 
 const NO_MAIN: Objection = { cause: `Its rules cannot be asked, since no ${MAIN} here verifies to its tip.` };
 
-/** `verifyHistory`, with each verdict's doubts. It never throws: whatever goes wrong is a refusal. */
+/** The merge that brings a commit into its branch, if no copy of that branch has it in another way. */
+async function mergeOf(repository: Repository, target: Target, tips: Tips): Promise<string | undefined> {
+  const own = 'tag' in target ? [] : tips.flatMap(([ref, id]) => (ref === refOf(target) ? id : []));
+  if (own.length === 0 || own.includes(target.id)) return undefined;
+  const reaches = [...(await reachFrom(repository, own, target.id)).values()];
+  return reaches.every(({ merge }) => merge !== undefined) ? reaches[0]?.merge : undefined;
+}
+
+/** `verifyHistory`, with each verdict's doubts. Whatever goes wrong in judging is a refusal. */
 export async function standingsOf(repository: Repository, request: StandingRequest): Promise<Standings> {
+  const [result, tips] = await Promise.all([doubtedVerdicts(repository, request), request.tips()]);
+  for (const [at, target] of request.targets.entries()) {
+    const merge = result.refs[at]?.status === 'verified' ? await mergeOf(repository, target, tips) : undefined;
+    if (merge !== undefined) result.refs[at] = { ref: target.ref, id: target.id, status: 'merged-in', merge };
+  }
+  return result;
+}
+
+async function doubtedVerdicts(repository: Repository, request: StandingRequest): Promise<Standings> {
   const { targets } = request;
   const isOnlyMain = targets.every(
     (target) => refOf(target) === MAIN_REF && request.mains.length === 1 && target.id === request.mains[0],
