@@ -5,7 +5,7 @@ const GROUPS: Record<string, string> = {
   'Start or join a project:': 'create clone setup | demo adopt upgrade',
   'Every day:': 'pull propose reviews comment approve land issue inbox web | browse',
   'People and rules:': 'account protect | check explain',
-  'Verify:': 'verify log | fetch trust',
+  'Verify:': 'verify log audit | fetch trust',
   'Run a server:': 'serve | repo token login mirror hook',
   'Sign by hand, and version 1:': '| sign commit tag init combine threads',
   'Mail and static hosts:': '| am export',

@@ -35,6 +35,16 @@ async function fullName(clone: Clone, revision: string): Promise<string> {
   return (await clone.repository.tryGit(args)).stdout.toString().slice(0, -1);
 }
 
+async function tagAt(clone: Clone, ref: string): Promise<Target | undefined> {
+  const id = ref.startsWith(TAGS) ? await clone.repository.readRef(ref) : undefined;
+  return id === undefined ? undefined : { ref, id, tag: ref.slice(TAGS.length) };
+}
+
+/** Undefined if the revision is not the name of a tag. */
+export async function tagNamed(clone: Clone, revision: string): Promise<Target | undefined> {
+  return tagAt(clone, await fullName(clone, revision));
+}
+
 /** A misspelt name matches none of the rules that guard the branch that was meant. */
 function requireBranchName(name: string, branches: readonly Branch[]): void {
   if (branches.some((known) => known.name === name)) return;
@@ -58,10 +68,8 @@ export async function chosenTarget(
   const [, start, given = revision] = /^(.*?)\.\.(.*)$/.exec(revision ?? '') ?? [];
   const end = given || implied;
   const ref = await fullName(clone, end);
-  if (ref.startsWith(TAGS) && start === undefined && branch === undefined) {
-    const id = await clone.repository.readRef(ref);
-    if (id) return { ref, id, tag: ref.slice(TAGS.length) };
-  }
+  const tag = start === undefined && branch === undefined && (await tagAt(clone, ref));
+  if (tag) return tag;
   const named = branches.find((known) => known.ref === ref);
   const id = named?.id ?? (await commitOf(clone, end));
   const name = branch ?? named?.name ?? (await branchHolding(clone, id));

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { UsageError } from '../../lib/core/errors.js';
 import { printableJson } from '../../lib/core/text.js';
 import type { Clone } from '../../lib/view/git/clone.js';
 import { objectionSentence } from '../../lib/view/standing/doubts.js';
@@ -9,6 +10,8 @@ import { warn, withProgress } from '../terminal/say.js';
 
 interface Options {
   branch?: string;
+  signer?: string;
+  all?: boolean;
   maxCount: number;
   skip: number;
   oneline?: boolean;
@@ -56,6 +59,16 @@ async function printLog(clone: Clone, revision: string | undefined, options: Opt
   if (more) console.error(`There are older commits: add --skip ${options.skip + commits.length}, or a larger -n.`);
 }
 
+async function run(range: string | undefined, options: Options, command: Command): Promise<void> {
+  const { signer, all } = options;
+  if (signer === undefined && all)
+    throw new UsageError('bad-argument', '--all needs --signer. To check every ref, run `dehub verify --all`.');
+  if (signer === undefined) return withClone((clone) => printLog(clone, range, options));
+  const maxCount = command.getOptionValueSource('maxCount') === 'default' ? undefined : options.maxCount;
+  const { printSignedBy } = await import('../actions/log-signer.js');
+  return withClone((clone) => printSignedBy(clone, signer, range, { ...options, maxCount }));
+}
+
 export function define(command: Command): void {
   command
     .summary('show history: the signed text, who signed it, and the verdict')
@@ -64,13 +77,20 @@ export function define(command: Command): void {
     )
     .argument('[range]', 'a revision, or A..B (default: HEAD)')
     .option('--branch <name>', 'the branch name to verify the commits for')
-    .option('-n, --max-count <number>', 'how many commits to show', wholeNumber, 20)
+    .option('--signer <who>', 'list all that this account or key signed: an id, a fingerprint or a public key file')
+    .addOption(new Option('--all', 'with --signer, search every branch, tag and review').conflicts('branch'))
+    .option(
+      '-n, --max-count <number>',
+      'how many commits to show; --signer shows all unless this is given',
+      wholeNumber,
+      20,
+    )
     .option('--skip <number>', 'leave out this many of the newest', wholeNumber, 0)
     .addOption(new Option('--oneline', 'one line for each commit').conflicts('json'))
     .option('--json', 'print the commits as JSON')
     .addHelpText(
       'after',
-      '\nA refused commit does not change the exit status: scripts use `dehub verify`.\n\nExamples:\n  dehub log\n  dehub log --oneline main..fix-typo',
+      '\nA refused commit does not change the exit status: scripts use `dehub verify`.\n\nExamples:\n  dehub log\n  dehub log --oneline main..fix-typo\n  dehub log --signer bob --all',
     )
-    .action((range: string | undefined, options: Options) => withClone((clone) => printLog(clone, range, options)));
+    .action(run);
 }

@@ -37,6 +37,7 @@ const STEPS = [
   { args: ['tag', 'v1', 'main', '-m', 'First'], prints: /v1/ },
   { args: ['log', 'main'], prints: /Add a/ },
   { args: ['verify', '--all'], prints: /verified tag v1/ },
+  { args: ['audit', 'v1'], prints: /The tag had 1 person: alice/ },
   { args: ['export', '--static', scratch('export')], prints: /Wrote 3 refs/ },
   { args: ['am'], input: 'not a patch', status: 2, prints: /is not a mail/ },
   { before: () => desk.plain('Add b', { b: 'b\n' }), args: ['sign'], prints: /Add b/ },
