@@ -9,7 +9,7 @@ t.test('a tag whose target is not spelt as git spells ids is called malformed', 
     return parseTag('1'.repeat(40), { type: 'tag', size: content.length, content });
   };
   t.equal(tagOf('a'.repeat(40)).target, 'a'.repeat(40));
-  for (const digit of ['A', 'z']) t.throws(() => tagOf(digit.repeat(40)), /is malformed/);
+  for (const digit of ['A', 'z']) t.throws(() => tagOf(digit.repeat(40)), { code: 'payload-invalid' });
 });
 
 // Work that grows with the square of these lengths would outlast the test's time-out many times over.

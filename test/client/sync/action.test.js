@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { load } from 'js-yaml';
 import t from 'tap';
-import { Project2, policyFiles2 } from '#support/project2.js';
+import { fastPerson, Project2, policyFiles2 } from '#support/project2.js';
 import { git, run, scratch } from '#support/run.js';
 import { by, forger, freePath, newHost } from './fixture.js';
 
@@ -29,10 +29,11 @@ function checkout(commit, ref, from) {
 }
 
 /** Runs the last step of action.yml, with its expressions filled in as a runner would. */
-function action(commit, ref, { prime = host.prime, branch = '', head = '', env, from = host } = {}) {
+function action(commit, ref, { prime = host.prime, branch = '', strict = 'false', head = '', env, from = host } = {}) {
   const values = {
     'inputs.prime': prime,
     'inputs.branch': branch,
+    'inputs.strict': strict,
     'inputs.path': '.',
     'github.event.pull_request.head.sha': head,
   };
@@ -95,4 +96,22 @@ t.test('in version 2, it takes what git signs, and finds a fault that is merged 
   from.setRefs({ main: bad, 'refs/tags/v1': from.signedTag('v1', merge, { by: alice }) });
   t.match(await action(merge, 'refs/tags/v1', { from, prime }), { status: 0, stdout: 'verified tag v1' });
   t.match(await action(bad, 'refs/heads/main', { from, prime }), { status: 1, stdout: '[signature-missing]' });
+});
+
+t.test('it takes the pin as an address, fails for a tag on unsigned history, and can be strict', async (t) => {
+  const [alice, dan] = ['alice', 'dan'].map(fastPerson);
+  const from = new Project2();
+  const old = from.plain(undefined, { file: 'unsigned' });
+  const first = from.adopt(old, { files: policyFiles2([alice, dan]), by: alice });
+  const [main, left] = [
+    from.signed(first, { files: policyFiles2([alice]), by: alice }),
+    from.signed(first, { by: dan }),
+  ];
+  from.setRefs({ main, left, 'refs/tags/v1': old });
+  const options = { from, prime: `https://git.example.org/project.git#${main}` };
+  t.match(await action(main, 'refs/heads/main', { ...options, strict: 'true' }), { status: 0 });
+  t.match(await action(old, 'refs/tags/v1', options), { status: 1, stdout: 'unverified tag v1' });
+  t.match(await action(left, 'refs/heads/left', options), { status: 0, stdout: "today's main would not allow" });
+  t.match(await action(left, 'refs/heads/left', { ...options, strict: 'true' }), { status: 1 });
+  t.match(await action(left, 'refs/heads/left', { ...options, strict: 'yes' }), { status: 2, stdout: 'true or false' });
 });

@@ -109,7 +109,7 @@ t.test('trust shows and sets the pin, and verify and fetch honour it', async (t)
   await refusedUntouched(t, cwd, ['trust', 'f'.repeat(40)], 'prime-mismatch');
   t.match(await dehub(['trust', host.tip.slice(0, 9)], { cwd }), { status: 2, stderr: 'full commit id' });
   t.match(await dehub(['fetch'], { cwd }), { status: 0, stdout: `Pinned ${host.prime}` });
-  t.match(await dehub(['trust', 'main'], { cwd }), { status: 0, stdout: `Checkpoint ${host.tip} (pinned)` });
+  t.match(await dehub(['trust', 'main'], { cwd }), { status: 0, stdout: `Pin ${host.tip}` });
   t.match(JSON.parse((await dehub(['trust', '--json'], { cwd })).stdout), {
     pin: host.tip,
     prime: host.prime,
