@@ -113,5 +113,5 @@ t.test('it takes the pin as an address, fails for a tag on unsigned history, and
   t.match(await action(old, 'refs/tags/v1', options), { status: 1, stdout: 'unverified tag v1' });
   t.match(await action(left, 'refs/heads/left', options), { status: 0, stdout: "today's main would not allow" });
   t.match(await action(left, 'refs/heads/left', { ...options, strict: 'true' }), { status: 1 });
-  t.match(await action(left, 'refs/heads/left', { ...options, strict: 'yes' }), { status: 2, stdout: 'true or false' });
+  t.match(await action(left, 'refs/heads/left', { ...options, strict: 'yes' }), { status: 2, stderr: 'true or false' });
 });
