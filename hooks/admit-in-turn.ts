@@ -1,32 +1,35 @@
-import type { Admission, Push } from '../lib/core/rules/admission/push.js';
-import { TAGS } from '../lib/core/store/refs.js';
+import type { Admission, RefUpdate } from '../lib/core/rules/admission/push.js';
+import { MAIN_REF, TAGS } from '../lib/core/store/refs.js';
+import { Repository } from '../lib/core/store/repository.js';
 import type { Judged } from './admit.js';
 import { type Mode, type Turn, type TurnOptions, takeTurn } from './turns.js';
 
-/**
- * A tag can never be taken back, so none is judged beside a push that could take its name or change its verdict.
- * A guest makes no tags, and must not be able to hold everyone up.
- */
-export const modeFor = ({ updates, pusher }: Pick<Push, 'updates' | 'pusher'>): Mode =>
-  pusher.kind !== 'guest' && updates.some(({ ref }) => ref.startsWith(TAGS)) ? 'alone' : 'shared';
+async function lacksMain(gitDir: string): Promise<boolean> {
+  const repository = new Repository(gitDir);
+  return (await repository.readRef(MAIN_REF).finally(() => repository.close())) === undefined;
+}
 
 /**
- * Every verdict rests on main keeping its commits, and a rewrite's also on all other refs. So pushes share a turn
- * from before they read a ref until git has written theirs, and a rewrite that passes is judged once more, alone.
- * An accepted push comes with its turn, which the caller ends.
+ * Every verdict rests on main keeping its commits, and that of a rewrite or a new tag also on all other refs. So pushes
+ * share a turn from before they read a ref until git has written theirs, and such a push that passes is judged once more,
+ * alone. One that is refused has then held nobody up. An accepted push comes with its turn, which the caller ends.
  */
 export async function admitInTurn(
   gitDir: string,
   options: TurnOptions,
+  updates: readonly RefUpdate[],
   judge: () => Promise<Judged>,
-  mode: Mode = 'shared',
+  mode?: Mode,
 ): Promise<{ admission: Admission; turn?: Turn }> {
+  const bringsTag = updates.some(({ ref }) => ref.startsWith(TAGS));
+  // A first push may be long, so it is judged only once. Nobody can be held up before there is a main.
+  mode ??= bringsTag && (await lacksMain(gitDir)) ? 'alone' : 'shared';
   const turn = await takeTurn(gitDir, 'main', mode, options);
   let isKept = false;
   try {
     const { admission, rewritesMain } = await judge();
     if (!admission.accepted) return { admission };
-    if (!rewritesMain || mode === 'alone') {
+    if (mode === 'alone' || !(rewritesMain || bringsTag)) {
       await turn.confirm();
       isKept = true;
       return { admission, turn };
@@ -34,5 +37,5 @@ export async function admitInTurn(
   } finally {
     if (!isKept) await turn.release();
   }
-  return admitInTurn(gitDir, options, judge, 'alone');
+  return admitInTurn(gitDir, options, updates, judge, 'alone');
 }

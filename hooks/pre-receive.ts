@@ -10,7 +10,7 @@ import { quoted } from '../lib/core/text.js';
 import { requireSoundObjects } from '../lib/view/git/object-checks.js';
 import type { Judged, QuarantinedPush } from './admit.js';
 import { admitQuarantined } from './admit.js';
-import { admitInTurn, modeFor } from './admit-in-turn.js';
+import { admitInTurn } from './admit-in-turn.js';
 import { admissionMessage, progressMessage, WAITING_MESSAGE } from './messages.js';
 import { parseHookInput } from './updates.js';
 
@@ -61,7 +61,7 @@ async function judge(): Promise<Admission> {
     if (judged.admission.accepted) await checkObjects({ gitDir, quarantine, push });
     return judged;
   };
-  return (await admitInTurn(gitDir, turn, admit, modeFor(push))).admission;
+  return (await admitInTurn(gitDir, turn, updates, admit)).admission;
 }
 
 // Any way out but the last line is a refusal.

@@ -55,6 +55,16 @@ for (const [remote, make] of Object.entries(REMOTES)) {
       t.match(await dehub(['verify', '--all'], { cwd: gitDir }), { status: 0 });
     }
   });
+
+  t.test(`a tag that is refused never asks to be alone: ${remote}`, async (t) => {
+    const { gitDir, urls } = await make();
+    await mustPush(project, urls[0], { main: dropped });
+    const other = await takeTurn(gitDir, 'main', 'shared', { seconds: 1 });
+    const { status, output } = await project.push(urls[0], { 'refs/tags/junk': dropped });
+    await other.release();
+    t.match([status, output], [1, '[payload-invalid]']);
+    t.notMatch(output, 'waiting');
+  });
 }
 
 t.test('an ordinary push waits for no other, and a mirror update waits for all', async (t) => {

@@ -1,6 +1,6 @@
 import { dirname, join } from 'node:path';
 import type { Duplex, Readable } from 'node:stream';
-import { admitInTurn, modeFor } from '../../../hooks/admit-in-turn.js';
+import { admitInTurn } from '../../../hooks/admit-in-turn.js';
 import { WAITING_MESSAGE } from '../../../hooks/messages.js';
 import { answerRelay } from '../../../hooks/relay.js';
 import { type Turn, type TurnOptions, takeTurn } from '../../../hooks/turns.js';
@@ -135,8 +135,8 @@ async function runReceivePack(
       const { admission, turn } = await admitInTurn(
         gitDir,
         { ...waiting, onWait: () => answer.say(WAITING_MESSAGE) },
+        updates,
         () => hosting.verifiers.run('admit', { gitDir, quarantine, push: { updates, pusher, mirror } }, tellProgress),
-        modeFor({ updates, pusher }),
       );
       if (!turn) return admission;
       turns.push(turn);
