@@ -284,4 +284,6 @@ async function admitTag(state: PushState, { ref, oldId, newId }: RefUpdate): Pro
     refuse('prime-mismatch', cause, 'Leave it out. Old tags can only come with the push that creates main.'); // 8
   }
   await checkUnderCurrentMain(await main.policy(), pusher, verified); // 6
+  // Rule 6 believes the pusher's own key, which main may never have listed. Clones do not.
+  await requireNotLone(main, verified); // 8
 }

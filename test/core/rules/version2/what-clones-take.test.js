@@ -1,6 +1,6 @@
 // Admission refuses what a clone would leave out or take for something else.
 import t from 'tap';
-import { GUEST, Judge, judged } from '#support/judge.js';
+import { as, GUEST, Judge, judged } from '#support/judge.js';
 import { policyFiles } from '#support/people.js';
 import { rule } from '#support/plugins.js';
 import { fastPerson, Project2, policyFiles2 } from '#support/project2.js';
@@ -113,4 +113,19 @@ t.test('even a move brings no tag that clones leave out', async (t) => {
     description: 'One will do',
   });
   t.equal(await judge.ask({ main: upgrade(forAWhile), ...lone }), 'accepted', "main's rules allowed it once");
+});
+
+t.test("a tag on a version 1 branch does not pass by a key of the pusher's that only this branch lists", async (t) => {
+  const project = new Project2();
+  const key = fastPerson('spare');
+  const spare = { ...key, id: bob.id, sign: (...what) => ({ ...key.sign(...what), account: bob.id }) };
+  const first = project.change(undefined, { files: policyFiles(both, tagsBy(1)), by: both });
+  const main = project.change(first, { files: policyFiles2(both, tagsBy(1)), by: both });
+  const mine = project.change(first, { files: policyFiles([alice, spare], tagsBy(1)), by: [bob] });
+  const judge = new Judge(t, project.dir);
+  t.equal(await judge.push({ main }), 'accepted');
+  const push = (by) => judge.ask({ 'refs/tags/v1': project.tag('v1', mine, { branch: 'mine', by }) }, as(bob.id));
+  t.equal(await push([spare]), 'access-denied');
+  t.match(judge.refusal.cause, 'Only the rules of its own branch');
+  t.equal(await push([alice]), 'accepted');
 });
