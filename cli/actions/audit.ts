@@ -11,7 +11,7 @@ import { auditOf } from '../../lib/view/audit/audit.js';
 import { statementOf } from '../../lib/view/audit/in-toto.js';
 import type { Clone } from '../../lib/view/git/clone.js';
 import { commitOf } from '../../lib/view/git/revisions.js';
-import { mainTips, tipsAtHand } from '../../lib/view/in-clone/verify.js';
+import { fetchedMains, mainTips, tipsAtHand } from '../../lib/view/in-clone/verify.js';
 import { readInvitation } from '../../lib/view/pin.js';
 import { EXIT_REFUSED } from '../exit-status.js';
 import { printAudit } from '../print/audit.js';
@@ -47,6 +47,13 @@ async function auditIn(clone: Clone, revision: string | undefined, flags: AuditF
   const { branch, cache, strict } = flags;
   const branches = await clone.branches();
   const target = await chosenTarget(clone, branches, { revision, branch });
+  if (revision !== undefined && !('tag' in target) && (await tagNamed(clone, revision))) {
+    const advice = `Leave --branch out, or for the commit alone, audit ${shellWord(`${revision}^{commit}`)}.`;
+    throw new UsageError(
+      'bad-argument',
+      `A tag names its own branch, and --branch would leave the tag unchecked. ${advice}`,
+    );
+  }
   const since = flags.since === undefined ? undefined : await commitOf(clone, flags.since);
   const mains = await mainTips(clone, branches);
   // A detached checkout may have no branches at all.
@@ -54,6 +61,7 @@ async function auditIn(clone: Clone, revision: string | undefined, flags: AuditF
   const request = {
     target,
     mains,
+    fetched: fetchedMains(branches),
     pin: flags.prime ?? (await clone.pin()),
     tips: () => tipsAtHand(clone, branches),
     meansBranch: namesBranch({ revision, branch }),

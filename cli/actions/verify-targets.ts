@@ -1,7 +1,7 @@
 // What the arguments of `dehub verify` ask for.
 import { UsageError } from '../../lib/core/errors.js';
 import type { Target } from '../../lib/core/rules/history/history.js';
-import { BRANCHES, MAIN, TAGS } from '../../lib/core/store/refs.js';
+import { BRANCHES, MAIN, shortName, TAGS } from '../../lib/core/store/refs.js';
 import { quoted, shortId } from '../../lib/core/text.js';
 import type { Branch, Clone } from '../../lib/view/git/clone.js';
 import { branchesHolding, commitOf } from '../../lib/view/git/revisions.js';
@@ -31,6 +31,10 @@ async function branchHolding(clone: Clone, id: string): Promise<string> {
 
 async function fullName(clone: Clone, revision: string): Promise<string> {
   if (revision === 'HEAD') return `${BRANCHES}${await clone.currentBranch().then((name) => name ?? '')}`;
+  // If that tag is missing, git would go on to try a branch of the same long name.
+  const [tag] = /^refs\/tags\/[^~^:]+?(?=[~^:]|@\{|$)/.exec(revision) ?? [];
+  if (tag !== undefined && (await clone.repository.readRef(tag)) === undefined)
+    throw new UsageError('not-found', `There is no tag ${quoted(shortName(tag))} here. \`git tag\` lists them.`);
   const args = ['rev-parse', '--verify', '--quiet', '--symbolic-full-name', '--end-of-options', revision];
   return (await clone.repository.tryGit(args)).stdout.toString().slice(0, -1);
 }

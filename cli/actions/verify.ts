@@ -12,10 +12,11 @@ import { doubtSentences } from '../../lib/view/standing/doubts.js';
 import type { Evidence } from '../../lib/view/standing/evidence.js';
 import type { RefStanding } from '../../lib/view/standing/standing.js';
 import { passes } from '../../lib/view/standing/standing.js';
+import { refLabel } from '../../lib/view/verdicts/format-refusal.js';
 import { EXIT_REFUSED } from '../exit-status.js';
 import { printVerdicts } from '../print/verdicts.js';
 import { withProgress } from '../terminal/say.js';
-import { chosenTarget, mergedInCaveat, namesBranch } from './verify-targets.js';
+import { chosenTarget, mergedInCaveat, namesBranch, tagNamed } from './verify-targets.js';
 
 export interface VerifyFlags {
   rev?: string;
@@ -62,6 +63,15 @@ async function evidenceIn(
   return found;
 }
 
+/** A clone of one tag or branch has no main, and a plain `git fetch` does not bring it. */
+async function hintWithoutMain(clone: Clone): Promise<string[]> {
+  if ((await clone.setting('remote.origin.fetch'))?.includes('*') !== false) return [];
+  const deepen = clone.repository.isShallow ? ' --unshallow' : '';
+  return [
+    `This clone follows one ref alone. To get ${MAIN}: git fetch${deepen} origin ${MAIN}:refs/remotes/origin/${MAIN}`,
+  ];
+}
+
 export async function verify(clone: Clone, range: string | undefined, options: VerifyFlags): Promise<void> {
   const { all, branch, cache, strict } = options;
   const revision = range ?? options.rev;
@@ -77,6 +87,10 @@ export async function verify(clone: Clone, range: string | undefined, options: V
   ]);
   const [target] = targets;
   if (!target) refuseWithoutMain(undefined);
+  // The arguments may name a tag, and ask about its commit. A yes must not be taken for one about a forged tag.
+  const [, start, end = revision] = /^(.*?)\.\.(.*)$/.exec(revision ?? '') ?? [];
+  const tag = end && !('tag' in target) ? await tagNamed(clone, end) : undefined;
+  if (tag && start === undefined) targets.push(tag);
   const mains = await mainTips(clone, branches);
   // A detached checkout may have no branches at all.
   if (mains.length === 0 && branch === MAIN) mains.push(target.id);
@@ -84,7 +98,6 @@ export async function verify(clone: Clone, range: string | undefined, options: V
   const result = await withProgress((onProgress) =>
     standingsInClone(clone, branches, targets, { ...request, onProgress }),
   );
-  const [first] = result.refs as [RefStanding];
   const meansBranch = namesBranch({ revision, branch });
   const verified =
     result.refs.every((standing) => passes(standing, { alone: !all, meansBranch, strict })) &&
@@ -95,11 +108,18 @@ export async function verify(clone: Clone, range: string | undefined, options: V
       'An approval was believed, though the commit that it was given for is not here. To check it: git fetch --unshallow',
     );
   if (!all) warnings.push(...(await caveats(clone, target, branches, revision === undefined)));
-  const evidence =
-    revision !== undefined && first.status === 'verified' ? await evidenceIn(clone, target, request) : undefined;
-  const refs = result.refs.map((standing) => ({ ...standing, evidence }));
+  if (tag && start !== undefined)
+    warnings.push(
+      `This checked commits, and not the ${refLabel(tag.ref)}. For that: dehub verify ${shellWord(tag.ref)}`,
+    );
+  if (mains.length === 0) warnings.push(...(await hintWithoutMain(clone)));
+  const refs: (RefStanding & { evidence?: Evidence })[] = [];
+  for (const [at, standing] of result.refs.entries()) {
+    const isShown = revision !== undefined && standing.status === 'verified';
+    refs.push({ ...standing, evidence: isShown ? await evidenceIn(clone, targets[at] as Target, request) : undefined });
+  }
   const report = { ...result, verified, refs, warnings, pin: pin ?? null };
   if (options.json) console.log(printableJson(report));
-  else printVerdicts(report, { alone: !all, meansBranch });
+  else printVerdicts(report, { alone: !all, meansBranch, strict });
   if (!verified) process.exitCode = EXIT_REFUSED;
 }

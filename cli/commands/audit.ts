@@ -32,7 +32,7 @@ export function define(command: Command): void {
       'after',
       `\nExit status: 0 passed, 1 failed, 2 wrong usage or no repository.\n${examples(
         'dehub audit v1.2.3 --since v1.2.2 --require 2',
-        'dehub audit v1.2.3 --bundle project.bundle --prime URL#ID',
+        'dehub audit refs/tags/v1.2.3 --bundle project.bundle --prime URL#ID',
         'dehub audit v1.2.3 --in-toto > source.intoto.json',
       )}`,
     )

@@ -32,14 +32,14 @@ async function printLog(clone: Clone, revision: string | undefined, options: Opt
   let target = await chosenTarget(clone, branches, { revision, branch: options.branch });
   while ('tag' in target) target = await chosenTarget(clone, branches, { revision: `${target.id}^{commit}` });
   const request = { ...target, skip: options.skip, count: options.maxCount };
-  const { commits, more, refusal, kept, adopted, today } = await withProgress((onProgress) =>
+  const { commits, more, refusal, kept, adopted, mergedIn, today } = await withProgress((onProgress) =>
     readLog(clone, branches, { ...request, onProgress }),
   );
   if (options.json) {
     return console.log(
       printableJson({
         branch: target.branch,
-        verified: !refusal && !kept && !adopted,
+        verified: !refusal && !kept && !adopted && !mergedIn,
         kept,
         refusal,
         today,

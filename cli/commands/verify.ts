@@ -22,7 +22,7 @@ export function define(command: Command): void {
 Exit status: 0 verified, 1 not verified, 2 wrong usage or no repository. With --all, old branches and tags are no fault.
 
 Examples:
-  dehub verify v1.2.3 --strict
+  dehub verify refs/tags/v1.2.3 --strict
   dehub verify --all
   dehub verify --rev origin/fix-typo
   dehub verify origin/main..main`,

@@ -1,5 +1,5 @@
 // What `dehub verify` tells.
-import { shortName, TAGS } from '../../lib/core/store/refs.js';
+import { BRANCHES, MAIN_REF, shortName, TAGS } from '../../lib/core/store/refs.js';
 import { plural, shellWord, shortId } from '../../lib/core/text.js';
 import { namesOf } from '../../lib/view/commits/people.js';
 import { ruleName } from '../../lib/view/rules/words.js';
@@ -31,7 +31,15 @@ function linesOf(standing: Shown, strictness: Strictness): string[] {
   if (standing.status === 'unverified')
     return [`unverified ${subject}: ${standing.kept ? 'kept by' : 'older than'} the prime commit`];
   const word = passes(standing, strictness) ? 'verified' : 'not trusted:';
-  return [`${word} ${subject}`, ...(standing.evidence ? evidenceLines(standing.ref, standing.evidence) : [])];
+  const { ref, evidence } = standing;
+  if (!evidence) return [`${word} ${subject}`];
+  // A host can drop a release's tag, and offer a branch of that name, which `git checkout` then takes.
+  const mayPassForTag = ref.startsWith(BRANCHES) && ref !== MAIN_REF && !strictness.meansBranch;
+  return [
+    `${word} ${subject}`,
+    ...(mayPassForTag ? ['  This is a branch, and not a tag.'] : []),
+    ...evidenceLines(ref, evidence),
+  ];
 }
 
 export function printVerdicts(
@@ -50,7 +58,7 @@ export function printVerdicts(
     say(`Prime commit ${prime}${pin === null ? ' (not pinned: see `dehub trust`)' : pin === prime ? ' (pinned)' : ''}`);
   if (pin !== null && pin !== prime && (prime || refusals.length === 0)) say(`Pin ${pin}`);
   if (verified) say(commits === 0 ? 'No new commits to check.' : `Checked ${plural(commits, 'commit')}.`);
-  else if (refusals.length === 0) note(whyNot(refs, strictness));
+  else if (refusals.length === 0) note(whyNot(refs, { ...strictness, strict: false }));
 }
 
 function whyNot(refs: readonly Shown[], strictness: Strictness): string {

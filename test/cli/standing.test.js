@@ -3,45 +3,11 @@ import { appendFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
 import { policyFiles } from '#support/people.js';
-import { rule } from '#support/plugins.js';
-import { approvalsOnMain, fastPerson, Project2, policyFiles2 } from '#support/project2.js';
-import { dehub, git, run, scratch } from '#support/run.js';
+import { Project2, policyFiles2 } from '#support/project2.js';
+import { dehub, git, scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
 import { read } from '../server/web/fixture.js';
-
-const [alice, bob, carol, dan] = ['alice', 'bob', 'carol', 'dan'].map(fastPerson);
-const two = [alice, bob];
-const tagsBy = (pattern, count) =>
-  rule('allow', `{type: tag, pattern: "${pattern}"}`, `{type: signature, any_account: true, count: ${count}}`);
-const RULES = `${tagsBy('nightly', 1)}${tagsBy('v*', 2)}${approvalsOnMain()}\n`;
-const RELEASES = rule(
-  'deny',
-  '{type: branch, pattern: "release/*"}',
-  '{type: not, filter: {type: approval, any_account: true, count: 2}}',
-);
-
-/** alice adopts an old history and adds the team. Later dan leaves, and release lines come to need two. */
-function story() {
-  const project = new Project2();
-  const holed = project.plain(undefined, { file: 'with the hole' });
-  const old = project.plain(holed, { file: 'mended' });
-  const keeps = { 'refs/tags/v0': old, legacy: project.plain(holed, { other: 'x' }) };
-  const prime = project.adopt(old, { keeps, files: policyFiles2([alice]), by: alice });
-  const team = project.signed(prime, { files: policyFiles2([...two, carol, dan], RULES), by: alice });
-  const land = (parents, more) => project.signed(parents, { by: alice, approvals: two, ...more });
-  const pin = land(team, { files: policyFiles2([...two, carol], RELEASES + RULES) });
-  const main = land(pin, { files: { file: 'new' } });
-  project.setRefs({ main, ...keeps });
-  const tag = (name, commit, by, branch) => ({ [`refs/tags/${name}`]: project.tag(name, commit, { by, branch }) });
-  const verify = (...args) => dehub(['verify', ...args], { cwd: project.dir });
-  return { project, holed, old, prime, team, pin, main, land, tag, verify };
-}
-
-async function cloneOf(address, ...args) {
-  const cwd = join(scratch(), 'clone');
-  return { cwd, ...(await dehub(['clone', address, cwd, ...args])) };
-}
-const has = async (cwd, ref) => (await run('git', ['rev-parse', '--quiet', '--verify', ref], { cwd })).status === 0;
+import { alice, bob, carol, cloneOf, dan, has, RULES, story, tagsBy, two } from './standing-fixture.js';
 
 t.test(
   "the pin to hand out is the newest change of keys or rules, which the founder's key cannot go round",
@@ -116,6 +82,7 @@ t.test('asked by name, what is old, kept or merged in is not verified', async (t
     t.match([answer.status, JSON.parse(answer.stdout)], [1, { verified: false, refs: [{ status }] }], name);
     t.notMatch((await verify(name)).stdout, /^verified/m);
   }
+  t.match(JSON.parse((await dehub(['log', lone, '--json'], { cwd: project.dir })).stdout), { verified: false });
 
   project.setRefs({ 'refs/tags/v2': old });
   t.match(await verify('--all'), { status: 0, stderr: 'leaves out tag v2' }, 'the list lacks it');
@@ -159,7 +126,7 @@ t.test("whatever shows a verdict says when today's main would not allow it", asy
   ];
   for (const round of ['fresh', 'remembered']) {
     t.match(await verify('gone'), { status: 0, stderr: LEFT }, round);
-    t.match(await verify('release/1', '--strict'), { status: 1, stderr: LONE }, round);
+    t.match(await verify('release/1', '--strict'), { status: 1, stdout: /^not trusted/, stderr: LONE }, round);
     t.match(await verify('fine', '--strict'), { status: 0, stderr: /^$/ }, round);
   }
   t.match(await verify(`${alone}..release/1`, '--strict'), { status: 0 }, 'outside the range');
@@ -214,6 +181,8 @@ t.test("a clone that is pinned to version 2 leaves out a tag that only a version
   t.match(await verify('v9', '--prime', main), { status: 1 });
   t.match(await verify('--all', '--prime', main), { status: 0 }, 'history does not refuse it');
   t.match(await verify('v9', '--prime', first), { status: 0, stderr: 'is not on main' });
+  project.setRefs({ main: project.plain(main, { junk: 'x' }) });
+  t.match(await verify('v9', '--prime', main), { status: 1, stderr: 'its own branch' }, "with main's tip spoilt");
 });
 
 t.test('what is missing is called so, and the remedy works', async (t) => {
@@ -231,7 +200,9 @@ t.test('what is missing is called so, and the remedy works', async (t) => {
     t.match(await dehub(['verify', ...args], { cwd }), { status: 0 });
   };
   await mendsItself(plainClone('--filter=blob:none'));
-  await mendsItself(plainClone('--filter=tree:0'));
+  const treeless = plainClone('--filter=tree:0');
+  t.match(await dehub(['log', '--signer', 'bob', '--all'], { cwd: treeless }), { stderr: '[history-incomplete]' });
+  await mendsItself(treeless);
   const merged = land([main, project.git('rev-parse', 'legacy')], { files: { other: 'x' } });
   project.setRefs({ main: merged, 'refs/tags/v0': undefined });
   await mendsItself(plainClone('--depth=5', '--no-single-branch'), '--prime', prime);

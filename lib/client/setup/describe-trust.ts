@@ -3,13 +3,14 @@ import { UsageError } from '../../core/errors.js';
 import type { Policy } from '../../core/formats/config/types.js';
 import { policyOfCommit } from '../../core/rules/policy/tree-policy.js';
 import { isObjectId } from '../../core/store/ids.js';
-import { MAIN } from '../../core/store/refs.js';
+import { MAIN, MAIN_REF } from '../../core/store/refs.js';
 import { quoted } from '../../core/text.js';
 import { shownAddress } from '../../net/address.js';
 import { type Clone, PIN_SETTING } from '../../view/git/clone.js';
 import { raisingCommit } from '../../view/git/statement-at.js';
-import { mainTips } from '../../view/in-clone/verify.js';
+import { fetchedMains, mainTips, refusalFor } from '../../view/in-clone/verify.js';
 import { invitationTo, newestPin, readInvitation, whomItTrusts } from '../../view/pin.js';
+import { todaysMain } from '../../view/standing/todays-main.js';
 import { remoteOfMain } from '../git/remotes.js';
 import { requireVerified, setPin } from './trust.js';
 
@@ -32,12 +33,17 @@ export interface Trust {
 export async function describeTrust(clone: Clone, candidate?: string): Promise<Trust> {
   const pin = candidate ?? (await clone.pin());
   const { repository } = clone;
-  const tips = await mainTips(clone);
+  const branches = await clone.branches();
+  const tips = [...new Set(await mainTips(clone, branches))];
   let fault: unknown;
-  for (const tip of tips) {
+  for (const own of tips) {
     try {
-      const { prime } = await requireVerified(clone, MAIN, tip, pin);
+      const { prime } = await requireVerified(clone, MAIN, own, pin);
       const trusted = (pin ?? prime) as string;
+      const verified = [own];
+      for (const other of tips.filter((id) => id !== own))
+        if (!(await refusalFor(clone, { ref: MAIN_REF, id: other, branch: MAIN }, trusted))) verified.push(other);
+      const tip = (await todaysMain(repository, verified, trusted, fetchedMains(branches))) ?? own;
       const [first, latest] = [await policyOfCommit(repository, trusted), await policyOfCommit(repository, tip)];
       const [raisedBy, newest] = await Promise.all([
         raisingCommit(repository, trusted, tip),

@@ -1,7 +1,6 @@
 import type { ChildProcessWithoutNullStreams } from 'node:child_process';
 import { DehubError } from '../errors.js';
-import { Refused } from '../refusal.js';
-import { cannotStartGit } from './process.js';
+import { cannotStartGit, failureOf } from './process.js';
 
 export interface GitObject {
   type: string;
@@ -157,11 +156,5 @@ export class ObjectStream {
 function stopped(complaints: string): Error {
   if (/usage: git cat-file|--batch-all-objects/.test(complaints))
     return new DehubError('missing-program', 'dehub needs git 2.36 or later.');
-  if (!/promisor remote/.test(complaints))
-    return new DehubError('git-failed', `git stopped while reading objects. ${complaints}`);
-  return new Refused({
-    code: 'history-incomplete',
-    cause: 'This is a partial clone, and it lacks an object that is needed. Verifying never uses the network.',
-    remedy: 'Fetch the rest (git fetch --refetch --no-filter), or clone again without --filter.',
-  });
+  return failureOf(complaints, 'git stopped while reading objects.');
 }

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { DehubError } from '../errors.js';
+import { Refused } from '../refusal.js';
 
 /** What git needs in order to start. Nothing else is inherited: no stray `GIT_*` variable can reach a verdict. */
 const INHERITED = ['PATH', 'TMPDIR', 'SYSTEMROOT', 'LD_LIBRARY_PATH', 'DEVELOPER_DIR'];
@@ -57,6 +58,16 @@ export function tryGit(args: readonly string[], { cwd, env, input }: GitOptions 
     });
     // A git that stops reading says why in its exit status.
     child.stdin.on('error', () => {}).end(input);
+  });
+}
+
+/** What to throw for a git that has failed with these complaints. `summary` comes before them. */
+export function failureOf(complaints: string, summary: string): Error {
+  if (!/promisor remote/.test(complaints)) return new DehubError('git-failed', `${summary} ${complaints}`);
+  return new Refused({
+    code: 'history-incomplete',
+    cause: 'This is a partial clone, and it lacks an object that is needed. Verifying never uses the network.',
+    remedy: 'Fetch the rest (git fetch --refetch --no-filter), or clone again without --filter.',
   });
 }
 

@@ -6,7 +6,7 @@ import { DehubError } from '../errors.js';
 import { isObjectId } from './ids.js';
 import { ObjectStore } from './object-store.js';
 import { type GitObject, ObjectStream } from './object-stream.js';
-import { type GitResult, gitEnvironment, outputOf, tryGit } from './process.js';
+import { failureOf, type GitResult, gitEnvironment, tryGit } from './process.js';
 import type { Ref } from './refs.js';
 import { isWellFormedRef } from './refs.js';
 
@@ -84,7 +84,9 @@ export class Repository extends ObjectStore {
   }
 
   async git(args: readonly string[], input?: string | Uint8Array): Promise<Buffer> {
-    return outputOf(await this.tryGit(args, input), args);
+    const { status, stdout, stderr } = await this.tryGit(args, input);
+    if (status !== 0) throw failureOf(stderr || `exit status ${status}`, `git ${args[0]} failed:`);
+    return stdout;
   }
 
   /** The lines that git prints. */

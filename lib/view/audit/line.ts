@@ -16,6 +16,7 @@ import { MAIN } from '../../core/store/refs.js';
 import type { Repository } from '../../core/store/repository.js';
 import { firstLine, readableText } from '../commits/thread-commit.js';
 import { claimedDate } from '../git/claimed.js';
+import { todaysMain } from '../standing/todays-main.js';
 import { worded } from '../verdicts/verify.js';
 import type { Roster, Voice } from './people.js';
 import { Membership, rosterOf } from './people.js';
@@ -91,8 +92,14 @@ async function walk(session: Session, tip: Node): Promise<WalkedMain> {
   }
 }
 
-/** Of the mains that have the pin, the one whose verified part has the most of the audited line, and then goes furthest. */
-async function walkMain(session: Session, mains: readonly string[], pin: string, audited: Node): Promise<WalkedMain> {
+/** Of the mains that have the pin, today's among those whose verified part has the most of the audited line. */
+async function walkMain(
+  repository: Repository,
+  session: Session,
+  mains: readonly string[],
+  pin: string,
+  audited: Node,
+): Promise<WalkedMain> {
   const { lineage } = session;
   const pinned = lineage.find(pin);
   const tips = new Set<Node>();
@@ -105,7 +112,9 @@ async function walkMain(session: Session, mains: readonly string[], pin: string,
   for (const tip of tips) {
     if (![...tips].some((other) => other !== tip && lineage.leadsTo(tip, other))) walked.push(await walk(session, tip));
   }
-  const [best] = walked.sort((left, right) => shared(right) - shared(left) || right.steps.length - left.steps.length);
+  const most = Math.max(...walked.map(shared));
+  const nearest = new Map(walked.filter((one) => shared(one) === most).map((one) => [lineage.id(one.main.tip), one]));
+  const best = nearest.get((await todaysMain(repository, [...nearest.keys()], pin)) ?? '') ?? [...nearest.values()][0];
   if (!best) throw new DehubError('bug', 'A ref verified, though no main has the pin.');
   return best;
 }
@@ -127,15 +136,22 @@ export interface Line extends WalkedMain {
 }
 
 async function walkLine(
+  repository: Repository,
   session: Session,
-  { mains, target }: LineRequest,
+  { mains, fetched = [], target }: LineRequest,
   anchor: string,
   isObjectedTo: boolean,
 ): Promise<Line> {
-  const { repository, lineage } = session;
+  const { lineage } = session;
   const tip = await session.node(await taggedCommit(repository, target.id));
   const isMain = 'branch' in target && target.branch === MAIN;
-  const walked = await walkMain(session, isMain ? [...mains, target.id] : mains, anchor, tip);
+  const walked = await walkMain(
+    repository,
+    session,
+    [...fetched, ...mains, ...(isMain ? [target.id] : [])],
+    anchor,
+    tip,
+  );
   const { main, today } = walked;
   const fork = main.forkPoint(tip);
   const steps = walked.steps.filter(({ node }) => lineage.depth(node) <= lineage.depth(fork));
@@ -156,7 +172,7 @@ async function walkLine(
   return { ...walked, steps: [...steps, ...own], tip, branch, tag: { name: target.tag, voices } };
 }
 
-type LineRequest = Omit<HistoryRequest, 'targets'> & { target: Target };
+type LineRequest = Omit<HistoryRequest, 'targets'> & { target: Target; fetched?: readonly string[] };
 
 /** For a target that has verified. `anchor` is the pin or the prime commit, and `isObjectedTo` is what today's main says of it. */
 export async function readLine(
@@ -168,7 +184,7 @@ export async function readLine(
   const { mains, pin, cache, onProgress } = request;
   try {
     const session = await openSession(repository, mains[0] as string, { pin, cache, onProgress });
-    return await walkLine(session, request, anchor, isObjectedTo);
+    return await walkLine(repository, session, request, anchor, isObjectedTo);
   } catch (error) {
     throw new Refused(await worded(repository, refusalOf(error)));
   }

@@ -37,6 +37,8 @@ interface Log {
   kept?: true;
   /** Set for a line that is older than the prime commit, of which nothing is verified either. */
   adopted?: true;
+  /** Set if the branch has the newest commit only through a merge, so that no rule has judged it. */
+  mergedIn?: true;
   /** Why today's main would not allow a line that verifies. */
   today?: Objection;
 }
@@ -106,14 +108,15 @@ export async function readLog(clone: Clone, branches: readonly Branch[], request
 
   const view = await nearestView(clone, mains, top, pin);
   const { commits: ids } = await view.log(tip, skip, count + 1);
+  const facts = { refusal, kept, today, mergedIn: merge !== undefined || undefined };
   const commits: HistoryEntry[] = [];
   for (const id of ids) {
     if (since !== undefined && (await view.leadsTo(id, since))) break;
-    if (commits.length === count) return { commits, more: true, refusal, kept, today };
+    if (commits.length === count) return { commits, more: true, ...facts };
     if (refusal && id === fault) commits.push(await entryOf(view, id, { status: 'refused', refusal }));
     else if (fault !== undefined && !(await view.leadsTo(id, fault))) {
       commits.push(await unverifiedEntry(repository, id, `it rests on the refused commit ${shortId(fault)}`));
     } else commits.push(await readHistoryEntry(view, id, { branch, merge, kept }, MOST_MERGED_IN));
   }
-  return { commits, more: false, refusal, kept, today };
+  return { commits, more: false, ...facts };
 }

@@ -17,6 +17,9 @@ export async function mainTips(clone: Clone, branches?: readonly Branch[]): Prom
   return mainsAmong(branches ?? (await clone.branches())).map(({ id }) => id);
 }
 
+export const fetchedMains = (branches: readonly Branch[]): string[] =>
+  mainsAmong(branches).flatMap(({ id, remote }) => (remote === undefined ? [] : id));
+
 export const branchTarget = ({ ref, id, name }: Branch): Target => ({ ref, id, branch: name });
 
 export async function verifyInClone(
@@ -85,5 +88,12 @@ export async function standingsInClone(
   request: CloneRequest = {},
 ): Promise<Standings> {
   const [mains, pin] = await Promise.all([request.mains ?? mainTips(clone, branches), request.pin ?? clone.pin()]);
-  return standingsOf(clone.repository, { ...request, mains, targets, pin, tips: () => tipsAtHand(clone, branches) });
+  return standingsOf(clone.repository, {
+    ...request,
+    mains,
+    targets,
+    pin,
+    fetched: fetchedMains(branches),
+    tips: () => tipsAtHand(clone, branches),
+  });
 }

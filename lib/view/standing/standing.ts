@@ -1,7 +1,9 @@
 // Where a branch or a tag stands: its verdict in history, and all that a person should know beside it. Whatever shows or
 // acts on a verdict in a clone asks here.
 import type { Refusal } from '../../core/refusal.js';
+import { refusalOf } from '../../core/refusal.js';
 import { LookAlikes } from '../../core/rules/admission/look-alikes.js';
+import { refNameFault } from '../../core/rules/admission/ref-rules.js';
 import type { HistoryRequest, Verification } from '../../core/rules/history/history.js';
 import type { RefVerdict, Target } from '../../core/rules/history/history-check.js';
 import { refused } from '../../core/rules/history/history-check.js';
@@ -13,6 +15,7 @@ import { ProjectView } from '../verdicts/project-view.js';
 import { verifyHistory } from '../verdicts/verify.js';
 import type { Objection } from './today.js';
 import { Today } from './today.js';
+import { todaysMain } from './todays-main.js';
 
 export interface Doubts {
   /** Why today's main would not allow it. */
@@ -35,21 +38,17 @@ type Tips = readonly (readonly [ref: string, id: string])[];
 export interface StandingRequest extends HistoryRequest {
   /** All the branches and tags of the copy, by the names that they have on a remote. */
   tips(): Promise<Tips>;
+  /** Those of `mains` that came from a remote, origin's first. */
+  fetched?: readonly string[];
 }
 
 const refOf = (target: Target): string => ('tag' in target ? TAGS + target.tag : BRANCHES + target.branch);
 
-/** The main that is furthest along, of those that verify. */
-async function newestMain(
-  repository: Repository,
-  verified: readonly string[],
-  { pin, cache }: HistoryRequest,
-): Promise<ProjectView | undefined> {
-  let view: ProjectView | undefined;
-  for (const id of verified) {
-    if (!view || (await view.leadsTo(view.mainTip, id))) view = await ProjectView.open(repository, id, { pin, cache });
-  }
-  return view;
+/** A branch that verifies from one main may not from another, which has parted from it. That changes no verdict. */
+function asObjection(error: unknown): Objection {
+  const { code, cause } = refusalOf(error);
+  if (code === 'internal-error' || code === 'history-incomplete') throw error;
+  return { cause };
 }
 
 class Doubter {
@@ -65,7 +64,8 @@ class Doubter {
 
   async about(target: Target, verdict: RefVerdict): Promise<Doubts> {
     if (verdict.status === 'refused' || verdict.kept) return {};
-    if (!('tag' in target)) return { today: await this.#today.ofBranch(target.branch, target.id, target.since) };
+    if (!('tag' in target))
+      return { today: await this.#today.ofBranch(target.branch, target.id, target.since).catch(asObjection) };
     const today = verdict.status === 'verified' ? await this.#today.ofTag(target.tag, target.id) : undefined;
     return { today, disowned: await this.#disowned(target, verdict) };
   }
@@ -101,6 +101,39 @@ async function lookAlikeOf(
 }
 
 const NO_MAIN: Objection = { cause: `Its rules cannot be asked, since no ${MAIN} here verifies to its tip.` };
+const PARTED_MAINS: Objection = {
+  cause: `Its rules cannot be asked, since two copies of ${MAIN} here have parted, and each has changed keys or rules. \`git branch --all --list '*main'\` lists them.`,
+};
+
+/** A host can spoil main's tip at will. So with no rules to ask, every doubt is settled against the ref. */
+async function doubtsWithoutMain(
+  repository: Repository,
+  { pin }: HistoryRequest,
+  target: Target,
+  verdict: { warning?: string },
+  names: LookAlikes,
+): Promise<Doubts> {
+  const ref = refOf(target) === MAIN_REF ? undefined : names.twinOf(refOf(target));
+  const hidesTag = ref?.startsWith(TAGS) && !('tag' in target);
+  const mayBeLone = verdict.warning !== undefined && pin !== undefined && (await versionAt(repository, pin)) === 2;
+  return {
+    ...(ref && { lookAlike: { ref, ...(hidesTag && { misleads: true }) } }),
+    ...(mayBeLone && {
+      disowned: {
+        ref: target.ref,
+        code: 'access-denied',
+        cause: `Only the rules of its own branch are known to allow it, since those of ${MAIN} cannot be asked.`,
+        remedy: `Do not trust it until they can.`,
+      },
+    }),
+  };
+}
+
+/** History does not ask about names, but a branch `refs/tags/v1` must not pass for a release. */
+function nameFaultOf(target: Target): Doubts['disowned'] {
+  const cause = refNameFault(refOf(target));
+  return cause ? { ref: target.ref, code: 'ref-not-allowed', cause, remedy: 'It needs another name.' } : undefined;
+}
 
 /** The merge that brings a commit into its branch, if no copy of that branch has it in another way. */
 async function mergeOf(repository: Repository, target: Target, tips: Tips): Promise<string | undefined> {
@@ -116,6 +149,8 @@ export async function standingsOf(repository: Repository, request: StandingReque
   for (const [at, target] of request.targets.entries()) {
     const merge = result.refs[at]?.status === 'verified' ? await mergeOf(repository, target, tips) : undefined;
     if (merge !== undefined) result.refs[at] = { ref: target.ref, id: target.id, status: 'merged-in', merge };
+    const [standing, disowned] = [result.refs[at], nameFaultOf(target)];
+    if (disowned && standing?.status === 'verified') result.refs[at] = { ...standing, disowned };
   }
   return result;
 }
@@ -132,8 +167,8 @@ async function doubtedVerdicts(repository: Repository, request: StandingRequest)
   const { refs: all, ...facts } = await verifyHistory(repository, { ...request, targets: [...targets, ...mains] });
   const verifiedMains = all.slice(targets.length).flatMap(({ id, status }) => (status === 'verified' ? id : []));
   const verdicts = all.slice(0, targets.length);
-  const refs = await withDoubts(repository, request, verdicts, verifiedMains).catch((error: unknown) =>
-    targets.map((target) => refused(target, error)),
+  const refs = await withDoubts(repository, request, verdicts, verifiedMains, request.pin ?? facts.prime).catch(
+    (error: unknown) => targets.map((target) => refused(target, error)),
   );
   return { ...facts, verified: refs.every(({ status }) => status !== 'refused'), refs };
 }
@@ -143,18 +178,31 @@ async function withDoubts(
   request: StandingRequest,
   verdicts: RefVerdict[],
   verifiedMains: readonly string[],
+  anchor: string | undefined,
 ): Promise<RefStanding[]> {
-  const { targets, cache } = request;
+  const { targets, pin, cache } = request;
   const isSettled = (target: Target, at: number): boolean =>
     verdicts[at]?.status === 'refused' || (refOf(target) === MAIN_REF && verifiedMains.every((id) => id === target.id));
   if (targets.every(isSettled)) return verdicts;
-  const view = await newestMain(repository, verifiedMains, request);
-  if (!view)
-    return verdicts.map((verdict) => (verdict.status === 'verified' ? { ...verdict, today: NO_MAIN } : verdict));
   const tips = new Map(await request.tips());
+  const names = new LookAlikes(tips.keys());
+  const main = anchor && (await todaysMain(repository, verifiedMains, anchor, request.fetched));
+  if (!main) {
+    const today = verifiedMains.length === 0 ? NO_MAIN : PARTED_MAINS;
+    return Promise.all(
+      verdicts.map(async (verdict, at) => ({
+        ...verdict,
+        ...(verdict.status === 'verified' && {
+          today,
+          ...(await doubtsWithoutMain(repository, request, targets[at] as Target, verdict, names)),
+        }),
+      })),
+    );
+  }
+  const view = await ProjectView.open(repository, main, { pin, cache });
   const tags = async () => new Map([...tips].filter(([ref]) => ref.startsWith(TAGS)));
   const today = await Today.open(view, { tags, cache });
-  const [doubter, names] = [new Doubter(view, today, request), new LookAlikes(tips.keys())];
+  const doubter = new Doubter(view, today, request);
   const standings: RefStanding[] = [];
   for (const [at, target] of targets.entries()) {
     const verdict = verdicts[at] as RefVerdict;

@@ -94,17 +94,19 @@ export class Today {
     const { forkPoint, commits } = await view.thread(tip);
     // Such a review changes no file, and its reader marks the keys that have been withdrawn.
     if (isReviewBranch(branch) && (await versionAt(view.repository, forkPoint)) === 2) return undefined;
+    // Which commits are the branch's own depends on where it forks, and main may move either way.
+    const keyOf = (id: string): string => `${BRANCHES}${branch} ${forkPoint} ${id}`;
     let answer: Answer = {};
     for (const id of commits.toReversed()) {
       if (since !== undefined && (await view.leadsTo(id, since))) break;
-      const known = this.#answers.get(`${BRANCHES}${branch} ${id}`);
+      const known = this.#answers.get(keyOf(id));
       answer = known ?? (await this.#aboutCommit(branch, id));
       if (known || answer.objection) break;
     }
-    if (commits.length > 0 && since === undefined) this.#remember(`${BRANCHES}${branch} ${tip}`, answer);
+    if (commits.length > 0 && since === undefined) this.#remember(keyOf(tip), answer);
     // Whatever answers for the newest commit at fault answers for those under it.
     const atFault = answer.objection?.commit?.id;
-    if (atFault === undefined || (await view.isOnMain(atFault))) return undefined;
+    if (atFault === undefined) return undefined;
     if (since !== undefined && (await view.leadsTo(atFault, since))) return undefined;
     return (await this.#isVouchedFor(branch, atFault)) ? undefined : answer.objection;
   }

@@ -1,8 +1,9 @@
 import type { Refusal } from '../../core/refusal.js';
+import { shortName, TAGS } from '../../core/store/refs.js';
 import { printable, quoted, shorten, shortId } from '../../core/text.js';
 
 export function refLabel(ref: string): string {
-  return ref.replace(/^refs\/(heads|remotes|dehub\/remotes)\//, '').replace(/^refs\/tags\//, 'tag ');
+  return ref.startsWith(TAGS) ? `tag ${shortName(ref)}` : ref.replace(/^refs\/(heads|remotes|dehub\/remotes)\//, '');
 }
 
 function linesOf({ commit, code, cause, details = [], remedy }: Refusal, refs: readonly string[]): string[] {
