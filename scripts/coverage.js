@@ -10,7 +10,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const paths = process.argv.slice(2).map((path) => relative('.', path));
 const missing = paths.find((path) => !statSync(path, { throwIfNoEntry: false }));
 if (missing !== undefined) {
-  console.error(`There is no file or folder "${missing}". Example: npm run coverage -- test/verify lib/verify`);
+  console.error(`There is no file or folder "${missing}". Example: npm run coverage -- test/core lib/core`);
   process.exit(2);
 }
 const tests = paths.filter((path) => /^test(\/|$)/.test(path));

@@ -9,26 +9,37 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
-const SECONDS_PER_FILE = 600;
-const SLOWEST = /\/(tutorials|demo|week|cost|every-\w+|signals|many-repositories)(\.long)?\.test\.js$/;
-const isLong = (file) => /^test\/(survival|fuzz)\/|\.long\.test\.js$/.test(file);
-const isOther = (file) => /\.(ssh|browser|release)\.test\.js$/.test(file);
+const ALL = join(ROOT, 'test');
+const SLOWEST = /\/(tutorials|demo|week|cost|every-\w+|signals|many-repositories|hook)(\.long)?\.test\.js$/;
 
-function testsIn(path) {
-  const found = statSync(path, { throwIfNoEntry: false });
-  if (!found?.isDirectory()) return found ? [relative(ROOT, path)] : [];
-  const names = readdirSync(path, { recursive: true }).filter((name) => name.endsWith('.test.js'));
-  return names.map((name) => relative(ROOT, join(path, name)));
+/**
+ * NAME.SUITE.test.js belongs to that suite, and NAME.test.js to `quick`. Each has the minutes that one file may take.
+ * NAME.inner.test.js belongs to none: another test starts it, in a namespace.
+ */
+const SUITES = { quick: 10, long: 10, ssh: 10, browser: 10, release: 30, install: 30, docker: 90, cluster: 90 };
+const suiteOf = (file) => /\.(\w+)\.test\.js$/.exec(file)?.[1] ?? 'quick';
+
+function stop(message) {
+  console.error(message);
+  process.exit(2);
 }
 
-function chooseFiles(paths, long) {
-  if (paths.length === 0) return testsIn(join(ROOT, 'test')).filter((file) => isLong(file) === long && !isOther(file));
-  return paths.flatMap((path) => {
-    const files = testsIn(resolve(path));
-    if (files.length > 0) return files;
-    console.error(`There are no tests at ${path}. Name a file or a folder, such as test/verify.`);
-    return process.exit(2);
-  });
+function testsIn(folder) {
+  const names = readdirSync(folder, { recursive: true }).filter((name) => name.endsWith('.test.js'));
+  return names.map((name) => relative(ROOT, join(folder, name))).filter((file) => suiteOf(file) !== 'inner');
+}
+
+/** A file stands for itself, and a folder for its files of these suites. */
+function filesAt(path, suites) {
+  const found = statSync(path, { throwIfNoEntry: false });
+  const all = found?.isDirectory() ? testsIn(resolve(path)) : found ? [relative(ROOT, resolve(path))] : [];
+  if (all.length === 0) stop(`There are no tests at ${path}. Name a file or a folder, such as test/core.`);
+  const stray = all.find((file) => !Object.hasOwn(SUITES, suiteOf(file)));
+  if (stray) stop(`${stray} is in no suite. The suites are: ${Object.keys(SUITES).join(', ')}.`);
+  if (!found.isDirectory()) return all;
+  const others = [...new Set(all.map(suiteOf))].filter((suite) => !suites.includes(suite));
+  if (others.length > 0 && path !== ALL) console.log(`${path} has more tests, for --suite ${others.join(', ')}.`);
+  return all.filter((file) => suites.includes(suiteOf(file)));
 }
 
 /** Counts the assertions in TAP. The line that sums up a subtest follows its deeper lines, and is not one. */
@@ -46,11 +57,12 @@ function count(output) {
 
 async function runFile(file, grep) {
   const started = Date.now();
+  const limit = SUITES[suiteOf(file)] * 60;
   const child = spawn(process.execPath, [file], {
     cwd: ROOT,
-    env: { ...process.env, TAP_TIMEOUT: `${SECONDS_PER_FILE}`, ...(grep && { TAP_GREP: `/${grep}/` }) },
+    env: { ...process.env, TAP_TIMEOUT: `${limit}`, ...(grep && { TAP_GREP: `/${grep}/` }) },
     stdio: ['ignore', 'pipe', 'pipe'],
-    timeout: (SECONDS_PER_FILE + 10) * 1000,
+    timeout: (limit + 10) * 1000,
     killSignal: 'SIGKILL',
   });
   const text = { stdout: '', stderr: '' };
@@ -61,6 +73,9 @@ async function runFile(file, grep) {
   const ok = status === 0 && /^1\.\.[1-9]/m.test(text.stdout) && !/^not ok (?!.*# TODO)/m.test(text.stdout);
   const seconds = ((Date.now() - started) / 1000).toFixed(1);
   console.log(`${ok ? 'ok  ' : 'FAIL'} ${seconds.padStart(5)} s ${`${counts.passed}`.padStart(5)}  ${file}`);
+  for (const [, name, reason] of text.stdout.matchAll(/^ *ok \d+ (?:- )?(.*?) # (?:SKIP|TODO) ?(.*)/gm)) {
+    if (!reason.startsWith('filter')) console.log(`     Skipped: ${name} (${reason})`);
+  }
   if (!ok) {
     console.log(
       text.stdout.replace(/^ *(ok \d+|1\.\.\d+|TAP version).*\n/gm, '').replace(/\n{2,}/g, '\n') + text.stderr,
@@ -72,12 +87,20 @@ async function runFile(file, grep) {
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { long: { type: 'boolean', default: false }, grep: { type: 'string' }, jobs: { type: 'string' } },
+  options: {
+    suite: { type: 'string', multiple: true, default: ['quick'] },
+    grep: { type: 'string' },
+    jobs: { type: 'string' },
+  },
 });
+const unknown = values.suite.find((suite) => !Object.hasOwn(SUITES, suite));
+if (unknown) stop(`There is no suite "${unknown}". The suites are: ${Object.keys(SUITES).join(', ')}.`);
+const chosen = (positionals.length > 0 ? positionals : [ALL]).flatMap((path) => filesAt(path, values.suite));
+if (chosen.length === 0) stop(`None of those tests is in the suite ${values.suite.join(' or ')}.`);
 const started = Date.now();
 // Starting slow files first keeps every core busy to the end. Apart from the known ones, large files tend to be slow.
 const size = (file) => (SLOWEST.test(file) ? 2 ** 30 : statSync(join(ROOT, file)).size);
-const waiting = chooseFiles(positionals, values.long).sort((left, right) => size(right) - size(left));
+const waiting = [...new Set(chosen)].sort((left, right) => size(right) - size(left));
 const results = [];
 // One more than there are cores, because tests also wait.
 const jobs = Math.max(1, Number.parseInt(values.jobs, 10) || availableParallelism() + 1);
@@ -93,4 +116,4 @@ const seconds = Math.round((Date.now() - started) / 1000);
 console.log(`\nAssertions: ${['passed', 'failed', 'skipped'].map(total).join(', ')}.`);
 console.log(`Files: ${results.length - failures.length} passed, ${failures.length} failed, in ${seconds} s.`);
 if (failures.length > 0) console.log(`To run the failed files again: npm test -- ${failures.join(' ')}`);
-process.exitCode = failures.length === 0 && results.length > 0 ? 0 : 1;
+process.exitCode = failures.length === 0 ? 0 : 1;

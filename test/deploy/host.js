@@ -65,7 +65,7 @@ export async function runCheck(tools, main) {
     requireTools({ ...COMMON_TOOLS, ...tools });
     process.exitCode = (await main(work)) ? 0 : 1;
   } catch (error) {
-    console.log(`${error.message}\n0 passed, 1 failed`);
+    console.log(`${error.message}\nnot ok 1 - the check could not run to its end`);
     process.exitCode = 1;
   } finally {
     rmSync(work, { recursive: true, force: true, maxRetries: 10 });

@@ -1,9 +1,9 @@
 // Builds the real Dockerfile with buildah, with no Docker engine and no image registry, and tries the image.
 import { openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { addNode, debootstrapArguments, packageSources } from './checks/base-image.js';
-import { BASE_IMAGE, IMAGE, storageIn } from './checks/buildah.js';
-import { CONTAINED, PROJECT, runCheck, runIsolated, succeeds } from './checks/host.js';
+import { addNode, debootstrapArguments, packageSources } from './base-image.js';
+import { BASE_IMAGE, IMAGE, storageIn } from './buildah.js';
+import { CONTAINED, PROJECT, runCheck, runIsolated, succeeds } from './host.js';
 
 const TOOLS = { buildah: 'buildah', debootstrap: 'debootstrap', openssl: 'openssl', 'git-lfs': 'git-lfs' };
 
@@ -14,7 +14,7 @@ await runCheck(TOOLS, async (work) => {
     const output = openSync(log, 'w');
     const options = { stdio: ['ignore', output, output], env: { ...process.env, TMPDIR: work } };
     if (await succeeds('unshare', [...CONTAINED, ...command], options)) return;
-    throw new Error(`${readFileSync(log, 'utf8').slice(-4000)}\nnot ok - ${what}`);
+    throw new Error(`${readFileSync(log, 'utf8').slice(-4000)}\nThat failed while ${what}.`);
   }
   // Only Docker's format keeps a HEALTHCHECK.
   const build = ['buildah', ...storageIn(work), 'build', '--isolation=chroot', '--format=docker', '--pull-never'];
@@ -28,5 +28,5 @@ await runCheck(TOOLS, async (work) => {
   await step(`making the base image, with Node ${process.version}`, ...build, '--tag', BASE_IMAGE, join(work, 'base'));
   const choices = [...mounts, '--build-arg', `BASE_IMAGE=${BASE_IMAGE}`, '--tag', IMAGE];
   await step('building the Dockerfile', ...build, ...choices, PROJECT);
-  return runIsolated('docker.js', work);
+  return runIsolated('image.inner.test.js', work);
 });

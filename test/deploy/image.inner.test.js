@@ -1,20 +1,20 @@
-// Runs the built image as docker-compose.yml would. check-docker.js starts this, in namespaces of its own.
+// Runs the built image as docker-compose.yml would. image.docker.test.js starts this, in namespaces of its own.
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { load } from 'js-yaml';
+import { large, lfsComputer, succeeds } from '#support/lfs.js';
 import { policyFiles } from '#support/people.js';
 import { processesWith } from '#support/processes.js';
 import { Project } from '#support/project.js';
 import { git, must, run, scratch } from '#support/run.js';
 import { until } from '#support/server.js';
-import { alice, envOf, knownHosts } from '../../test/server/ssh/fixture.js';
-import { large, lfsComputer, succeeds } from '../../test/support/lfs.js';
+import { runSteps } from '#support/steps.js';
+import { alice, envOf, knownHosts } from '../server/ssh/fixture.js';
 import { IMAGE, storageIn } from './buildah.js';
 import { PROJECT } from './host.js';
-import { runSteps } from './tally.js';
 
 const storage = storageIn(process.argv[2]);
 const buildah = (...args) => must('buildah', [...storage, ...args]);

@@ -1,6 +1,6 @@
 // Two servers on separate mounts of a replicated GlusterFS volume, behind nginx, with parts of it killed under load.
 import { existsSync } from 'node:fs';
-import { runCheck, runIsolated } from './checks/host.js';
+import { runCheck, runIsolated } from './host.js';
 
 const TOOLS = {
   glusterd: 'glusterfs-server',
@@ -12,5 +12,5 @@ const TOOLS = {
 
 await runCheck(TOOLS, (work) => {
   if (!existsSync('/dev/fuse')) throw new Error('This check needs /dev/fuse. Load the module with: modprobe fuse');
-  return runIsolated('cluster.js', work);
+  return runIsolated('two-servers.inner.test.js', work);
 });

@@ -1,19 +1,19 @@
-// check-cluster.js starts this, in namespaces of its own.
+// two-servers.cluster.test.js starts this, in namespaces of its own.
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { faultsAfter, startWatchedServer } from '#support/aftermath.js';
+import { large, lfsOf, succeeds } from '#support/lfs.js';
 import { policyFiles2 } from '#support/project2.js';
 import { atExit, git, must, run } from '#support/run.js';
 import { until } from '#support/server.js';
+import { runSteps } from '#support/steps.js';
 import { alice, bob, Team, USUAL_ADVICE } from '#support/team.js';
 import { isReceiving } from '#support/wire.js';
-import { gitAs } from '../../test/server/ssh/fixture.js';
-import { large, lfsOf, succeeds } from '../../test/support/lfs.js';
-import { memberAt } from '../../test/survival/member.js';
+import { gitAs } from '../server/ssh/fixture.js';
+import { memberAt } from '../survival/member.js';
 import { bricksOnline, healed, mountVolume, startBalancer, startBricks, startVolume } from './services.js';
-import { runSteps } from './tally.js';
 
 const NAME = 'project';
 const PORT = 8080;

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { sshFields } from '#dist/lib/core/keys/ssh-key.js';
 import { fullRef, Project } from '#support/project.js';
-import { sshSigner } from '#support/project2.js';
+import { sshKeyId, sshSigner } from '#support/ssh-signer.js';
 
 const hash = (algorithm, data) => createHash(algorithm).update(data).digest();
 const ED25519_PKCS8 = Buffer.from('302e020100300506032b657004220420', 'hex');
@@ -18,7 +18,7 @@ export function quickPerson(id) {
     type: 'pkcs8',
   });
   const blob = sshFields('ssh-ed25519', Buffer.from(createPublicKey(secret).export({ format: 'jwk' }).x, 'base64url'));
-  const keyId = `SHA256:${hash('sha256', blob).toString('base64').replace('=', '')}`;
+  const keyId = sshKeyId(blob);
   return {
     id,
     kind: 'ssh',

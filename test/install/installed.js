@@ -7,7 +7,7 @@ import { example, not, plugin, rule } from '#support/plugins.js';
 import { Project } from '#support/project.js';
 import { git, run, scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
-import { PROJECT } from './host.js';
+import { PROJECT } from '../deploy/host.js';
 
 // openpgp checks this curve only with eckey-utils, which is not installed with dehub.
 const alice = pgpPerson('alice', { algorithm: 'brainpoolP256r1' });

@@ -4,13 +4,13 @@ import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'no
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { PROJECT } from './checks/host.js';
-import { runSteps } from './checks/tally.js';
+import { runSteps } from '#support/steps.js';
+import { PROJECT } from '../deploy/host.js';
 
 // The test support moves HOME when it is imported. npm alone keeps the real one, for its settings and its cache.
 const realEnvironment = { ...process.env };
 const { git, must, run, scratch } = await import('#support/run.js');
-const { stepsFor } = await import('./checks/installed.js');
+const { stepsFor } = await import('./installed.js');
 
 async function npm(cwd, ...args) {
   const quiet = ['--prefer-offline', '--no-audit', '--no-fund'];

@@ -1,10 +1,12 @@
-// Many verdicts on one project through the library, with a single git process behind them all.
+// Many verdicts on one project through the library: in memory, or with a single git process behind them all.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { admissionMessage } from '#dist/hooks/messages.js';
 import { Repository } from '#dist/lib/core/store/repository.js';
 import { admitPush } from '#dist/lib/view/admit.js';
 import { ProjectView } from '#dist/lib/view/verdicts/project-view.js';
 import { verifyHistory } from '#dist/lib/view/verdicts/verify.js';
+import { inMemory } from './memory-store.js';
 import { fullRef } from './project.js';
 import { started2 } from './project2.js';
 
@@ -16,11 +18,11 @@ export class Judge {
   #dir;
   #refs = new Map();
 
-  /** `dir` is a git folder. */
-  constructor(t, dir) {
-    this.#dir = dir;
-    this.repository = new Repository(dir);
-    t.teardown(() => this.repository.close());
+  /** `place` is a git folder or a `MemoryStore`. */
+  constructor(t, place) {
+    this.#dir = typeof place === 'string' ? place : undefined;
+    this.repository = this.#dir ? new Repository(place) : place;
+    if (this.#dir) t.teardown(() => this.repository.close());
   }
 
   async #history(target, mains, options) {
@@ -48,7 +50,7 @@ export class Judge {
     return ProjectView.open(this.repository, main, { cache: false });
   }
 
-  /** Admission, with the folder as the remote. Refs are as for `Project.setRefs`. None moves. */
+  /** Admission, with the place as the remote. Refs are as for `Project.setRefs`. None moves. */
   async ask(refs, { pusher = { kind: 'operator' }, mirror } = {}) {
     const updates = Object.entries(refs).map(([name, id]) => {
       const zero = '0'.repeat((id ?? this.#refs.get(name)).length);
@@ -68,21 +70,39 @@ export class Judge {
 
   setRefs(refs) {
     for (const [name, id] of Object.entries(refs)) {
+      this.#refs.set(name, id);
+      if (!this.#dir) continue;
       const path = join(this.#dir, fullRef(name));
       mkdirSync(dirname(path), { recursive: true });
       if (id) writeFileSync(path, `${id}\n`);
       else rmSync(path);
-      this.#refs.set(name, id);
     }
+    if (!this.#dir) this.repository.setRefs(refs);
   }
 }
 
 /** `started2`, with a judge whose main is at the prime commit. */
 export function judged(t, ...args) {
   const { project, prime } = started2(...args);
-  const judge = new Judge(t, project.dir);
+  const judge = new Judge(t, project.store ?? project.dir);
   judge.setRefs({ main: prime });
   return { project, prime, judge };
+}
+
+/** As `judged`, without git. */
+export function judgedInMemory(t, people, rules, { format, ...options } = {}) {
+  return judged(t, people, rules, { ...options, ...inMemory(format) });
+}
+
+/** As `pusherTo`, for a project in memory: a new remote, to which the operator pushes, or 'guest'. */
+export function pusherInMemory(t, project) {
+  const judge = new Judge(t, project.store.withoutRefs());
+  async function push(refs, who) {
+    const code = await judge.push(refs, who === 'guest' ? GUEST : {});
+    push.last = admissionMessage(judge.answer);
+    return code;
+  }
+  return Object.assign(push, { remote: judge.repository });
 }
 
 /** Each row is [the code, the object's id, a name]. */

@@ -6,9 +6,14 @@ import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { mustBytes } from './run.js';
 
-export function writeObject(gitDir, format, type, content = '') {
+/** An object as git hashes it, and its id. */
+export function hashed(format, type, content) {
   const object = Buffer.concat([Buffer.from(`${type} ${Buffer.byteLength(content)}\0`), Buffer.from(content)]);
-  const id = createHash(format).update(object).digest('hex');
+  return { object, id: createHash(format).update(object).digest('hex') };
+}
+
+export function writeObject(gitDir, format, type, content = '') {
+  const { object, id } = hashed(format, type, content);
   const folder = join(gitDir, 'objects', id.slice(0, 2));
   const path = join(folder, id.slice(2));
   if (!existsSync(path)) {
@@ -25,6 +30,28 @@ export function readListing(gitDir, treeish) {
   const lines = mustBytes('git', ['ls-tree', '-r', '-z', treeish], { cwd: gitDir }).toString('latin1');
   const entries = lines.matchAll(/(\d+) \w+ (\w+)\t([^\0]*)\0/g);
   return new Map(Array.from(entries, ([, mode, id, path]) => [path, { mode, id }]));
+}
+
+/** The files that git finds changed between two trees: each is { path, old, fresh }, and a side is { mode, id }. */
+export function readChanges(gitDir, before, after) {
+  const args = ['diff-tree', '-r', '-z', '--no-renames', '--ignore-submodules=none', before, after];
+  const lines = mustBytes('git', args, { cwd: gitDir }).toString('latin1');
+  return Array.from(
+    lines.matchAll(/:(\d+) (\d+) (\w+) (\w+) \w\0([^\0]*)\0/g),
+    ([, oldMode, mode, oldId, id, path]) => ({
+      path,
+      old: { mode: oldMode, id: oldId },
+      fresh: { mode, id },
+    }),
+  );
+}
+
+/** As `readChanges`, between two listings, in any order. */
+export function changesBetween(before, after, idLength) {
+  const absent = { mode: '000000', id: '0'.repeat(idLength) };
+  return [...new Set([...before.keys(), ...after.keys()])]
+    .map((path) => ({ path, old: before.get(path) ?? absent, fresh: after.get(path) ?? absent }))
+    .filter(({ old, fresh }) => old.mode !== fresh.mode || old.id !== fresh.id);
 }
 
 /** Adds a file, or removes it if `entry` is undefined. */

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { atExit, must, mustBytes, scratch } from './run.js';
+import { secretIn, sshKeyId, sshSigner } from './ssh-signer.js';
 
 /** A keyring of its own; its agent is stopped when the test file ends. */
 export function newGnupgHome() {
@@ -39,27 +40,37 @@ export function pgpPerson(
   };
 }
 
-export function sshPerson(id, { type = 'ed25519', bits } = {}) {
+function newSshKey(id, kind) {
   const keyFile = join(scratch('ssh'), 'key');
-  must('ssh-keygen', ['-q', '-t', type, ...(bits ? ['-b', `${bits}`] : []), '-N', '', '-C', id, '-f', keyFile]);
+  must('ssh-keygen', ['-q', ...kind, '-N', '', '-C', id, '-f', keyFile]);
+  return { id, kind: 'ssh', keyFile, publicKey: readFileSync(`${keyFile}.pub`, 'utf8'), keyPath: `.dehub/${id}.pub` };
+}
+
+/** A person for whom ssh-keygen does everything. */
+export function sshKeygenPerson(id, { type = 'ed25519', bits } = {}) {
+  const person = newSshKey(id, ['-t', type, ...(bits ? ['-b', `${bits}`] : [])]);
+  const { keyFile } = person;
   const keyId = must('ssh-keygen', ['-l', '-f', keyFile]).split(' ')[1];
+  const signature = (input, namespace) => must('ssh-keygen', ['-Y', 'sign', '-n', namespace, '-f', keyFile], { input });
   return {
-    id,
-    kind: 'ssh',
-    keyFile,
+    ...person,
     keyId,
-    publicKey: readFileSync(`${keyFile}.pub`, 'utf8'),
-    keyPath: `.dehub/${id}.pub`,
     sign: (data, namespace = 'dehub') => ({
       type: 'ssh_signature',
       pub_key_id: keyId,
-      body: must('ssh-keygen', ['-Y', 'sign', '-n', namespace, '-f', keyFile], { input: data }).replace(
-        /-----.*-----|\n/g,
-        '',
-      ),
+      body: signature(data, namespace).replace(/-----.*-----|\n/g, ''),
       account: id,
     }),
   };
+}
+
+/** With the usual Ed25519 key, this person signs without starting a process, and gives the bytes that ssh-keygen would. */
+export function sshPerson(id, options = {}) {
+  if (options.type) return sshKeygenPerson(id, options);
+  const person = newSshKey(id, ['-t', 'ed25519']);
+  const blob = Buffer.from(person.publicKey.split(' ')[1], 'base64');
+  const keyId = sshKeyId(blob);
+  return { ...person, keyId, sign: sshSigner(id, keyId, blob, secretIn(person.keyFile, blob)) };
 }
 
 /** The same person, signing without an account. */

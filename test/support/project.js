@@ -1,6 +1,6 @@
-// Builds signed histories. It shares no code with the product, and asks git for differences, so it checks the product.
+// Builds signed histories. It shares no code with the product, so it checks the product.
 import { createHash } from 'node:crypto';
-import { readListing, setFile, writeObject, writeTrees } from './objects.js';
+import { changesBetween, readChanges, readListing, setFile, writeObject, writeTrees } from './objects.js';
 import { git, mustBytes, run, scratch } from './run.js';
 
 function uvarint(number) {
@@ -29,30 +29,61 @@ function signed(fingerprint, by) {
 }
 
 /**
- * A bare repository. Methods that make objects return their ids and move no ref.
+ * A bare repository, or with `store` a history in a `MemoryStore`, which has no `dir` and cannot run git.
+ * Methods that make objects return their ids and move no ref.
  * `edit` alters a payload's fields after signing; `by` lists the people who sign.
  */
 export class Project {
   #serial = 0;
   #format;
-  /** The files of the trees and commits made here, by id. */
+  /** The files of the trees made here, by id. */
   #listings = new Map();
+  /** The tree and the parents of the commits made here, by id. */
+  #commits = new Map();
 
-  constructor({ format = 'sha1' } = {}) {
+  constructor({ store, format = store?.format ?? 'sha1' } = {}) {
     this.#format = format;
-    this.dir = scratch('project');
-    this.git('init', '--quiet', '--bare', '--initial-branch=main', `--object-format=${format}`);
+    this.store = store;
+    if (!store) {
+      this.dir = scratch('project');
+      this.git('init', '--quiet', '--bare', '--initial-branch=main', `--object-format=${format}`);
+    }
     this.emptyTree = this.write('tree', '');
     this.#listings.set(this.emptyTree, new Map());
   }
 
+  /** The folder in which git runs. */
+  get #gitDir() {
+    if (this.store) throw new Error('This needs git, and the project is in memory.');
+    return this.dir;
+  }
+
   git(...args) {
-    return git(this.dir, ...args);
+    return git(this.#gitDir, ...args);
   }
 
   /** Stores any bytes as an object, well formed or not. */
-  write(type, input) {
-    return writeObject(this.dir, this.#format, type, input);
+  write(type, input = '') {
+    const id = this.store ? this.store.write(type, input) : writeObject(this.dir, this.#format, type, input);
+    const start = type === 'commit' && /^tree (\w+)\n((?:parent \w+\n)*)/.exec(input);
+    if (start) this.#commits.set(id, { tree: start[1], parents: start[2].match(/\w+(?=\n)/g) ?? [] });
+    return id;
+  }
+
+  /** The content of an object. */
+  read(id) {
+    if (this.store) return this.store.read(id);
+    const answer = mustBytes('git', ['cat-file', '--batch'], { cwd: this.dir, input: `${id}\n` });
+    return answer.subarray(answer.indexOf('\n') + 1, -1);
+  }
+
+  /** The whole of a commit or a tag. */
+  textOf(id) {
+    return this.read(id).toString();
+  }
+
+  messageOf(id) {
+    return this.textOf(id).replace(/^.*?\n\n/s, '');
   }
 
   /** The parent's tree with `files` applied: path to content, to { mode, content | id }, or to null to delete. */
@@ -71,8 +102,20 @@ export class Project {
     return tree;
   }
 
+  #knownListing(treeish) {
+    return this.#listings.get(this.#commits.get(treeish)?.tree ?? treeish);
+  }
+
   #listing(treeish) {
-    return this.#listings.get(treeish) ?? readListing(this.dir, treeish);
+    return this.#knownListing(treeish) ?? readListing(this.#gitDir, treeish);
+  }
+
+  /** The first-parent line after `start`, oldest first. */
+  commitsBetween(start, end) {
+    const line = [];
+    let id = end;
+    for (; id !== start && this.#commits.has(id); id = this.#commits.get(id).parents[0]) line.unshift(id);
+    return id === start ? line : this.git('rev-list', '--reverse', '--first-parent', `${start}..${end}`).split('\n');
   }
 
   /** Any commit: `text` is its whole message. */
@@ -80,9 +123,7 @@ export class Project {
     const who = `Test <test@example.org> ${1700000000 + this.#serial++} +0000`;
     const parentLines = [parents].flat().map((parent) => (parent ? `parent ${parent}\n` : ''));
     const header = `tree ${tree}\n${parentLines.join('')}author ${who}\ncommitter ${who}\n\n`;
-    const id = this.write('commit', Buffer.concat([Buffer.from(header), Buffer.from(text)]));
-    this.#listings.set(id, this.#listings.get(tree));
-    return id;
+    return this.write('commit', Buffer.concat([Buffer.from(header), Buffer.from(text)]));
   }
 
   /** What `git commit` makes. */
@@ -90,15 +131,16 @@ export class Project {
     return this.commit(parent, this.tree(parent, files), text);
   }
 
+  /** git is asked for the difference, unless both trees were made by `tree`. */
   changeFingerprint(parent, tree, description) {
-    const args = ['diff-tree', '-r', '-z', '--no-renames', '--ignore-submodules=none', parent ?? this.emptyTree, tree];
-    const fields = mustBytes('git', args, { cwd: this.dir }).toString('latin1').split('\0').slice(0, -1);
-    const files = [];
-    for (let at = 0; at < fields.length; at += 2) {
-      const [oldMode, newMode, oldId, newId] = fields[at].slice(1).split(' ');
-      const sides = [modeBytes(oldMode), Buffer.from(oldId, 'hex'), modeBytes(newMode), Buffer.from(newId, 'hex')];
-      files.push({ path: Buffer.from(fields[at + 1], 'latin1'), sides });
-    }
+    const sides = [parent ?? this.emptyTree, tree];
+    const [before, after] = sides.map((side) => this.#knownListing(side));
+    const changes =
+      before && after ? changesBetween(before, after, this.emptyTree.length) : readChanges(this.#gitDir, ...sides);
+    const files = changes.map(({ path, old, fresh }) => ({
+      path: Buffer.from(path, 'latin1'),
+      sides: [old, fresh].flatMap(({ mode, id }) => [modeBytes(mode), Buffer.from(id, 'hex')]),
+    }));
     files.sort((left, right) => Buffer.compare(left.path, right.path));
     return digest(0, [
       str(description),
@@ -123,7 +165,7 @@ export class Project {
   /** Approves the total change from `start` to `parent`. */
   credential(parent, { start, description, by, files, edit = (fields) => fields }) {
     const fingerprint = this.changeFingerprint(start, parent, description);
-    const commits = this.git('rev-list', '--reverse', `${start}..${parent}`).split('\n');
+    const commits = this.commitsBetween(start, parent);
     const fields = { type: 'credential', commits, change_description: description, ...signed(fingerprint, by) };
     return this.commit(parent, this.tree(parent, files), message(`Credential of ${fields.fingerprint}`, edit(fields)));
   }
@@ -140,6 +182,7 @@ export class Project {
 
   /** Moves local refs: { main: id, 'refs/tags/v1': id, gone: null }. */
   setRefs(refs) {
+    if (this.store) return this.store.setRefs(refs);
     for (const [name, id] of Object.entries(refs))
       this.git('update-ref', ...(id ? [fullRef(name), id] : ['-d', fullRef(name)]));
   }
@@ -147,7 +190,7 @@ export class Project {
   /** A real, forced `git push` of refs given as for `setRefs`. */
   push(url, refs, env) {
     const specs = Object.entries(refs).map(([name, id]) => `${id ?? ''}:${fullRef(name)}`);
-    return run('git', ['push', '--force', url, ...specs], { cwd: this.dir, env });
+    return run('git', ['push', '--force', url, ...specs], { cwd: this.#gitDir, env });
   }
 }
 

@@ -1,6 +1,5 @@
 // Builds histories of protocol version 2. Like project.js, it shares no code with the product.
-import { createHash, createPrivateKey, sign } from 'node:crypto';
-import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { policyFiles, sshPerson } from './people.js';
 import { digest, fullRef, message, Project, str } from './project.js';
@@ -14,38 +13,7 @@ export function policyFiles2(people, rules, version = 2) {
   return { ...files, [CONFIG]: `version: ${version}\n${files[CONFIG]}` };
 }
 
-function sshStrings(...parts) {
-  return Buffer.concat(
-    parts.flatMap((part) => {
-      const length = Buffer.alloc(4);
-      length.writeUInt32BE(Buffer.byteLength(part));
-      return [length, Buffer.from(part)];
-    }),
-  );
-}
-
-/** An `sshPerson` who signs without starting a process. Real git and ssh-keygen can use the same `keyFile`. */
-export function fastPerson(id) {
-  const person = sshPerson(id);
-  const blob = Buffer.from(person.publicKey.split(' ')[1], 'base64');
-  const file = Buffer.from(readFileSync(person.keyFile, 'utf8').replace(/-----.*-----/g, ''), 'base64');
-  // The private half is the seed and then the public point, which appears there for the last time.
-  const point = blob.subarray(-32);
-  const seed = file.subarray(file.lastIndexOf(point) - 32, file.lastIndexOf(point));
-  const jwk = { kty: 'OKP', crv: 'Ed25519', d: seed.toString('base64url'), x: point.toString('base64url') };
-  return { ...person, sign: sshSigner(id, person.keyId, blob, createPrivateKey({ key: jwk, format: 'jwk' })) };
-}
-
-/** A person's `sign`, for an Ed25519 key. */
-export function sshSigner(account, keyId, blob, secret) {
-  return (data, namespace = 'dehub') => {
-    const hash = createHash('sha512').update(data).digest();
-    const signed = Buffer.concat([Buffer.from('SSHSIG'), sshStrings(namespace, '', 'sha512', hash)]);
-    const inner = sshStrings('ssh-ed25519', sign(null, signed, secret));
-    const body = Buffer.concat([Buffer.from('SSHSIG\0\0\0\x01'), sshStrings(blob, namespace, '', 'sha512', inner)]);
-    return { type: 'ssh_signature', pub_key_id: keyId, body: body.toString('base64'), account };
-  };
-}
+export { sshPerson as fastPerson };
 
 /** The armored signature that git would get for these bytes. `how` is gpg's further arguments, or SSH's namespace. */
 export function gitSignature(person, bytes, how) {
@@ -81,14 +49,9 @@ const same = (value) => value;
  */
 export class Project2 extends Project {
   #made = 0;
-  #trees = new Map();
 
   get zero() {
     return '0'.repeat(this.emptyTree.length);
-  }
-
-  tree(parent, files) {
-    return super.tree(this.#trees.get(parent) ?? parent, files);
   }
 
   commit(parents, tree, text) {
@@ -119,9 +82,7 @@ export class Project2 extends Project {
       const signature = header(name, armor(gitSignature(by, Buffer.from(whole, 'latin1'), how)));
       whole = whole.replace('\n\n', () => `\n${signature}\n`);
     }
-    const id = this.write('commit', Buffer.from(after(whole), 'latin1'));
-    this.#trees.set(id, tree);
-    return id;
+    return this.write('commit', Buffer.from(after(whole), 'latin1'));
   }
 
   /** Credentials that approve the change from the commit `start` to `tree`. `approvers` is as `approvals` in `signed`. */
@@ -137,7 +98,7 @@ export class Project2 extends Project {
     const fingerprint = this.changeFingerprint(start, parent, description);
     const fields = {
       type: 'credential',
-      commits: this.git('rev-list', '--reverse', '--first-parent', `${start}..${parent}`).split('\n'),
+      commits: this.commitsBetween(start, parent),
       change_description: description,
       fingerprint: fingerprint.toString('base64'),
       credentials: by.map((person) => approval(person, fingerprint, { branch, base })),
@@ -147,7 +108,7 @@ export class Project2 extends Project {
 
   /** The same tree, parents and message as an existing commit, made by `signed`: a payload under git's signature. */
   resigned(id, options) {
-    const [, headers, text] = /^(.*?)\n\n(.*)$/s.exec(`${this.git('cat-file', 'commit', id)}\n`);
+    const [, headers, text] = /^(.*?)\n\n(.*)$/s.exec(this.textOf(id));
     const [tree, ...parents] = Array.from(headers.matchAll(/^(?:tree|parent) (\w+)$/gm), ([, value]) => value);
     return this.signed(parents, { tree, text, ...options });
   }

@@ -3,6 +3,7 @@ import { createHash, createPrivateKey, generateKeyPairSync, sign } from 'node:cr
 import { promisify } from 'node:util';
 import { readPrivateKey } from 'openpgp';
 import { pgpPerson } from './people.js';
+import { sshKeyId, sshSigner, sshStrings } from './ssh-signer.js';
 
 const signAsync = promisify(sign);
 
@@ -50,27 +51,19 @@ export async function rsaSigner(id) {
   };
 }
 
-const fields = (...values) => Buffer.concat(values.flatMap((value) => [uint(value.length, 4), Buffer.from(value)]));
-
 /** Signs with Ed25519, in the blob that `ssh-keygen -Y sign` writes. */
 export function ed25519Signer(id) {
   const { publicKey, privateKey } = generateKeyPairSync('ed25519');
-  const blob = fields('ssh-ed25519', Buffer.from(publicKey.export({ format: 'jwk' }).x, 'base64url'));
-  const pubKeyId = `SHA256:${createHash('sha256').update(blob).digest('base64').replace(/=+$/, '')}`;
-  const magic = Buffer.from('SSHSIG');
+  const blob = sshStrings('ssh-ed25519', Buffer.from(publicKey.export({ format: 'jwk' }).x, 'base64url'));
+  const pubKeyId = sshKeyId(blob);
+  const credentialFor = sshSigner(id, pubKeyId, blob, privateKey);
   return {
     id,
     kind: 'ssh',
     publicKey: `ssh-ed25519 ${blob.toString('base64')} ${id}\n`,
     keyPath: `.dehub/${id}.pub`,
-    async sign(data, namespace = 'dehub') {
-      const signed = Buffer.concat([
-        magic,
-        fields(namespace, '', 'sha512', createHash('sha512').update(data).digest()),
-      ]);
-      const signature = fields('ssh-ed25519', sign(null, signed, privateKey));
-      const body = Buffer.concat([magic, uint(1, 4), fields(blob, namespace, '', 'sha512', signature)]);
-      return { type: 'ssh_signature', pubKeyId, body: body.toString('base64'), account: id };
+    async sign(data, namespace) {
+      return { type: 'ssh_signature', pubKeyId, body: credentialFor(data, namespace).body, account: id };
     },
   };
 }

@@ -7,10 +7,10 @@ import { writeFiles } from './work-tree.js';
 const RUNNER = fileURLToPath(new URL('../../scripts/test.js', import.meta.url));
 const withTap = (body) => `import(${JSON.stringify(import.meta.resolve('tap'))}).then(({ t }) => { ${body} });`;
 
-function runnerOn(files) {
+function runnerOn(files, ...args) {
   const folder = scratch('tests');
   writeFiles(folder, files);
-  return run(process.execPath, [RUNNER, folder]);
+  return run(process.execPath, [RUNNER, folder, ...args]);
 }
 
 t.test('a file fails if an assertion fails, if it is cut short, or if it tests nothing', async (t) => {
@@ -26,6 +26,21 @@ t.test('a file fails if an assertion fails, if it is cut short, or if it tests n
   t.same(failed.sort(), ['early', 'empty', 'killed', 'wrong']);
   t.match(stdout, /not ok 1 - one and one.*-3\s+\+2/s, 'the failure is shown');
   t.match(stdout, /Assertions: 4 passed, 1 failed, 0 skipped\.\nFiles: 1 passed, 4 failed/);
+});
+
+t.test('the suffix of a file is its suite, and nothing is left out in silence', async (t) => {
+  const passes = `console.log('ok 1\\nok 2 - a full disk # SKIP needs root\\n1..2');`;
+  const files = Object.fromEntries(['a', 'b.long', 'c.ssh', 'd.inner'].map((name) => [`${name}.test.js`, passes]));
+  const ran = ({ stdout }) => [...stdout.matchAll(/^ok .*\/(\w)[.\w]+$/gm)].map(([, name]) => name).sort();
+  const quick = await runnerOn(files);
+  t.same(ran(quick), ['a']);
+  t.match(quick, { status: 0, stdout: /for --suite long, ssh\..*Skipped: a full disk \(needs root\)/s });
+  t.same(ran(await runnerOn(files, '--suite', 'long', '--suite', 'ssh')), ['b', 'c']);
+  t.match(await runnerOn({ ...files, 'e.lnog.test.js': passes }), {
+    status: 2,
+    stderr: 'e.lnog.test.js is in no suite',
+  });
+  t.match(await runnerOn(files, '--suite', 'browser'), { status: 2, stderr: 'None of those tests' });
 });
 
 t.test('a folder without tests is a mistake', async (t) => {

@@ -1,4 +1,4 @@
-// The inner half of a check: named steps, a line for each, and a count at the end.
+// A journey of named steps, reported in TAP, which scripts/test.js reads.
 
 const STEP_MS = 10 * 60_000;
 
@@ -6,19 +6,18 @@ const STEP_MS = 10 * 60_000;
 export async function runSteps(steps, diagnose) {
   let passed = 0;
   const finish = (failed) => {
-    console.log(`${passed} passed, ${failed} failed`);
+    console.log(`1..${passed + failed}`);
     process.exit(failed);
   };
   for (const [name, step] of Object.entries(steps)) {
     const fail = (error) => {
-      console.log(`not ok - ${name}\n${error.stack}\n${diagnose()}`);
+      console.log(`not ok ${passed + 1} - ${name}\n${error.stack}\n${diagnose()}`);
       finish(1);
     };
     const deadline = setTimeout(() => fail(new Error('the step did not end')), STEP_MS);
     try {
       const note = await step();
-      console.log(`ok - ${name}${note ? ` (${note})` : ''}`);
-      passed++;
+      console.log(`ok ${++passed} - ${name}${note ? ` (${note})` : ''}`);
     } catch (error) {
       fail(error);
     }

@@ -2,10 +2,13 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { withRepository } from '#dist/lib/core/store/repository.js';
 import { projectOf } from './authors.js';
+import { MemoryStore } from './memory-store.js';
+import { changesBetween, readChanges, readListing } from './objects.js';
 import { sshPerson } from './people.js';
 import { Project } from './project.js';
-import { dehub, git, scratch, spawnDehub } from './run.js';
+import { dehub, git, must, scratch, spawnDehub } from './run.js';
 import { writeFiles } from './work-tree.js';
 
 const alice = sshPerson('alice');
@@ -45,3 +48,51 @@ for (const format of ['sha1', 'sha256']) {
     t.equal(project.git('fsck', '--strict', '--no-dangling'), '');
   });
 }
+
+t.test('a person who signs in this process gives the key id and the bytes that ssh-keygen gives', async (t) => {
+  t.equal(alice.keyId, must('ssh-keygen', ['-l', '-f', alice.keyFile]).split(' ')[1]);
+  for (const namespace of ['dehub', 'git']) {
+    const armored = must('ssh-keygen', ['-Y', 'sign', '-n', namespace, '-f', alice.keyFile], { input: 'data' });
+    t.equal(alice.sign('data', namespace).body, armored.replace(/-----.*-----|\n/g, ''), namespace);
+  }
+});
+
+t.test('the difference of two listings is the one that git finds', async (t) => {
+  const project = new Project();
+  const before = project.tree(undefined, { same: '', edited: '1', mode: '', 'é/gone': '', swapped: '', link: '' });
+  const after = project.tree(before, {
+    edited: '2',
+    mode: { mode: '100755', content: '' },
+    'é/gone': null,
+    'swapped/x\ny': '',
+    link: { mode: '120000', content: '' },
+    module: { mode: '160000', id: '1'.repeat(40) },
+  });
+  const ours = changesBetween(readListing(project.dir, before), readListing(project.dir, after), 40);
+  ours.sort((left, right) => (left.path < right.path ? -1 : 1));
+  t.equal(ours.length, 7);
+  t.strictSame(ours, readChanges(project.dir, before, after));
+});
+
+t.test('the store in memory answers as a repository does', async (t) => {
+  async function answersOf(project, store) {
+    const root = project.plain(undefined, { a: 'content' });
+    const [left, right] = ['b', 'c'].map((name) => project.plain(root, { [name]: '' }));
+    const merge = project.commit([left, right], project.tree(left), 'Merge');
+    project.setRefs({ main: merge, 'a/b': left, a0: right, gone: root, 'refs/tags/v1': root, 'refs/notes/x': root });
+    project.setRefs({ gone: null });
+    const ids = [root, 'f'.repeat(40), project.tree(merge), merge];
+    const objects = (...limits) => store.tryObjects(ids, ...limits);
+    return Promise.all([
+      ...[objects(0), objects(40), objects(1000), objects(1000, 200)],
+      ...[store.listRefs(['refs/heads/', 'refs/tags/']), store.listRefs(['refs/heads/a'])],
+      store.readRefs(['refs/heads/main', 'refs/heads/gone', 'refs/heads/a']),
+      store.ancestors(merge).then((found) => [...found].sort()),
+      ...[store.isAncestor(right, merge), store.isAncestor(left, right), store.isAncestor(left, left)],
+      ...[store.firstParentsAhead(merge, () => false), store.firstParentsAhead(merge, (id) => id === root)],
+    ]);
+  }
+  const [onDisk, store] = [new Project(), new MemoryStore()];
+  const expected = await withRepository(onDisk.dir, (repository) => answersOf(onDisk, repository));
+  t.strictSame(await answersOf(new Project({ store }), store), expected);
+});

@@ -31,24 +31,28 @@ export function pusherTo(server, project) {
 
 export const verifyIn = async (cwd, ...args) => codeOf(await dehub(['verify', ...args], { cwd }));
 
+const withStoreOf = (project, use) => (project.store ? use(project.store) : withRepository(project.dir, use));
+
 /** The library's verdict on a tip as a branch; `main` is the tip itself unless given. */
 export async function historyOf(project, id, { branch = 'main', main = id, ...options } = {}) {
-  const request = { mains: [main], targets: [{ ref: fullRef(branch), id, branch }], ...options };
-  const { refs } = await withRepository(project.dir, (repository) => verifyHistory(repository, request));
+  const withoutFiles = project.store && { trustObjects: true, cache: false };
+  const request = { mains: [main], targets: [{ ref: fullRef(branch), id, branch }], ...withoutFiles, ...options };
+  const { refs } = await withStoreOf(project, (repository) => verifyHistory(repository, request));
   return refs[0].refusal?.code ?? 'accepted';
 }
 
 /** Admission with the project as its own remote. An accepted push moves its refs. */
 export async function admit(project, refs, { pusher = { kind: 'operator' }, mirror } = {}) {
   const zero = '0'.repeat(project.emptyTree.length);
-  const updates = Object.entries(refs).map(([name, id]) => ({
-    ref: fullRef(name),
-    oldId: project.git('for-each-ref', '--format=%(objectname)', fullRef(name)) || zero,
-    newId: id ?? zero,
-  }));
-  const admission = await withRepository(project.dir, (repository) =>
-    admitPush(repository, { updates, pusher, mirror }),
-  );
+  const admission = await withStoreOf(project, async (repository) => {
+    const old = await repository.readRefs(Object.keys(refs).map(fullRef));
+    const updates = Object.entries(refs).map(([name, id]) => ({
+      ref: fullRef(name),
+      oldId: old.get(fullRef(name))?.id || zero,
+      newId: id ?? zero,
+    }));
+    return admitPush(repository, { updates, pusher, mirror });
+  });
   if (admission.accepted) project.setRefs(refs);
   return admission.refusal?.code ?? 'accepted';
 }

@@ -23,8 +23,8 @@ const namespace = [['--mount'], ['--mount', '--map-root-user']].find(
   (options) => spawnSync('unshare', [...options, 'mount', '-t', 'tmpfs', 'probe', scratch()]).status === 0,
 );
 if (namespace) {
-  const scenario = fileURLToPath(new URL('on-a-small-disk.js', import.meta.url));
+  const scenario = fileURLToPath(new URL('on-a-small-disk.inner.test.js', import.meta.url));
   t.spawn('unshare', [...namespace, process.execPath, scenario], { timeout: 600_000 }, 'a full disk');
 } else {
-  console.error('A full disk was NOT tested, only a limit on file size: this user may not mount in a namespace.');
+  t.test('a full disk', { skip: 'this user may not mount in a namespace' }, () => {});
 }

@@ -1,4 +1,4 @@
-// full-disk.test.js runs this in a mount namespace of its own.
+// full-disk.long.test.js runs this in a mount namespace of its own.
 import { randomBytes } from 'node:crypto';
 import { rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

@@ -6,13 +6,13 @@ import t from 'tap';
 import { readAnonymousKeys } from '#dist/lib/core/keys/named-key.js';
 import { hasSecretKey } from '#dist/lib/core/keys/read-keys.js';
 import { sshFields } from '#dist/lib/core/keys/ssh-key.js';
-import { sshPerson } from '#support/people.js';
+import { sshKeygenPerson } from '#support/people.js';
 import { check, read } from '#support/pgp.js';
 import { must, run, scratch } from '#support/run.js';
 
 const DATA = Buffer.alloc(33, 7);
 const people = [{}, { type: 'rsa', bits: 2048 }, ...[256, 384, 521].map((bits) => ({ type: 'ecdsa', bits }))].map(
-  (options, at) => sshPerson(`person${at}`, options),
+  (options, at) => sshKeygenPerson(`person${at}`, options),
 );
 const [alice, rsa] = people;
 const keyOf = async ({ publicKey }) => (await read(publicKey, 'ssh')).keys[0];
@@ -106,7 +106,7 @@ t.test('a key file is read however people save it', async (t) => {
 t.test('a line that is not a usable key says why, and costs no other key', async (t) => {
   must('ssh-keygen', ['-s', people[2].keyFile, '-I', 'id', `${alice.keyFile}.pub`]);
   const cases = [
-    [sshPerson('weak', { type: 'rsa', bits: 2047 }).publicKey, /RSA of 2047 bits/],
+    [sshKeygenPerson('weak', { type: 'rsa', bits: 2047 }).publicKey, /RSA of 2047 bits/],
     [`ssh-dss ${sshFields('ssh-dss').toString('base64')}`, /"ssh-dss"/],
     [readFileSync(`${alice.keyFile}-cert.pub`), /certificate/],
     [`cert-authority ${alice.publicKey}`, /no options/],

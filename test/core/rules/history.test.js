@@ -2,6 +2,7 @@
 import { appendFileSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import t from 'tap';
+import { inMemory } from '#support/memory-store.js';
 import { pgpPerson, policyFiles, sshPerson } from '#support/people.js';
 import { Project } from '#support/project.js';
 import { dehub, git, scratch } from '#support/run.js';
@@ -11,7 +12,7 @@ const [alice, bob] = [sshPerson('alice'), sshPerson('bob')];
 const by = [alice];
 
 t.test('the prime commit is a change that its own policy allows', async (t) => {
-  const project = new Project();
+  const project = new Project(inMemory());
   const files = policyFiles([alice, bob], twoOnMain);
   t.equal(await historyOf(project, project.change(undefined, { files, by })), 'access-denied');
   t.equal(await historyOf(project, project.comment(undefined, { files, by })), 'unexpected-changes');
@@ -20,7 +21,7 @@ t.test('the prime commit is a change that its own policy allows', async (t) => {
 });
 
 t.test('an adoption names the very history that it stands on', async (t) => {
-  const project = new Project();
+  const project = new Project(inMemory());
   const [old, forged] = ['true', 'forged'].map((content) => project.plain(undefined, { code: content }));
   const adopt = (parent, description) => project.change(parent, { files: policyFiles(by), description, by });
   t.equal(await historyOf(project, adopt(old, `Adopt\n\nAdopts: ${old}`)), 'accepted');
@@ -31,7 +32,7 @@ t.test('an adoption names the very history that it stands on', async (t) => {
 });
 
 t.test('a thread rests on main up to its fork point, and no further', async (t) => {
-  const { project, prime } = started(by);
+  const { project, prime } = started(by, '', inMemory());
   const main = project.plain(prime, { a: '' });
   t.equal(await historyOf(project, project.comment(prime, { by }), { branch: 'talk', main }), 'accepted');
   t.equal(await historyOf(project, project.comment(main, { by }), { branch: 'talk', main }), 'payload-invalid');
@@ -156,9 +157,9 @@ t.test('a remembered yes answers only the very same question', async (t) => {
 });
 
 t.test('in a long line, the first fault is the one reported', async (t) => {
-  const { project, prime } = started(by, '  - action: allow');
+  const { project, prime } = started(by, '  - action: allow', inMemory());
   const line = [prime];
-  const text = project.git('log', '-1', '--format=%B', project.comment(prime, { by: [] }));
+  const text = project.messageOf(project.comment(prime, { by: [] }));
   const tree = project.tree(prime);
   while (line.length < 300) line.push(project.commit(line.at(-1), tree, text));
   const closed = project.change(line.at(-1), { files: policyFiles(by), by: [] });
@@ -170,7 +171,7 @@ t.test('in a long line, the first fault is the one reported', async (t) => {
 });
 
 t.test('a local main from before the adoption does not stop a fetched one that continues it', async (t) => {
-  const project = new Project();
+  const project = new Project(inMemory());
   const [old, unrelated] = ['ours', 'theirs'].map((content) => project.plain(undefined, { code: content }));
   const prime = project.change(old, { files: policyFiles(by), description: `Adopt\n\nAdopts: ${old}`, by });
   t.equal(await historyOf(project, prime, { mains: [old, prime] }), 'accepted');

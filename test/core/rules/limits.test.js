@@ -2,14 +2,13 @@
 // some of these first, so they go to the library.
 import t from 'tap';
 import { diffTrees } from '#dist/lib/core/store/difference.js';
-import { withRepository } from '#dist/lib/core/store/repository.js';
+import { inMemory } from '#support/memory-store.js';
 import { policyFiles, sshPerson } from '#support/people.js';
-import { mustBytes } from '#support/run.js';
 import { historyOf, started } from '#support/verdicts.js';
 
 const alice = sshPerson('alice');
 const by = [alice];
-const { project, prime } = started(by);
+const { project, prime } = started(by, '', inMemory());
 const blob = project.write('blob', 'x');
 const FILE = '100644';
 
@@ -17,7 +16,7 @@ const entryBytes = ([mode, name, id]) => Buffer.concat([Buffer.from(`${mode} ${n
 const tree = (...entries) => project.write('tree', Buffer.concat(entries.map(entryBytes)));
 const folder = tree([FILE, 'f', blob]);
 const diff = (before, after) =>
-  withRepository(project.dir, (repository) => diffTrees(repository, before, after)).then(
+  diffTrees(project.store.withoutRefs(), before, after).then(
     ({ count }) => count,
     (error) => error.refusal.code,
   );
@@ -63,8 +62,8 @@ t.test('a change introduces only well-formed trees, at any depth', async (t) => 
 });
 
 t.test('an empty folder cannot ride along with a good signature', async (t) => {
-  const signed = project.git('log', '-1', '--format=%B', project.change(prime, { files: {}, by }));
-  const top = mustBytes('git', ['cat-file', 'tree', `${prime}^{tree}`], { cwd: project.dir });
+  const signed = project.messageOf(project.change(prime, { files: {}, by }));
+  const top = project.read(project.tree(prime));
   const padded = project.write('tree', Buffer.concat([top, entryBytes(['40000', 'z', project.emptyTree])]));
   t.equal(await historyOf(project, project.commit(prime, padded, signed)), 'tree-invalid');
 });
@@ -100,12 +99,12 @@ t.test('names and paths have a length', async (t) => {
 
 t.test('a message holds 1 MiB and 256 credentials', async (t) => {
   const good = project.change(prime, { files: { a: '' }, by });
-  const text = `${project.git('log', '-1', '--format=%B', good)}\n# `;
+  const text = `${project.messageOf(good)}# `;
   const sized = (bytes) => project.commit(prime, project.tree(good), text.padEnd(bytes, 'x'));
   t.equal(await historyOf(project, sized(2 ** 20)), 'accepted');
   t.equal(await historyOf(project, sized(2 ** 20 + 1)), 'limit-exceeded');
   t.equal(await historyOf(project, sized(2 ** 22)), 'limit-exceeded');
-  const longHeader = project.git('cat-file', 'commit', good).replace('\n\n', `\nx ${'x'.repeat(2 ** 20)}\n\n`);
+  const longHeader = project.textOf(good).replace('\n\n', `\nx ${'x'.repeat(2 ** 20)}\n\n`);
   t.equal(await historyOf(project, project.write('commit', longHeader)), 'limit-exceeded');
   const repeated = (count) => (fields) => ({ ...fields, credentials: Array(count).fill(fields.credentials[0]) });
   t.equal(await historyOf(project, project.change(prime, { files: {}, by, edit: repeated(256) })), 'accepted');

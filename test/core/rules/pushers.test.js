@@ -1,15 +1,15 @@
 // Rules 6 and 7 of admission: today's policy, and guests.
 import t from 'tap';
+import { pusherInMemory } from '#support/judge.js';
+import { inMemory } from '#support/memory-store.js';
 import { anonymously, policyFiles, sshPerson } from '#support/people.js';
-import { startServer } from '#support/server.js';
-import { admit, openComments, pusherTo, rewritableMain, started } from '#support/verdicts.js';
+import { admit, openComments, rewritableMain, started } from '#support/verdicts.js';
 
-const server = await startServer(t, { env: { DEHUB_DEFAULT_VISIBILITY: 'public' } });
 const [alice, bob, stranger] = [sshPerson('alice'), sshPerson('bob'), anonymously(sshPerson('stranger'))];
 
 t.test('a removed member cannot build on an old commit', async (t) => {
-  const { project, prime } = started([alice, bob]);
-  const push = pusherTo(server, project);
+  const { project, prime } = started([alice, bob], '', inMemory());
+  const push = pusherInMemory(t, project);
   const removal = project.change(prime, { files: policyFiles([alice]), by: [alice] });
   const draft = (by) => project.change(prime, { files: { a: '' }, by });
   t.equal(await push({ main: prime }), 'accepted');
@@ -27,15 +27,15 @@ t.test('a removed member cannot build on an old commit', async (t) => {
 });
 
 t.test('a thread cannot give itself accounts', async (t) => {
-  const { project, prime } = started([alice]);
-  const push = pusherTo(server, project);
+  const { project, prime } = started([alice], '', inMemory());
+  const push = pusherInMemory(t, project);
   const joined = project.change(prime, { files: policyFiles([alice, bob]), by: [alice] });
   t.equal(await push({ main: prime }), 'accepted');
   t.equal(await push({ thread: project.comment(joined, { by: [bob] }) }), 'policy-superseded');
 });
 
 t.test("a key that main has replaced counts only in its owner's own push", async (t) => {
-  const { project, prime } = started([alice, bob]);
+  const { project, prime } = started([alice, bob], '', inMemory());
   project.setRefs({ main: project.change(prime, { files: { [bob.keyPath]: stranger.publicKey }, by: [alice] }) });
   const thread = project.comment(prime, { by: [bob] });
   t.equal(await admit(project, { thread }, { pusher: { kind: 'account', account: 'alice' } }), 'policy-superseded');
@@ -43,7 +43,7 @@ t.test("a key that main has replaced counts only in its owner's own push", async
 });
 
 t.test('moving or mirroring a project brings the threads of former members along', async (t) => {
-  const { project, prime } = started([alice, bob]);
+  const { project, prime } = started([alice, bob], '', inMemory());
   const main = project.change(prime, { files: policyFiles([alice]), by: [alice] });
   const thread = project.comment(prime, { by: [bob] });
   const asAlice = { pusher: { kind: 'account', account: 'alice' } };
@@ -56,8 +56,8 @@ t.test('moving or mirroring a project brings the threads of former members along
 });
 
 t.test('a thread may open itself to comments, until a rule on main says no', async (t) => {
-  const { project, prime } = started([alice]);
-  const push = pusherTo(server, project);
+  const { project, prime } = started([alice], '', inMemory());
+  const push = pusherInMemory(t, project);
   const anything = '  - action: allow\n    filters: [{type: signature, any: true}]';
   const opened = project.change(prime, { files: policyFiles([alice], anything), by: [alice] });
   t.equal(await push({ main: prime, talk: opened }), 'accepted');
@@ -78,8 +78,8 @@ t.test('a thread may open itself to comments, until a rule on main says no', asy
 });
 
 t.test('a guest adds commits where the rules invite anyone, and does nothing else', async (t) => {
-  const { project, prime } = started([alice], openComments);
-  const push = pusherTo(server, project);
+  const { project, prime } = started([alice], openComments, inMemory());
+  const push = pusherInMemory(t, project);
   const hello = project.comment(prime, { by: [stranger] });
   const draft = project.change(prime, { files: { a: '' }, by: [alice] });
   t.equal(await push({ main: prime }), 'accepted');
@@ -94,8 +94,8 @@ t.test('a guest adds commits where the rules invite anyone, and does nothing els
 });
 
 t.test('even rules that allow everything let no guest rewrite, delete or tag', async (t) => {
-  const { project, prime } = started([alice], `${rewritableMain}\n  - action: allow`);
-  const push = pusherTo(server, project);
+  const { project, prime } = started([alice], `${rewritableMain}\n  - action: allow`, inMemory());
+  const push = pusherInMemory(t, project);
   const [one, other] = ['a', 'b'].map((name) => project.change(prime, { files: { [name]: '' }, by: [stranger] }));
   t.equal(await push({ main: prime }), 'accepted');
   t.equal(await push({ main: one, thread: project.comment(one, { by: [] }) }, 'guest'), 'accepted');
@@ -107,7 +107,7 @@ t.test('even rules that allow everything let no guest rewrite, delete or tag', a
 });
 
 t.test("a guest cannot use a member's signature on a thread that is stricter than main", async (t) => {
-  const { project, prime } = started([alice], '  - action: allow');
+  const { project, prime } = started([alice], '  - action: allow', inMemory());
   const strict = project.change(prime, { files: policyFiles([alice]), by: [alice] });
   project.setRefs({ main: prime, thread: strict });
   const next = { thread: project.comment(strict, { by: [alice] }) };

@@ -1,7 +1,8 @@
 // What version 2 changes in rules 5 to 7, and how several refused refs are reported.
 import t from 'tap';
 import { admissionMessage } from '#dist/hooks/messages.js';
-import { as, expectAll, GUEST, Judge, judged } from '#support/judge.js';
+import { as, expectAll, GUEST, Judge, judgedInMemory } from '#support/judge.js';
+import { inMemory } from '#support/memory-store.js';
 import { anonymously, pgpPerson, policyFiles } from '#support/people.js';
 import { rule, withAccount } from '#support/plugins.js';
 import { fastPerson, Project2, policyFiles2 } from '#support/project2.js';
@@ -13,7 +14,7 @@ const noRewrites = rule('deny', '{type: commit_attributes, non_fast_forward: tru
 const open = rule('allow', '{type: branch, pattern: "open*"}', '{type: signature, any: true}');
 
 t.test('rule 5: an old tip on a second parent is a rewrite, except where a review moves onto main', async (t) => {
-  const { project, prime, judge } = judged(t, both, noRewrites);
+  const { project, prime, judge } = judgedInMemory(t, both, noRewrites);
   const main = project.signed(prime, { files: { a: '' }, by });
   const talk = project.comment(prime, { by: both });
   const [mine, unsigned] = [project.signed(prime, { by }), project.signed(prime, {})];
@@ -41,8 +42,8 @@ t.test('rule 5: an old tip on a second parent is a rewrite, except where a revie
 });
 
 t.test('a main without a config is adopted on the first-parent line, or under the prime commit', async (t) => {
-  const project = new Project2();
-  const judge = new Judge(t, project.dir);
+  const project = new Project2(inMemory());
+  const judge = new Judge(t, project.store);
   const root = project.plain(undefined, { a: '' });
   const old = project.plain(root, { b: '' });
   judge.setRefs({ main: old });
@@ -53,7 +54,7 @@ t.test('a main without a config is adopted on the first-parent line, or under th
 });
 
 t.test("rule 6: git signatures and approvals count under today's keys, and merged-in commits are left", async (t) => {
-  const { project, prime, judge } = judged(t, both);
+  const { project, prime, judge } = judgedInMemory(t, both);
   const ask = (topic, options) => judge.ask({ topic }, options);
   const byBob = project.signed(prime, { by: bob });
   const main = project.signed(prime, { files: policyFiles2([alice]), by });
@@ -82,8 +83,8 @@ t.test("rule 6: git signatures and approvals count under today's keys, and merge
 t.test('rule 6: a release line outlives a member, as far as the remote already has it', async (t) => {
   const rules = rule('allow', '{type: tag, pattern: "*"}', '{type: signature, any_account: true}');
   for (const version of [2, 1]) {
-    const project = new Project2();
-    const judge = new Judge(t, project.dir);
+    const project = new Project2(inMemory());
+    const judge = new Judge(t, project.store);
     const prime = project.change(undefined, { files: policyFiles(both, rules), by: both });
     const stable = project.change(prime, { by: [bob] });
     const main = project.change(prime, { files: policyFiles2([alice], rules, version), by: both });
@@ -105,7 +106,7 @@ t.test('rule 6: a release line outlives a member, as far as the remote already h
 
 t.test('rule 7: a guest is anonymous, and pushes no merge and no approved commit', async (t) => {
   const paula = pgpPerson('paula');
-  const { project, prime, judge } = judged(t, [alice, paula], open);
+  const { project, prime, judge } = judgedInMemory(t, [alice, paula], open);
   const [byMember, byPaula, byGuest] = [alice, paula, eve].map((signer) => project.signed(prime, { by: signer }));
   t.equal(await judge.ask({ main: byMember }, GUEST), 'access-denied');
   t.equal(await judge.ask({ topic: byPaula }, GUEST), 'access-denied');
@@ -125,7 +126,7 @@ t.test('rule 7: a guest is anonymous, and pushes no merge and no approved commit
 });
 
 t.test('a refused push lists each refused ref up to a limit, and says each thing once', async (t) => {
-  const { project, prime, judge } = judged(t, both);
+  const { project, prime, judge } = judgedInMemory(t, both);
   const [unsigned, good] = [project.signed(prime, {}), project.signed(prime, { by })];
   const altered = () => project.signed(prime, { by, after: (text) => `${text}x` });
   const refs = { one: unsigned, fine: good, two: unsigned, HEAD: good, three: altered(), four: altered() };
@@ -146,7 +147,7 @@ t.test('a refused push lists each refused ref up to a limit, and says each thing
 });
 
 t.test('rarer refusals', async (t) => {
-  const { project, prime, judge } = judged(t, both);
+  const { project, prime, judge } = judgedInMemory(t, both);
   const unsigned = project.signed(prime, {});
   t.equal(await judge.ask({ topic: prime }, { pusher: { kind: 'root' } }), 'internal-error');
   t.equal(await judge.main(project.signed([unsigned, prime], { by })), 'signature-missing');
@@ -172,11 +173,11 @@ t.test('rarer refusals', async (t) => {
 });
 
 t.test('a review that forks from before the version rose changes no file either', async (t) => {
-  const project = new Project2();
+  const project = new Project2(inMemory());
   const prime = project.change(undefined, { files: policyFiles(both), by: both });
   const main = project.change(prime, { files: policyFiles2(both), by: both });
   const edit = project.change(prime, { files: policyFiles([alice, bob, eve]), by: both });
-  const judge = new Judge(t, project.dir);
+  const judge = new Judge(t, project.store);
   judge.setRefs({ main: prime });
   t.equal(await judge.ask({ 'reviews/1': edit }), 'accepted', 'version 1 has no review branches');
   t.equal(await judge.push({ main, topic: edit }), 'accepted');

@@ -1,6 +1,7 @@
 // Approvals: their shape, when they are current, who counts, and replay.
 import t from 'tap';
-import { expectAll, Judge, judged } from '#support/judge.js';
+import { expectAll, Judge, judgedInMemory } from '#support/judge.js';
+import { inMemory } from '#support/memory-store.js';
 import { anonymously, policyFiles } from '#support/people.js';
 import { example, plugin, robotPerson, rule, withAccount } from '#support/plugins.js';
 import { digest, str } from '#support/project.js';
@@ -20,7 +21,7 @@ const branch = (name) => `{type: branch, pattern: "${name}"}`;
 
 for (const format of ['sha1', 'sha256']) {
   t.test(`an approval has one shape, and signs its branch, its base and its change (${format})`, async (t) => {
-    const { project, prime, judge } = judged(t, both, '', { format });
+    const { project, prime, judge } = judgedInMemory(t, both, '', { format });
     const change = { tree: project.tree(prime, { a: '' }), description: 'Add a', by: alice };
     const [good] = project.approvals(prime, change.tree, 'Add a', [bob]);
     const approved = (approvals, more) => project.signed(prime, { ...change, approvals, ...more });
@@ -71,7 +72,7 @@ for (const format of ['sha1', 'sha256']) {
 }
 
 t.test('an approval is current until a path of its change is changed on the first-parent line', async (t) => {
-  const { project, prime, judge } = judged(t, both, approvalsOnMain(2));
+  const { project, prime, judge } = judgedInMemory(t, both, approvalsOnMain(2));
   const land = (parents, files, base, description) =>
     project.signed(parents, { files, description, by: alice, approvals: [alice, base ? { by: bob, base } : bob] });
   const long = `${'long/'.repeat(20)}file`;
@@ -116,8 +117,8 @@ t.test('an approval is current until a path of its change is changed on the firs
 });
 
 t.test("the prime commit's base is zeros, and nothing under it is a base", async (t) => {
-  const project = new Project2();
-  const judge = new Judge(t, project.dir);
+  const project = new Project2(inMemory());
+  const judge = new Judge(t, project.store);
   const old = project.plain(undefined, { a: '' });
   const adopt = (base) => project.adopt(old, { files: policyFiles2(both), by: alice, approvals: [{ by: bob, base }] });
   const prime = adopt(project.zero);
@@ -129,7 +130,11 @@ t.test("the prime commit's base is zeros, and nothing under it is a base", async
 });
 
 t.test('who counts, for a signature filter and for an approval filter', async (t) => {
-  const { project, prime, judge } = judged(t, [alice, bob, carol], rule('allow', '{type: signature, any: true}'));
+  const { project, prime, judge } = judgedInMemory(
+    t,
+    [alice, bob, carol],
+    rule('allow', '{type: signature, any: true}'),
+  );
   const later = project.signed(prime, { files: { a: '1' }, by: alice });
   const view = await judge.view(later);
   const names = (signers) => signers.map(({ account }) => account ?? 'anonymous').join();
@@ -156,7 +161,7 @@ t.test('a plugin filter is given what version 1 gives it, with those whom a sign
     '.dehub/plugins/exact.js': `export default (commit) => JSON.stringify({ ...commit, files: undefined }) === '${given}'`,
   };
   const rules = rule('allow', plugin('exact')) + approvalsOnMain(2);
-  const { project, prime, judge } = judged(t, [alice, bob, carol], rules, { files });
+  const { project, prime, judge } = judgedInMemory(t, [alice, bob, carol], rules, { files });
   const approvals = [bob, bob, { by: carol, branch: 'next' }];
   const ask = (options) => judge.main(project.signed(prime, { description: 'Hi', by: alice, ...options }));
   t.equal(await ask({ approvals }), 'accepted');
@@ -167,7 +172,7 @@ t.test('a plugin filter is given what version 1 gives it, with those whom a sign
 
 t.test('an approval filter keeps a draft from being served as the branch', async (t) => {
   const rules = rule('allow', branch('{main,stable}'), '{type: approval, any_account: true}');
-  const { project, prime, judge } = judged(t, both, rules + rule('deny', branch('{main,stable}')));
+  const { project, prime, judge } = judgedInMemory(t, both, rules + rule('deny', branch('{main,stable}')));
   t.equal(await judge.main(project.signed(prime, { by: alice })), 'access-denied');
   await expectAll(t, (id) => judge.thread('stable', id, prime), [
     ['access-denied', project.change(prime, { by: both }), 'credentials are no approvals'],
@@ -178,8 +183,8 @@ t.test('an approval filter keeps a draft from being served as the branch', async
 
 t.test('a plugin signifier approves, and is given the bytes that an approval signs', async (t) => {
   const robot = robotPerson('robot');
-  const project = new Project2();
-  const judge = new Judge(t, project.dir);
+  const project = new Project2(inMemory());
+  const judge = new Judge(t, project.store);
   const rules = rule('allow', '{type: approval, account_ids: [robot]}') + rule('deny', branch('**'));
   const files = { ...withAccount(policyFiles2([alice], rules), robot.account), ...example('ed25519') };
   const prime = project.signed(undefined, { files, by: alice, approvals: [robot] });
@@ -190,8 +195,8 @@ t.test('a plugin signifier approves, and is given the bytes that an approval sig
 });
 
 t.test('replay: approved commits are changes in both roles, and other plain commits in neither', async (t) => {
-  const project = new Project2();
-  const judge = new Judge(t, project.dir);
+  const project = new Project2(inMemory());
+  const judge = new Judge(t, project.store);
   const [add, by] = [{ files: { a: '' }, description: 'Add a' }, [alice]];
   const start = project.change(undefined, { files: policyFiles(by), by });
   const inVersion1 = project.change(project.change(start, { ...add, by }), { files: { a: null }, by });

@@ -1,6 +1,7 @@
 // Which version applies, plain commits, and git's own signature.
 import t from 'tap';
-import { expectAll, Judge, judged } from '#support/judge.js';
+import { expectAll, Judge, judgedInMemory } from '#support/judge.js';
+import { inMemory } from '#support/memory-store.js';
 import { pgpPerson, policyFiles } from '#support/people.js';
 import { armored } from '#support/pgp.js';
 import { rule } from '#support/plugins.js';
@@ -13,8 +14,8 @@ const stranger = pgpPerson('stranger', { home: paula.home });
 const anyone = rule('allow', '{type: signature, any: true}');
 
 t.test("a commit is judged by its parent's version, which rises once and never falls", async (t) => {
-  const project = new Project2();
-  const judge = new Judge(t, project.dir);
+  const project = new Project2(inMemory());
+  const judge = new Judge(t, project.store);
   const by = [alice];
   const prime = project.change(undefined, { files: policyFiles(by), by });
   const raised = project.change(prime, { files: policyFiles2(by), by });
@@ -63,7 +64,7 @@ t.test("a commit is judged by its parent's version, which rises once and never f
 });
 
 t.test('only an unquoted fingerprint, on a line of its own after the first, makes a payload', async (t) => {
-  const { project, prime, judge } = judged(t, [alice]);
+  const { project, prime, judge } = judgedInMemory(t, [alice]);
   const line = `fingerprint: A${'b'.repeat(43)}`;
   const saying = (text) => project.signed(prime, { text, by: alice });
   const plain = [line, `x\n ${line}`, `x\n${line} `, `x\n${line}\r\n`, `x\n${line}b`, `x\n${line.slice(0, -1)}`, ''];
@@ -82,11 +83,11 @@ for (const [format, by] of [
   ['sha256', paula],
 ]) {
   t.test(`a ${by.kind} git signature in a ${format} repository covers the whole commit`, async (t) => {
-    const { project, prime, judge } = judged(t, [alice, paula], '', { format });
+    const { project, prime, judge } = judgedInMemory(t, [alice, paula], '', { format });
     const first = project.signed(prime, { files: { a: '' }, by: alice });
     const [own, other] = format === 'sha1' ? ['gpgsig', 'gpgsig-sha256'] : ['gpgsig-sha256', 'gpgsig'];
     const good = project.signed(first, { files: { b: '' }, description: 'Good', by });
-    const whole = `${project.git('cat-file', 'commit', good)}\n`;
+    const whole = project.textOf(good);
     const altered = (from, to) => project.write('commit', whole.replace(from, to));
     const [signature] = /^gpgsig.*\n(?: .*\n)*/m.exec(whole);
     const moved = (before) => project.write('commit', whole.replace(signature, '').replace(before, `${signature}$&`));
@@ -119,7 +120,7 @@ for (const [format, by] of [
       ['signature-invalid', project.signed(first, { by, armor: (text) => text + text }), 'two armors'],
       ['accepted', altered(/-----\n\n/, '----- \t\n \n\n'), 'white space after it'],
     ]);
-    const merge = `${project.git('cat-file', 'commit', project.signed([first, good], { by }))}\n`;
+    const merge = project.textOf(project.signed([first, good], { by }));
     const [ofMerge] = /^gpgsig.*\n(?: .*\n)*/m.exec(merge);
     const hiding = merge.replace(ofMerge, '').replace(`parent ${good}`, `${ofMerge}$&`);
     t.equal(await judge.main(project.write('commit', hiding)), 'payload-invalid', 'a signature that hides a parent');
@@ -128,7 +129,7 @@ for (const [format, by] of [
 
 t.test('a git signature is of a document, in the namespace git, and without SHA-1', async (t) => {
   const rita = pgpPerson('rita', { algorithm: 'rsa2048', home: paula.home });
-  const { project, prime, judge } = judged(t, [alice, rita]);
+  const { project, prime, judge } = judgedInMemory(t, [alice, rita]);
   const nameless = (text) => {
     const body = Buffer.from(text.replace(/^[-=].*/gm, ''), 'base64').toString('hex');
     return armored(Buffer.from(body.replaceAll(rita.keyId.toLowerCase(), '0'.repeat(16)), 'hex'), 'SIGNATURE');
@@ -157,7 +158,7 @@ t.test('the signer is one account, or an anonymous SSH key on a plain commit', a
     on('members', 'any_account: true'),
     '  - {action: deny}',
   ].join('');
-  const { project, prime, judge } = judged(t, [alice, twin, bob], rules);
+  const { project, prime, judge } = judgedInMemory(t, [alice, twin, bob], rules);
   const shared = project.signed(prime, { by: alice });
   t.equal(await judge.thread('first', shared, prime), 'accepted');
   t.equal(await judge.thread('second', shared, prime), 'access-denied');
@@ -182,7 +183,7 @@ t.test('the signer is one account, or an anonymous SSH key on a plain commit', a
 });
 
 t.test('an SSH key that cannot be used is not anonymous either', async (t) => {
-  const { project, prime, judge } = judged(t, [alice], anyone);
+  const { project, prime, judge } = judgedInMemory(t, [alice], anyone);
   const ofUnknownType = (text) => {
     const body = Buffer.from(text.replace(/-----.*-----/g, ''), 'base64').toString('latin1');
     const other = Buffer.from(body.replace('ssh-ed25519', 'ssh-ed99999'), 'latin1').toString('base64');
@@ -196,7 +197,7 @@ t.test('an SSH key that cannot be used is not anonymous either', async (t) => {
 });
 
 t.test('a review branch changes no file', async (t) => {
-  const { project, prime, judge } = judged(t, [alice]);
+  const { project, prime, judge } = judgedInMemory(t, [alice]);
   const change = project.signed(prime, { files: { a: '' }, by: alice });
   t.equal(await judge.thread('reviews/12', change, prime), 'unexpected-changes');
   const withPayload = project.change(prime, { files: { a: '' }, by: [alice] });

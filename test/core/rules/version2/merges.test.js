@@ -1,6 +1,7 @@
 // Step 9, and the refs that a prime commit keeps.
 import t from 'tap';
-import { as, expectAll, GUEST, Judge, judged } from '#support/judge.js';
+import { as, expectAll, GUEST, Judge, judgedInMemory } from '#support/judge.js';
+import { inMemory } from '#support/memory-store.js';
 import { anonymously, pgpPerson, policyFiles } from '#support/people.js';
 import { rule } from '#support/plugins.js';
 import { CONFIG, fastPerson, Project2, policyFiles2 } from '#support/project2.js';
@@ -10,9 +11,9 @@ const by = alice;
 
 t.test('a merge has two parents, no payload, and is judged as a change against the first', async (t) => {
   const rules = rule('deny', '{type: branch, pattern: main}', '{type: files_changed, pattern: locked}');
-  const { project, prime, judge } = judged(t, [alice], rules);
+  const { project, prime, judge } = judgedInMemory(t, [alice], rules);
   const [one, two] = [{ a: '' }, { locked: '' }].map((files) => project.signed(prime, { files, by }));
-  const comment = `${project.git('log', '-1', '--format=%B', project.comment(prime, { by: [by] }))}\n`;
+  const comment = project.messageOf(project.comment(prime, { by: [by] }));
   const [old, older] = ['a', 'b'].map((name) => project.plain(undefined, { [name]: '' }));
   const adopting = { files: policyFiles2([by]), description: `Adopts: ${old}`, by };
   const foreign = project.signed(undefined, { files: policyFiles2([by]), by });
@@ -32,7 +33,7 @@ t.test('a merge has two parents, no payload, and is judged as a change against t
 });
 
 t.test('a merged-in commit passes every step but the rules and replay', async (t) => {
-  const { project, prime, judge } = judged(t, [alice], rule('allow', '{type: branch, pattern: open}'));
+  const { project, prime, judge } = judgedInMemory(t, [alice], rule('allow', '{type: branch, pattern: open}'));
   const merged = (side) => project.signed([prime, project.signed(side, { by })], { by });
   const add = { files: { a: '' }, description: 'Add', by: [by] };
   const unsigned = project.signed(prime, {});
@@ -78,8 +79,8 @@ t.test('a merged-in commit passes every step but the rules and replay', async (t
 });
 
 t.test('a side line of version 1 is read by version 1, and each commit is checked once', async (t) => {
-  const project = new Project2();
-  const judge = new Judge(t, project.dir);
+  const project = new Project2(inMemory());
+  const judge = new Judge(t, project.store);
   const prime = project.change(undefined, { files: policyFiles([by]), by: [by] });
   const raised = project.change(prime, { files: policyFiles2([by]), by: [by] });
   const old = project.change(prime, { files: { a: '' }, by: [by] });
@@ -102,7 +103,7 @@ t.test('a merged-in signer is shown as an account only if main lists that key fo
   paula.gpg(['--quick-add-key', paula.fingerprint, 'ed25519', 'sign']);
   const exported = () => paula.gpg(['--armor', '--export', paula.fingerprint]).toString();
   paula.publicKey = exported();
-  const { project, prime, judge } = judged(t, [alice, bob], '', {
+  const { project, prime, judge } = judgedInMemory(t, [alice, bob], '', {
     files: policyFiles2([alice, bob, paula]),
   });
   const byPaula = project.signed(prime, { by: paula });
@@ -123,13 +124,13 @@ t.test('a merged-in signer is shown as an account only if main lists that key fo
   paula.gpg(['--command-fd=0', '--edit-key', paula.fingerprint], 'key 1\nrevkey\ny\n1\n\ny\nsave\n');
   const revoked = project.signed(prime, { files: { [paula.keyPath]: exported() }, by });
   t.equal(await shown(byPaula, revoked), 'anonymous', 'main has revoked the subkey');
-  const whole = project.git('cat-file', 'commit', byPaula).replace(prime, revoked);
+  const whole = project.textOf(byPaula).replace(prime, revoked);
   t.equal(await judge.main(project.write('commit', whole)), 'key-unknown', 'and takes nothing more from it');
 });
 
 t.test('an adopting prime commit keeps old branches and tags at one value', async (t) => {
-  const project = new Project2();
-  const judge = new Judge(t, project.dir);
+  const project = new Project2(inMemory());
+  const judge = new Judge(t, project.store);
   const root = project.plain(undefined, { a: '' });
   const [stable, release, other] = ['b', 'c', 'd'].map((name) => project.plain(root, { [name]: '' }));
   const tag = project.signedTag('v1', release);

@@ -1,5 +1,6 @@
 import t from 'tap';
-import { expectAll, Judge, judged } from '#support/judge.js';
+import { expectAll, Judge, judgedInMemory } from '#support/judge.js';
+import { inMemory } from '#support/memory-store.js';
 import { pgpPerson, policyFiles } from '#support/people.js';
 import { rule } from '#support/plugins.js';
 import { approval, approvalsOnMain, fastPerson, gitSignature, Project2, policyFiles2 } from '#support/project2.js';
@@ -14,12 +15,12 @@ for (const [format, by] of [
   ['sha1', pgpPerson('paula')],
 ]) {
   t.test(`a plain tag ends with one ${by.kind} signature of all that is before it (${format})`, async (t) => {
-    const { project, prime, judge } = judged(t, [by], tagRule('any: true'), { format });
+    const { project, prime, judge } = judgedInMemory(t, [by], tagRule('any: true'), { format });
     const main = project.signed(prime, { by });
     const side = project.signed(prime, { by });
     const tag = (options, commit = main) => project.signedTag('v1', commit, { by, ...options });
     const good = tag();
-    const whole = `${project.git('cat-file', 'tag', good)}\n`;
+    const whole = project.textOf(good);
     const altered = (from, to) => project.write('tag', whole.replace(from, to));
     const quoted = gitSignature(eve, Buffer.from('other'));
     const ofTag = (text) => text.replace(`${main}\ntype commit`, `${good}\ntype tag`);
@@ -47,8 +48,8 @@ for (const [format, by] of [
 }
 
 t.test("a tag is judged by its commit's own version, and its signers count as approvers", async (t) => {
-  const project = new Project2();
-  const judge = new Judge(t, project.dir);
+  const project = new Project2(inMemory());
+  const judge = new Judge(t, project.store);
   const prime = project.change(undefined, { files: policyFiles(both), by: both });
   const raised = project.change(prime, { files: policyFiles2(both, approvalsOnMain(1)), by: both });
   const main = project.signed(raised, { files: policyFiles2(both, approvalsOnMain(2)), by: bob, approvals: both });
@@ -63,7 +64,7 @@ t.test("a tag is judged by its commit's own version, and its signers count as ap
 });
 
 t.test('a tag on a thread must also be allowed by the newest commit of main that it reaches', async (t) => {
-  const { project, prime, judge } = judged(t, both, strict);
+  const { project, prime, judge } = judgedInMemory(t, both, strict);
   const by = alice;
   const tag = (commit, signers) => project.tag('v1', commit, { branch: 'next', by: signers });
   const loosened = project.signed(prime, { files: policyFiles2([...both, eve], loose), by });
