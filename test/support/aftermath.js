@@ -17,7 +17,7 @@ const isRunning = ({ child }) => child.exitCode === null && child.signalCode ===
 
 /** A running server may keep its idle verifiers, and nothing else. */
 function strayProcesses(server) {
-  const belongs = ({ command }) => isRunning(server) && /main\.js serve |verifier\/worker\.js$/.test(command);
+  const belongs = ({ command }) => isRunning(server) && /main\.js serve |workers\/verifier\.js$/.test(command);
   const strays = server.processes().filter((found) => !belongs(found));
   return strays.map(({ command }) => `process left: ${command}`);
 }
