@@ -77,9 +77,8 @@ async function runFile(file, grep) {
     if (!reason.startsWith('filter')) console.log(`     Skipped: ${name} (${reason})`);
   }
   if (!ok) {
-    console.log(
-      text.stdout.replace(/^ *(ok \d+|1\.\.\d+|TAP version).*\n/gm, '').replace(/\n{2,}/g, '\n') + text.stderr,
-    );
+    const unpassed = text.stdout.replace(/^ *(ok \d+|1\.\.\d+|TAP version).*\n/gm, '').replace(/\n{2,}/g, '\n');
+    console.log(unpassed.replace(/^# Subtest.*\n(?=# )/gm, '') + text.stderr);
     console.log(`${file} ended with ${signal ?? `status ${status}`}.\n`);
   }
   return { file, ok, ...counts };

@@ -112,9 +112,12 @@ for (const format of ['sha1', 'sha256']) {
     const seen = { answered: 0, refused: 0, gaveUp: 0 };
     const harms = fc.array(harm, { minLength: 12, maxLength: 12 });
     const agrees = fc.asyncProperty(folder, harms, fc.boolean(), async (entries, harms, isWarm) => {
-      const sound = write(entries);
-      // Every second damaged tree follows another, so that both sides can be ill formed.
-      const line = harms.flatMap((harm, at) => [...(at % 2 ? [] : [sound]), harmed(project, ids, sound, harm)]);
+      const [sound, next] = [entries, edited(entries, three)].map(write);
+      // A damaged tree follows a sound one, or one with the same damage, so that both sides can be ill formed.
+      const line = harms.flatMap((harm, at) => [
+        at % 2 ? harmed(project, ids, next, harm) : sound,
+        harmed(project, ids, sound, harm),
+      ]);
       for (const [quick, careful] of await bothWays(project, line, { warm: isWarm ? line : [] })) {
         seen[quick ? 'answered' : careful ? 'gaveUp' : 'refused']++;
         if (quick) deepStrictEqual(quick, careful);
