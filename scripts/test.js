@@ -7,6 +7,7 @@ import { availableParallelism } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { bundleTap } from './bundle-tap.js';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const ALL = join(ROOT, 'test');
@@ -97,6 +98,7 @@ if (unknown) stop(`There is no suite "${unknown}". The suites are: ${Object.keys
 const chosen = (positionals.length > 0 ? positionals : [ALL]).flatMap((path) => filesAt(path, values.suite));
 if (chosen.length === 0) stop(`None of those tests is in the suite ${values.suite.join(' or ')}.`);
 const started = Date.now();
+await bundleTap();
 // Starting slow files first keeps every core busy to the end. Apart from the known ones, large files tend to be slow.
 const size = (file) => (SLOWEST.test(file) ? 2 ** 30 : statSync(join(ROOT, file)).size);
 const waiting = [...new Set(chosen)].sort((left, right) => size(right) - size(left));

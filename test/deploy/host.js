@@ -48,7 +48,7 @@ export function runIsolated(script, work) {
   const init = 'ip link set lo up && "$@"; exit $?';
   const command = [process.execPath, fileURLToPath(new URL(script, import.meta.url)), work];
   return succeeds('unshare', ['--net', ...CONTAINED, 'sh', '-c', init, 'sh', ...command], {
-    env: { ...process.env, TMPDIR: work },
+    env: { ...process.env, TMPDIR: work, INSIDE_NAMESPACE: 'yes' },
   });
 }
 

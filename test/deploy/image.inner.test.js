@@ -1,4 +1,5 @@
 // Runs the built image as docker-compose.yml would. image.docker.test.js starts this, in namespaces of its own.
+import '#support/only-inside.js';
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';

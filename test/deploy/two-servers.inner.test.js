@@ -1,4 +1,5 @@
 // two-servers.cluster.test.js starts this, in namespaces of its own.
+import '#support/only-inside.js';
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';

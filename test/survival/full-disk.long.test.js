@@ -24,7 +24,8 @@ const namespace = [['--mount'], ['--mount', '--map-root-user']].find(
 );
 if (namespace) {
   const scenario = fileURLToPath(new URL('on-a-small-disk.inner.test.js', import.meta.url));
-  t.spawn('unshare', [...namespace, process.execPath, scenario], { timeout: 600_000 }, 'a full disk');
+  const env = { ...process.env, INSIDE_NAMESPACE: 'yes' };
+  t.spawn('unshare', [...namespace, process.execPath, scenario], { env, timeout: 600_000 }, 'a full disk');
 } else {
   t.test('a full disk', { skip: 'this user may not mount in a namespace' }, () => {});
 }

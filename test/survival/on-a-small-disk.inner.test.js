@@ -1,4 +1,5 @@
 // full-disk.long.test.js runs this in a mount namespace of its own.
+import '#support/only-inside.js';
 import { randomBytes } from 'node:crypto';
 import { rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
