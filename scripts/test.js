@@ -1,12 +1,13 @@
 // Runs test files, each in a process of its own, and prints one line for each and the whole of every failure.
 // The files use tap. Its own runner loads compilers and trackers into every process, which costs more than most tests.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { SHORT_RUN_FLAGS } from '#support/node-flags.js';
 import { bundleTap } from './bundle-tap.js';
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -56,12 +57,19 @@ function count(output) {
   return counts;
 }
 
+// The flags belong to V8, whose versions do not all have them.
+const knownFlags = execFileSync(process.execPath, ['--v8-options'], { encoding: 'utf8' });
+const shortRunFlags = SHORT_RUN_FLAGS.filter((flag) => knownFlags.includes(`  ${flag.split('=')[0]} `));
+
 async function runFile(file, grep) {
   const started = Date.now();
   const limit = SUITES[suiteOf(file)] * 60;
-  const child = spawn(process.execPath, [file], {
+  const isQuick = suiteOf(file) === 'quick';
+  // Node reads these certificates at every start, and no quick test leaves the machine.
+  const env = { ...process.env, ...(isQuick && { NODE_EXTRA_CA_CERTS: undefined }) };
+  const child = spawn(process.execPath, [...(isQuick ? shortRunFlags : []), file], {
     cwd: ROOT,
-    env: { ...process.env, TAP_TIMEOUT: `${limit}`, ...(grep && { TAP_GREP: `/${grep}/` }) },
+    env: { ...env, TAP_TIMEOUT: `${limit}`, ...(grep && { TAP_GREP: `/${grep}/` }) },
     stdio: ['ignore', 'pipe', 'pipe'],
     timeout: (limit + 10) * 1000,
     killSignal: 'SIGKILL',

@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { testEnvironment } from './in-process.js';
+import { SHORT_RUN_FLAGS } from './node-flags.js';
 import { atExit, DEHUB, scratch } from './run.js';
 
 /** Waits until `check` gives something truthy, and gives that. */
@@ -36,7 +37,8 @@ export const basic = (password) => `Basic ${Buffer.from(`user:${password}`).toSt
 export async function startServer(t, options = {}) {
   const { data = join(scratch('server'), 'data'), port = 0, env = {}, args = [] } = options;
   const { token = randomBytes(16).toString('hex'), wrapper = [], program = DEHUB } = options;
-  const [command, ...wrapped] = [...wrapper, process.execPath];
+  const flags = process.execArgv.filter((flag) => SHORT_RUN_FLAGS.includes(flag));
+  const [command, ...wrapped] = [...wrapper, process.execPath, ...flags];
   const child = spawn(command, [...wrapped, program, 'serve', '--data', data, '--port', `${port}`, ...args], {
     env: { ...testEnvironment(), ...(token && { DEHUB_ADMIN_TOKEN: token }), ...env },
     stdio: ['ignore', 'pipe', 'pipe'],

@@ -1,6 +1,7 @@
 // Admission refuses what a clone would leave out or take for something else.
 import t from 'tap';
-import { as, GUEST, Judge, judged } from '#support/judge.js';
+import { as, GUEST, Judge, judgedInMemory } from '#support/judge.js';
+import { inMemory } from '#support/memory-store.js';
 import { policyFiles } from '#support/people.js';
 import { rule } from '#support/plugins.js';
 import { fastPerson, Project2, policyFiles2 } from '#support/project2.js';
@@ -12,7 +13,7 @@ const tagsBy = (count) =>
 const tagOf = (project, name, commit) => ({ [`refs/tags/${name}`]: project.signedTag(name, commit, { by: alice }) });
 
 t.test('a new name that can pass for another is refused', async (t) => {
-  const { project, prime, judge } = judged(t, [alice]);
+  const { project, prime, judge } = judgedInMemory(t, [alice]);
   const tag = (name) => tagOf(project, name, prime);
   const first = { 'release/1': prime, 'caf\u00e9': prime, straße: prime, ...tag('v1.0'), ...tag('Nightly/1') };
   t.equal(await judge.push(first), 'accepted');
@@ -55,11 +56,11 @@ t.test('a new name that can pass for another is refused', async (t) => {
 });
 
 t.test('pairs that exist, kept refs and a project that is being moved are exempt', async (t) => {
-  const project = new Project2();
+  const project = new Project2(inMemory());
   const old = project.plain(undefined, { old: 'old' });
   const keeps = { '1.x': old, 'refs/tags/1.x': old };
   const prime = project.adopt(old, { keeps, files: policyFiles2([alice]), by: alice });
-  const judge = new Judge(t, project.dir);
+  const judge = new Judge(t, project.store);
   t.equal(await judge.push({ main: prime, 'Fix/a': prime, 'fix/a': prime }), 'accepted', 'moved');
   t.equal(await judge.push(keeps), 'accepted', 'kept');
   t.equal(await judge.push({ 'fix/a': project.signed(prime, { by: alice }), 'fix/b': prime }), 'accepted', 'going on');
@@ -73,7 +74,7 @@ t.test('pairs that exist, kept refs and a project that is being moved are exempt
 });
 
 t.test('main cannot move over a change of rules that would turn an admitted tag into a refused one', async (t) => {
-  const { project, prime, judge } = judged(t, both, tagsBy(1));
+  const { project, prime, judge } = judgedInMemory(t, both, tagsBy(1));
   const stricter = (description) =>
     project.signed(prime, { files: policyFiles2(both, tagsBy(2)), by: bob, description });
   const strict = stricter('Releases need two');
@@ -90,12 +91,12 @@ t.test('main cannot move over a change of rules that would turn an admitted tag 
 });
 
 t.test('even a move brings no tag that clones leave out', async (t) => {
-  const project = new Project2();
+  const project = new Project2(inMemory());
   const older = project.plain(undefined, { file: 'older' });
   const old = project.plain(older, { file: 'old' });
   const adopt = (keeps) => project.adopt(old, { keeps, files: policyFiles2([alice]), by: alice });
   const [listing, silent] = [adopt({ 'refs/tags/v1': old }), adopt({})];
-  const judge = new Judge(t, project.dir);
+  const judge = new Judge(t, project.store);
   t.equal(await judge.ask({ main: listing, 'refs/tags/v1': old }), 'accepted');
   t.equal(await judge.ask({ main: listing, 'refs/tags/v1': older }), 'prime-mismatch', 'contradicted');
   t.equal(await judge.ask({ main: listing, 'refs/tags/v0': older }), 'prime-mismatch', 'not listed');
@@ -116,13 +117,13 @@ t.test('even a move brings no tag that clones leave out', async (t) => {
 });
 
 t.test("a tag on a version 1 branch does not pass by a key of the pusher's that only this branch lists", async (t) => {
-  const project = new Project2();
+  const project = new Project2(inMemory());
   const key = fastPerson('spare');
   const spare = { ...key, id: bob.id, sign: (...what) => ({ ...key.sign(...what), account: bob.id }) };
   const first = project.change(undefined, { files: policyFiles(both, tagsBy(1)), by: both });
   const main = project.change(first, { files: policyFiles2(both, tagsBy(1)), by: both });
   const mine = project.change(first, { files: policyFiles([alice, spare], tagsBy(1)), by: [bob] });
-  const judge = new Judge(t, project.dir);
+  const judge = new Judge(t, project.store);
   t.equal(await judge.push({ main }), 'accepted');
   const push = (by) => judge.ask({ 'refs/tags/v1': project.tag('v1', mine, { branch: 'mine', by }) }, as(bob.id));
   t.equal(await push([spare]), 'access-denied');
