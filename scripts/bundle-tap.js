@@ -1,5 +1,5 @@
-// tap is some 280 modules, and loading them takes longer than many a test file does. This joins them, unchanged, into
-// one file in test/node_modules, where `import 'tap'` finds it first. Without that folder the tests run just the same.
+// tap is some 280 modules, and loading them takes longer than many a test file does. This joins them into one file
+// in test/node_modules, where `import 'tap'` finds it first. Without that folder the tests run just the same.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
@@ -20,6 +20,17 @@ const ownUrls = {
   },
 };
 
+/**
+ * tap follows every promise, to tell which test an uncaught error came from. That costs an eighth of a test's time, as
+ * the verifier makes very many. Without it, such an error still fails the file, and its stack trace is shown.
+ */
+const withoutTracking = {
+  name: 'without-tracking',
+  setup({ onLoad }) {
+    onLoad({ filter: /\/async-hook-domain\// }, () => ({ contents: 'export class Domain { destroy() {} }' }));
+  },
+};
+
 export async function bundleTap() {
   const inputs = [MANIFEST, readFileSync(pathOf('package-lock.json')), readFileSync(new URL(import.meta.url))];
   const madeFrom = createHash('sha256').update(inputs.join('\0')).digest('hex');
@@ -35,7 +46,7 @@ export async function bundleTap() {
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
     },
-    plugins: [ownUrls],
+    plugins: [withoutTracking, ownUrls],
   });
   mkdirSync(dirname(MANIFEST), { recursive: true });
   writeFileSync(MANIFEST, manifest);

@@ -2,7 +2,7 @@
 // The files use tap. Its own runner loads compilers and trackers into every process, which costs more than most tests.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statfsSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -61,12 +61,25 @@ function count(output) {
 const knownFlags = execFileSync(process.execPath, ['--v8-options'], { encoding: 'utf8' });
 const shortRunFlags = SHORT_RUN_FLAGS.filter((flag) => knownFlags.includes(`  ${flag.split('=')[0]} `));
 
+/** Linux's folder in memory, if it has room and lets hooks run. The quick tests make and remove many small files. */
+function folderInMemory() {
+  try {
+    const { bavail, bsize } = statfsSync('/dev/shm');
+    const runsPrograms = !/ \/dev\/shm .*noexec/.test(readFileSync('/proc/mounts', 'utf8'));
+    return runsPrograms && bavail * bsize > 2 ** 31 ? '/dev/shm' : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+// Node reads NODE_EXTRA_CA_CERTS at every start, and no quick test leaves the machine.
+const QUICK_ENVIRONMENT = { TMPDIR: process.env.TMPDIR ?? folderInMemory(), NODE_EXTRA_CA_CERTS: undefined };
+
 async function runFile(file, grep) {
   const started = Date.now();
   const limit = SUITES[suiteOf(file)] * 60;
   const isQuick = suiteOf(file) === 'quick';
-  // Node reads these certificates at every start, and no quick test leaves the machine.
-  const env = { ...process.env, ...(isQuick && { NODE_EXTRA_CA_CERTS: undefined }) };
+  const env = { ...process.env, ...(isQuick && QUICK_ENVIRONMENT) };
   const child = spawn(process.execPath, [...(isQuick ? shortRunFlags : []), file], {
     cwd: ROOT,
     env: { ...env, TAP_TIMEOUT: `${limit}`, ...(grep && { TAP_GREP: `/${grep}/` }) },

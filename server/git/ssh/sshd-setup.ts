@@ -62,7 +62,7 @@ export function loginUser(): string {
 
 /** sshd runs only a program that root owns, which Node need not be. It splits the words itself, and expands "%". */
 export function keysCommand(socket: string): string {
-  const words = [process.execPath, fileURLToPath(new URL('./relay.js', import.meta.url)), socket];
+  const words = [process.execPath, fileURLToPath(new URL('../../ssh/relay.js', import.meta.url)), socket];
   const quote = (word: string): string =>
     /^[\w./-]+$/.test(word) ? word : `"${word.replace(/["\\]/g, '\\$&').replaceAll('%', '%%')}"`;
   return `/usr/bin/env ${words.map(quote).join(' ')} key %t %k`;
