@@ -133,8 +133,9 @@ function spoilHistory(machine) {
   ];
 }
 
+export const cookieOf = (response) => response.headers.getSetCookie()[0].split(';')[0];
+
 async function signIn({ server }, password) {
-  const cookieOf = (response) => response.headers.getSetCookie()[0].split(';')[0];
   const cookie = cookieOf(await server.fetch('/sign-in'));
   const body = new URLSearchParams({ password, token: cookie.split('=')[1] });
   return cookieOf(await server.fetch('/sign-in', { method: 'POST', headers: { cookie }, body }));

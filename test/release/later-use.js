@@ -3,8 +3,9 @@ import { createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { until } from '#support/server.js';
 import { listen } from './machine.js';
+import { useStoredPrograms } from './stored-paths.js';
 
-async function get(machine, path, options = { password: machine.env.DEHUB_TOKEN }) {
+export async function get(machine, path, options = { password: machine.env.DEHUB_TOKEN }) {
   const response = await machine.server.fetch(path, options);
   const [type] = `${response.headers.get('content-type')}`.split(';');
   const text = await response.text();
@@ -20,7 +21,9 @@ async function openDataFolder(t, machine, routes) {
   }
   for (const { url } of routes.filter(({ method, url }) => method === 'GET' && !url.includes(':second'))) {
     const rest = url.includes('threads') ? 'fix' : 'main/README.md';
-    await get(machine, url.replace(':first', 'project').replace(':id', kept.main).replace('*', rest));
+    // Only a project of version 2 has numbered reviews.
+    const [name, id] = url.includes('/-/reviews') ? ['two', 1] : ['project', kept.main];
+    await get(machine, url.replace(':first', name).replace(':id', id).replace('*', rest));
   }
   const thread = machine.git('alice', 'rev-parse', 'fix');
   const { body } = await get(machine, `/api/repos/project/commits/${thread}`);
@@ -77,13 +80,7 @@ async function useCommandAndExports(t, machine) {
   for (const clone of ['from-files', 'from-ipfs']) t.equal(machine.git(clone, 'rev-parse', 'HEAD'), kept.main, clone);
 }
 
-async function useHooks(machine) {
-  await machine.push('refused', '../guarded.git key-unknown', { code: 'key-unknown' });
-  await machine.push('alice', 'guarded fix');
-  // This remote has no hook, so only the clone's pre-push hook can refuse.
-  machine.git('.', 'clone', '--bare', '--single-branch', 'guarded.git', 'unguarded.git');
-  machine.git('alice', 'fetch', '../refused', 'payload-invalid:unsigned');
-  await machine.push('alice', '../unguarded.git unsigned', { code: 'payload-invalid' });
+async function useRemotesFile(machine) {
   // Only the remotes file can tell that main went back.
   machine.git('guarded.git', 'update-ref', 'refs/heads/main', 'main~');
   machine.git('alice', 'update-ref', '-d', 'refs/remotes/guarded/main');
@@ -125,6 +122,7 @@ export async function reopen(t, machine, routes) {
 /** What needs no comparison, since it simply has to work. */
 export async function workOn(t, machine, release) {
   await useCommandAndExports(t, machine);
-  await useHooks(machine);
+  await useStoredPrograms(t, machine);
+  await useRemotesFile(machine);
   await useReleasedClient(t, machine, release);
 }

@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { pgpPerson, sshPerson } from '#support/people.js';
 import { dehub, must, run, scratch } from '#support/run.js';
 import { startServer } from '#support/server.js';
+import { startSshServer } from '../server/ssh/fixture.js';
 import { TODAY } from './builds.js';
 import { fieldsOf, valuesOf } from './facts.js';
 
@@ -34,12 +35,16 @@ export class Machine {
   /** What later steps need from earlier ones, such as ids and passwords. */
   kept = {};
 
-  constructor() {
+  /** `hasSsh` says that its servers run their own sshd. */
+  constructor({ hasSsh }) {
+    this.sshSocket = hasSsh ? join(scratch('socket'), 'ssh.sock') : undefined;
     this.env = { HOME: this.path('home'), GNUPGHOME: this.bob.home };
     for (const end of ['', '.pub']) cpSync(this.alice.keyFile + end, this.path(`home/.ssh/id_ed25519${end}`));
   }
 
   path = (name) => join(this.#root, name);
+
+  installed = (name) => join(this.#installed, name);
 
   write(name, text, mode) {
     mkdirSync(dirname(this.path(name)), { recursive: true });
@@ -70,7 +75,11 @@ export class Machine {
     const routesFile = join(scratch('routes'), 'routes');
     const env = { NODE_OPTIONS: `--import=${new URL('record-routes.js', import.meta.url)}`, ROUTES_FILE: routesFile };
     const options = { program: programOf(build), data: this.path('data'), port: this.server?.port, token: null, env };
-    this.server = await startServer(t, options);
+    if (this.sshSocket) {
+      env.DEHUB_SSH_SOCKET = this.sshSocket;
+      options.args = ['--ssh-port', this.server?.sshPort ?? '0'];
+    }
+    this.server = await (this.sshSocket ? startSshServer : startServer)(t, options);
     this.routes = readFileSync(routesFile, 'utf8')
       .trim()
       .split('\n')
