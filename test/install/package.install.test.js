@@ -81,11 +81,11 @@ await runSteps(
       ]);
       for (const { status, reason } of results) if (status === 'rejected') throw reason;
     },
-    'the package holds only what runs, and the types of the library'() {
+    'the package holds only what runs, its code id, and the types of the library'() {
       const wanted = /^(package\.json|README\.md|LICENSE|dist\/(cli|server|hooks|lib)\/.*\.js|dist\/lib\/.*\.d\.ts)$/;
       assert.deepEqual(
         packed.files.map(({ path }) => path).filter((path) => !wanted.test(path)),
-        [],
+        ['dist/lib/core/code-id.txt'],
       );
       return `${packed.entryCount} files, ${Math.round(packed.size / 1024)} KiB`;
     },
