@@ -59,7 +59,7 @@ await measure('first page of all, which starts the drawing process', 1, page('po
 await measure('thread list, first view', 1, page('threads', 'Thread 1999,'));
 await measure('thread list, later views', 9, page('threads', 'Thread 1999,'));
 await measure('last page of the list, first view', 1, page('threads?skip=1950', 'Thread 0,'));
-await measure('a filter that nothing passes, first view', 1, page('threads?show=landed', 'None among'));
+await measure('a filter that nothing passes, first view', 1, page('threads?show=landed', 'No closed reviews here'));
 await measure('one thread', 9, page('threads/thread-1000', 'Thread 1000, commit 2'));
 await measure('dehub threads, first run', 1, listing);
 await measure('dehub threads, later runs', 1, listing);

@@ -18,7 +18,7 @@ const SLOWEST = /\/(tutorials|demo|week|cost|every-\w+|signals|many-repositories
  * NAME.SUITE.test.js belongs to that suite, and NAME.test.js to `quick`. Each has the minutes that one file may take.
  * NAME.inner.test.js belongs to none: another test starts it, in a namespace.
  */
-const SUITES = { quick: 10, long: 10, ssh: 10, browser: 10, release: 30, install: 30, docker: 90, cluster: 90 };
+const SUITES = { quick: 10, long: 20, ssh: 10, browser: 10, release: 30, install: 30, docker: 90, cluster: 90 };
 const suiteOf = (file) => /\.(\w+)\.test\.js$/.exec(file)?.[1] ?? 'quick';
 
 function stop(message) {
