@@ -25,8 +25,6 @@ export function valuesOf(value, path) {
     if (path.endsWith('.warnings') || value.some(isSentence)) return [];
     return [`${path} has ${value.length}`, ...value.flatMap((item, index) => valuesOf(item, `${path}[${index}]`))];
   }
-  // This counts the commits that one run checked. Later code may check more of them, and never fewer.
-  if (/verify .* \.commits$/.test(path)) return Array.from({ length: value + 1 }, (_, count) => `${path} >= ${count}`);
   if (typeOf(value) !== 'object') return [`${path} = ${JSON.stringify(value)}`];
   return Object.entries(value).flatMap(([name, field]) => valuesOf(field, `${path}.${name}`));
 }

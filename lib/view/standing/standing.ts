@@ -164,9 +164,8 @@ async function doubtedVerdicts(repository: Repository, request: StandingRequest)
   // Today's rules count only if main verifies all the way, and one run verifies each commit once.
   const since = targets.find((target): target is Target & { since: string } => 'since' in target)?.since;
   const mains = [...new Set(request.mains)].map((id): Target => ({ ref: MAIN_REF, id, branch: MAIN, since }));
-  const { refs: all, ...facts } = await verifyHistory(repository, { ...request, targets: [...targets, ...mains] });
-  const verifiedMains = all.slice(targets.length).flatMap(({ id, status }) => (status === 'verified' ? id : []));
-  const verdicts = all.slice(0, targets.length);
+  const { refs: verdicts, besides = [], ...facts } = await verifyHistory(repository, { ...request, besides: mains });
+  const verifiedMains = besides.flatMap(({ id, status }) => (status === 'verified' ? id : []));
   const refs = await withDoubts(repository, request, verdicts, verifiedMains, request.pin ?? facts.prime).catch(
     (error: unknown) => targets.map((target) => refused(target, error)),
   );

@@ -14,7 +14,7 @@ export async function worded(repository: Repository, refusal: GroundedRefusal): 
 /** Gives each target its own verdict. It never throws: whatever goes wrong is a refusal. */
 export async function verifyHistory(repository: Repository, request: HistoryRequest): Promise<Verification> {
   const verification = await judgeHistory(repository, request);
-  for (const verdict of verification.refs) {
+  for (const verdict of [...verification.refs, ...(verification.besides ?? [])]) {
     if (verdict.status === 'refused') verdict.refusal = await worded(repository, verdict.refusal);
   }
   return verification;

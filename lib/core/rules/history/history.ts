@@ -23,6 +23,8 @@ export interface HistoryRequest extends SessionOptions {
   pin?: string;
   /** Skips hashing the repository's objects. Only for one that takes objects through git's own checks alone, as a server's does. */
   trustObjects?: boolean;
+  /** Judged in the same run, after the targets. They count for neither `verified` nor `commits`. */
+  besides?: readonly Target[];
 }
 
 export interface Verification {
@@ -37,6 +39,8 @@ export interface Verification {
   commits: number;
   /** One for each target, in their order. */
   refs: RefVerdict[];
+  /** The same for the request's `besides`. */
+  besides?: RefVerdict[];
   warnings: string[];
 }
 
@@ -67,6 +71,8 @@ async function verifyTargets(
     return allRefused(targets, error);
   }
   const refs = await check.verifyAll(targets);
+  const { commits } = session;
+  const besides = request.besides && (await check.verifyAll(request.besides));
   await objectsAreTrue;
   session.save();
   check.remembered.save();
@@ -74,8 +80,9 @@ async function verifyTargets(
     verified: refs.every(({ status }) => status !== 'refused'),
     ...(session.checkpoint === NONE ? { prime: check.trusted.primeId } : { checkpoint: request.pin }),
     ...(session.believedBase && { believedApproval: true }),
-    commits: session.commits,
+    commits,
     refs,
+    ...(besides && { besides }),
     warnings: [...session.warnings, ...lastingWarnings(refs)],
   };
 }
@@ -87,12 +94,13 @@ async function answer(
 ): Promise<Verification> {
   if (!mayUseCache(repository, request)) return verifyTargets(repository, request, objectsAreTrue);
   // The question is all ids and names, so its answer stays true, and asking again need not even load the lineage.
-  const question = JSON.stringify([request.mains, request.targets, request.pin]);
+  const question = JSON.stringify([request.mains, request.targets, request.pin, request.besides]);
   const lastAnswer = new CacheFile<Verification>(repository, 'answer-v2', question);
   const known = lastAnswer.read();
   if (known) return objectsAreTrue.then(() => known);
   const fresh = await verifyTargets(repository, request, objectsAreTrue);
-  if (fresh.verified) lastAnswer.write({ ...fresh, commits: 0, warnings: lastingWarnings(fresh.refs) });
+  const isAllYes = fresh.verified && !fresh.besides?.some(({ status }) => status === 'refused');
+  if (isAllYes) lastAnswer.write({ ...fresh, commits: 0, warnings: lastingWarnings(fresh.refs) });
   return fresh;
 }
 
